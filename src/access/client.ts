@@ -1,7 +1,7 @@
 import type { Mask, RateLimit } from '../config/clients.js';
 import { CroupierError } from '../errors.js';
 import { INLINE, type NamedFormat } from '../tokenizer/catalog.js';
-import type { Choice, Guard, Terms } from '../tokenizer/terms.js';
+import type { Choice, Guard, ResolvedOptions } from '../tokenizer/resolved-options.js';
 import { applyMask, showsWhole } from './masks.js';
 import type { Rights } from './rights.js';
 import { claimFlawIn, fillIn, matchesAny } from './tweak-patterns.js';
@@ -27,7 +27,7 @@ function missingRightToMove(rights: Rights, from: Choice, to: Choice): string | 
 }
 
 /** Says what the client may not do, or nothing if it may. */
-function missingRight(rights: Rights, { from, to, mask }: Terms): string | undefined {
+function missingRight(rights: Rights, { from, to, mask }: ResolvedOptions): string | undefined {
   if (from && to) return missingRightToMove(rights, from, to);
   if (to) return rights.tokenize.has(to.name) ? undefined : `tokenize ${describe(to)}`;
   const source = from as Choice;
@@ -67,19 +67,19 @@ export class Client implements Guard {
     return new Client(this.name, this.rights, this.masks, this.rateLimit, claims, subject);
   }
 
-  admit(terms: Terms): void {
-    if (terms.mask !== undefined && !this.masks.has(terms.mask)) {
+  admit(options: ResolvedOptions): void {
+    if (options.mask !== undefined && !this.masks.has(options.mask)) {
       // The name came from the request, and must not reach the audit record.
-      terms.mask = undefined;
+      options.mask = undefined;
       throw new CroupierError('invalid_request', 'No mask has that name.');
     }
-    const missing = this.rights === 'all' ? undefined : missingRight(this.rights, terms);
+    const missing = this.rights === 'all' ? undefined : missingRight(this.rights, options);
     if (missing !== undefined) throw new CroupierError('forbidden', `This client may not ${missing}.`);
-    this.#checkTweak(terms.from?.tweak);
-    this.#checkTweak(terms.to?.tweak);
+    this.#checkTweak(options.from?.tweak);
+    this.#checkTweak(options.to?.tweak);
   }
 
-  release({ mask }: Terms, value: string, { name, codec, isFallback }: NamedFormat): string {
+  release({ mask }: ResolvedOptions, value: string, { name, codec, isFallback }: NamedFormat): string {
     // What a format refuses has no known layout, so no part of it is safe to show.
     if (isFallback) return mask === undefined ? value : '*'.repeat([...value].length);
     const views = this.rights === 'all' ? undefined : this.rights.views.get(name);

@@ -2,7 +2,7 @@
 import type { FoundToken, TextResult, TokenizedText, TokenResult, ValueResult } from '../api.js';
 import { CroupierError } from '../errors.js';
 import { checkRequest } from '../request-checks.js';
-import { type Errand, orderOf } from '../tokenizer/order.js';
+import { batchOf, type Steps } from '../tokenizer/batch.js';
 import type { Fields } from '../tokenizer/shapes.js';
 import { distinctValues } from './distinct.js';
 import { find } from './find.js';
@@ -18,8 +18,8 @@ function* convertAll<Result>(
   operation: 'tokenize' | 'detokenize',
   items: readonly Fields[],
   subjectOf: (index: number) => string,
-): Errand<Result[]> {
-  const outcomes = items.length > 0 ? yield orderOf(operation, items) : [];
+): Steps<Result[]> {
+  const outcomes = items.length > 0 ? yield batchOf(operation, items) : [];
   return outcomes.map(({ result, error }, index) => {
     if (error) throw new CroupierError(error.code, `${subjectOf(index)}: ${error.message}`);
     return result as Result;
@@ -46,7 +46,7 @@ function* checkRestoring(
   );
 }
 
-export function* tokenizeText(body: unknown, formatOf: FormatLookup): Errand<TokenizedText> {
+export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<TokenizedText> {
   const request = checkRequest(TEXT_SHAPES.tokenize, body);
   const { text, tweak, keyVersion } = request;
   const wanted = wantedOf(request.find ?? DEFAULT_FIND, formatOf);
@@ -87,7 +87,7 @@ type DetokenizeText = ReturnType<typeof TEXT_SHAPES.detokenize.parse>;
 function* restoreFound(
   { text, found = [], tweak, keyVersion }: DetokenizeText,
   formatOf: FormatLookup,
-): Errand<string> {
+): Steps<string> {
   for (const { format } of found) formatOf(format);
   const places = yield* findWords(text, new Set(found.map(({ token }) => token)));
   const standing = new Set<string>();
@@ -115,7 +115,7 @@ function* restoreFound(
 function* restoreByShape(
   { text, find: names, tweak, keyVersion }: DetokenizeText,
   formatOf: FormatLookup,
-): Errand<string> {
+): Steps<string> {
   const matches = yield* find(text, wantedOf(names ?? DEFAULT_FIND, formatOf), 'token');
   const { values: tokens, indexes } = yield* distinctValues(text, matches);
   const items = tokens.map(({ format, text: token }) => ({ format, token, tweak, keyVersion }));
@@ -125,7 +125,7 @@ function* restoreByShape(
   return yield* replace(text, matches, (index) => results[indexes[index]].value);
 }
 
-export function* detokenizeText(body: unknown, formatOf: FormatLookup): Errand<TextResult> {
+export function* detokenizeText(body: unknown, formatOf: FormatLookup): Steps<TextResult> {
   const request = checkRequest(TEXT_SHAPES.detokenize, body);
   return { text: yield* (request.found ? restoreFound : restoreByShape)(request, formatOf) };
 }

@@ -1,8 +1,8 @@
 import type { AuditRecord } from '../observe/audit.js';
 import type { Item } from '../tokenizer/call.js';
-import type { Terms } from '../tokenizer/terms.js';
+import type { ResolvedOptions } from '../tokenizer/resolved-options.js';
 
-export function factsOf({ from, to, source, target, mask }: Terms) {
+export function factsOf({ from, to, source, target, mask }: ResolvedOptions) {
   const isRetokenize = from !== undefined && to !== undefined;
   return {
     format: (from ?? to)?.name,
@@ -13,7 +13,7 @@ export function factsOf({ from, to, source, target, mask }: Terms) {
   };
 }
 
-const isAlike = (a: Terms, b: Terms) =>
+const isAlike = (a: ResolvedOptions, b: ResolvedOptions) =>
   a === b ||
   (a.from?.name === b.from?.name &&
     a.to?.name === b.to?.name &&
@@ -25,10 +25,10 @@ const isAlike = (a: Terms, b: Terms) =>
 export function recordsOf(items: readonly Item[], heading: Omit<AuditRecord, 'outcome'>): AuditRecord[] {
   const records = new Map<string, AuditRecord & { count: number }>();
   let record: (AuditRecord & { count: number }) | undefined;
-  items.forEach(({ terms, error }, index) => {
+  items.forEach(({ options, error }, index) => {
     const outcome = error?.code ?? 'ok';
-    if (record?.outcome !== outcome || !isAlike(terms, items[index - 1].terms)) {
-      const facts = { outcome, ...factsOf(terms) };
+    if (record?.outcome !== outcome || !isAlike(options, items[index - 1].options)) {
+      const facts = { outcome, ...factsOf(options) };
       const key = items.length === 1 ? '' : JSON.stringify(facts);
       record = records.get(key) ?? { ...heading, ...facts, count: 0 };
       records.set(key, record);

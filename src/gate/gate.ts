@@ -1,5 +1,5 @@
 /**
- * The one way through the service. A protocol turns its request into an order and the outcomes into its reply.
+ * The one way through the service. A protocol turns its request into a batch and the outcomes into its reply.
  * Everything between is here, so none can forget a right, a limit, a metric or an audit record.
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -7,8 +7,8 @@ import type { Client } from '../access/client.js';
 import type { RateLimit } from '../config/clients.js';
 import { CroupierError, traceOf } from '../errors.js';
 import type { Log } from '../observe/log.js';
+import type { Batch, Outcomes, Steps } from '../tokenizer/batch.js';
 import { Call } from '../tokenizer/call.js';
-import type { Errand, Order, Outcomes } from '../tokenizer/order.js';
 import type { WorkQueue } from '../tokenizer/work-queue.js';
 import type { Caller } from './caller.js';
 import type { Recorder } from './recorder.js';
@@ -16,8 +16,8 @@ import type { Recorder } from './recorder.js';
 /** Resolves to 0 if the values are allowed, or else to the seconds to wait. */
 export type Consume = (client: string, limit: RateLimit, values: number) => Promise<number>;
 
-/** How long an errand may work between its orders before other requests get a turn. */
-const ERRAND_TURN_MS = 1;
+/** How long steps may work between their batches before other requests get a turn. */
+const STEPS_TURN_MS = 1;
 
 /** The caller hung up, so there is nobody to answer. */
 export class CallerLeft extends Error {}
@@ -43,17 +43,17 @@ export class Gate {
     private readonly log: Log,
   ) {}
 
-  /** Gives one outcome for each item, or throws `CroupierError` if the order is refused whole, or `CallerLeft`. */
-  async serve(caller: Caller, order: Order): Promise<Outcomes> {
+  /** Gives one outcome for each item, or throws `CroupierError` if the batch is refused whole, or `CallerLeft`. */
+  async serve(caller: Caller, batch: Batch): Promise<Outcomes> {
     const { client, formats } = caller;
-    const { operation, size } = order;
+    const { operation, size } = batch;
     let call: Call | undefined;
     try {
       if (formats === undefined) throw notReady();
       if (size > this.maxItems)
         throw new CroupierError('too_large', `A batch has at most ${this.maxItems} items.`);
-      call = new Call(formats, order, client);
-      const refusal = call.sharedTerms()?.refusal;
+      call = new Call(formats, batch, client);
+      const refusal = call.sharedOptions()?.refusal;
       if (refusal) throw refusal;
       if (client.rateLimit) await this.#charge(client, client.rateLimit, size);
 
@@ -68,24 +68,24 @@ export class Gate {
         throw error;
       }
       const refusal = error instanceof CroupierError ? error : internalError(error, this.log, caller);
-      await this.recorder.refused(caller, operation, refusal, size, call?.sharedTerms());
+      await this.recorder.refused(caller, operation, refusal, size, call?.sharedOptions());
       throw refusal;
     }
   }
 
-  /** Serves each order of an errand in turn, and lets other requests go on wherever it pauses. */
-  async run<Result>(caller: Caller, errand: Errand<Result>): Promise<Result> {
-    let step = errand.next();
+  /** Serves each batch of the steps in turn, and lets other requests go on wherever they pause. */
+  async run<Result>(caller: Caller, steps: Steps<Result>): Promise<Result> {
+    let step = steps.next();
     let turnEnd: number | undefined;
     while (!step.done) {
-      // On a busy service every turn is long, so an errand that waited at each pause would hardly move.
-      turnEnd = step.value ? undefined : (turnEnd ?? performance.now() + ERRAND_TURN_MS);
+      // On a busy service every turn is long, so steps that waited at each pause would hardly move.
+      turnEnd = step.value ? undefined : (turnEnd ?? performance.now() + STEPS_TURN_MS);
       if (turnEnd !== undefined && performance.now() >= turnEnd) {
         await nextTurn();
         if (caller.connection.destroyed) throw new CallerLeft();
-        turnEnd = performance.now() + ERRAND_TURN_MS;
+        turnEnd = performance.now() + STEPS_TURN_MS;
       }
-      step = step.value ? errand.next(await this.serve(caller, step.value)) : errand.next();
+      step = step.value ? steps.next(await this.serve(caller, step.value)) : steps.next();
     }
     return step.value;
   }

@@ -1,10 +1,10 @@
 import type { CroupierError } from '../errors.js';
 import { type Audit, type AuditRecord, auditIfPossible } from '../observe/audit.js';
 import type { RequestMetrics } from '../observe/request-metrics.js';
-import { StrangerRecords } from '../observe/stranger-records.js';
+import { UnauthenticatedRecords } from '../observe/unauthenticated-records.js';
 import type { Call } from '../tokenizer/call.js';
+import type { ResolvedOptions } from '../tokenizer/resolved-options.js';
 import type { Operation } from '../tokenizer/shapes.js';
-import type { Terms } from '../tokenizer/terms.js';
 import { factsOf, recordsOf } from './call-records.js';
 import type { Asker } from './caller.js';
 
@@ -23,14 +23,14 @@ const headingOf = ({ requestId, traceId, client, onBehalfOf }: Asker, operation:
 export class Recorder {
   /** An error travels up through the protocol, which reports it too. It is recorded the first time only. */
   readonly #recorded = new WeakSet<CroupierError>();
-  readonly #strangers: StrangerRecords;
+  readonly #unauthenticated: UnauthenticatedRecords;
 
   constructor(
     private readonly audit: Audit,
     private readonly auditsTokenize: boolean,
     private readonly metrics: RequestMetrics,
   ) {
-    this.#strangers = new StrangerRecords(audit);
+    this.#unauthenticated = new UnauthenticatedRecords(audit);
   }
 
   /** Fails if a record cannot be written, so that no value leaves without one. */
@@ -52,18 +52,18 @@ export class Recorder {
     operation: Operation | undefined,
     refusal: CroupierError,
     count?: number,
-    terms?: Terms,
+    options?: ResolvedOptions,
   ): Promise<void> {
     if (this.#recorded.has(refusal)) return;
     this.#recorded.add(refusal);
     // A closed connection has been counted for its own cause.
     if (!asker.connection?.destroyed) this.metrics.countError(refusal.code);
-    await this.#note(asker, operation, { outcome: refusal.code, ...(terms && factsOf(terms)), count });
+    await this.#note(asker, operation, { outcome: refusal.code, ...(options && factsOf(options)), count });
   }
 
   /** Writes the records that are being summed up, as the process is about to end. */
   flush(): Promise<void> {
-    return this.#strangers.flush();
+    return this.#unauthenticated.flush();
   }
 
   /** The whole rule of what is audited. */
@@ -84,7 +84,7 @@ export class Recorder {
   ): Promise<void> {
     if (!this.#isAudited(operation, facts.outcome)) return;
     const record = { ...headingOf(asker, operation), ...facts };
-    if (asker.client === undefined) this.#strangers.add(record);
+    if (asker.client === undefined) this.#unauthenticated.add(record);
     else await auditIfPossible(this.audit, [record]);
   }
 }

@@ -13,13 +13,13 @@ import { KeyUnwrapper, kmsSettingsFor, readKeyring } from '../keys/load.js';
 import { Policies } from '../policies/policies.js';
 import { type RecordsSetting, records } from '../policies/records.js';
 import type { PolicyDefinition } from '../policies/schema.js';
+import type { Batch, Outcomes, Steps } from '../tokenizer/batch.js';
 import { Call } from '../tokenizer/call.js';
 import { Catalog } from '../tokenizer/catalog.js';
-import { batch, column, single } from '../tokenizer/errands.js';
 import { defaultKeyCheck, KeyedFormats } from '../tokenizer/keyed-formats.js';
 import { DEFAULT_LIMITS } from '../tokenizer/limits.js';
-import type { Errand, Order, Outcomes } from '../tokenizer/order.js';
-import type { Guard } from '../tokenizer/terms.js';
+import type { Guard } from '../tokenizer/resolved-options.js';
+import { batchSteps, columnSteps, singleSteps } from '../tokenizer/steps.js';
 import { checkOptions, engineOption, keyBytes, masterKeyOption } from './options.js';
 
 /** What a `Tokenizer` can be given beside its key. */
@@ -92,42 +92,42 @@ export class Tokenizer {
 
   /** Turns a value into its token, or throws `CroupierError`. */
   tokenize(request: api.TokenizeRequest): api.TokenResult {
-    return this.run(single('tokenize', request)) as api.TokenResult;
+    return this.run(singleSteps('tokenize', request)) as api.TokenResult;
   }
 
   /** Turns a token back into its value. The wrong format, tweak or key gives a wrong value and no error. */
   detokenize(request: Unmasked): api.ValueResult {
-    return this.run(single('detokenize', request)) as api.ValueResult;
+    return this.run(singleSteps('detokenize', request)) as api.ValueResult;
   }
 
   /** Moves a token to another format, tweak or key version. */
   retokenize(request: api.RetokenizeRequest): api.TokenResult {
-    return this.run(single('retokenize', request)) as api.TokenResult;
+    return this.run(singleSteps('retokenize', request)) as api.TokenResult;
   }
 
   /** Tokenizes many values, each with its own format if need be. An item that fails does not fail the others. */
   tokenizeBatch(request: api.BatchRequest<api.TokenizeRequest>): api.BatchResult<api.TokenResult> {
-    return this.run(batch('tokenize', request)) as api.BatchResult<api.TokenResult>;
+    return this.run(batchSteps('tokenize', request)) as api.BatchResult<api.TokenResult>;
   }
 
   /** Detokenizes many tokens. An item that fails does not fail the others. */
   detokenizeBatch(request: api.BatchRequest<Unmasked>): api.BatchResult<api.ValueResult> {
-    return this.run(batch('detokenize', request)) as api.BatchResult<api.ValueResult>;
+    return this.run(batchSteps('detokenize', request)) as api.BatchResult<api.ValueResult>;
   }
 
   /** Retokenizes many tokens. An item that fails does not fail the others. */
   retokenizeBatch(request: api.BatchRequest<api.RetokenizeRequest>): api.BatchResult<api.TokenResult> {
-    return this.run(batch('retokenize', request)) as api.BatchResult<api.TokenResult>;
+    return this.run(batchSteps('retokenize', request)) as api.BatchResult<api.TokenResult>;
   }
 
   /** Tokenizes many values of one format. Null stays null, and a place that fails is null and listed in `errors`. */
   tokenizeColumn(request: api.TokenizeColumnRequest): api.TokenColumn {
-    return this.run(column('tokenize', request)) as api.TokenColumn;
+    return this.run(columnSteps('tokenize', request)) as api.TokenColumn;
   }
 
   /** Detokenizes many tokens of one format. Null stays null, and a place that fails is null and listed in `errors`. */
   detokenizeColumn(request: Omit<api.DetokenizeColumnRequest, 'mask'>): api.ValueColumn {
-    return this.run(column('detokenize', request)) as api.ValueColumn;
+    return this.run(columnSteps('detokenize', request)) as api.ValueColumn;
   }
 
   /** Tokenizes copies of whole records, as a policy says. A record that fails does not fail the others. */
@@ -156,15 +156,15 @@ export class Tokenizer {
   }
 
   /** @internal */
-  run<Result>(errand: Errand<Result>): Result {
-    let step = errand.next();
-    while (!step.done) step = step.value ? errand.next(this.#serve(step.value)) : errand.next();
+  run<Result>(steps: Steps<Result>): Result {
+    let step = steps.next();
+    while (!step.done) step = step.value ? steps.next(this.#serve(step.value)) : steps.next();
     return step.value;
   }
 
-  #serve(order: Order): Outcomes {
-    const call = new Call(this.#formats, order, KEY_HOLDER);
-    const refusal = call.sharedTerms()?.refusal;
+  #serve(batch: Batch): Outcomes {
+    const call = new Call(this.#formats, batch, KEY_HOLDER);
+    const refusal = call.sharedOptions()?.refusal;
     if (refusal) throw refusal;
     for (const encipherments of call.progress()) {
       if (encipherments) Lockstep.run(encipherments, this.#engine, this.#schedules);

@@ -4,7 +4,7 @@ import type { RecordsResult } from '../api.js';
 import { CroupierError } from '../errors.js';
 import { wellFormedString } from '../formats/format.js';
 import { checkRequest, shortList } from '../request-checks.js';
-import type { Errand } from '../tokenizer/order.js';
+import type { Steps } from '../tokenizer/batch.js';
 import { ancestorsOf } from './paths.js';
 import type { Policies } from './policies.js';
 import type { Policy } from './policy.js';
@@ -47,7 +47,7 @@ export function* records(
   operation: 'tokenize' | 'detokenize',
   body: unknown,
   { policies, maxRecords, numberOf }: RecordsSetting,
-): Errand<RecordsResult> {
+): Steps<RecordsResult> {
   const request: z.output<typeof RECORDS_SHAPES.detokenize> = checkRequest(RECORDS_SHAPES[operation], body);
   if (request.records.length > maxRecords)
     throw new CroupierError('too_large', `A request has at most ${maxRecords} records.`);

@@ -4,7 +4,7 @@ import { distinctValues } from '../finder/distinct.js';
 import { find, type Match } from '../finder/find.js';
 import { refusalUnlessFoundAgain, rewrite } from '../finder/rewrite.js';
 import type { Pausing } from '../finder/scan.js';
-import { type Errand, type Outcome, orderOf } from '../tokenizer/order.js';
+import { batchOf, type Outcome, type Steps } from '../tokenizer/batch.js';
 import type { Fields, Operation } from '../tokenizer/shapes.js';
 import { isNull } from './nulls.js';
 import type { Policy, PolicyField } from './policy.js';
@@ -31,7 +31,7 @@ interface CellTask {
   readonly row: PolicyRow;
   readonly index: number;
   readonly field: PolicyField;
-  /** Where its items start in the order. */
+  /** Where its items start in the batch. */
   first?: number;
   /** For free text: what was found, and each match's item. */
   found?: { matches: Match[]; indexes: number[] };
@@ -125,14 +125,14 @@ function* finish(
   return (yield* refusalUnlessFoundAgain(rewritten, field.wanted)) ?? text;
 }
 
-/** Converts the tasks in one order. */
-function* carryOut(tasks: readonly CellTask[], conversion: Conversion, isReadBack: boolean): Errand<void> {
+/** Converts the tasks in one batch. */
+function* carryOut(tasks: readonly CellTask[], conversion: Conversion, isReadBack: boolean): Steps<void> {
   const items: Fields[] = [];
   for (const [count, task] of tasks.entries()) {
     if (count % TASKS_BETWEEN_PAUSES === TASKS_BETWEEN_PAUSES - 1 || task.field.wanted) yield;
     if (!task.row.error) yield* prepare(task, conversion, items);
   }
-  const outcomes = items.length > 0 ? yield orderOf(conversion.operation, items) : [];
+  const outcomes = items.length > 0 ? yield batchOf(conversion.operation, items) : [];
   for (const [count, task] of tasks.entries()) {
     if (count % TASKS_BETWEEN_PAUSES === TASKS_BETWEEN_PAUSES - 1 || task.found) yield;
     if (task.row.error) continue;
@@ -170,7 +170,7 @@ export function* convertRows(
   policy: Policy,
   cellsOfRows: readonly (readonly PolicyCell[])[],
   conversion: Conversion,
-): Errand<RowResult[]> {
+): Steps<RowResult[]> {
   const { operation, tweak, only } = conversion;
   const rows = cellsOfRows.map((cells) => new PolicyRow(policy, cells, operation !== 'tokenize'));
   const tasks: CellTask[] = [];

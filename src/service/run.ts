@@ -11,9 +11,9 @@ import type { Log } from '../observe/log.js';
 import { sumAsText } from '../observe/prometheus.js';
 import { StateMetrics } from '../observe/state-metrics.js';
 import { VERSION } from '../version.js';
-import { Keeper } from './keeper.js';
 import { removeStaleSocket } from './listeners.js';
 import { WorkerPool } from './pool.js';
+import { Reloader } from './reloader.js';
 import { LocalServer, type Server } from './server.js';
 
 /** Keys that load within this are there for the first request; a slower KMS does not delay the health check. */
@@ -36,7 +36,7 @@ export async function runService(
 ): Promise<void> {
   const { engine, fallbackCause } = chooseEngine(settings.engine);
   const metrics = new StateMetrics(engine);
-  const keeper = new Keeper(settings, process.env, log, createAudit(settings.auditFile, log), metrics);
+  const reloader = new Reloader(settings, process.env, log, createAudit(settings.auditFile, log), metrics);
   const rateLimiter = new RateLimiter(await connectToRedis(settings, log, metrics));
   const configFolder = dirname(settings.config ?? '');
   const shared: Shared = {
@@ -47,18 +47,18 @@ export async function runService(
   const server: Server =
     settings.workers > 1 ? new WorkerPool(workerScript, shared, log, metrics) : new LocalServer(shared);
 
-  keeper.onSnapshot = (snapshot) => {
+  reloader.onSnapshot = (snapshot) => {
     rateLimiter.hideSubjectsWith(snapshot.keys);
     return server.apply(snapshot);
   };
-  const keysLoaded = keeper.loadKeys();
+  const keysLoaded = reloader.loadKeys();
   // Settles only if the KMS refuses, which may be long after the start.
   const refusal = keysLoaded.then(() => new Promise<never>(() => {}));
-  process.on('SIGHUP', () => keeper.reload());
+  process.on('SIGHUP', () => reloader.reload());
   await Promise.race([refusal, keysLoaded, sleep(WAIT_FOR_KEYS_MS)]);
 
   if (settings.socket) await removeStaleSocket(settings.socket);
-  const addresses = await server.start(settings, keeper.snapshot);
+  const addresses = await server.start(settings, reloader.snapshot);
   log.info(
     {
       ...addresses,

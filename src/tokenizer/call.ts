@@ -1,20 +1,20 @@
 import type { TokenResult, ValueResult } from '../api.js';
 import { CroupierError } from '../errors.js';
+import type { Batch, Outcome, Outcomes } from './batch.js';
 import type { Binding, CallState, Encipherment } from './encipherment.js';
 import type { KeyedFormats } from './keyed-formats.js';
-import type { Order, Outcome, Outcomes } from './order.js';
 import { DetourAllowance } from './otherwise.js';
+import { type Guard, ResolvedOptions } from './resolved-options.js';
 import { Resolver } from './resolver.js';
 import type { Fields, Operation } from './shapes.js';
-import { type Guard, Terms } from './terms.js';
 import { TweakEncoder } from './tweak-encoder.js';
 import { WorkMeter } from './work.js';
 
-const NO_TERMS = new Terms();
+const UNRESOLVED = new ResolvedOptions();
 
 /** One value's way through a call: read from a token, written to a token, or both. */
 export class Item implements Outcome {
-  terms = NO_TERMS;
+  options = UNRESOLVED;
   read: Encipherment | undefined = undefined;
   written: Encipherment | undefined = undefined;
   result: TokenResult | ValueResult | undefined = undefined;
@@ -28,40 +28,40 @@ type Step = (item: Item, index: number) => Encipherment | undefined;
 
 const NO_FIELDS: Fields = {};
 
-/** One order being carried out. It runs no cipher itself: the library and the service each do that their own way. */
+/** One batch being carried out. It runs no cipher itself: the library and the service each do that their own way. */
 export class Call {
   readonly operation: Operation;
   readonly items: Item[] & { keyVersion?: number } = [];
-  /** The terms of the items that choose nothing themselves. */
-  #defaultTerms: Terms | undefined;
+  /** The options of the items that choose nothing themselves. */
+  #defaultOptions: ResolvedOptions | undefined;
   readonly #resolver: Resolver;
   readonly #state: CallState;
 
   constructor(
     private readonly formats: KeyedFormats,
-    private readonly order: Order,
+    private readonly batch: Batch,
     private readonly guard: Guard,
   ) {
-    this.operation = order.operation;
-    this.#resolver = new Resolver(formats, order, guard);
+    this.operation = batch.operation;
+    this.#resolver = new Resolver(formats, batch, guard);
     this.#state = { detours: new DetourAllowance(formats.limits.maxWork), tweaks: new TweakEncoder() };
   }
 
   get size(): number {
-    return this.order.size;
+    return this.batch.size;
   }
 
   get outcomes(): Outcomes {
     return this.items;
   }
 
-  /** The terms that all items have in common, if the order says that they do. Look at their `refusal`. */
-  sharedTerms(): Terms | undefined {
-    const { shared } = this.order;
+  /** The options that all items have in common, if the batch says that they do. Look at their `refusal`. */
+  sharedOptions(): ResolvedOptions | undefined {
+    const { shared } = this.batch;
     if (shared === undefined) return undefined;
-    const terms = shared === 'format' ? this.#resolver.termsForAnyTweak() : this.#termsOfDefaults();
-    this.items.keyVersion = (terms.target ?? terms.source)?.key.version;
-    return terms;
+    const options = shared === 'format' ? this.#resolver.optionsForAnyTweak() : this.#optionsOfDefaults();
+    this.items.keyVersion = (options.target ?? options.source)?.key.version;
+    return options;
   }
 
   *progress(shouldPause?: () => boolean): CallSteps {
@@ -96,17 +96,17 @@ export class Call {
     }
   }
 
-  #termsOfDefaults(): Terms {
-    this.#defaultTerms ??= this.#resolver.termsOf(NO_FIELDS);
-    return this.#defaultTerms;
+  #optionsOfDefaults(): ResolvedOptions {
+    this.#defaultOptions ??= this.#resolver.optionsOf(NO_FIELDS);
+    return this.#defaultOptions;
   }
 
   #begin(item: Item, index: number): Encipherment {
-    const given = this.order.itemAt(index);
+    const given = this.batch.itemAt(index);
     const isBare = typeof given === 'string';
     const text = isBare ? given : ((given.value ?? given.token) as string);
-    item.terms = isBare ? this.#termsOfDefaults() : this.#resolver.termsOf(given);
-    const { source, refusal } = item.terms;
+    item.options = isBare ? this.#optionsOfDefaults() : this.#resolver.optionsOf(given);
+    const { source, refusal } = item.options;
     if (refusal) throw refusal;
     if (source === undefined) return this.#write(item, text);
     item.read = this.formats.encipherments.create(source, text, 'token', this.#state);
@@ -115,7 +115,7 @@ export class Call {
 
   #write(item: Item, value: string): Encipherment {
     item.written = this.formats.encipherments.create(
-      item.terms.target as Binding,
+      item.options.target as Binding,
       value,
       'value',
       this.#state,
@@ -123,9 +123,9 @@ export class Call {
     return item.written;
   }
 
-  #release({ terms, read }: Item): string {
+  #release({ options, read }: Item): string {
     const encipherment = read as Encipherment;
-    return this.guard.release(terms, encipherment.render(), encipherment.binding.format);
+    return this.guard.release(options, encipherment.render(), encipherment.binding.format);
   }
 
   #carryOver(item: Item): Encipherment {

@@ -1,11 +1,11 @@
 import { CroupierError } from '../errors.js';
+import type { Batch } from './batch.js';
 import { INLINE, type NamedFormat } from './catalog.js';
 import type { Binding } from './encipherment.js';
 import type { KeyedFormats } from './keyed-formats.js';
-import type { Order } from './order.js';
 import { fallbackOf } from './otherwise.js';
+import { type Choice, type Guard, ResolvedOptions } from './resolved-options.js';
 import type { Fields, Selector } from './shapes.js';
-import { type Choice, type Guard, Terms } from './terms.js';
 
 const NOTHING: Selector = {};
 
@@ -13,7 +13,7 @@ const NOTHING: Selector = {};
 const chooser = (own: Selector, defaults: Selector) =>
   own.format === undefined && own.spec === undefined ? defaults : own;
 
-/** Turns one order's names, specs and versions into formats and keys, for what its guard admits. */
+/** Turns one batch's names, specs and versions into formats and keys, for what its guard admits. */
 export class Resolver {
   /** A refusal is remembered too, or each item would pay to compile a bad spec again. */
   #inlineByText: Map<string, NamedFormat | CroupierError> | undefined;
@@ -21,40 +21,40 @@ export class Resolver {
 
   constructor(
     private readonly formats: KeyedFormats,
-    private readonly order: Order,
+    private readonly batch: Batch,
     private readonly guard: Guard,
   ) {}
 
-  termsOf(own: Fields): Terms {
+  optionsOf(own: Fields): ResolvedOptions {
     return this.#resolve(own, '');
   }
 
-  /** The defaults, judged in all but the tweak. Nothing is enciphered under these terms. */
-  termsForAnyTweak(): Terms {
+  /** The defaults, judged in all but the tweak. Nothing is enciphered under these options. */
+  optionsForAnyTweak(): ResolvedOptions {
     return this.#resolve(NOTHING, undefined);
   }
 
-  #resolve(own: Fields, noTweak: '' | undefined): Terms {
-    const { operation, defaults: given } = this.order;
+  #resolve(own: Fields, noTweak: '' | undefined): ResolvedOptions {
+    const { operation, defaults: given } = this.batch;
     const both = operation === 'retokenize';
     const defaults = both ? NOTHING : given;
     const from = both ? (own.from ?? given.from ?? NOTHING) : own;
     const to = both ? (own.to ?? given.to ?? NOTHING) : own;
-    const terms = new Terms();
+    const options = new ResolvedOptions();
     try {
-      if (operation !== 'tokenize') terms.from = this.#choice(from, defaults, both ? 'from.' : '', noTweak);
-      if (operation !== 'detokenize') terms.to = this.#choice(to, defaults, both ? 'to.' : '', noTweak);
-      terms.mask = own.mask ?? given.mask;
-      this.guard.admit(terms);
-      if (terms.to) terms.target = this.#bind(terms.to, to, defaults);
-      if (terms.from) terms.source = this.#bind(terms.from, from, defaults);
-      if (terms.mask !== undefined && terms.source?.format.codec.refusesMasks)
+      if (operation !== 'tokenize') options.from = this.#choice(from, defaults, both ? 'from.' : '', noTweak);
+      if (operation !== 'detokenize') options.to = this.#choice(to, defaults, both ? 'to.' : '', noTweak);
+      options.mask = own.mask ?? given.mask;
+      this.guard.admit(options);
+      if (options.to) options.target = this.#bind(options.to, to, defaults);
+      if (options.from) options.source = this.#bind(options.from, from, defaults);
+      if (options.mask !== undefined && options.source?.format.codec.refusesMasks)
         throw new CroupierError('invalid_request', 'This format takes no mask.');
     } catch (error) {
       if (!(error instanceof CroupierError)) throw error;
-      terms.refusal = error;
+      options.refusal = error;
     }
-    return terms;
+    return options;
   }
 
   #choice(own: Selector, defaults: Selector, prefix: string, noTweak: '' | undefined): Choice {

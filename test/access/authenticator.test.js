@@ -43,7 +43,7 @@ describe('API keys', () => {
 });
 
 describe('JWTs', async () => {
-  const [issuer, stranger] = await Promise.all([generateKeyPair('ES256'), generateKeyPair('ES256')]);
+  const [issuer, otherIssuer] = await Promise.all([generateKeyPair('ES256'), generateKeyPair('ES256')]);
   const jwks = JSON.stringify({ keys: [await exportJWK(issuer.publicKey)] });
   const jwt = [
     { issuer: 'https://issuer.example', audience: 'croupier', subject: 'billing', jwksFile: 'jwks' },
@@ -62,7 +62,7 @@ describe('JWTs', async () => {
     ['no expiry', () => sign({ exp: undefined })],
     ['a past expiry', () => sign({ exp: now - 600 })],
     ['a future start', () => sign({ nbf: now + 500 })],
-    ['another signer', () => sign({}, stranger.privateKey)],
+    ['another signer', () => sign({}, otherIssuer.privateKey)],
     ['a shared-secret signature', () => sign({}, Buffer.from(jwks), 'HS256')],
     ['no signature', () => new UnsecuredJWT(claims).encode()],
     ['nonsense', () => 'a.b.c'],

@@ -56,16 +56,16 @@ withRedis('a window ends', async () => {
 
 withRedis('a claim reaches Redis only as a keyed digest, which a rotation leaves as it is', async () => {
   const redis = await startRedis();
-  const [before, after, stranger] = await startReplicas(3, redis.url);
+  const [before, after, otherKeyring] = await startReplicas(3, redis.url);
   before.limiter.hideSubjectsWith(keysOf(undefined, 2));
   after.limiter.hideSubjectsWith(keysOf(undefined, 2, 3));
-  stranger.limiter.hideSubjectsWith(keysOf(9));
+  otherKeyring.limiter.hideSubjectsWith(keysOf(9));
   const ann = 'portal/ann@example.com/\r\n*';
   expect([
     await before.allows(6, ann),
     await after.allows(6, ann),
     await after.allows(6, 'portal/bob@example.com'),
-    await stranger.allows(6, ann),
+    await otherKeyring.allows(6, ann),
   ]).toEqual([true, false, true, true]);
   const keys = await redis.call('keys', '*portal*');
   expect(keys).toEqual(times(3, () => expect.stringMatching(/^croupier:10\/3600:portal\/[0-9a-f]{32}$/)));

@@ -8,9 +8,9 @@ import { Tokenizer } from '../../src/index.js';
 import { singleKey } from '../../src/keys/key-set.js';
 import { Call } from '../../src/tokenizer/call.js';
 import { Catalog } from '../../src/tokenizer/catalog.js';
-import { single } from '../../src/tokenizer/errands.js';
 import { KeyedFormats } from '../../src/tokenizer/keyed-formats.js';
 import { DEFAULT_LIMITS } from '../../src/tokenizer/limits.js';
+import { singleSteps } from '../../src/tokenizer/steps.js';
 import { masterKey } from '../vectors/core-formats.json';
 
 const CARD = '4111 1111 1111 1111';
@@ -31,7 +31,11 @@ function clientWith(rights, formats = {}) {
     new Tokenizer({ masterKey, formats }).tokenize({ ...selector(format), value }).token;
 
   function ask(operation, body) {
-    const call = new Call(setup, single(operation, body).next().value, authenticator.identify('Bearer key'));
+    const call = new Call(
+      setup,
+      singleSteps(operation, body).next().value,
+      authenticator.identify('Bearer key'),
+    );
     for (const jobs of call.progress()) Lockstep.run(jobs, chooseEngine().engine, new KeyScheduleCache());
     const [{ result, error }] = call.items;
     return error?.code ?? result.value ?? 'a token';

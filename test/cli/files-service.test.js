@@ -50,7 +50,7 @@ test('--url gives the tokens that local keys give, within the rights of its API 
 
   const refused = (message) => ({ code: 1, stdout: '', stderr: expect.stringMatching(message) });
   expect(await run('support', 'detokenize --rejects bad.csv', plain)).toMatchObject(refused(/forbidden/));
-  expect(await run('stranger', 'tokenize', plain)).toMatchObject(refused(/CROUPIER_API_KEY/));
+  expect(await run('unknown', 'tokenize', plain)).toMatchObject(refused(/CROUPIER_API_KEY/));
   expect(await run('loader', 'tokenize', fileOf(['12']))).toMatchObject(
     refused(/Line 2, column "ssn": An SSN has 9/),
   );

@@ -66,7 +66,7 @@ describe('errors', () => {
     [400, { code: 'toString', detail: 'marked-value' }, 1],
     [200, 'marked-value', 1],
     [200, { value: 'marked-value', keyVersion: 1 }, 1],
-  ])("a stranger's %i is neither trusted nor quoted", async (status, body, attempts) => {
+  ])("another server's %i is neither trusted nor quoted", async (status, body, attempts) => {
     const { client, seen } = await serve(() => [status, body]);
     const error = await failure(client.tokenize(REQUEST));
     expect(error).toBeInstanceOf(TransportError);

@@ -66,7 +66,7 @@ test.each(['filed', 'fetched'])('only a good JWT is taken for the client "%s"', 
   expect((await detokenizeWith(ours.sign(subject))).value).toBe(SSN.value);
   for (const jwt of [
     theirs.sign(subject),
-    ours.sign('stranger'),
+    ours.sign('unknown'),
     ours.sign(subject, { aud: 'another' }),
     ours.sign(subject, { iss: 'https://another.example' }),
     ours.sign(subject, { exp: 1 }),

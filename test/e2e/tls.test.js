@@ -51,8 +51,8 @@ describe.skipIf(!hasOpenssl)('TLS (needs openssl)', () => {
     for (const [identity, detail] of [
       [{}, /client certificate/],
       [issueElsewhere(NAME), /not from the trusted CA/],
-      [issue('DNS:stranger.example.org'), /known client/],
-      [{ ...issue(NAME), headers: bearer('stranger') }, /API key/],
+      [issue('DNS:unknown.example.org'), /known client/],
+      [{ ...issue(NAME), headers: bearer('unknown') }, /API key/],
     ]) {
       const agent = new Agent();
       for (let turn = 0; turn < 2; turn++) {

@@ -51,7 +51,7 @@ test.each([
 });
 
 describe('a disabled key version is named', () => {
-  const [options, keys] = backend.makings;
+  const [options, keys] = backend.constructorArguments;
   const [first, second] = keys.versions;
   const rotated = new LocalBackend(options, { ...keys, versions: [{ ...first, secret: undefined }, second] });
 

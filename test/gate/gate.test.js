@@ -10,10 +10,10 @@ import { Recorder } from '../../src/gate/recorder.js';
 import { singleKey } from '../../src/keys/key-set.js';
 import { sumAsText } from '../../src/observe/prometheus.js';
 import { RequestMetrics } from '../../src/observe/request-metrics.js';
+import { batchOf } from '../../src/tokenizer/batch.js';
 import { Catalog } from '../../src/tokenizer/catalog.js';
 import { KeyedFormats } from '../../src/tokenizer/keyed-formats.js';
 import { DEFAULT_LIMITS } from '../../src/tokenizer/limits.js';
-import { orderOf } from '../../src/tokenizer/order.js';
 import { WorkQueue } from '../../src/tokenizer/work-queue.js';
 import {
   bearer,
@@ -50,7 +50,7 @@ function open({ failsAudit = false, wait = 0 } = {}) {
   return {
     records,
     charges,
-    serve: (operation, items, changes) => gate.serve({ ...caller, ...changes }, orderOf(operation, items)),
+    serve: (operation, items, changes) => gate.serve({ ...caller, ...changes }, batchOf(operation, items)),
     series: async () => seriesOf(await sumAsText([await metrics.read()])),
   };
 }

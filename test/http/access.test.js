@@ -33,7 +33,7 @@ beforeAll(async () => {
 
 describe('authentication', () => {
   test.each(['/tokenize', '/detokenize', '/retokenize'])('guards %s and its batch', async (path) => {
-    for (const answer of [await app.post(path, {}), await app.post(`${path}/batch`, {}, 'stranger')]) {
+    for (const answer of [await app.post(path, {}), await app.post(`${path}/batch`, {}, 'unknown')]) {
       expectProblem(answer, 401, 'unauthenticated');
       expect(answer.headers['www-authenticate']).toBe('Bearer');
     }

@@ -70,7 +70,7 @@ test('a record that fails late stops its value, and changes no refusal', async (
   const audit = () => sleep(20).then(() => Promise.reject(new Error('Nothing reads the output.')));
   const failing = await startApp({ config: { clients }, audit });
   expectProblem(await failing.post('/detokenize', DETOKENIZE_SSN, 'worker'), 500, 'internal_error');
-  expectProblem(await failing.post('/detokenize', DETOKENIZE_SSN, 'stranger'), 401, 'unauthenticated');
+  expectProblem(await failing.post('/detokenize', DETOKENIZE_SSN, 'unknown'), 401, 'unauthenticated');
   await failing.post('/tokenize', TOKENIZE_SSN, 'limited');
   expectProblem(await failing.post('/tokenize', TOKENIZE_SSN, 'limited'), 429, 'rate_limited');
 });
@@ -95,7 +95,7 @@ test('every refusal of access is recorded once, and so is a detokenize that fail
   await app.post('/tokenize', TOKENIZE_SSN, 'limited');
   for (const [request, record] of [
     [app.get('/formats'), { event: 'access', outcome: 'unauthenticated' }],
-    [app.post('/tokenize', TOKENIZE_SSN, 'stranger'), { event: 'tokenize', outcome: 'unauthenticated' }],
+    [app.post('/tokenize', TOKENIZE_SSN, 'unknown'), { event: 'tokenize', outcome: 'unauthenticated' }],
     [app.post('/tokenize', { format: 'pan', value: '1' }, 'worker'), { outcome: 'forbidden', format: 'pan' }],
     [
       app.post('/tokenize', TOKENIZE_SSN, 'limited'),

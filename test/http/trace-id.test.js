@@ -31,7 +31,7 @@ test('the trace id is in the log line and the record of a request, served or ref
   const app = await startApp({ config: { clients: withApiKeys({ reader: { detokenize: ['ssn'] } }) } });
   for (const [client, traceparent, status, traceId] of [
     ['reader', VALID, 200, TRACE],
-    ['stranger', VALID, 401, TRACE],
+    ['unknown', VALID, 401, TRACE],
     ['reader', '123-45-6789', 200, undefined],
   ]) {
     const answer = await app.post('/detokenize', DETOKENIZE_SSN, client).set({ traceparent });

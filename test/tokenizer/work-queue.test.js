@@ -3,18 +3,18 @@ import { describe, expect, it, vi } from 'vitest';
 import { chooseEngine } from '../../src/cipher/choose-engine.js';
 import { KeyScheduleCache } from '../../src/cipher/key-schedule-cache.js';
 import { singleKey } from '../../src/keys/key-set.js';
+import { batchOf } from '../../src/tokenizer/batch.js';
 import { Call } from '../../src/tokenizer/call.js';
 import { Catalog } from '../../src/tokenizer/catalog.js';
 import { KeyedFormats } from '../../src/tokenizer/keyed-formats.js';
 import { DEFAULT_LIMITS } from '../../src/tokenizer/limits.js';
-import { orderOf } from '../../src/tokenizer/order.js';
 import { WorkQueue } from '../../src/tokenizer/work-queue.js';
 import { masterKey } from '../vectors/core-formats.json';
 
 const setup = new KeyedFormats(new Catalog(), singleKey(Buffer.from(masterKey, 'hex')), DEFAULT_LIMITS);
 const anyone = { admit() {}, release: (_, value) => value };
 const batch = ({ items, ...defaults }, operation = 'tokenize') =>
-  new Call(setup, orderOf(operation, items, defaults), anyone);
+  new Call(setup, batchOf(operation, items, defaults), anyone);
 const single = (format, value) => batch({ format, items: [{ value }] });
 const tokensOf = (call) => call.outcomes.map(({ result }) => result.token);
 const cards = (count) => batch({ format: 'pan', items: Array(count).fill({ value: '4111111111111111' }) });

@@ -12,7 +12,7 @@ import type { Backend } from './backend.js';
 export class LocalBackend extends Tokenizer implements Backend {
   readonly #catalog: Catalog;
   readonly #keys: ClearKeys;
-  readonly #makings: [TokenizerOptions, ClearKeys, Partial<Limits>?];
+  readonly #constructorArguments: [TokenizerOptions, ClearKeys, Partial<Limits>?];
 
   constructor(
     options: TokenizerOptions,
@@ -23,12 +23,12 @@ export class LocalBackend extends Tokenizer implements Backend {
     super(options, keys, limits);
     this.#catalog = new Catalog(options.formats);
     this.#keys = keys;
-    this.#makings = [options, keys, limits];
+    this.#constructorArguments = [options, keys, limits];
   }
 
   /** What another thread needs to make the same backend. */
-  get makings() {
-    return this.#makings;
+  get constructorArguments() {
+    return this.#constructorArguments;
   }
 
   convertRows(policy: Policy, rows: readonly PolicyCell[][], conversion: Conversion): RowResult[] {

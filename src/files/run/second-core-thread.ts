@@ -5,8 +5,8 @@ import { LocalBackend } from './local-backend.js';
 import { compilePolicy } from './pin-policy.js';
 import type { SharedMethod, ThreadData } from './second-core.js';
 
-const { port, makings } = workerData as ThreadData;
-const backend = new LocalBackend(...makings);
+const { port, constructorArguments } = workerData as ThreadData;
+const backend = new LocalBackend(...constructorArguments);
 let compiled: { json: string; policy: Policy } | undefined;
 
 async function answer(message: string): Promise<unknown> {

@@ -13,7 +13,7 @@ export type SharedMethod = 'tokenizeColumn' | 'detokenizeColumn' | 'retokenizeBa
 
 export interface ThreadData {
   readonly port: MessagePort;
-  readonly makings: LocalBackend['makings'];
+  readonly constructorArguments: LocalBackend['constructorArguments'];
 }
 
 /** A thread costs about this long to start, so a run that has worked less does without. */
@@ -36,7 +36,7 @@ class OtherThread {
     const { port1, port2 } = new MessageChannel();
     this.#port = port1;
     this.#worker = new Worker(new URL('./second-core-thread.js', import.meta.url), {
-      workerData: { port: port2, makings: local.makings } satisfies ThreadData,
+      workerData: { port: port2, constructorArguments: local.constructorArguments } satisfies ThreadData,
       transferList: [port2],
       resourceLimits: THREAD_HEAP,
     });

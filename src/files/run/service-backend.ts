@@ -2,8 +2,8 @@ import { CroupierClient } from '../../client/index.js';
 import { CroupierError, SetupError } from '../../errors.js';
 import type { Policy } from '../../policies/policy.js';
 import { type Conversion, convertRows, type PolicyCell, type RowResult } from '../../policies/rows.js';
+import type { Batch, Outcome } from '../../tokenizer/batch.js';
 import { DEFAULT_LIMITS } from '../../tokenizer/limits.js';
-import type { Order, Outcome } from '../../tokenizer/order.js';
 import { type Fields, textFieldOf } from '../../tokenizer/shapes.js';
 import type { Backend, FormatFacts } from './backend.js';
 
@@ -46,9 +46,9 @@ export class ServiceBackend extends CroupierClient implements Backend {
     rows: readonly PolicyCell[][],
     conversion: Conversion,
   ): Promise<RowResult[]> {
-    const errand = convertRows(policy, rows, conversion);
-    let step = errand.next();
-    while (!step.done) step = step.value ? errand.next(await this.#serve(step.value)) : errand.next();
+    const steps = convertRows(policy, rows, conversion);
+    let step = steps.next();
+    while (!step.done) step = step.value ? steps.next(await this.#serve(step.value)) : steps.next();
     return step.value;
   }
 
@@ -65,14 +65,14 @@ export class ServiceBackend extends CroupierClient implements Backend {
     return facts;
   }
 
-  async #serve({ operation, size, defaults, itemAt }: Order): Promise<Outcome[]> {
+  async #serve({ operation, size, defaults, itemAt }: Batch): Promise<Outcome[]> {
     const items = Array.from({ length: size }, (_, index): Fields => {
       const item = itemAt(index);
       return typeof item === 'string' ? { [textFieldOf(operation)]: item } : item;
     });
     const outcomes = new Array<Outcome>(size);
     for (const group of groupsOf(items)) {
-      // An order's fields are those of its operation's batch.
+      // A batch's fields are those of its operation's batch request.
       const request = { ...defaults, items: group.map((index) => items[index]) } as never;
       for (const [at, result] of (await this[`${operation}Batch`](request)).results.entries()) {
         outcomes[group[at]] =

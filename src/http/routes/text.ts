@@ -9,12 +9,12 @@ import { withExample } from '../with-example.js';
 
 const ROUTES = {
   tokenize: {
-    errand: tokenizeText,
+    steps: tokenizeText,
     summary: 'Replace the personal values in a text by their tokens',
     result: z.object({ text: z.string(), found: z.array(foundShape).describe('Each token once.') }),
   },
   detokenize: {
-    errand: detokenizeText,
+    steps: detokenizeText,
     summary: 'Restore the tokens in a text',
     result: z.object({ text: z.string() }),
   },
@@ -24,7 +24,7 @@ const EXAMPLE = { text: 'Write to jane@example.com about card 4111 1111 1111 111
 
 export function addTextRoutes(app: FastifyInstance, { gate }: ServingProcess): void {
   for (const operation of ['tokenize', 'detokenize'] as const) {
-    const { errand, summary, result } = ROUTES[operation];
+    const { steps, summary, result } = ROUTES[operation];
     const schema: FastifySchema = {
       operationId: `${operation}Text`,
       tags: ['Records and text'],
@@ -36,7 +36,7 @@ export function addTextRoutes(app: FastifyInstance, { gate }: ServingProcess): v
     app.post(`/${operation}/text`, { schema, config: { operation, isSearched: true } }, (request) =>
       gate.run(
         callerOf(request),
-        errand(request.body, (name) => request.rules.catalog.get(name)),
+        steps(request.body, (name) => request.rules.catalog.get(name)),
       ),
     );
   }

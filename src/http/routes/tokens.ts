@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
-import { batch, column, single } from '../../tokenizer/errands.js';
-import type { Errand } from '../../tokenizer/order.js';
+import type { Steps } from '../../tokenizer/batch.js';
 import { OPERATIONS, type Operation } from '../../tokenizer/shapes.js';
+import { batchSteps, columnSteps, singleSteps } from '../../tokenizer/steps.js';
 import { callerOf } from '../caller.js';
 import { columnSchema, operationSchema } from '../schemas.js';
 import type { ServingProcess } from '../serving-process.js';
@@ -11,15 +11,15 @@ export function addTokenRoutes(app: FastifyInstance, { gate }: ServingProcess): 
     operation: Name,
     suffix: string,
     schema: object,
-    errand: (operation: Name, body: unknown) => Errand<unknown>,
+    steps: (operation: Name, body: unknown) => Steps<unknown>,
   ) =>
     app.post(`/${operation}${suffix}`, { schema, config: { operation } }, (request) =>
-      gate.run(callerOf(request), errand(operation, request.body)),
+      gate.run(callerOf(request), steps(operation, request.body)),
     );
 
   for (const operation of OPERATIONS) {
-    add(operation, '', operationSchema(operation, 'single'), single);
-    add(operation, '/batch', operationSchema(operation, 'batch'), batch);
-    if (operation !== 'retokenize') add(operation, '/column', columnSchema(operation), column);
+    add(operation, '', operationSchema(operation, 'single'), singleSteps);
+    add(operation, '/batch', operationSchema(operation, 'batch'), batchSteps);
+    if (operation !== 'retokenize') add(operation, '/column', columnSchema(operation), columnSteps);
   }
 }

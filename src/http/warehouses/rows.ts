@@ -1,8 +1,8 @@
 /** What the warehouses' functions have in common: rows of value, format and an optional tweak. */
 import { CroupierError } from '../../errors.js';
-import { checkCell } from '../../tokenizer/errands.js';
-import { type Errand, orderOf } from '../../tokenizer/order.js';
+import { batchOf, type Steps } from '../../tokenizer/batch.js';
 import { checkShape, type Fields } from '../../tokenizer/shapes.js';
+import { checkCell } from '../../tokenizer/steps.js';
 
 export const WAREHOUSE_OPERATIONS = ['tokenize', 'detokenize'] as const;
 type WarehouseOperation = (typeof WAREHOUSE_OPERATIONS)[number];
@@ -61,7 +61,7 @@ export function* convertCalls(
   operation: WarehouseOperation,
   rows: readonly WarehouseRow[],
   definition: Fields,
-): Errand<(string | null)[]> {
+): Steps<(string | null)[]> {
   const items = rows.map((row) => {
     try {
       return itemOf(operation, row.args);
@@ -70,7 +70,7 @@ export function* convertCalls(
     }
   });
   const given = items.filter((item) => item !== undefined);
-  const outcomes = yield orderOf(operation, given, definition);
+  const outcomes = yield batchOf(operation, given, definition);
   let next = 0;
   return items.map((item, index) => {
     if (item === undefined) return null;

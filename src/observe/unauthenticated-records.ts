@@ -7,7 +7,7 @@ const WRITTEN_SINGLY = 20;
  * Records the refusals of callers who were not identified. Anyone can cause those, and a full audit disk stops
  * every detokenize. So each minute the first few get a record each, and the rest one for each event and outcome.
  */
-export class StrangerRecords {
+export class UnauthenticatedRecords {
   readonly #sums = new Map<string, AuditRecord & { requests: number }>();
   #window: { since: string; seen: number; timer: NodeJS.Timeout } | undefined;
 

@@ -17,7 +17,7 @@ const LONGEST_RETRY_MS = 15_000;
 const causeOf = (error: unknown) => (error instanceof SetupError ? error.message : traceOf(error));
 
 /** Loads keys and config, and keeps them current. What is in use changes only for a load that passed every check. */
-export class Keeper {
+export class Reloader {
   onSnapshot: (snapshot: Snapshot) => Promise<void> = async () => {};
   readonly #readKeys: ReturnType<typeof keySource>;
   #files = new WatchedFiles();

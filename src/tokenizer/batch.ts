@@ -4,13 +4,13 @@ import type { CroupierError } from '../errors.js';
 import type { Fields, Operation } from './shapes.js';
 
 /** A list of values or tokens, and what to do with each. Its fields have been checked for their shape. */
-export interface Order {
+export interface Batch {
   readonly operation: Operation;
   readonly size: number;
   /** For each item that does not say otherwise. */
   readonly defaults: Fields;
   /**
-   * Set where the items cannot choose a format or a key, so that a fault in those refuses the whole order.
+   * Set where the items cannot choose a format or a key, so that a fault in those refuses the whole batch.
    * They may still have a tweak each.
    */
   readonly shared?: 'format' | 'format and tweak';
@@ -25,15 +25,15 @@ export interface Outcome {
 }
 
 /**
- * Work that takes one order or several. It does no I/O, so the library and the service can both run it.
+ * Work that takes one batch or several. It does no I/O, so the library and the service can both run it.
  * It yields nothing where it could pause.
  */
-export type Errand<Result> = Generator<Order | undefined, Result, Outcomes>;
+export type Steps<Result> = Generator<Batch | undefined, Result, Outcomes>;
 
-/** One outcome for each item. A `shared` order also learns its key version, even if it has no items. */
+/** One outcome for each item. A `shared` batch also learns its key version, even if it has no items. */
 export type Outcomes = readonly Outcome[] & { readonly keyVersion?: number };
 
-export const orderOf = (operation: Operation, items: readonly Fields[], defaults: Fields = {}): Order => ({
+export const batchOf = (operation: Operation, items: readonly Fields[], defaults: Fields = {}): Batch => ({
   operation,
   size: items.length,
   defaults,

@@ -12,7 +12,7 @@ export interface Choice {
 }
 
 /** How an item is to be treated, as far as that could be worked out. Items that ask the same share one. */
-export class Terms {
+export class ResolvedOptions {
   from: Choice | undefined = undefined;
   to: Choice | undefined = undefined;
   mask: string | undefined = undefined;
@@ -24,7 +24,7 @@ export class Terms {
 /** Decides what the caller may have. Both methods refuse by throwing. */
 export interface Guard {
   /** Called with the choices and the mask, before any work is done. */
-  admit(terms: Terms): void;
+  admit(options: ResolvedOptions): void;
   /** Called with a value that `format` has deciphered; returns what of it may go on. */
-  release(terms: Terms, value: string, format: NamedFormat): string;
+  release(options: ResolvedOptions, value: string, format: NamedFormat): string;
 }

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { StrangerRecords } from '../../src/observe/stranger-records.js';
+import { UnauthenticatedRecords } from '../../src/observe/unauthenticated-records.js';
 import { scratch, startService } from '../support/cli.js';
 import { apiKeyOf, DETOKENIZE_SSN, times, withApiKeys } from '../support/samples.js';
 
@@ -9,18 +9,18 @@ test('each minute has 20 records of its own, and then one sum for each event and
   const since = '2026-12-21T08:00:00.000Z';
   vi.useFakeTimers({ now: Date.parse(since) });
   const written = [];
-  const strangers = new StrangerRecords((records) => void written.push(...records));
+  const unauthenticated = new UnauthenticatedRecords((records) => void written.push(...records));
   const refusal = { event: 'detokenize', outcome: 'unauthenticated' };
   const [onOtherRoute, forHost] = [
     { ...refusal, event: 'access' },
     { ...refusal, outcome: 'forbidden' },
   ];
   const refusals = times(1000, (index) => ({ ...refusal, requestId: `${index}` }));
-  for (const record of [...refusals, onOtherRoute, forHost]) strangers.add(record);
+  for (const record of [...refusals, onOtherRoute, forHost]) unauthenticated.add(record);
   vi.advanceTimersByTime(59_999);
   expect(written.splice(0)).toEqual(refusals.slice(0, 20));
   vi.advanceTimersByTime(1);
-  strangers.add(refusal);
+  unauthenticated.add(refusal);
   vi.advanceTimersByTime(60_000);
   expect(written).toEqual([
     { ...refusal, requests: 980, since },
@@ -30,10 +30,10 @@ test('each minute has 20 records of its own, and then one sum for each event and
   ]);
 });
 
-test("the service sums up strangers only, counts them all, and writes the last minute's sum as it stops", async () => {
+test("the service sums up unauthenticated callers only, counts them all, and writes the last minute's sum as it stops", async () => {
   const cwd = scratch({ config: { clients: withApiKeys({ known: {} }) } });
   const service = await startService({ cwd, env: { CROUPIER_CONFIG: 'config' } });
-  for (const client of ['stranger', 'known'])
+  for (const client of ['unknown', 'known'])
     await Promise.all(times(30, () => service.post('/detokenize', DETOKENIZE_SSN, apiKeyOf(client))));
   expect(await service.metric('croupier_errors_total{code="unauthenticated"}')).toBe(30);
   await service.stop();

@@ -1,13 +1,13 @@
 /** The single, batch and column requests, each from its body to its answer. */
 import type { BatchResult, ColumnFailure, TokenResult, ValueResult } from '../api.js';
 import { CroupierError } from '../errors.js';
-import { type Errand, orderOf } from './order.js';
+import { batchOf, type Steps } from './batch.js';
 import { checkShape, type Fields, type Operation, referenceOf, textFieldOf } from './shapes.js';
 
 type Result = TokenResult | ValueResult;
 
-export function* single(operation: Operation, body: unknown): Errand<Result> {
-  const [{ result, error }] = yield orderOf(operation, [checkShape(operation, 'single', body)]);
+export function* singleSteps(operation: Operation, body: unknown): Steps<Result> {
+  const [{ result, error }] = yield batchOf(operation, [checkShape(operation, 'single', body)]);
   if (result === undefined) throw error;
   return result;
 }
@@ -20,7 +20,7 @@ function loneText(item: unknown, field: 'value' | 'token'): string | undefined {
   return text;
 }
 
-export function* batch(operation: Operation, body: unknown): Errand<BatchResult<Result>> {
+export function* batchSteps(operation: Operation, body: unknown): Steps<BatchResult<Result>> {
   const { items = [], ...defaults } = checkShape(operation, 'batch', body);
   const field = textFieldOf(operation);
   const outcomes = yield {
@@ -47,7 +47,7 @@ export function checkCell(cell: unknown, subject: string): string {
   throw new CroupierError('invalid_request', `${subject} ${flaw}.`);
 }
 
-export function* column(operation: 'tokenize' | 'detokenize', body: unknown): Errand<object> {
+export function* columnSteps(operation: 'tokenize' | 'detokenize', body: unknown): Steps<object> {
   const { values, tokens, tweaks, ...defaults } = checkShape(operation, 'column', body);
   const cells = (values ?? tokens) as unknown[];
   const field = textFieldOf(operation);
