@@ -13,7 +13,7 @@ resources:
 images:
   - name: croupier
     newName: registry.example.com/croupier
-    newTag: 1.0.0
+    newTag: 1.2.0
 
 configMapGenerator:
   - name: croupier-config
