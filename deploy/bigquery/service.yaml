@@ -1,10 +1,12 @@
 # Croupier on Cloud Run: gcloud run services replace service.yaml. Replace the names in capitals.
 # See docs/warehouses.md. This has not been run on Google Cloud.
+# Choose a region within the location of the BigQuery datasets, such as us-central1 for US.
 apiVersion: serving.knative.dev/v1
 kind: Service
 metadata:
   name: croupier
   annotations:
+    # Queries must then run in this service's project, or in one that shares a VPC Service Controls perimeter with it.
     run.googleapis.com/ingress: internal
     # Croupier verifies the caller's token itself, and Cloud Run's own check may remove its signature.
     run.googleapis.com/invoker-iam-disabled: "true"
