@@ -4,6 +4,7 @@ import { SetupError } from '../errors.js';
 import { type Files, isOrdinaryFile, isSameName } from '../files/io/places.js';
 import type { Backend } from '../files/run/backend.js';
 import type { PreparedRun } from '../files/run/convert-file.js';
+import { dependenciesOf, refuseReplacingDependencies } from '../files/run/dependencies.js';
 import type { FileRun } from '../files/run/file-run.js';
 import { openPolicy } from '../files/run/policy-file.js';
 import { prepareRun } from '../files/run/prepare.js';
@@ -37,13 +38,16 @@ export async function prepareRuns(
   const { output, rejects, manifest, changed, again } = flags;
   const policy = flags.policy === undefined ? undefined : await openPolicy(flags.policy, backend);
   const isOneOfSeveral = areSeveral(paths, flags);
-  const prepare = (files: Files, name: string | undefined) =>
-    prepareRun(run, files, backend, {
+  const dependencies = dependenciesOf(flags.policy, process.env);
+  const prepare = (files: Files, name: string | undefined) => {
+    refuseReplacingDependencies(files, dependencies);
+    return prepareRun(run, files, backend, {
       changed,
       again,
       isOneOfSeveral,
       withPolicy: policy && ((bare) => policy(bare, name)),
     });
+  };
   // A rotation by the manifest has nothing else to say, and leaves the file where it is.
   const staysInPlace =
     run.operation === 'retokenize' && output === undefined && !policy && run.columns.length === 0;
@@ -65,7 +69,9 @@ export async function prepareRuns(
   }
   if (manifest !== undefined)
     throw new SetupError('Each of several files has its own manifest. Leave out --manifest.');
-  const apart = [output, rejects, flags.policy].filter((path) => path !== undefined);
+  const apart = [output, rejects, ...dependencies.map(({ path }) => path)].filter(
+    (path) => path !== undefined,
+  );
   const sources = listSources(paths, apart, onSkip);
   const runs: PreparedRun[] = [];
   const done: { path: string; refusal: AlreadyDone }[] = [];

@@ -25,7 +25,9 @@ export type Config = z.output<typeof configSchema>;
 export const EMPTY_CONFIG: Config = { formats: {}, policies: {}, masks: {}, clients: {} };
 
 /** JSON is YAML too. The parser's messages quote the file, so only their code and position are passed on. */
-export function parseYaml(text: string, path: string): unknown {
+export function parseYaml(written: string, path: string): unknown {
+  // YAML counts a lone CR as a line end, and the parser does not: one comment would swallow the file.
+  const text = written.replace(/\r(?!\n)/g, '\n');
   const document = yaml.parseDocument(text, { merge: true, stringKeys: true, logLevel: 'error' });
   const [problem] = [...document.errors, ...document.warnings];
   if (problem) {

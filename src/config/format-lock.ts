@@ -31,7 +31,7 @@ const lockSchema = z.strictObject({
 type Entry = z.output<typeof entrySchema>;
 export type FormatLock = z.output<typeof lockSchema>;
 
-export const lockPathOf = ({ formatLock, config }: Settings): string =>
+export const lockPathOf = ({ formatLock, config }: Pick<Settings, 'formatLock' | 'config'>): string =>
   formatLock ?? join(config ? dirname(config) : '.', 'formats.lock.json');
 
 export function parseLock(text: string, path: string): FormatLock {

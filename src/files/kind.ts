@@ -35,6 +35,8 @@ export interface FileLayout {
   readonly description: string;
   /** What the kind had to guess, as the options that would say it. */
   readonly guessed?: ReadingOptions;
+  /** How many lines with text the output leaves out, as `--title drop` has it. */
+  readonly droppedLines?: number;
   /** Where rows differ in their fields: how many lack each. */
   readonly absences?: ReadonlyMap<Field, number>;
   /** Whole sentences about what may not be as the user meant it. */

@@ -42,7 +42,9 @@ test.each([
   ['shift_jis', 'ソウ たろ'],
 ])('%s in a chosen cell has to be named', async (encoding, name) => {
   const file = (text) => iconv.encode(`id,name\n1,\n2,${text}\n`, encoding);
-  expect(await refusal(file(name), names)).toMatch(/^Line 3: The file is not UTF-8.*--encoding windows-1252/);
+  expect(await refusal(file(name), names)).toMatch(
+    new RegExp(`^Line 3: The file is not UTF-8.*--encoding .*${encoding}`),
+  );
   const { text } = await converted(file(name), { ...names, encoding, outputEncoding: 'utf-8' });
   expect(text).toBe(`id,name\n1,\n2,${tokenOf('text', name)}\n`);
 });

@@ -25,10 +25,15 @@ export class CsvHead {
     this.#encoding = source.encoding;
   }
 
+  /** Those with any text. */
+  get titleCount(): number {
+    return this.titles.filter((line) => /[^\s,;|"]/.test(line)).length;
+  }
+
   describe(): string {
     const { delimiter } = this.header.dialect;
     const separated = `${DELIMITER_NAMES[delimiter] ?? `"${delimiter}"`}-separated`;
-    const count = this.titles.filter((line) => /[^\s,;|"]/.test(line)).length;
+    const count = this.titleCount;
     const fate = this.options.title === 'drop' ? 'dropped' : 'copied unchanged';
     return count > 0 ? `${separated}, ${countOf(count, 'title line')} ${fate}` : separated;
   }

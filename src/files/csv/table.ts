@@ -35,6 +35,7 @@ export class CsvTable implements TextTable {
   readonly description: string;
   readonly guessed: ReadingOptions;
   readonly head: string;
+  readonly droppedLines: number;
   readonly #encoding: Encoding;
   readonly #header: Header;
   readonly #top: CsvHead;
@@ -66,6 +67,7 @@ export class CsvTable implements TextTable {
     this.#top = new CsvHead(source, header, this.#chosen, options);
     this.head = this.#top.titles.join('') + this.#top.headerText;
     this.description = this.#top.describe();
+    this.droppedLines = options.title === 'drop' ? this.#top.titleCount : 0;
     const goesByPosition = names.some((name, index) => name !== header.labels[index]);
     this.guessed = {
       ...(goesByPosition && { delimiter: header.dialect.delimiter }),

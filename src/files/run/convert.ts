@@ -109,6 +109,7 @@ export async function convert(
     tally.absent = layout.absences?.get(field);
   }
   summary.type = layout.guessed?.type ?? kind.type;
+  summary.droppedLines = layout.droppedLines;
   summary.layout = layout.description;
   summary.warnings.push(...(layout.warnings ?? []), ...warningsOf(run, summary));
   return summary;

@@ -55,6 +55,8 @@ export interface Summary {
   rows: number;
   rejected: number;
   readonly columns: ColumnSummary[];
+  /** Title lines that the output leaves out. */
+  droppedLines?: number;
   /** How the file was read, in words. */
   layout: string;
   /** The type of file, as it turned out. */

@@ -45,6 +45,12 @@ export function checkReplacingInput(before: Stats | undefined, now: Stats | unde
     throw new SetupError('The input changed during the run, so it was not replaced.');
   }
   if (isFruitless(summary)) throw fruitless(summary, 'the input');
+  if (summary.droppedLines) {
+    throw new SetupError(
+      `The run drops ${countOf(summary.droppedLines, 'title line')}, which cannot be read back, so the input was left as it is. ` +
+        'Give --output another name, or --title keep if the titles hold nothing personal.',
+    );
+  }
 }
 
 /** `path` holds an earlier output. */

@@ -53,7 +53,7 @@ export class Subject {
   }
 }
 
-export const sidecarIfAny = (file: Files['input' | 'output']) =>
+export const sidecarIfAny = (file: Files['input' | 'output' | 'rejects']) =>
   isOrdinaryFile(file) ? sidecarOf(file) : undefined;
 
 /** The file is just as this run would leave it. Among several, that is what a run that stopped half-way leaves. */

@@ -10,13 +10,23 @@ function doubtAboutErasing({ operation, policy }: FileRun, { columns, rows }: Su
   );
 }
 
+function reasonForNothing({ policy }: FileRun, { columns, rejected }: Summary): string {
+  if (rejected > 0) return 'every row that has a value was rejected';
+  const wasSearched = columns.some(({ name, unchanged }) => {
+    const rule = policy?.named(name);
+    return unchanged > 0 && typeof rule === 'object' && rule.wanted !== undefined;
+  });
+  return wasSearched
+    ? 'the text was searched, and nothing that `find` lists was found'
+    : 'no chosen cell has a value';
+}
+
 /** What a finished run may have done that the user did not mean. */
 export function warningsOf(run: FileRun, summary: Summary): string[] {
-  const [{ operation }, { columns, rejected }] = [run, summary];
+  const [{ operation }, { columns }] = [run, summary];
   const warnings = [doubtAboutErasing(run, summary) ?? []].flat();
   if (columns.length > 0 && columns.every(({ converted }) => converted === 0)) {
-    const reason = rejected > 0 ? 'every row that has a value was rejected' : 'no chosen cell has a value';
-    warnings.push(`NOTHING was ${operation}d: ${reason}.`);
+    warnings.push(`NOTHING was ${operation}d: ${reasonForNothing(run, summary)}.`);
   }
   for (const { name, nullWords } of operation === 'tokenize' ? columns : []) {
     if (nullWords === 0) continue;

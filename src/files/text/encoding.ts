@@ -2,6 +2,7 @@
 import { isAscii as hasOnlyAscii } from 'node:buffer';
 import { lazyPackage } from '../../lazy-package.js';
 import { ReadingDoubt } from '../problems.js';
+import { guessEncoding } from './guess-encoding.js';
 
 const iconv = lazyPackage<typeof import('iconv-lite')>('iconv-lite');
 
@@ -12,7 +13,7 @@ export interface Encoding {
   /** Whether a file read as another encoding goes beyond ASCII, and has been valid UTF-8 all the same. */
   readonly seemsUtf8?: boolean;
   /** Takes the chunks in order, then undefined. With a `flaw`, the text stops short of it. */
-  decode(chunk: Buffer | undefined): { text: string; flaw?: string };
+  decode(chunk: Buffer | undefined): { text: string; flaw?: EncodingDoubt };
   encode(text: string): Buffer;
   /** As `encode`, but in the input's encoding where the output has another. */
   restore(text: string): Buffer;
@@ -27,15 +28,18 @@ export interface Encoding {
 /** Whoever knows the line number adds it. */
 export class EncodingDoubt extends ReadingDoubt {}
 
-/** The likeliest encoding of a file that is not UTF-8. */
-export const LEGACY = { encoding: 'windows-1252' };
-
 const NOT_ASCII = /[\u0080-\uffff]/;
 export const isAscii = (text: string) => !NOT_ASCII.test(text);
 
-const NOT_UTF8 =
-  'The file is not UTF-8, and the tokens depend on which encoding it is. ' +
-  'Name it with --encoding; a file saved by Excel in western Europe or the Americas is --encoding windows-1252.';
+const SAMPLE_BYTES = 1 << 16;
+
+function notUtf8(sample: string): EncodingDoubt {
+  const { encoding, advice } = guessEncoding(sample);
+  return new EncodingDoubt(
+    `The file is not UTF-8, and the tokens depend on which encoding it is. ${advice}`,
+    { encoding },
+  );
+}
 
 /** Takes the chunks in order, then undefined, and says whether all so far is UTF-8. */
 function utf8Check(): (chunk: Buffer | undefined) => boolean {
@@ -59,8 +63,10 @@ export function unmarkedEncoding(): Encoding {
   const staysUtf8 = utf8Check();
   let isUtf8 = true;
   let reliedOnUtf8 = false;
+  /** From the chunks that are not ASCII, once one is not UTF-8. */
+  let sample = '';
   const relyOnUtf8 = () => {
-    if (!isUtf8) throw new EncodingDoubt(NOT_UTF8, LEGACY);
+    if (!isUtf8) throw notUtf8(sample);
     reliedOnUtf8 = true;
   };
   const bytesOf = (text: string) => Buffer.from(text, 'latin1');
@@ -74,9 +80,10 @@ export function unmarkedEncoding(): Encoding {
     decode(chunk) {
       isUtf8 = staysUtf8(chunk);
       const text = chunk?.toString('latin1') ?? '';
+      if (!isUtf8 && sample.length < SAMPLE_BYTES && !isAscii(text)) sample += text;
       if (isUtf8 || !reliedOnUtf8) return { text };
       const readable = chunk?.toString().replace(/^\ufffd+|\ufffd.*/gs, '') ?? '';
-      return { text: text.slice(0, Buffer.byteLength(readable)), flaw: NOT_UTF8 };
+      return { text: text.slice(0, Buffer.byteLength(readable)), flaw: notUtf8(sample) };
     },
     encode: bytesOf,
     restore: bytesOf,
@@ -125,9 +132,16 @@ export function namedEncoding(name: string, outputName: string): Encoding {
       if (!replaced && again.equals(chunk ? bytes.subarray(0, again.length) : bytes)) return { text };
       const same = again.findIndex((byte, index) => byte !== bytes[index]);
       const readable = iconv.decode(same < 0 ? again : again.subarray(0, same), name, keepMarks);
+      const guess = guessEncoding(bytes.toString('latin1'));
+      const advice =
+        /1252|8859|latin/i.test(name) && guess.encoding === 'shift_jis'
+          ? guess.advice
+          : 'Check --encoding, and that the file is whole.';
       return {
         text: readable.replace(/\ufffd.*/s, ''),
-        flaw: `The file has bytes that cannot be read and written back as ${name}. Check --encoding, and that the file is whole.`,
+        flaw: new EncodingDoubt(
+          `The file has bytes that cannot be read and written back as ${name}. ${advice}`,
+        ),
       };
     },
     encode: (text) => iconv.encode(text, outputName),

@@ -39,6 +39,7 @@ export function passText(
     const layout = () => ({
       description: `${encoding.description}, ${table.description}`,
       guessed: table.guessed,
+      droppedLines: table.droppedLines,
       absences: table.absences,
       warnings: [...source.warnings, ...(table.warnings ?? [])],
     });

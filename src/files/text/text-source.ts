@@ -3,7 +3,7 @@ import type { Input } from '../io/input.js';
 import { lineError } from '../problems.js';
 import { DEFAULT_MAX_ROW_MIB, type ReadingOptions } from '../reading.js';
 import { type Detected, detectEncoding } from './detect-encoding.js';
-import { type Encoding, EncodingDoubt, LEGACY } from './encoding.js';
+import { type Encoding, EncodingDoubt } from './encoding.js';
 import { countLineEnds } from './lines.js';
 import type { TextRow, TextTable } from './text-table.js';
 
@@ -102,11 +102,6 @@ export class TextSource {
     const { text, flaw } = this.encoding.decode(chunk?.subarray(this.#markLeft));
     this.#markLeft = Math.max(0, this.#markLeft - (chunk?.length ?? 0));
     this.text += text;
-    if (flaw)
-      throw lineError(
-        this.#line + countLineEnds(this.text),
-        flaw,
-        this.encoding.isKnown ? undefined : LEGACY,
-      );
+    if (flaw) throw lineError(this.#line + countLineEnds(this.text), flaw.message, flaw.remedy);
   }
 }

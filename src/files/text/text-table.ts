@@ -15,6 +15,7 @@ export interface TextRow extends Row {
 }
 
 export interface TextTable extends FileLayout {
+  readonly droppedLines?: number;
   /** The text above the first row, as it stands in the input. The rejects start with it too. */
   readonly head: string;
   /** What the output starts with, if not `head`. It is asked for once the first rows are read. */
