@@ -55,7 +55,9 @@ export const slowerKernels = (engines) =>
 /** The result's keys are like "native ssn 1000": a family, then a line that contenders.js takes. */
 export async function measureLibrary(engines) {
   const ours = Object.keys(KINDS).flatMap((format) => {
-    const sizes = ['ssn', 'pan-fast'].includes(format) ? ['1000', 'tweaked', '10000', '1'] : ['1000', '1'];
+    const sizes = ['ssn', 'pan-bin6', 'pan-fast'].includes(format)
+      ? ['1000', 'tweaked', '10000', '1']
+      : ['1000', '1'];
     return [...sizes, 'column'].map((size) => `${format} ${size}`);
   });
   ours.push('words column firstName');
@@ -63,7 +65,7 @@ export async function measureLibrary(engines) {
     'ssn 1',
     'hex 1000',
     'words column firstName',
-    ...['ssn', 'pan-fast', 'pan', 'hex', 'words'].map((format) => `${format} column`),
+    ...['ssn', 'pan-bin6', 'pan-fast', 'pan', 'hex', 'words'].map((format) => `${format} column`),
   ];
   const families = [
     family('noble', byName('ssn', 'card', 'walking')),

@@ -51,7 +51,7 @@ export function reportLibrary(engines, micros) {
     ]),
   ]);
   printByEngine('ratio', engines, [
-    ...['ssn', 'pan-fast'].flatMap((format) => {
+    ...['ssn', 'pan-bin6', 'pan-fast'].flatMap((format) => {
       const [column, batch, kind] = [ours(format, 'column'), ours(format, 1000), KINDS[format]];
       return [
         [`1,000 \`${format}\`: speed over noble's`, over(peer(`noble ${kind}`), column)],

@@ -52,6 +52,7 @@ export const valuesOf = (kind, count) =>
 /** Each format that is measured, and the kind of value it is given. */
 export const KINDS = {
   ssn: 'ssn',
+  'pan-bin6': 'card',
   'pan-fast': 'card',
   pan: 'card',
   'pan-bin6-last4': 'card',

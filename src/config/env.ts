@@ -26,31 +26,57 @@ function isRedisUrl(url: string): boolean {
   }
 }
 
-/** Each setting's variable is its name in capitals: `maxItems` is CROUPIER_MAX_ITEMS. */
-const settingsSchema = z.object({
-  host: z.string().default('127.0.0.1'),
-  port: port.default(8080),
-  socket: text,
-  tlsCert: text,
-  tlsKey: text,
-  tlsClientCa: text,
-  adminHost: text,
-  adminPort: port.optional(),
-  insecureNoAuth: flag,
+/**
+ * Each setting's variable is its name in capitals: `maxItems` is CROUPIER_MAX_ITEMS.
+ * The manual's table of settings is generated from the defaults and descriptions.
+ */
+export const settingsSchema = z.object({
+  host: z
+    .string()
+    .default('127.0.0.1')
+    .describe('The address to listen on. Beyond loopback it needs clients in the config.'),
+  port: port.default(8080).describe('With 0 the service takes a free port, and logs which.'),
+  socket: text.describe('A Unix socket to use instead of the port. It gets mode 0660.'),
+  tlsCert: text.describe('A PEM certificate chain. It turns TLS on.'),
+  tlsKey: text.describe('Its private key.'),
+  tlsClientCa: text.describe('The PEM authorities that client certificates must come from.'),
+  adminHost: text.describe("The admin port's address, if it is not CROUPIER_HOST."),
+  adminPort: port
+    .optional()
+    .describe('A second port, in plain HTTP, for health and metrics. /metrics then leaves the main port.'),
+  insecureNoAuth: flag.describe(
+    'With no clients, serves any address and Host header. Whoever reaches the port can detokenize.',
+  ),
 
-  keyring: text,
-  masterKey: text,
-  config: text,
-  formatLock: text,
-  reloadSeconds: whole(0, 3600).default(2),
+  keyring: text.describe('The keyring file.'),
+  masterKey: text.describe('Instead of a keyring: one key, as 64 hex digits. It is key version 1.'),
+  config: text.describe('The file of formats, policies and clients, in YAML or JSON.'),
+  formatLock: text.describe('The format lock. Once named here, it must exist.'),
+  reloadSeconds: whole(0, 3600)
+    .default(2)
+    .describe('How often to look for changed files. With 0, only SIGHUP reloads.'),
 
-  engine: z.enum(ENGINE_CHOICES).default('auto'),
-  workers: whole(1, 256).default(1),
-  cacheBytes: whole(1 << 20, 2 ** 34).default(DEFAULT_CACHE_BYTES),
+  engine: z
+    .enum(ENGINE_CHOICES)
+    .default('auto')
+    .describe(
+      '`native` requires the accelerator, `portable` needs only Node, and the name of a kernel forces it.',
+    ),
+  workers: whole(1, 256)
+    .default(1)
+    .describe(
+      'Processes that serve. They share the port, metrics and rate limits; one that dies is replaced.',
+    ),
+  cacheBytes: whole(1 << 20, 2 ** 34)
+    .default(DEFAULT_CACHE_BYTES)
+    .describe("Each worker's room for key schedules. A card's takes about 12 KB, and the widest 4 MB."),
 
-  logLevel: z.enum(['silent', 'fatal', 'error', 'warn', 'info', 'debug', 'trace']).default('info'),
-  auditFile: text,
-  auditTokenize: flag,
+  logLevel: z
+    .enum(['silent', 'fatal', 'error', 'warn', 'info', 'debug', 'trace'])
+    .default('info')
+    .describe('`silent`, `fatal`, `error`, `warn`, `info`, `debug` (a line for each request) or `trace`.'),
+  auditFile: text.describe('A file for the audit records, which otherwise go to standard output.'),
+  auditTokenize: flag.describe('Audits tokenize calls too.'),
 
   redisUrl: z
     .string()
@@ -58,24 +84,39 @@ const settingsSchema = z.object({
       isRedisUrl,
       'must be redis://HOST or rediss://HOST, with an optional user, port and database number',
     )
-    .optional(),
-  redisPasswordFile: text,
-  redisCa: text,
+    .optional()
+    .describe('Shares rate limits: `redis://HOST`, or with TLS `rediss://USER:PASSWORD@HOST:PORT/DATABASE`.'),
+  redisPasswordFile: text.describe('A file with the password. It is read again for each connection.'),
+  redisCa: text.describe("The PEM authorities of Redis's certificate. It is read again for each connection."),
 
-  maxConnections: whole(1, 1_000_000).default(10_000),
-  maxBodyBytes: whole(1024, 2 ** 28).default(4 * 1024 * 1024),
-  maxItems: whole(1, 1_000_000).default(10_000),
-  maxValueLength: whole(32, 16_384).default(DEFAULT_LIMITS.maxValueLength),
-  maxTweakBytes: whole(0, 65_535).default(DEFAULT_LIMITS.maxTweakBytes),
-  maxWork: whole(100_000, 2 ** 50).default(DEFAULT_LIMITS.maxWork),
-  maxQueue: whole(1, 10_000_000).default(50_000),
-  requestTimeoutSeconds: whole(1, 3600).default(30),
-  shutdownDelaySeconds: whole(0, 600).default(0),
+  maxConnections: whole(1, 1_000_000)
+    .default(10_000)
+    .describe('Open connections. Keep it below the limit on open files.'),
+  maxBodyBytes: whole(1024, 2 ** 28)
+    .default(4 * 1024 * 1024)
+    .describe('One body. A worker holds six large ones at once; text and records count four times.'),
+  maxItems: whole(1, 1_000_000).default(10_000).describe('Values or records in a request.'),
+  maxValueLength: whole(32, 16_384)
+    .default(DEFAULT_LIMITS.maxValueLength)
+    .describe('Characters in a value or token.'),
+  maxTweakBytes: whole(0, 65_535).default(DEFAULT_LIMITS.maxTweakBytes).describe('UTF-8 bytes in a tweak.'),
+  maxWork: whole(100_000, 2 ** 50)
+    .default(DEFAULT_LIMITS.maxWork)
+    .describe('AES blocks for one request. Any 10,000 cards, SSNs, names, emails or UUIDs fit.'),
+  maxQueue: whole(1, 10_000_000)
+    .default(50_000)
+    .describe('Values waiting for the cipher. Requests of up to 16 values have a queue of their own.'),
+  requestTimeoutSeconds: whole(1, 3600)
+    .default(30)
+    .describe('The time for a request to arrive, and for those in flight to finish at a stop.'),
+  shutdownDelaySeconds: whole(0, 600)
+    .default(0)
+    .describe('How long to go on serving after SIGTERM, while not ready.'),
 });
 
 export type Settings = z.output<typeof settingsSchema>;
 
-const variableOf = (name: string) => PREFIX + name.replace(/[A-Z]/g, '_$&').toUpperCase();
+export const variableOf = (name: string) => PREFIX + name.replace(/[A-Z]/g, '_$&').toUpperCase();
 
 export const VARIABLES = Object.keys(settingsSchema.shape).map(variableOf);
 
