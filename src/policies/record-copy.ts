@@ -1,12 +1,17 @@
 /** Copies a record as its policy says, and lists the cells in it that are still to be converted. */
 import type { ErrorCode } from '../errors.js';
 import { ExactNumber } from '../exact-json.js';
+import type { Pausing } from '../finder/scan.js';
+import { keysOf, shareKeys } from '../wide-objects.js';
+import { foldPath } from './folding.js';
+import { Lookalikes } from './lookalikes.js';
 import { isNull } from './nulls.js';
 import type { Policy, PolicyTreatment } from './policy.js';
 import type { PolicyCell, RowError } from './row.js';
 
 export const MAX_RECORD_DEPTH = 32;
 export const MAX_RECORD_VALUES = 100_000;
+const VALUES_BETWEEN_PAUSES = 256;
 
 type Holder = Record<string | number, unknown>;
 
@@ -58,39 +63,56 @@ interface Position {
   readonly known: string;
   /** What the keys here are put after to make a path, while the policy names anything below. */
   readonly prefix: string | undefined;
+  /** The path here in its folded spelling, and a point, while a protected path could lie below in any spelling. */
+  readonly foldedPrefix: string | undefined;
   readonly inherited: 'keep' | 'erase' | undefined;
   readonly place: readonly number[];
   readonly depth: number;
 }
 
+const describe = (at: Position) => (at.depth === 1 ? 'the record' : JSON.stringify(at.known));
+
+/** A list's entries have the list's own. */
+function foldedPathOf({ foldedPrefix }: Position, key: string | number): string | undefined {
+  if (foldedPrefix === undefined) return undefined;
+  return typeof key === 'number' ? foldedPrefix.slice(0, -1) : foldedPrefix + foldPath(key);
+}
+
 class RecordCopier {
   readonly cells: PlacedCell[] = [];
   #values = 0;
+  readonly #lookalikes: Lookalikes;
 
   constructor(
     private readonly policy: Policy,
     private readonly purpose: Purpose,
-  ) {}
+  ) {
+    this.#lookalikes = Lookalikes.of(policy);
+  }
 
-  copyOf(container: Holder | unknown[], at: Position): Holder {
+  *copyOf(container: Holder | unknown[], at: Position): Pausing<Holder> {
     if (at.depth > MAX_RECORD_DEPTH)
       refuse(at.known, `It is nested more than ${MAX_RECORD_DEPTH} deep.`, 'too_large');
     const isList = Array.isArray(container);
     const copy = (isList ? [] : {}) as Holder;
     let count = 0;
-    for (const key of isList ? container.keys() : Object.keys(container)) {
+    for (const key of isList ? container.keys() : keysOf(container)) {
       const value = (container as Holder)[key];
       count++;
       if (++this.#values > MAX_RECORD_VALUES)
         refuse('', `The record has more than ${MAX_RECORD_VALUES} values.`, 'too_large');
       if (typeof key === 'string') addKey(copy, key);
       copy[key] = value;
-      if (value !== undefined) this.#treat(copy, key, at, count);
+      const inside = value === undefined ? undefined : this.#treat(copy, key, at, count);
+      if (inside) copy[key] = yield* this.copyOf(value as Holder, inside);
+      if (this.#values % VALUES_BETWEEN_PAUSES === 0) yield;
     }
+    shareKeys(container, copy);
     return copy;
   }
 
-  #treat(holder: Holder, key: string | number, at: Position, ordinal: number): void {
+  /** Gives the position inside the value, if that is to be copied in turn. */
+  #treat(holder: Holder, key: string | number, at: Position, ordinal: number): Position | undefined {
     const { policy } = this;
     const value = holder[key];
     const kind = kindOf(value);
@@ -108,32 +130,49 @@ class RecordCopier {
         `The ${nth(ordinal)} key has a path below this one, where the policy expects another shape.`,
       );
     const treatment: PolicyTreatment | undefined = named ?? nearest;
-    const copyWith = (prefix: string | undefined) => {
-      const inherited = typeof treatment === 'object' ? nearest : treatment;
-      holder[key] = this.copyOf(value as Holder, { known, prefix, inherited, place, depth: at.depth + 1 });
-    };
+    const folded = kind || (treatment === 'keep' && !named) ? foldedPathOf(at, key) : undefined;
+    const inside = (prefix: string | undefined): Position => ({
+      known,
+      prefix,
+      foldedPrefix:
+        folded !== undefined && this.#lookalikes.protectedBelow(folded) ? `${folded}.` : undefined,
+      inherited: typeof treatment === 'object' ? nearest : treatment,
+      place,
+      depth: at.depth + 1,
+    });
 
-    if (kind && expected?.has(kind)) {
-      copyWith(known + (kind === 'list' ? '[]' : '.'));
-      return;
-    }
+    if (kind && expected?.has(kind)) return inside(known + (kind === 'list' ? '[]' : '.'));
     if (expected && typeof named !== 'object' && !(named && !holdsKeys(value))) {
       // Keeping it would let the fields below it through in clear.
-      if (value === null || (typeof value === 'string' && isNull(value, policy.nulls))) return;
+      if (this.#isEmpty(value)) return undefined;
       if (this.purpose !== 'read some' || kind)
         refuse(known, `The policy expects ${expected.has('list') ? 'a list' : 'a plain object'} here.`);
     }
     if (treatment === undefined) {
-      const where = at.depth === 1 ? 'the record' : JSON.stringify(at.known);
       refuse(
         known,
-        `The policy does not name the ${nth(ordinal)} ${isEntry ? 'entry' : 'key'} of ${where}. Add its path to fields, keep or erase.`,
+        `The policy does not name the ${nth(ordinal)} ${isEntry ? 'entry' : 'key'} of ${describe(at)}. Add its path to fields, keep or erase.`,
       );
+    }
+    if (treatment === 'keep' && !named && folded !== undefined) {
+      const missed =
+        (isEntry ? undefined : this.#lookalikes.protectedAt(folded, (at.foldedPrefix as string).length)) ??
+        (kind || this.#isEmpty(value) ? undefined : this.#lookalikes.protectedBelow(folded));
+      if (missed !== undefined)
+        refuse(
+          missed,
+          `The ${nth(ordinal)} ${isEntry ? 'entry' : 'key'} of ${describe(at)} has this path, or the start of it, in another spelling, and would stay in clear. Spell it as the policy does, or add it to the policy.`,
+        );
     }
     if (treatment === 'erase' && this.purpose === 'protect') holder[key] = null;
     else if (typeof treatment === 'object' || (named && policy.tweakPaths.has(known) && !kind))
       this.cells.push({ path: known, place, holder, key, ...contentOf(value, known) });
-    else if (kind) copyWith(undefined);
+    else if (kind) return inside(undefined);
+    return undefined;
+  }
+
+  #isEmpty(value: unknown): boolean {
+    return value === null || (typeof value === 'string' && isNull(value, this.policy.nulls));
   }
 }
 
@@ -153,17 +192,24 @@ function contentOf(value: unknown, path: string): Pick<PolicyCell, 'text' | 'isN
   );
 }
 
-export function copyRecord(
-  policy: Policy,
-  record: unknown,
-  purpose: Purpose,
-): { copy: Record<string, unknown>; cells: PlacedCell[] } | { error: RowError } {
+export type CopiedRecord = { copy: Record<string, unknown>; cells: PlacedCell[] } | { error: RowError };
+
+export function* copyRecord(policy: Policy, record: unknown, purpose: Purpose): Pausing<CopiedRecord> {
   try {
     if (!isPlainObject(record)) refuse('', 'A record must be a plain object.');
     const copier = new RecordCopier(policy, purpose);
     const inherited = purpose === 'read some' ? 'keep' : policy.unlisted;
+    // Stored records are read as they always were.
+    const foldedPrefix = purpose === 'protect' ? '' : undefined;
     return {
-      copy: copier.copyOf(record, { known: '', prefix: '', inherited, place: [], depth: 1 }),
+      copy: yield* copier.copyOf(record, {
+        known: '',
+        prefix: '',
+        foldedPrefix,
+        inherited,
+        place: [],
+        depth: 1,
+      }),
       cells: copier.cells,
     };
   } catch (error) {

@@ -4,12 +4,13 @@ import type { RecordsResult } from '../api.js';
 import { CroupierError } from '../errors.js';
 import { wellFormedString } from '../formats/format.js';
 import { checkRequest, shortList } from '../request-checks.js';
-import type { Steps } from '../tokenizer/batch.js';
+import { type Steps, searchOf } from '../tokenizer/batch.js';
+import { INLINE } from '../tokenizer/catalog.js';
 import { ancestorsOf } from './paths.js';
 import type { Policies } from './policies.js';
 import type { Policy } from './policy.js';
-import { copyRecord } from './record-copy.js';
-import { convertRows } from './rows.js';
+import { type CopiedRecord, copyRecord } from './record-copy.js';
+import { convertRows, type RowResult } from './rows.js';
 
 const tokenize = z.strictObject({
   policy: wellFormedString.describe('The name of a policy.'),
@@ -43,6 +44,27 @@ function fieldsAtOrBelow(policy: Policy, paths: readonly string[]): Set<string> 
   return new Set(policy.fields.map(({ path }) => path).filter(isChosen));
 }
 
+const cellsOf = (copied: CopiedRecord) => ('cells' in copied ? copied.cells : []);
+
+/** Puts the converted texts in their places in the copy. */
+function resultOf(
+  copied: CopiedRecord,
+  row: RowResult,
+  numberOf: RecordsSetting['numberOf'],
+): RecordsResult['results'][number] {
+  if ('error' in copied) return copied;
+  if ('error' in row) return row;
+  for (const [at, { holder, key, isNumber, path }] of copied.cells.entries()) {
+    const text = row.texts[at];
+    if (text === undefined) continue;
+    holder[key] = isNumber ? numberOf(text) : text;
+    if (holder[key] !== undefined) continue;
+    const detail = 'A JavaScript number cannot hold the result exactly. Give the field as a string.';
+    return { error: { code: 'invalid_value', detail, path } };
+  }
+  return { record: copied.copy };
+}
+
 export function* records(
   operation: 'tokenize' | 'detokenize',
   body: unknown,
@@ -55,27 +77,27 @@ export function* records(
   const only = request.only && fieldsAtOrBelow(policy, request.only);
   const purpose = operation === 'tokenize' ? 'protect' : only ? 'read some' : 'read';
 
-  const copies: ReturnType<typeof copyRecord>[] = [];
+  const fields = policy.fields.filter(({ path }) => only?.has(path) ?? true);
+  const searched = new Set(fields.filter(({ wanted }) => wanted).map(({ path }) => path));
+
+  const copies: CopiedRecord[] = [];
+  let characters = 0;
   for (const record of request.records) {
-    copies.push(copyRecord(policy, record, purpose));
+    const copied = yield* copyRecord(policy, record, purpose);
+    copies.push(copied);
+    for (const { path, text } of cellsOf(copied)) if (searched.has(path)) characters += text?.length ?? 0;
     yield;
   }
-  const cells = copies.map((copied) => ('cells' in copied ? copied.cells : []));
-  const rows = yield* convertRows(policy, cells, { operation, tweak: request.tweak, only });
+  if (characters > 0) {
+    const formats = fields.flatMap(({ definition }) => definition.find ?? definition.format ?? INLINE);
+    yield searchOf(operation, { formats, characters });
+  }
+  const rows = yield* convertRows(policy, copies.map(cellsOf), { operation, tweak: request.tweak, only });
 
-  const results = copies.map((copied, index): RecordsResult['results'][number] => {
-    const row = rows[index];
-    if ('error' in copied) return copied;
-    if ('error' in row) return row;
-    for (const [at, { holder, key, isNumber, path }] of copied.cells.entries()) {
-      const text = row.texts[at];
-      if (text === undefined) continue;
-      holder[key] = isNumber ? numberOf(text) : text;
-      if (holder[key] !== undefined) continue;
-      const detail = 'A JavaScript number cannot hold the result exactly. Give the field as a string.';
-      return { error: { code: 'invalid_value', detail, path } };
-    }
-    return { record: copied.copy };
-  });
+  const results: RecordsResult['results'] = [];
+  for (const [index, copied] of copies.entries()) {
+    results.push(resultOf(copied, rows[index], numberOf));
+    yield;
+  }
   return { results, failed: results.filter((result) => 'error' in result).length };
 }

@@ -143,7 +143,7 @@ function* carryOut(tasks: readonly CellTask[], conversion: Conversion, isReadBac
 }
 
 /** The tokenized tweak fields that the tasks need, in stages: each stage's own tweaks come from the ones before. */
-function readBackStages(policy: Policy, tasks: readonly CellTask[]): CellTask[][] {
+function* readBackStages(policy: Policy, tasks: readonly CellTask[]): Pausing<CellTask[][]> {
   const stages: CellTask[][] = [];
   const planned = new Map<PolicyRow, Set<number>>();
   const depthOf = (field: PolicyField): number => {
@@ -161,7 +161,10 @@ function readBackStages(policy: Policy, tasks: readonly CellTask[]): CellTask[][
     stages[depth].push(task);
     planSourceOf(task);
   }
-  tasks.forEach(planSourceOf);
+  for (const [count, task] of tasks.entries()) {
+    if (count % TASKS_BETWEEN_PAUSES === TASKS_BETWEEN_PAUSES - 1) yield;
+    planSourceOf(task);
+  }
   return stages.filter(Boolean);
 }
 
@@ -182,7 +185,7 @@ export function* convertRows(
     }
   }
   if (operation !== 'tokenize') {
-    for (const stage of readBackStages(policy, tasks))
+    for (const stage of yield* readBackStages(policy, tasks))
       yield* carryOut(stage, { operation: 'detokenize', tweak }, true);
   }
   // A tweak field that has been read back is not read, counted and audited a second time.

@@ -14,8 +14,17 @@ export interface Batch {
    * They may still have a tweak each.
    */
   readonly shared?: 'format' | 'format and tweak';
+  /** Set on an empty batch that only asks leave to search. */
+  readonly search?: Search;
   /** An item's fields, or just its text if the defaults say the rest. Throwing fails this item alone. */
   itemAt(index: number): Fields | string;
+}
+
+/** A search of text for values, which costs time whether or not it finds any. */
+export interface Search {
+  /** The names of all the formats that the request may come to use. */
+  readonly formats: readonly string[];
+  readonly characters: number;
 }
 
 /** What became of one item: it has one of the two. */
@@ -38,4 +47,10 @@ export const batchOf = (operation: Operation, items: readonly Fields[], defaults
   size: items.length,
   defaults,
   itemAt: (index) => items[index],
+});
+
+/** Steps yield this before they search, so that the service can refuse the work, or count it, ahead of time. */
+export const searchOf = (operation: Operation, search: Search): Batch => ({
+  ...batchOf(operation, []),
+  search,
 });
