@@ -2,6 +2,7 @@ import type { Mask, RateLimit } from '../config/clients.js';
 import { CroupierError } from '../errors.js';
 import { INLINE, type NamedFormat } from '../tokenizer/catalog.js';
 import type { Choice, Guard, ResolvedOptions } from '../tokenizer/resolved-options.js';
+import type { Operation } from '../tokenizer/shapes.js';
 import { applyMask, showsWhole } from './masks.js';
 import type { Rights } from './rights.js';
 import { claimFlawIn, fillIn, matchesAny } from './tweak-patterns.js';
@@ -79,6 +80,15 @@ export class Client implements Guard {
     this.#checkTweak(options.to?.tweak);
   }
 
+  /** Refuses a search that could lead to nothing. A right to one of `formats` is enough, as the rest may not occur. */
+  admitSearch(operation: Operation, formats: readonly string[]): void {
+    if (this.rights === 'all' || formats.length === 0) return;
+    const allowed = operation === 'tokenize' ? this.rights.tokenize : this.rights.detokenize;
+    if (!formats.some((format) => allowed.has(format)))
+      throw new CroupierError('forbidden', `This client may not ${operation} any of the request's formats.`);
+    if (this.#tweaks?.length === 0) throw this.#tweakRefusal('it has none');
+  }
+
   release({ mask }: ResolvedOptions, value: string, { name, codec, isFallback }: NamedFormat): string {
     // What a format refuses has no known layout, so no part of it is safe to show.
     if (isFallback) return mask === undefined ? value : '*'.repeat([...value].length);
@@ -94,8 +104,11 @@ export class Client implements Guard {
 
   #checkTweak(tweak: string | undefined): void {
     if (this.#tweaks === undefined || tweak === undefined || matchesAny(this.#tweaks, tweak)) return;
-    const cause = tweak === '' ? 'none was sent' : 'this is not one';
+    throw this.#tweakRefusal(tweak === '' ? 'none was sent' : 'this is not one');
+  }
+
+  #tweakRefusal(cause: string): CroupierError {
     const need = this.#claimFlaw ? ` Its tweaks depend on ${this.#claimFlaw}.` : '';
-    throw new CroupierError('forbidden', `This client may use only certain tweaks, and ${cause}.${need}`);
+    return new CroupierError('forbidden', `This client may use only certain tweaks, and ${cause}.${need}`);
   }
 }

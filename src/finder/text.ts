@@ -2,7 +2,7 @@
 import type { FoundToken, TextResult, TokenizedText, TokenResult, ValueResult } from '../api.js';
 import { CroupierError } from '../errors.js';
 import { checkRequest } from '../request-checks.js';
-import { batchOf, type Steps } from '../tokenizer/batch.js';
+import { batchOf, type Steps, searchOf } from '../tokenizer/batch.js';
 import type { Fields } from '../tokenizer/shapes.js';
 import { distinctValues } from './distinct.js';
 import { find } from './find.js';
@@ -52,6 +52,8 @@ export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<Toke
   const wanted = wantedOf(request.find ?? DEFAULT_FIND, formatOf);
   const given = locateSpans(text, request.spans ?? []);
   for (const { format } of given) formatOf(format);
+  const formats = [...(request.find ?? DEFAULT_FIND), ...given.map(({ format }) => format)];
+  yield searchOf('tokenize', { formats, characters: text.length });
   const matches = yield* find(text, wanted, 'value');
   const spans: Span[] = given.length > 0 ? mergeSpans(given, matches) : matches;
 
@@ -89,6 +91,7 @@ function* restoreFound(
   formatOf: FormatLookup,
 ): Steps<string> {
   for (const { format } of found) formatOf(format);
+  yield searchOf('detokenize', { formats: found.map(({ format }) => format), characters: text.length });
   const places = yield* findWords(text, new Set(found.map(({ token }) => token)));
   const standing = new Set<string>();
   for (const { word } of places) standing.add(word);
@@ -116,7 +119,10 @@ function* restoreByShape(
   { text, find: names, tweak, keyVersion }: DetokenizeText,
   formatOf: FormatLookup,
 ): Steps<string> {
-  const matches = yield* find(text, wantedOf(names ?? DEFAULT_FIND, formatOf), 'token');
+  const formats = names ?? DEFAULT_FIND;
+  const wanted = wantedOf(formats, formatOf);
+  yield searchOf('detokenize', { formats, characters: text.length });
+  const matches = yield* find(text, wanted, 'token');
   const { values: tokens, indexes } = yield* distinctValues(text, matches);
   const items = tokens.map(({ format, text: token }) => ({ format, token, tweak, keyVersion }));
   const results = yield* convertAll<ValueResult>('detokenize', items, (index) =>

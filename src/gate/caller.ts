@@ -19,3 +19,6 @@ export interface Caller extends Asker {
   /** Work is dropped once this is destroyed. */
   readonly connection: { readonly destroyed: boolean };
 }
+
+/** The caller hung up, so there is nobody to answer. */
+export class CallerLeft extends Error {}

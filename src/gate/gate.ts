@@ -2,25 +2,26 @@
  * The one way through the service. A protocol turns its request into a batch and the outcomes into its reply.
  * Everything between is here, so none can forget a right, a limit, a metric or an audit record.
  */
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Client } from '../access/client.js';
 import type { RateLimit } from '../config/clients.js';
 import { CroupierError, traceOf } from '../errors.js';
 import type { Log } from '../observe/log.js';
-import type { Batch, Outcomes, Steps } from '../tokenizer/batch.js';
+import type { Batch, Outcomes, Search, Steps } from '../tokenizer/batch.js';
 import { Call } from '../tokenizer/call.js';
+import type { Operation } from '../tokenizer/shapes.js';
 import type { WorkQueue } from '../tokenizer/work-queue.js';
-import type { Caller } from './caller.js';
+import { type Caller, CallerLeft } from './caller.js';
+import { Progress } from './progress.js';
 import type { Recorder } from './recorder.js';
+import { Turn } from './turn.js';
 
 /** Resolves to 0 if the values are allowed, or else to the seconds to wait. */
 export type Consume = (client: string, limit: RateLimit, values: number) => Promise<number>;
 
-/** How long steps may work between their batches before other requests get a turn. */
-const STEPS_TURN_MS = 1;
+/** Searching this many characters counts as one value against a rate limit. */
+const CHARACTERS_PER_VALUE = 1000;
 
-/** The caller hung up, so there is nobody to answer. */
-export class CallerLeft extends Error {}
+const describe = ({ values, seconds }: RateLimit) => `${values} values in ${seconds} s`;
 
 export const notReady = () => new CroupierError('not_ready', 'The keys are not loaded yet.', 1);
 
@@ -43,60 +44,100 @@ export class Gate {
     private readonly log: Log,
   ) {}
 
-  /** Gives one outcome for each item, or throws `CroupierError` if the batch is refused whole, or `CallerLeft`. */
-  async serve(caller: Caller, batch: Batch): Promise<Outcomes> {
-    const { client, formats } = caller;
-    const { operation, size } = batch;
-    let call: Call | undefined;
+  /**
+   * Serves each batch of the steps in turn, and lets other requests go on wherever they pause. Throws
+   * `CroupierError` if the request fails whole, or `CallerLeft`. Only its end shows whether any value leaves,
+   * so that is when it is recorded.
+   */
+  async run<Result>(caller: Caller, steps: Steps<Result>): Promise<Result> {
+    const progress = new Progress();
     try {
-      if (formats === undefined) throw notReady();
-      if (size > this.maxItems)
-        throw new CroupierError('too_large', `A batch has at most ${this.maxItems} items.`);
-      call = new Call(formats, batch, client);
-      const refusal = call.sharedOptions()?.refusal;
-      if (refusal) throw refusal;
-      if (client.rateLimit) await this.#charge(client, client.rateLimit, size);
-
-      const started = performance.now();
-      if (!(await this.queue.run(call, caller.connection))) throw new CallerLeft();
-      const recording = this.recorder.served(caller, call, (performance.now() - started) / 1000);
+      let step = steps.next();
+      let turn: Turn | undefined;
+      while (!step.done) {
+        if (step.value) {
+          turn = undefined;
+          step = steps.next(await this.#serve(caller, step.value, progress));
+        } else {
+          turn ??= new Turn(caller.connection);
+          if (turn.isOver) await turn.next();
+          step = steps.next();
+        }
+      }
+      const recording = this.recorder.served(caller, progress);
       if (recording) await recording;
-      return call.outcomes;
+      return step.value;
     } catch (error) {
+      // Nothing has been asked of the gate, so the protocol records this as it does any bad request.
+      if (progress.operation === undefined) throw error;
       if (error instanceof CallerLeft) {
-        await this.recorder.abandoned(caller, operation, size);
+        await this.recorder.abandoned(caller, progress);
         throw error;
       }
       const refusal = error instanceof CroupierError ? error : internalError(error, this.log, caller);
-      await this.recorder.refused(caller, operation, refusal, size, call?.sharedOptions());
+      await this.recorder.failed(caller, progress, refusal);
       throw refusal;
     }
   }
 
-  /** Serves each batch of the steps in turn, and lets other requests go on wherever they pause. */
-  async run<Result>(caller: Caller, steps: Steps<Result>): Promise<Result> {
-    let step = steps.next();
-    let turnEnd: number | undefined;
-    while (!step.done) {
-      // On a busy service every turn is long, so steps that waited at each pause would hardly move.
-      turnEnd = step.value ? undefined : (turnEnd ?? performance.now() + STEPS_TURN_MS);
-      if (turnEnd !== undefined && performance.now() >= turnEnd) {
-        await nextTurn();
-        if (caller.connection.destroyed) throw new CallerLeft();
-        turnEnd = performance.now() + STEPS_TURN_MS;
-      }
-      step = step.value ? steps.next(await this.serve(caller, step.value)) : steps.next();
+  async #serve({ client, formats, connection }: Caller, batch: Batch, progress: Progress): Promise<Outcomes> {
+    const { size, search } = batch;
+    progress.begin(batch);
+    if (formats === undefined) throw notReady();
+    if (search) {
+      await this.#admitSearch(client, batch.operation, search, progress);
+      return [];
     }
-    return step.value;
+    if (size > this.maxItems)
+      throw new CroupierError('too_large', `A batch has at most ${this.maxItems} items.`);
+    const call = new Call(formats, batch, client);
+    progress.sharedOptions = call.sharedOptions();
+    if (progress.sharedOptions?.refusal) throw progress.sharedOptions.refusal;
+    if (client.rateLimit) await this.#chargeValues(client, client.rateLimit, size, progress);
+
+    const started = performance.now();
+    if (!(await this.queue.run(call, connection))) throw new CallerLeft();
+    progress.finish(call, (performance.now() - started) / 1000);
+    return call.outcomes;
+  }
+
+  /** A search is paid for ahead, in values. It never costs more than the whole limit, so any text can be served. */
+  async #admitSearch(
+    client: Client,
+    operation: Operation,
+    search: Search,
+    progress: Progress,
+  ): Promise<void> {
+    client.admitSearch(operation, search.formats);
+    const { rateLimit } = client;
+    if (rateLimit === undefined) return;
+    progress.searched += search.characters;
+    const cost = Math.min(Math.floor(progress.searched / CHARACTERS_PER_VALUE), rateLimit.values);
+    if (cost > progress.charged) await this.#chargeUpTo(cost, client, rateLimit, progress);
   }
 
   /** The limit counts values, not requests: whoever can tokenize could otherwise try a whole domain in a few batches. */
-  async #charge({ rateKey }: Client, rateLimit: RateLimit, values: number): Promise<void> {
-    const limit = `${rateLimit.values} values in ${rateLimit.seconds} s`;
+  async #chargeValues(
+    client: Client,
+    rateLimit: RateLimit,
+    values: number,
+    progress: Progress,
+  ): Promise<void> {
     if (values > rateLimit.values)
-      throw new CroupierError('too_large', `The batch exceeds this client's whole limit of ${limit}.`);
+      throw new CroupierError(
+        'too_large',
+        `The batch exceeds this client's whole limit of ${describe(rateLimit)}.`,
+      );
     this.queue.checkRoom(values);
-    const wait = await this.consume(rateKey, rateLimit, values);
-    if (wait > 0) throw new CroupierError('rate_limited', `This client is limited to ${limit}.`, wait);
+    if (progress.values > progress.charged)
+      await this.#chargeUpTo(progress.values, client, rateLimit, progress);
+  }
+
+  /** A request costs its search or its values, whichever is more. */
+  async #chargeUpTo(cost: number, client: Client, rateLimit: RateLimit, progress: Progress): Promise<void> {
+    const wait = await this.consume(client.rateKey, rateLimit, cost - progress.charged);
+    if (wait > 0)
+      throw new CroupierError('rate_limited', `This client is limited to ${describe(rateLimit)}.`, wait);
+    progress.charged = cost;
   }
 }

@@ -2,11 +2,13 @@ import type { CroupierError } from '../errors.js';
 import { type Audit, type AuditRecord, auditIfPossible } from '../observe/audit.js';
 import type { RequestMetrics } from '../observe/request-metrics.js';
 import { UnauthenticatedRecords } from '../observe/unauthenticated-records.js';
-import type { Call } from '../tokenizer/call.js';
-import type { ResolvedOptions } from '../tokenizer/resolved-options.js';
+import type { Item } from '../tokenizer/call.js';
 import type { Operation } from '../tokenizer/shapes.js';
 import { factsOf, recordsOf } from './call-records.js';
 import type { Asker } from './caller.js';
+import type { Progress } from './progress.js';
+
+type ConnectedAsker = Asker & { connection?: { destroyed: boolean } };
 
 const ACCESS_REFUSALS = ['unauthenticated', 'forbidden', 'rate_limited'];
 
@@ -34,31 +36,37 @@ export class Recorder {
   }
 
   /** Fails if a record cannot be written, so that no value leaves without one. */
-  served(asker: Asker, call: Call, seconds: number): Promise<void> | undefined {
-    this.metrics.countCall(call, seconds);
-    const { operation, items } = call;
-    for (const { error } of items) if (error) this.#recorded.add(error);
-    const audited = items.filter(({ error }) => this.#isAudited(operation, error?.code));
-    return audited.length > 0 ? this.#write(recordsOf(audited, headingOf(asker, operation))) : undefined;
+  served(asker: Asker, progress: Progress): Promise<void> | undefined {
+    const records = this.#recordsOf(asker, progress, () => true);
+    if (records.length > 0) return this.#write(records).then(() => this.#count(progress, true));
+    this.#count(progress, true);
+    return undefined;
   }
 
-  abandoned(asker: Asker, operation: Operation, count: number): Promise<void> {
-    return this.#note(asker, operation, { outcome: 'abandoned', count });
+  async abandoned(asker: Asker, progress: Progress): Promise<void> {
+    this.#count(progress, false);
+    await this.#noteUnanswered(asker, progress, 'abandoned');
   }
 
-  /** For a request that failed as a whole. `operation` is absent on a route that has none. */
+  /** For a request that failed as a whole after it came to the gate. */
+  async failed(asker: ConnectedAsker, progress: Progress, refusal: CroupierError): Promise<void> {
+    this.#count(progress, false);
+    this.#countRefusal(asker, refusal);
+    await this.#noteUnanswered(asker, progress, refusal.code);
+  }
+
+  /** For any other request that failed as a whole. `operation` is absent on a route that has none. */
   async refused(
-    asker: Asker & { connection?: { destroyed: boolean } },
+    asker: ConnectedAsker,
     operation: Operation | undefined,
     refusal: CroupierError,
-    count?: number,
-    options?: ResolvedOptions,
   ): Promise<void> {
     if (this.#recorded.has(refusal)) return;
-    this.#recorded.add(refusal);
-    // A closed connection has been counted for its own cause.
-    if (!asker.connection?.destroyed) this.metrics.countError(refusal.code);
-    await this.#note(asker, operation, { outcome: refusal.code, ...(options && factsOf(options)), count });
+    this.#countRefusal(asker, refusal);
+    if (!this.#isAudited(operation, refusal.code)) return;
+    const record = { ...headingOf(asker, operation), outcome: refusal.code };
+    if (asker.client === undefined) this.#unauthenticated.add(record);
+    else await auditIfPossible(this.audit, [record]);
   }
 
   /** Writes the records that are being summed up, as the process is about to end. */
@@ -76,15 +84,40 @@ export class Recorder {
     await this.audit(records);
   }
 
-  /** Nothing is released here, so a record that cannot be written changes no answer. */
-  async #note(
-    asker: Asker,
-    operation: Operation | undefined,
-    facts: Omit<AuditRecord, 'event'>,
-  ): Promise<void> {
-    if (!this.#isAudited(operation, facts.outcome)) return;
-    const record = { ...headingOf(asker, operation), ...facts };
-    if (asker.client === undefined) this.#unauthenticated.add(record);
-    else await auditIfPossible(this.audit, [record]);
+  #count({ finished }: Progress, isAnswered: boolean): void {
+    for (const { call, seconds } of finished) this.metrics.countCall(call, seconds, isAnswered);
+  }
+
+  #countRefusal({ connection }: ConnectedAsker, refusal: CroupierError): void {
+    this.#recorded.add(refusal);
+    // A closed connection has been counted for its own cause.
+    if (!connection?.destroyed) this.metrics.countError(refusal.code);
+  }
+
+  #recordsOf(asker: Asker, { finished }: Progress, isIncluded: (item: Item) => boolean): AuditRecord[] {
+    const records: AuditRecord[] = [];
+    for (const { call } of finished) {
+      const { operation, items } = call;
+      const audited = items.filter(
+        (item) => isIncluded(item) && this.#isAudited(operation, item.error?.code),
+      );
+      if (audited.length === 0) continue;
+      for (const record of recordsOf(audited, headingOf(asker, operation))) records.push(record);
+    }
+    return records;
+  }
+
+  /**
+   * No value left, so none is recorded as `ok`, and a record that cannot be written changes no answer.
+   * The items that failed have their records. The request gets one unless theirs give its outcome.
+   */
+  async #noteUnanswered(asker: Asker, progress: Progress, outcome: AuditRecord['outcome']): Promise<void> {
+    const { operation, values, sharedOptions } = progress;
+    const records = this.#recordsOf(asker, progress, ({ error }) => error !== undefined);
+    if (this.#isAudited(operation, outcome) && !records.some((record) => record.outcome === outcome)) {
+      const facts = sharedOptions && factsOf(sharedOptions);
+      records.push({ ...headingOf(asker, operation), outcome, ...facts, count: values });
+    }
+    if (records.length > 0) await auditIfPossible(this.audit, records);
   }
 }

@@ -3,8 +3,8 @@ import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { CroupierError, STATUS_OF_CODE, systemCode } from '../errors.js';
-import type { Caller } from '../gate/caller.js';
-import { CallerLeft, internalError } from '../gate/gate.js';
+import { type Caller, CallerLeft } from '../gate/caller.js';
+import { internalError } from '../gate/gate.js';
 import { callerOf } from './caller.js';
 import type { ServingProcess } from './serving-process.js';
 

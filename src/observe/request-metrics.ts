@@ -98,9 +98,10 @@ export class RequestMetrics {
     this.#errors.inc({ code });
   }
 
-  countCall({ operation, items }: Call, seconds: number): void {
+  /** A request that failed whole has used the key, but has no values and no errors besides its own. */
+  countCall({ operation, items }: Call, seconds: number, isAnswered: boolean): void {
     this.#cipherSeconds.observe({ operation }, seconds);
-    for (const item of items) this.#countItem(operation, item);
+    for (const item of items) this.#countItem(operation, item, isAnswered);
   }
 
   async read(): Promise<Readings> {
@@ -116,9 +117,10 @@ export class RequestMetrics {
     return this.#registry.getMetricsAsJSON();
   }
 
-  #countItem(operation: Call['operation'], { read, written, error }: Item): void {
+  #countItem(operation: Call['operation'], { read, written, error }: Item, isAnswered: boolean): void {
     if (read) this.#countWork(read);
     if (written) this.#countWork(written);
+    if (!isAnswered) return;
     if (error) this.countError(error.code);
     else this.#tallyOf((read ?? written) as Encipherment).values[operation]++;
   }

@@ -5,7 +5,8 @@ import { Authenticator } from '../../src/access/authenticator.js';
 import { chooseEngine } from '../../src/cipher/choose-engine.js';
 import { KeyScheduleCache } from '../../src/cipher/key-schedule-cache.js';
 import { parseConfig } from '../../src/config/file.js';
-import { CallerLeft, Gate } from '../../src/gate/gate.js';
+import { CallerLeft } from '../../src/gate/caller.js';
+import { Gate } from '../../src/gate/gate.js';
 import { Recorder } from '../../src/gate/recorder.js';
 import { singleKey } from '../../src/keys/key-set.js';
 import { sumAsText } from '../../src/observe/prometheus.js';
@@ -26,6 +27,10 @@ import {
   withApiKeys,
 } from '../support/samples.js';
 import { masterKey } from '../vectors/core-formats.json';
+
+function* stepsOf(batch) {
+  return yield batch;
+}
 
 function open({ failsAudit = false, wait = 0 } = {}) {
   const rights = { tokenize: ['ssn'], detokenize: ['ssn'], rateLimit: { values: 4, seconds: 60 } };
@@ -50,7 +55,8 @@ function open({ failsAudit = false, wait = 0 } = {}) {
   return {
     records,
     charges,
-    serve: (operation, items, changes) => gate.serve({ ...caller, ...changes }, batchOf(operation, items)),
+    serve: (operation, items, changes) =>
+      gate.run({ ...caller, ...changes }, stepsOf(batchOf(operation, items))),
     series: async () => seriesOf(await sumAsText([await metrics.read()])),
   };
 }
@@ -88,7 +94,7 @@ test.each([
   ['too_large', 5, {}],
   ['rate_limited', 1, { wait: 9 }],
 ])(
-  'an order refused whole as %s, of %d items, is audited and counted once',
+  'a batch refused whole as %s, of %d items, is audited and counted once',
   async (code, count, options, changes) => {
     const { serve, records, series } = open(options);
     await expect(
