@@ -2,6 +2,8 @@
 import { Command } from 'commander';
 import { VERSION } from '../version.js';
 import { addClientsCommand } from './clients.js';
+import { refuseConnectionStrings } from './connection-strings.js';
+import { failPipedDumpOnExit } from './failed-dump.js';
 import { addFileCommands } from './files.js';
 import { addFormatsCommand } from './formats.js';
 import { addKeysCommand } from './keys.js';
@@ -15,7 +17,9 @@ guardCrashReports();
 const program = new Command('croupier')
   .description('Format-preserving tokenization. Settings come from CROUPIER_* environment variables.')
   .configureOutput({ outputError: (text, write) => write(withoutArguments(text, process.argv.slice(2))) })
-  .version(VERSION);
+  .version(VERSION)
+  .hook('preSubcommand', (_, command) => failPipedDumpOnExit(command))
+  .hook('preAction', (_, command) => refuseConnectionStrings(command));
 
 addServeCommand(program);
 addKeysCommand(program);

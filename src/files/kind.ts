@@ -13,6 +13,8 @@ export interface FileKind {
   readonly extensions: readonly string[];
   /** What messages count: "Line 3", or "Row 3" where a file has no lines. */
   readonly unit: 'Line' | 'Row';
+  /** Columns of its files can be tied so that they need the same tokens. */
+  readonly hasForeignKeys?: boolean;
   /** Whether the file's first bytes prove that it is of this kind, whatever its name. */
   recognises?(start: Buffer): boolean;
   /**
@@ -54,6 +56,8 @@ export interface Visitor {
   readonly lookahead?: number;
   /** How many rows a batch should have, where fewer than usual are better. */
   readonly batchRows?: number;
+  /** By the name of each field that gets tokens, for a kind that `hasForeignKeys`. */
+  readonly schemes?: ReadonlyMap<string, FieldSchemes>;
   /** What to do with the values at a path, such as `ssn`, `cards[].number` or `public.people.ssn`. */
   field(path: string, declared?: Declared): Field;
   /** Gives cells their replacements, or rows their problems. It takes rows that have a problem already. */
@@ -83,6 +87,20 @@ export interface Field {
   readonly tweakField?: string;
   /** Its format turns a number into a number. */
   readonly takesNumbers?: boolean;
+}
+
+/** Equal values get equal tokens in two fields that agree in this. */
+export interface TokenScheme {
+  /** One text for each format with its key version. Free text has several. */
+  readonly formats: readonly string[];
+  readonly tweak: string;
+  readonly tweakField?: string;
+}
+
+export interface FieldSchemes {
+  readonly written: TokenScheme;
+  /** Where the input holds tokens already. */
+  readonly read?: TokenScheme;
 }
 
 /** What a file with a schema says of a field. A kind may add facts by calling `field` again. */

@@ -6,6 +6,7 @@ import { foldPath, outerPaths } from '../names.js';
 import { refuseMissingTweaks, unlistedError } from '../problems.js';
 import { ANY_TEXT, type ColumnType, columnTypeOf, isTextType } from './column-types.js';
 import { NULL } from './copy-text.js';
+import { ForeignKeys } from './foreign-keys.js';
 import { Schema, type SchemaRule } from './schema.js';
 import { Warnings } from './warnings.js';
 
@@ -31,6 +32,8 @@ export class Columns {
   readonly #named: ReadonlySet<string>;
   readonly #unseen: Map<string, Field>;
   readonly #entered: ReadonlySet<string>;
+  readonly #erased: ReadonlySet<string>;
+  #foreignKeys: ForeignKeys;
   /** Tables that the visitor has not been told of. Partitions are attached after they are created. */
   readonly #newTables = new Set<string>();
   /** By table, then by name. */
@@ -41,6 +44,10 @@ export class Columns {
     this.#named = new Set(named.map(({ name }) => foldPath(name)));
     this.#unseen = new Map(named.filter((one) => one.isRequired).map((one) => [foldPath(one.name), one]));
     this.#entered = new Set(named.filter(isChanged).flatMap(({ name }) => outerPaths(foldPath(name))));
+    this.#erased = new Set(
+      named.filter((one) => one.treatment === 'erase').map(({ name }) => foldPath(name)),
+    );
+    this.#foreignKeys = new ForeignKeys(visitor, this.warnings);
   }
 
   get unseenField(): string | undefined {
@@ -50,6 +57,7 @@ export class Columns {
   /** The columns of a COPY. */
   of(table: string, names: readonly string[]): DumpColumn[] {
     this.declare();
+    this.#seeTable(table);
     const columns = names.map((name) => this.#column(table, name));
     this.#refuseUnlisted(columns);
     const lacking = [...this.#unseen].find(([path]) => outerPaths(path).at(-1) === foldPath(table));
@@ -70,6 +78,7 @@ export class Columns {
 
   /** The field for values that stand outside any COPY. */
   undeclared(table: string, name: string, type: string): Field {
+    this.#seeTable(table);
     const column = this.#column(table, name);
     this.#refuseUnlisted([column]);
     return this.visitor.field(column.path, { type });
@@ -87,10 +96,17 @@ export class Columns {
     for (const rule of this.schema.takeRules()) this.#declareRule(rule);
   }
 
+  /** Checks what needs all of a database's keys, which come after its rows. */
+  endDatabase(): void {
+    this.declare();
+    this.#foreignKeys.check();
+  }
+
   /** The tables of the next database have nothing to do with those before. */
   connect(): void {
-    this.declare();
+    this.endDatabase();
     this.schema = this.#newSchema();
+    this.#foreignKeys = new ForeignKeys(this.visitor, this.warnings);
     this.#known.clear();
   }
 
@@ -105,10 +121,19 @@ export class Columns {
     return new Schema((table, { columns }) => {
       this.#newTables.add(table);
       this.#known.delete(table);
+      this.#seeTable(table);
       for (const [name, { isGenerated }] of columns) {
         if (!isGenerated) this.#unseen.delete(foldPath(`${table}.${name}`));
       }
     });
+  }
+
+  /** A whole table or schema can be erased, though not converted. */
+  #seeTable(table: string): void {
+    for (const path of [...outerPaths(table), table].map(foldPath)) {
+      const treatment = this.#unseen.get(path)?.treatment;
+      if (treatment === 'erase' || treatment === 'keep') this.#unseen.delete(path);
+    }
   }
 
   #refuseUnlisted(columns: readonly DumpColumn[]): void {
@@ -153,6 +178,7 @@ export class Columns {
     return (
       lineage.find((one) => this.#named.has(foldPath(`${one}.${name}`))) ??
       lineage.find((one) => this.#named.has(foldPath(one))) ??
+      lineage.find((one) => outerPaths(foldPath(one)).some((schema) => this.#erased.has(schema))) ??
       lineage[lineage.length - 1]
     );
   }
@@ -194,7 +220,7 @@ export class Columns {
       else
         throw columnError(
           path,
-          `is NOT NULL, and ${declared.type} has no empty value, so it cannot be erased.`,
+          `is NOT NULL${owner === table ? '' : ` in "${table}"`}, and ${declared.type} has no empty value, so it cannot be erased.`,
         );
     }
     const isArray = declared?.isArray ?? field.name.endsWith('[]');
@@ -210,6 +236,8 @@ export class Columns {
       if (kind === 'unique') this.visitor.field(column.path, { isUnique: true });
       if (kind === 'condition') this.visitor.field(column.path, { isChecked: true });
       if (other) this.visitor.field(column.path, { references: [other.path] });
+      if (other) this.#foreignKeys.add(column, other);
+      if (kind === 'unique' && columns.length === 1) this.#foreignKeys.addUnique(column);
       this.warnings.ofRule(kind, column, other);
     }
   }

@@ -3,29 +3,22 @@ import type { FileKind } from '../kind.js';
 import { textStart } from '../text/detect-encoding.js';
 import { passText } from '../text/pass-text.js';
 import { clientEncodingOf, withClientEncoding } from './client-encoding.js';
+import { FAILURE_AT_START, FAILURE_IN_ANY_PLACE } from './failure.js';
 import { DumpTable } from './table.js';
-
-/**
- * psql takes the end of its input for the end of the dump, and commits. So a run that stops ends a pipe with
- * this. Within a COPY, the first line is a broken end marker that fails the block. Elsewhere it is a comment.
- */
-const FAILURE = `-- Croupier stopped here, so this dump is incomplete. \\.!
-\\.
-DO $$BEGIN RAISE EXCEPTION 'Croupier stopped, so this dump is incomplete.'; END$$;
-`;
 
 export const pgdump: FileKind = {
   type: 'pgdump',
   extensions: ['.sql'],
   unit: 'Line',
+  hasForeignKeys: true,
   recognises: (start) => /^--\r?\n-- PostgreSQL database (?:cluster )?dump\r?\n/.test(textStart(start)),
 
   async pass(streams, visitor, options) {
     const clientEncoding = clientEncodingOf(streams.input.start);
     const pass = passText(({ encoding }) => new DumpTable(encoding, clientEncoding, visitor));
-    const reading = withClientEncoding(clientEncoding, options);
+    const reading = () => withClientEncoding(clientEncoding, options);
     const { output } = streams;
-    if (!output || output.isAtomic) return pass(streams, visitor, reading);
+    if (!output || output.isAtomic) return pass(streams, visitor, reading());
 
     let hasWritten = false;
     const pipe: Sink = {
@@ -36,10 +29,10 @@ export const pgdump: FileKind = {
       },
     };
     try {
-      return await pass({ ...streams, output: pipe }, visitor, reading);
+      return await pass({ ...streams, output: pipe }, visitor, reading());
     } catch (error) {
       try {
-        if (hasWritten) await output.write(Buffer.from(FAILURE));
+        await output.write(Buffer.from(hasWritten ? FAILURE_IN_ANY_PLACE : FAILURE_AT_START));
       } catch {
         // The pipe is closed, and the first error says more.
       }

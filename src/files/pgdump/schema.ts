@@ -37,6 +37,14 @@ const qualified = (parts: readonly string[], schema: string) =>
 
 const namesIn = (list: readonly Phrase[]) => list.map((item) => item.name().join('.'));
 
+/** A child shares its columns with its parents, so they are replaced and not changed. */
+function setNotNull(columns: DeclaredTable['columns'] | undefined, names: readonly string[]): void {
+  for (const name of names) {
+    const column = columns?.get(name);
+    if (column) columns?.set(name, { ...column, isNotNull: true });
+  }
+}
+
 export class Schema {
   readonly tables = new Map<string, DeclaredTable>();
   searchPath = 'public';
@@ -72,7 +80,7 @@ export class Schema {
     if (statement.take('create table', 'create unlogged table', 'create foreign table')) {
       statement.take('if not exists');
       this.#createTable(this.nameOf(statement), statement);
-    } else if (statement.take('alter table')) {
+    } else if (statement.take('alter table', 'alter foreign table')) {
       statement.take('if exists');
       statement.take('only');
       this.#alterTable(this.nameOf(statement), statement);
@@ -128,8 +136,10 @@ export class Schema {
     ];
     const inherited = parents.flatMap((parent) => [...(this.tables.get(parent)?.columns ?? [])]);
     const columns = new Map([...(typed ?? []), ...inherited]);
+    // One parent's NOT NULL is enough, and a child that declares the column again need not repeat it.
+    const notNull = inherited.filter(([, { isNotNull }]) => isNotNull).map(([column]) => column);
     for (const item of items) {
-      if (this.#constraint(name, item)) continue;
+      if (this.#constraint(name, item, notNull)) continue;
       const columnName = item.name().join('.');
       const column = this.#column(item);
       // Without a type, the item only adds to a column that came from elsewhere.
@@ -138,6 +148,7 @@ export class Schema {
       if (this.#checked.has(column))
         this.#rules.push({ kind: 'condition', table: name, columns: [columnName] });
     }
+    setNotNull(columns, notNull);
     const partitioning = rest.after('partition by');
     partitioning?.name();
     const table = {
@@ -150,16 +161,19 @@ export class Schema {
   }
 
   #alterTable(table: string, rest: Phrase): void {
+    const notNull: string[] = [];
     if (rest.take('attach partition')) this.tables.get(this.nameOf(rest))?.parents.push(table);
-    else if (rest.take('add')) this.#constraint(table, rest);
+    else if (rest.take('add')) this.#constraint(table, rest, notNull);
     else if (rest.take('alter column')) {
       const columns = rest.name();
       if (rest.take('add generated')) this.#rules.push({ kind: 'sequence', table, columns });
+      else if (rest.take('set not null')) notNull.push(...columns);
     }
+    setNotNull(this.tables.get(table)?.columns, notNull);
   }
 
-  /** False if the phrase is no constraint. */
-  #constraint(table: string, phrase: Phrase): boolean {
+  /** False if the phrase is no constraint. A column that it makes NOT NULL is added to `notNull`. */
+  #constraint(table: string, phrase: Phrase, notNull: string[]): boolean {
     const isNamed = phrase.take('constraint');
     if (isNamed) phrase.name();
     if (phrase.take('primary key', 'unique nulls not distinct', 'unique')) {
@@ -171,7 +185,8 @@ export class Schema {
       this.#rules.push({ kind: 'foreign key', table, columns, target });
     } else if (phrase.take('check', 'exclude using')) {
       this.#rules.push({ kind: 'condition', table, columns: phrase.mentions });
-    } else return isNamed || phrase.take('not null');
+    } else if (phrase.take('not null')) notNull.push(...phrase.name());
+    else return isNamed;
     return true;
   }
 

@@ -64,7 +64,7 @@ export class DumpTable implements TextTable {
 
   finish(): string {
     if (this.#block || this.#openDumps > 0) throw new SetupError(CUT_SHORT);
-    this.#columns.declare();
+    this.#columns.endDatabase();
     const unseen = this.unseenField();
     if (unseen !== undefined) throw this.#columns.missing(unseen);
     return this.#rejects.end();

@@ -7,6 +7,8 @@ const SENTENCES = {
   untyped: 'The dump has no CREATE TABLE for these, so nothing checked that the results fit their types',
   words: 'These tsvector columns are kept, and may still hold the words of a column that was changed',
   halfKey: 'These foreign keys are not treated alike at both ends, so the server will refuse them',
+  looseTweaks:
+    'The ends of these foreign keys take their tweaks from two columns that no key ties, so the server will refuse them unless those agree',
   emptied:
     'These are NOT NULL and were erased to one empty value, so the server may refuse their unique keys',
   condition:

@@ -7,6 +7,7 @@ import { ColumnConverter } from './column-converter.js';
 import type { FieldMap } from './field-map.js';
 import type { ColumnSummary, FileRun, Summary } from './file-run.js';
 import { PolicyConverter } from './policy-converter.js';
+import { schemesOf } from './token-schemes.js';
 import { warningsOf } from './warnings.js';
 
 /** The part of a run that differs between `--column` and `--policy`. */
@@ -76,6 +77,7 @@ export async function convert(
     readsTokens: run.operation !== 'tokenize',
     writesTokens: run.operation !== 'detokenize',
     batchRows: backend.batchRows,
+    schemes: kind.hasForeignKeys ? await schemesOf(run, backend) : undefined,
     get lookahead() {
       return backend.lookahead;
     },

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { columnTypeOf } from '../../../src/files/pgdump/column-types.js';
 import { readFile } from '../../../src/files/read-file.js';
 import { folderWith } from '../commands.js';
-import { converted, OTHER_SSN, output, refusal, run, SSN, survey, tokenOf, withTokens } from '../support.js';
+import { converted, OTHER_SSN, output, run, SSN, survey, tokenOf, withTokens } from '../support.js';
 
 const dumpOf = (body, encoding = 'UTF8') =>
   `--\n-- PostgreSQL database dump\n--\n\\restrict abc123\nSET client_encoding = '${encoding}';\n${body}\n` +
@@ -13,6 +13,17 @@ const tableOf = (type, ...cells) =>
   `CREATE TABLE public.t (ssn ${type});\n${copyOf('public.t (ssn)', ...cells)}`;
 const job = { columns: { 'public.t.ssn': 'ssn' } };
 const as = (format) => ({ columns: { 'public.t.ssn': format } });
+
+const STOPPED = /^DO \$\$BEGIN RAISE EXCEPTION '[^']*'; END\$\$;\n$/;
+
+/** The message of a run that must stop, having written only an error for psql, and quoted no value. */
+async function refusal(input, options) {
+  const { error, text } = await run(input, options);
+  expect(error?.name).toBe('SetupError');
+  expect(text).toMatch(STOPPED);
+  expect(error.stack).not.toMatch(/6789|7890/);
+  return error.message;
+}
 
 async function underPolicy(body, policy) {
   const folder = folderWith({ 'in.sql': dumpOf(body), 'p.json': policy });
@@ -321,5 +332,46 @@ describe('damage', () => {
       for (;;) yield Buffer.alloc(1 << 16, filler);
     }
     expect(await refusal(endless(), { ...job, maxRowMib: 1 })).toContain('longer than 1 MiB');
+  });
+});
+
+describe('erasing', () => {
+  const family = (type, child) =>
+    `CREATE TABLE public.t (a ${type});\n${child}\n${copyOf('public.t (a)', '1')}${copyOf('old.c (a)', '2')}`;
+  const CHILD = 'CREATE TABLE old.c () INHERITS (public.t);';
+
+  test.each([
+    `${CHILD}\nALTER TABLE ONLY old.c ALTER COLUMN a SET NOT NULL;`,
+    'CREATE TABLE old.c (NOT NULL a) INHERITS (public.t);',
+    'CREATE TABLE old.c (CONSTRAINT filled NOT NULL a) INHERITS (public.t);',
+    'CREATE TABLE public.u (a text NOT NULL);\nCREATE TABLE old.c () INHERITS (public.t, public.u);',
+  ])('heeds the NOT NULL of a child: %s', async (child) => {
+    const policy = { erase: ['public.t.a'], unlisted: 'keep' };
+    const { text } = await underPolicy(family('text', child), policy);
+    expect(text).toContain(copyOf('public.t (a)', '\\N') + copyOf('old.c (a)', ''));
+    await expect(underPolicy(family('integer', child.replace('text', 'integer')), policy)).rejects.toThrow(
+      'is NOT NULL in "old.c"',
+    );
+  });
+
+  test("a child that declares a column again has its parent's NOT NULL", async () => {
+    const body = family('text NOT NULL', 'CREATE TABLE old.c (a text) INHERITS (public.t);');
+    expect((await underPolicy(body, { erase: ['public.t.a'] })).text).toContain(copyOf('old.c (a)', ''));
+  });
+
+  test.each([
+    ['public.t', '\\N'],
+    ['public', '\\N'],
+    ['old.c', '1'],
+    ['old', '1'],
+  ])('takes the whole of %s where the rest is kept', async (name, parent) => {
+    const { text } = await underPolicy(family('text', CHILD), { erase: [name], unlisted: 'keep' });
+    expect(text).toContain(copyOf('public.t (a)', parent) + copyOf('old.c (a)', '\\N'));
+  });
+
+  test('a table is found in a dump of data alone, and a misspelt one is not', async () => {
+    const erasing = (name) => underPolicy(copyOf('public.t (a)', '1'), { erase: [name], unlisted: 'keep' });
+    expect((await erasing('public.t')).text).toContain(copyOf('public.t (a)', '\\N'));
+    await expect(erasing('public.tt')).rejects.toThrow('no column "public.tt"');
   });
 });
