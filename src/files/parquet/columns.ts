@@ -25,8 +25,9 @@ export const columnError = ({ path }: Leaf, cause: string) => new SetupError(`Co
 /** What stands for nothing in a column that cannot be null. */
 export const emptyOf = ({ type }: ParquetColumn) => (type.name === 'json' ? '{}' : '');
 
-function checkNamed(columns: readonly ParquetColumn[], { named }: Visitor): void {
+function checkNamed(columns: readonly ParquetColumn[], { named }: Visitor, indexName?: string): void {
   const paths = new Set(columns.map(({ path }) => foldPath(path)));
+  if (indexName !== undefined) paths.add(foldPath(indexName));
   const groups = new Set([...paths].flatMap(outerPaths));
   for (const field of named) {
     const path = foldPath(field.name);
@@ -43,7 +44,8 @@ function checkNamed(columns: readonly ParquetColumn[], { named }: Visitor): void
         'is JSON, and a path cannot lead into it. Use find on the column, or erase it.',
       );
     }
-    if (field.isRequired && !groups.has(path)) {
+    // What a copy keeps and requires was erased, and an erased index leaves no column.
+    if (field.isRequired && field.treatment !== 'keep' && !groups.has(path)) {
       throw new SetupError(`The file has no column "${field.name}". Check the spelling.`);
     }
   }
@@ -64,7 +66,8 @@ function checkType(column: ParquetColumn): void {
     throw columnError(column, `is required, and ${type.name} has no empty value, so it cannot be erased.`);
 }
 
-export function columnsOf(leaves: readonly Leaf[], visitor: Visitor): ParquetColumn[] {
+/** `indexName` is a column that lies in the metadata. */
+export function columnsOf(leaves: readonly Leaf[], visitor: Visitor, indexName?: string): ParquetColumn[] {
   const matched = leaves.map((leaf, index) => {
     const type = leafTypeOf(leaf.node.element);
     const isNotNull = !leaf.node.isOptional && !leaf.node.isRepeated;
@@ -79,7 +82,7 @@ export function columnsOf(leaves: readonly Leaf[], visitor: Visitor): ParquetCol
     ...column,
     cut: column.nodes.find((node) => !staying.has(node) && (node.isOptional || node.isRepeated)),
   }));
-  checkNamed(columns, visitor);
+  checkNamed(columns, visitor, indexName);
   const unlisted = columns.filter(({ field }) => field.treatment === 'refuse');
   if (unlisted.length > 0) throw unlistedError(unlisted.map(({ path }) => path));
   refuseMissingTweaks(columns.map(({ field }) => field));

@@ -1,16 +1,11 @@
 /** The end of a Parquet file, which holds its schema and says where each column of each row group lies. */
 import { SetupError } from '../../errors.js';
-import { arrowKeysOf } from './arrow-keys.js';
-import { CHUNK, FILE, GROUP, KEY_VALUE, META } from './layout.js';
+import { CHUNK, CODEC, FILE, GROUP, META } from './layout.js';
 import type { OpenFile } from './open-file.js';
 import { damaged, Struct, type Value } from './thrift.js';
 
 export const MAGIC = Buffer.from('PAR1');
 const MAX_FOOTER_BYTES = 1 << 28;
-
-/** Keys under which writers store only a schema or their own version. */
-const HARMLESS_KEY =
-  /^(?:ARROW:extension:(?:name|metadata)|PARQUET:field_id|pandas|org\.apache\.spark\.\w[\w.]*|iceberg\.schema|(?:parquet\.)?avro\.schema|writer\.[\w.]+)$/;
 
 const encrypted = () =>
   new SetupError('The Parquet file is encrypted. Decrypt it with the tool that wrote it.');
@@ -74,11 +69,16 @@ export function footerBytes({ bytes }: Value): Buffer {
   return Buffer.concat([bytes, length, MAGIC]);
 }
 
-function keysOf(pair: Struct): string[] {
-  const key = pair.text(KEY_VALUE.key) ?? '';
-  return (key === 'ARROW:schema' && arrowKeysOf(pair.text(KEY_VALUE.value) ?? '')) || [key];
+/** Names a codec of these columns that DuckDB is known to lack, or that is newer than this code. */
+export function foreignCodecOf(footer: Struct, columns: readonly { index: number }[]): string | undefined {
+  for (const group of rowGroupsOf(footer)) {
+    const chunks = chunksOf(group);
+    for (const { index } of columns) {
+      const codec = chunks[index].meta.number(META.codec) ?? CODEC.none;
+      if (codec === CODEC.lzo) return 'LZO';
+      if (codec === CODEC.hadoopLz4) return "Hadoop's LZ4";
+      if (codec > CODEC.rawLz4) return `codec number ${codec}`;
+    }
+  }
+  return undefined;
 }
-
-/** Keys of the metadata, of the file or of its fields, that could hold anything. */
-export const unknownKeysOf = (footer: Struct) =>
-  [...new Set([...footer.structs(FILE.keyValues)].flatMap(keysOf))].filter((key) => !HARMLESS_KEY.test(key));

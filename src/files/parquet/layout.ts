@@ -45,7 +45,7 @@ export const PHYSICAL = {
 } as const;
 export const REPETITION = { optional: 1, repeated: 2 } as const;
 export const ENCODING = { plain: 0, rle: 3 } as const;
-export const CODEC = { none: 0, gzip: 2 } as const;
+export const CODEC = { none: 0, gzip: 2, lzo: 3, hadoopLz4: 5, rawLz4: 7 } as const;
 export const PAGE_TYPE = { data: 0 } as const;
 
 /** A column's meaning, as older writers give it. Integers of 8 to 64 bits follow `uint8` and `int8`. */

@@ -1,11 +1,11 @@
 import { SetupError } from '../../errors.js';
 import type { Input } from '../io/input.js';
 import type { FileLayout, Streams, Visitor } from '../kind.js';
-import { looksLikeName } from '../names.js';
 import { countOf, describeProblem } from '../problems.js';
 import { visitAhead } from '../visit-ahead.js';
 import { columnsOf } from './columns.js';
-import { checkChunks, footerBytes, readFooter, rowGroupsOf, rowsOf, unknownKeysOf } from './footer.js';
+import { checkChunks, footerBytes, readFooter, rowGroupsOf, rowsOf } from './footer.js';
+import { Metadata } from './metadata.js';
 import { OpenFile } from './open-file.js';
 import { type OpenRow, Page } from './page.js';
 import { loadDuckDb, ParquetReader } from './reader.js';
@@ -19,14 +19,6 @@ const BATCH_ROWS = 1024;
 const NO_REJECTS =
   'Parquet takes no --rejects, since its untouched columns are copied whole. For values that a format ' +
   'refuses, give the field `otherwise` or `nulls` in a policy.';
-
-function warningsOf(footer: Struct): string[] {
-  const keys = unknownKeysOf(footer).map((key) => (looksLikeName(key) ? `"${key}"` : 'another'));
-  if (keys.length === 0) return [];
-  return [
-    `The file's metadata was copied as it is. Check that these keys hold no value: ${keys.join(', ')}.`,
-  ];
-}
 
 /** Rows of one row group, and the pages that their cells belong to. */
 type Batch = OpenRow[] & { readonly pages: Page[]; readonly group: Struct };
@@ -89,18 +81,22 @@ export async function passParquet(
     // Parquet is read from its end, which a pipe does not allow.
     let file = input.path === undefined ? await copyOf(input.chunks) : track(await OpenFile.open(input.path));
     const footer = await readFooter(file);
-    const columns = columnsOf(leavesOf(footer), visitor);
+    const metadata = new Metadata(footer);
+    const columns = columnsOf(leavesOf(footer), visitor, metadata.indexName);
+    metadata.bindIndex(columns, visitor);
     checkChunks(footer, columns.length, file.size);
     if (columns.some(losesDigits)) {
       if (input.path !== undefined) file = await copyOf(file.pieces(0, file.size));
       await file.append(footerBytes(relabelled(footer, columns)));
     }
     const reader = track(await ParquetReader.open(duck));
-    await reader.start(file, columns);
-    await passRows(footer, reader, output && track(new Writer(output, file, columns)), visitor, input);
+    await reader.start(file, footer, columns);
+    // Values that are read back fit the metadata as it is.
+    const scrubbed = visitor.writesTokens ? metadata.scrub(columns) : footer;
+    await passRows(scrubbed, reader, output && track(new Writer(output, file, columns)), visitor, input);
     return {
       description: `Parquet, ${countOf(columns.length, 'column')}`,
-      warnings: visitor.writesTokens ? warningsOf(footer) : [],
+      warnings: visitor.writesTokens ? metadata.warnings : [],
     };
   } finally {
     for (const resource of opened) await resource.close();

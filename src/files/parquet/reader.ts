@@ -2,8 +2,10 @@
 import type { DuckDBConnection, DuckDBInstance, DuckDBResult } from '@duckdb/node-api';
 import { SetupError } from '../../errors.js';
 import { columnError, isChanged, type ParquetColumn } from './columns.js';
+import { foreignCodecOf } from './footer.js';
 import type { OpenFile } from './open-file.js';
 import { type Projection, projectionOf } from './projection.js';
+import type { Struct } from './thrift.js';
 
 type Duck = typeof import('@duckdb/node-api');
 
@@ -22,7 +24,11 @@ const undecodable = () =>
     'DuckDB cannot decode the Parquet file. It is damaged, has a string that is not UTF-8, or uses ' +
       'something that this version of @duckdb/node-api does not know.',
   );
-const refuse = () => Promise.reject(undecodable());
+
+const unknownCodec = (codec: string) =>
+  new SetupError(
+    `The Parquet file is compressed with ${codec}, which DuckDB cannot read. Write it again with Snappy, gzip or Zstandard.`,
+  );
 
 export const loadDuckDb = (): Promise<Duck> =>
   import('@duckdb/node-api').catch(() => {
@@ -34,6 +40,8 @@ export class ParquetReader {
   #result: DuckDBResult | undefined;
   /** What is left of DuckDB's last chunk, by projection. */
   #pending: unknown[][] = [];
+  #failure = undecodable;
+  readonly #refuse = () => Promise.reject(this.#failure());
 
   private constructor(
     private readonly duck: Duck,
@@ -46,9 +54,14 @@ export class ParquetReader {
     return new ParquetReader(duck, instance, await instance.connect());
   }
 
-  async start(file: OpenFile, columns: readonly ParquetColumn[]): Promise<void> {
+  async start(file: OpenFile, footer: Struct, columns: readonly ParquetColumn[]): Promise<void> {
+    const codec = foreignCodecOf(
+      footer,
+      columns.filter(({ field }) => field.treatment !== 'keep'),
+    );
+    if (codec) this.#failure = () => unknownCodec(codec);
     const source = `read_parquet(${this.duck.quotedString(file.path)}, hive_partitioning = false)`;
-    const types = (await this.connection.run(`FROM ${source} LIMIT 0`).catch(refuse)).columnTypes();
+    const types = (await this.connection.run(`FROM ${source} LIMIT 0`).catch(this.#refuse)).columnTypes();
     if (types.length !== (columns.at(-1)?.nodes[0].index ?? -1) + 1) throw undecodable();
     for (const column of columns) {
       if (column.field.treatment === 'keep') continue;
@@ -62,15 +75,15 @@ export class ParquetReader {
     const wanted = [...this.projections.map(({ sql }) => sql), 'true'].join(', ');
     this.#result = await this.connection
       .stream(`SELECT ${wanted} FROM ${source} AS t(${aliases})`)
-      .catch(refuse);
+      .catch(this.#refuse);
   }
 
   /** The values of at least one row and at most `limit`, by projection. */
   async next(limit: number): Promise<{ count: number; values: unknown[][] }> {
     if (!this.#pending[0]?.length) {
       // A stream that fails just ends.
-      const chunk = await this.#result?.fetchChunk().catch(refuse);
-      if (!chunk?.rowCount) throw undecodable();
+      const chunk = await this.#result?.fetchChunk().catch(this.#refuse);
+      if (!chunk?.rowCount) throw this.#failure();
       this.#pending = chunk.getColumns();
       // Its memory is otherwise held until the garbage collector, which does not know its size, comes by.
       chunk.reset();

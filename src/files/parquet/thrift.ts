@@ -85,6 +85,11 @@ export interface Value {
 export const i32 = (number: number): Value => ({ type: I32, bytes: Buffer.from(signed(number)) });
 export const i64 = (number: number): Value => ({ type: I64, bytes: Buffer.from(signed(number)) });
 
+export function binary(text: string): Value {
+  const bytes = Buffer.from(text);
+  return { type: BINARY, bytes: Buffer.concat([Buffer.from(varint(bytes.length)), bytes]) };
+}
+
 export function listOf(values: readonly Value[]): Value {
   const type = values[0]?.type ?? STRUCT;
   const head = values.length < 15 ? [values.length * 16 + type] : [0xf0 + type, ...varint(values.length)];

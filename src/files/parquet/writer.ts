@@ -73,11 +73,11 @@ export class Writer {
     for (const column of this.columns) {
       const chunk = this.#chunks[column.index];
       const made = isChanged(column) ? this.#newChunks[column.index] : undefined;
-      const offset = i64(this.#offset);
       const meta = made ? await this.#writeNew(column, chunk, made) : await this.#copy(chunk);
       uncompressedLength += made?.uncompressedLength ?? chunk.meta.number(META.bytes) ?? 0;
       // This leaves out the page indexes, which hold the least and greatest value of each page.
-      chunks.push(structOf({ [CHUNK.offset]: offset, [CHUNK.meta]: meta }));
+      // The offset is 0 because the chunk's description lies only in the footer.
+      chunks.push(structOf({ [CHUNK.offset]: i64(0), [CHUNK.meta]: meta }));
     }
     this.#groups.push(
       group.with({
