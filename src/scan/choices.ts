@@ -11,13 +11,27 @@ export type ColumnChoice = FieldDefinition | 'keep' | 'erase';
 
 export const SHIFT_DAYS = 365;
 
+/** A spreadsheet saves a number of over 11 digits with an exponent, and keeps only 15. A float holds 53 bits. */
+const USUAL_MAXIMA = [2n ** 31n - 1n, 10n ** 11n - 1n, 10n ** 15n - 1n, 2n ** 53n - 1n];
+
+/**
+ * `words` can turn 89534 into 06484, which a spreadsheet or pandas saves as 6484, the token of another value.
+ * `number` adds no such zero. But it leaves zeros in front as they are, so it would hide little of 00007.
+ */
+function needsNumber(columns: readonly ScannedColumn[]): boolean {
+  const hasShare = (shape: RegExp, least: number) =>
+    columns.some(({ sketch }) => sketch.share((value) => shape.test(value)) >= least);
+  const isUnfit = hasShare(/^00\d+$/, 0.1) || columns.some(({ hasCurrencyLetters }) => hasCurrencyLetters);
+  return hasShare(/^[-+]?\d+(?:\.\d+)?$/, 0.1) && !isUnfit;
+}
+
 /** The range is that of the narrowest type. Without types, it is the usual one that holds all the values. */
 function integerFor(columns: readonly ScannedColumn[]): FieldDefinition {
   const [narrowest] = columns
     .flatMap(({ facts }) => rangeOfType(facts.type) ?? [])
     .sort((a, b) => Number(a.max - b.max));
   const holdsAll = (max: bigint) => columns.every(({ lowest, highest }) => highest <= max && lowest >= -max);
-  const max = narrowest?.max ?? [2n ** 31n - 1n, 2n ** 53n - 1n].find(holdsAll) ?? 2n ** 63n - 1n;
+  const max = narrowest?.max ?? USUAL_MAXIMA.find(holdsAll) ?? 2n ** 63n - 1n;
   const min =
     [1n, 0n].find((bound) => columns.every(({ lowest }) => lowest >= bound)) ?? narrowest?.min ?? -max;
   return { spec: { type: 'integer', min: String(min), max: String(max) } };
@@ -39,7 +53,12 @@ function formatsFor(
   const areWhole = filled.length > 0 && filled.every(({ isWhole }) => isWhole);
   const whole = holds !== 'personal' && areWhole ? [integerFor(columns)] : [];
   if (columns.some(({ numbers }) => numbers > 0)) return [...whole, number];
-  return [...whole, ...[...new Set([format, 'words'])].map((name) => ({ format: name }))];
+  const names = [
+    ...(format === 'words' ? [] : [format]),
+    ...(needsNumber(columns) ? ['number'] : []),
+    'words',
+  ];
+  return [...whole, ...[...new Set(names)].map((name) => ({ format: name }))];
 }
 
 function datesFor(

@@ -19,6 +19,7 @@ export const mayHoldFind = (text: string) =>
   !/^(?:-?\d{1,6}(?:\.\d+)?|\d{4}-\d\d-\d\d(?:[T ][\d:.+Z]+)?)$/.test(text);
 
 export const WHOLE_NUMBER = /^(?:0|-?[1-9]\d{0,37})$/;
+const CURRENCY_LETTERS = /^\P{L}*(?:[A-Z]{3}|[A-Z]{1,2}\$|kr|zł|Kč|Ft)|(?:[A-Z]{3}|kr|zł|Kč|Ft)\P{L}*$/u;
 const DAY_AND_MONTH = /^(\d\d?)[-/. ](\d\d?)[-/. ]\d\d/;
 const YEAR =
   /^(\d{4})[-/.]\d\d?[-/.]\d|^\w{1,9}[-/. ]\w{1,9},?[-/. ](\d{4})\b|^(1[89]\d\d|20\d\d)[01]\d[0-3]\d$/;
@@ -32,6 +33,8 @@ export class ScannedColumn {
   padded = 0;
   numbers = 0;
   booleans = 0;
+  /** Some value has letters beside a digit that `number` would take for a currency, and leave in clear. */
+  hasCurrencyLetters = false;
   /** Cells in which the finder found something, counted up to `ENOUGH_FINDS`. */
   finds = 0;
   readonly sketch = new Sketch();
@@ -56,7 +59,9 @@ export class ScannedColumn {
 
   declare(facts: Facts): void {
     const references = new Set([...(this.facts.references ?? []), ...(facts.references ?? [])]);
-    this.facts = { ...this.facts, ...facts, references: [...references] };
+    // The children of a table share its columns, and any one of them may forbid nulls.
+    const isNotNull = this.facts.isNotNull || facts.isNotNull;
+    this.facts = { ...this.facts, ...facts, isNotNull, references: [...references] };
   }
 
   add({ value, literal }: Cell, wanted: Wanted, nulls: readonly string[]): void {
@@ -77,6 +82,7 @@ export class ScannedColumn {
     if (shape && this.shortShapes.size < MOST_SHAPES) this.shortShapes.add(shape);
     if (WHOLE_NUMBER.test(text)) this.#addWhole(BigInt(text));
     this.#addDate(text);
+    this.hasCurrencyLetters ||= CURRENCY_LETTERS.test(text) && /\d/.test(text);
     if (this.finds < ENOUGH_FINDS && mayHoldFind(text) && findAll(text, wanted).length > 0) this.finds++;
   }
 

@@ -1,6 +1,7 @@
 /** The treatment that a scan has in mind for a column, or for several that join. */
 import { type ColumnChoice, choicesFor } from './choices.js';
 import type { ScannedColumn } from './column.js';
+import { rangeOfType } from './column-types.js';
 import { shortShapeOf } from './placeholders.js';
 import {
   canTweak,
@@ -10,7 +11,7 @@ import {
   type ScannedTable,
   type TableMember,
 } from './tables.js';
-import { IF_PERSONAL, type Verdict } from './verdict.js';
+import { EMPTY, IF_PERSONAL, type Verdict } from './verdict.js';
 
 /** What a trial saw in one column. */
 export class ScanTally {
@@ -63,10 +64,16 @@ const PRECEDENCE: readonly Verdict['holds'][] = ['id', 'personal', 'date', 'pros
 const rankOf = ({ verdict: { holds, format } }: TableMember) =>
   PRECEDENCE.indexOf(holds) + (format === 'words' ? 1.5 : 0);
 
+/** Whether only a lack of values speaks for keeping it. The type vouches for a flag, and for a counter's key. */
+function isKeptUnseen({ column: { values, facts }, verdict: { holds } }: TableMember): boolean {
+  if (values > 0 || facts.type === 'boolean') return false;
+  return holds === 'nothing' || (holds === 'reference' && !rangeOfType(facts.type));
+}
+
 function planFor(members: readonly TableMember[], idsOf: ReadonlyMap<ScannedTable, TableMember[]>): ScanPlan {
   const [lead] = members.toSorted((a, b) => rankOf(a) - rankOf(b));
   const { table, column } = lead;
-  let { verdict } = lead;
+  let verdict = members.every(isKeptUnseen) ? EMPTY : lead.verdict;
   const hasPeople = ({ table }: TableMember) =>
     idsOf.get(table)?.length || table.members.some((one) => one.verdict.isSure);
   if (verdict.holds === 'date' && !members.some(hasPeople) && !column.header.isMeaningless) {

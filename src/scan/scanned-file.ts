@@ -24,6 +24,8 @@ export interface Inspector {
   readonly named: readonly Field[];
   field: Visitor['field'];
   look(row: Row): void;
+  /** Whether it takes a row's problem for the fault of a plan, which another plan may avoid. */
+  blamesPlan?(row: Row): boolean;
 }
 
 export class ScannedFile {
@@ -71,7 +73,7 @@ export class ScannedFile {
     }
   }
 
-  async #passOnce({ named, field, look }: Inspector, reading: ReadingOptions): Promise<void> {
+  async #passOnce({ named, field, look, blamesPlan }: Inspector, reading: ReadingOptions): Promise<void> {
     const { sample = Number.POSITIVE_INFINITY, onProgress } = this.options;
     const seen = new Map<string, number>();
     let rows = 0;
@@ -85,8 +87,8 @@ export class ScannedFile {
       }
       seen.set(table, count + 1);
       rows++;
-      if (row.problem) this.#noteProblem(row);
-      else look(row);
+      if (!row.problem) look(row);
+      else if (!blamesPlan?.(row)) this.#noteProblem(row);
     };
     // A dump's later tables, and all its keys, come after the rows of the first.
     const hasEnough = () => this.isSampled && rows >= sample && this.type !== 'pgdump';

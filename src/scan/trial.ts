@@ -127,7 +127,17 @@ function inspector(
       if (tally.misfits.cause === cause) tally.misfits.count++;
     }
   }
-  return { named: fields.named, field: (path) => fields.get(path), look };
+
+  /** An empty JSON object gives no cell, so the survey took it for a column with no values. */
+  function blamesPlan({ problem, line }: Row): boolean {
+    const path = problem?.column ?? '';
+    const tally = trials.get(path)?.tally;
+    if (!tally || !file.type.startsWith('json') || file.columns.get(path)?.values !== 0) return false;
+    tally.misfits ??= { count: 0, cause: 'with an empty object', line };
+    tally.misfits.count++;
+    return true;
+  }
+  return { named: fields.named, field: (path) => fields.get(path), look, blamesPlan };
 }
 
 export const trial = (file: ScannedFile, plans: ReadonlyMap<ScannedColumn, ScanPlan>, tools: TrialTools) =>

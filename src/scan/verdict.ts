@@ -68,7 +68,19 @@ const maybe = (format: string, reason: string): Verdict => ({
 const nothing = (reason: string, doubt?: string): Verdict => ({ holds: 'nothing', reason, doubt });
 const hasLongDigits = (column: ScannedColumn) => mostly(column, /^\D{0,3}\d{7,}\D?$/);
 
+/** A policy is used again on later exports, in which such a column may hold anything. */
+export const EMPTY: Verdict = {
+  ...sure('words', 'no values to judge it by'),
+  doubt: 'It is protected in case it gets some. If it will never be personal, move it to keep.',
+};
+
 function byType({ facts: { type } }: ScannedColumn): Verdict | undefined {
+  if (type === 'range index') {
+    return sure(
+      'words',
+      'a pandas index, which to_parquet(index=True) would save as a column that takes tokens',
+    );
+  }
   if (type === 'inet') return sure('ip', 'IP addresses, by the type');
   if (type === 'macaddr') return sure('hex', 'hardware addresses, by the type');
   if (type === 'boolean') return nothing('true or false, so tokens would hide nothing');

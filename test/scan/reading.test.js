@@ -65,9 +65,10 @@ describe('nested data', () => {
       'name.given[]': 'words',
       'name.family': 'words',
       zip: 'number',
+      'tags[]': 'words',
       'visits[].at': { format: 'date-shift', tweakField: 'id' },
     });
-    expect(result.policy.keep).toEqual(['active', 'tags[]']);
+    expect(result.policy.keep).toEqual(['active']);
     await result.expectExactReturn();
   });
 
