@@ -184,10 +184,12 @@ export interface PolicyDetails extends PolicyDefinition {
 
 interface TextRequest {
   text: string;
-  /** The formats to look for. Default: `ssn`, `pan-bin6`, `mailbox`, `iban-bank`, `tel` and `ip`. */
+  /** The formats to look for. Default: `ssn`, `pan-bin6`, `mailbox`, `iban-bank`, `tel` and `ip`; with finder 2, `name` too. */
   find?: string[];
   /** The version of the rules for finding. Default: 1. */
-  finder?: 1;
+  finder?: 1 | 2;
+  /** With finder 2: words and phrases that are never taken for names, such as a product's. */
+  keepWords?: string[];
   /** Applies to every value in the text. */
   tweak?: string;
 }

@@ -1,4 +1,4 @@
-import type { Match } from './find.js';
+import { type Match, valueAt } from './match.js';
 import type { Pausing } from './scan.js';
 
 interface Distinct {
@@ -13,8 +13,9 @@ const MATCHES_BETWEEN_PAUSES = 1024;
 export function* distinctValues(text: string, matches: readonly Match[]): Pausing<Distinct> {
   const { values, indexes }: Distinct = { values: [], indexes: [] };
   const known = new Map<string, number>();
-  for (const { start, end, format } of matches) {
-    const value = text.slice(start, end);
+  for (const match of matches) {
+    const { format } = match;
+    const value = valueAt(text, match);
     const key = `${format} ${value}`;
     if (!known.has(key)) known.set(key, values.push({ format, text: value }) - 1);
     if (indexes.push(known.get(key) as number) % MATCHES_BETWEEN_PAUSES === 0) yield;

@@ -2,34 +2,23 @@
  * `finder: 1`. Shape alone cuts a text into spans, the same for values as for their tokens. Each span is then
  * taken or dropped by tests that its token passes exactly when it does.
  */
-import { CroupierError } from '../errors.js';
-import type { CompiledSpec } from '../formats/spec.js';
 import { ipv4Pass, ipv6Pass } from './addresses.js';
 import { emailPass } from './emails.js';
+import { findByFinder2 } from './finder-2.js';
 import type { Wanted } from './kinds.js';
+import { isTaken, type Match, type Reading } from './match.js';
 import { numberPass } from './numbers.js';
 import { isPlausible } from './plausible.js';
-import { type Pausing, type Shape, scan, type TextPlace } from './scan.js';
+import { type Pausing, type Shape, scan } from './scan.js';
 
-/** A value or token in a text. */
-export interface Match extends TextPlace {
-  readonly format: string;
-}
+export type { Match };
 
 const PASSES = [emailPass, ipv6Pass, ipv4Pass, numberPass];
 const SHAPES_BETWEEN_PAUSES = 64;
 
-function isTaken(text: string, { codec }: CompiledSpec, reading: 'value' | 'token'): boolean {
-  try {
-    return !codec.parse(text, reading).isOwnToken;
-  } catch (error) {
-    if (error instanceof CroupierError) return false;
-    throw error;
-  }
-}
-
-export function* find(text: string, wanted: Wanted, reading: 'value' | 'token'): Pausing<Match[]> {
+export function* find(text: string, wanted: Wanted, reading: Reading): Pausing<Match[]> {
   if (wanted.size === 0) return [];
+  if (wanted.finder === 2) return yield* findByFinder2(text, wanted, reading);
   let shapes: Shape[] = [];
   for (const pass of PASSES) shapes = yield* scan(text, pass, shapes);
   const matches: Match[] = [];

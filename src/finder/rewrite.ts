@@ -1,10 +1,13 @@
 import { CroupierError } from '../errors.js';
 import { find, type Match } from './find.js';
+import { refusalIfJsonBroke } from './json.js';
 import type { Wanted } from './kinds.js';
+import { spelledAs } from './match.js';
 import { type Pausing, STRIDE, type TextPlace } from './scan.js';
 
 /** A text with its matches replaced, and where the replacements stand in it. */
 export interface Rewritten {
+  readonly before: string;
   readonly text: string;
   readonly matches: readonly Match[];
 }
@@ -38,10 +41,11 @@ export function* rewrite(
   replacementOf: (index: number) => string,
 ): Pausing<Rewritten> {
   const moved: Match[] = [];
-  const written = yield* replace(text, matches, replacementOf, (index, start, end) => {
+  const spelled = (index: number) => spelledAs(matches[index], replacementOf(index));
+  const written = yield* replace(text, matches, spelled, (index, start, end) => {
     moved.push({ start, end, format: matches[index].format });
   });
-  return { text: written, matches: moved };
+  return { before: text, text: written, matches: moved };
 }
 
 /** The first place of either list that the other lacks. */
@@ -59,12 +63,14 @@ export function firstDifference(
 
 /** The rules are made so that this holds. A text is often the only copy, so it is checked all the same. */
 export function* refusalUnlessFoundAgain(
-  { text, matches }: Rewritten,
+  { before, text, matches }: Rewritten,
   wanted: Wanted,
 ): Pausing<CroupierError | undefined> {
   // With nothing replaced it would be the same search, unless a format takes other texts as tokens than as values.
   if (matches.length === 0 && ![...wanted.values()].some(({ codec }) => codec.refusesOtherwise))
     return undefined;
+  const brokenJson = wanted.finder === 2 && refusalIfJsonBroke(before, text);
+  if (brokenJson) return brokenJson;
   const again = yield* find(text, wanted, 'token');
   if (
     !firstDifference(matches, again) &&

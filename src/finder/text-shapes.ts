@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { wellFormedString } from '../formats/format.js';
 import { shortList } from '../request-checks.js';
-import { DEFAULT_FIND } from './kinds.js';
+import { DEFAULT_FIND, finderShape, keepWordsShape } from './kinds.js';
 
 /** Entries of `spans` or `found`. They are checked without a pause. */
 const MAX_ENTRIES = 10_000;
@@ -14,8 +14,11 @@ const common = {
   text: wellFormedString,
   find: shortList(wellFormedString, 64)
     .optional()
-    .describe(`The formats to look for. Default: ${DEFAULT_FIND.join(', ')}.`),
-  finder: z.literal(1).optional().describe('The version of the rules for finding. Default: 1.'),
+    .describe(`The formats to look for. Default: ${DEFAULT_FIND.join(', ')}; with finder 2, name too.`),
+  finder: finderShape.optional().describe('The version of the rules for finding. Default: 1.'),
+  keepWords: keepWordsShape
+    .optional()
+    .describe('With finder 2: words and phrases that are never taken for names.'),
   tweak: wellFormedString.optional().describe('Applies to every value in the text.'),
 };
 

@@ -6,7 +6,7 @@ import { batchOf, type Steps, searchOf } from '../tokenizer/batch.js';
 import type { Fields } from '../tokenizer/shapes.js';
 import { distinctValues } from './distinct.js';
 import { find } from './find.js';
-import { DEFAULT_FIND, type FormatLookup, wantedOf } from './kinds.js';
+import { defaultFind, type FormatLookup, wantedOf } from './kinds.js';
 import { firstDifference, type Rewritten, refusalUnlessFoundAgain, replace, rewrite } from './rewrite.js';
 import type { Pausing } from './scan.js';
 import { locateSpans, mergeSpans, type Span } from './spans.js';
@@ -49,10 +49,10 @@ function* checkRestoring(
 export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<TokenizedText> {
   const request = checkRequest(TEXT_SHAPES.tokenize, body);
   const { text, tweak, keyVersion } = request;
-  const wanted = wantedOf(request.find ?? DEFAULT_FIND, formatOf);
+  const wanted = wantedOf(request.find ?? defaultFind(request.finder), formatOf, request);
   const given = locateSpans(text, request.spans ?? []);
   for (const { format } of given) formatOf(format);
-  const formats = [...(request.find ?? DEFAULT_FIND), ...given.map(({ format }) => format)];
+  const formats = [...(request.find ?? defaultFind(request.finder)), ...given.map(({ format }) => format)];
   yield searchOf('tokenize', { formats, characters: text.length });
   const matches = yield* find(text, wanted, 'value');
   const spans: Span[] = given.length > 0 ? mergeSpans(given, matches) : matches;
@@ -78,7 +78,7 @@ export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<Toke
     owners.set(token, owner);
   });
   const written = yield* rewrite(text, spans, (index) => found[indexes[index]].token);
-  yield* checkRestoring(written, spans, found);
+  if (wanted.finder === 1) yield* checkRestoring(written, spans, found);
   const refusal = given.length === 0 && (yield* refusalUnlessFoundAgain(written, wanted));
   if (refusal) throw refusal;
   return { text: written.text, found };
@@ -116,11 +116,11 @@ function* restoreFound(
 }
 
 function* restoreByShape(
-  { text, find: names, tweak, keyVersion }: DetokenizeText,
+  { text, find: names, finder, keepWords, tweak, keyVersion }: DetokenizeText,
   formatOf: FormatLookup,
 ): Steps<string> {
-  const formats = names ?? DEFAULT_FIND;
-  const wanted = wantedOf(formats, formatOf);
+  const formats = names ?? defaultFind(finder);
+  const wanted = wantedOf(formats, formatOf, { finder, keepWords });
   yield searchOf('detokenize', { formats, characters: text.length });
   const matches = yield* find(text, wanted, 'token');
   const { values: tokens, indexes } = yield* distinctValues(text, matches);
@@ -128,7 +128,7 @@ function* restoreByShape(
   const results = yield* convertAll<ValueResult>('detokenize', items, (index) =>
     describe(matches[indexes.indexOf(index)]),
   );
-  return yield* replace(text, matches, (index) => results[indexes[index]].value);
+  return (yield* rewrite(text, matches, (index) => results[indexes[index]].value)).text;
 }
 
 export function* detokenizeText(body: unknown, formatOf: FormatLookup): Steps<TextResult> {

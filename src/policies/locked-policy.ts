@@ -27,7 +27,7 @@ function lockedField(
   { path, definition, nulls, format }: PolicyField,
   catalog: Catalog,
 ): LockedPolicy['fields'][number] {
-  const { otherwise, finder, tweak, tweakField } = definition;
+  const { otherwise, finder, keepWords, tweak, tweakField } = definition;
   const find = definition.find && [...new Set(definition.find)].sort();
   // The version in effect, so that a new default in a format cannot move a field's stored tokens unseen.
   const versionOf = (name?: string) =>
@@ -37,6 +37,7 @@ function lockedField(
     spec: definition.spec && format && tokenOptionsOf(format.spec),
     find,
     finder,
+    keepWords: keepWords?.length ? [...new Set(keepWords)].sort() : undefined,
     otherwise,
     keyVersion: find ? find.map(versionOf) : versionOf(definition.format),
     tweak,

@@ -27,11 +27,12 @@ export type PolicyTreatment = PolicyField | 'keep' | 'erase';
 
 const mistake = (cause: string) => new CroupierError('invalid_request', cause);
 
-function flawIn({ format, spec, find, finder, otherwise, tweak, tweakField }: FieldDefinition) {
+function flawIn({ format, spec, find, finder, keepWords, otherwise, tweak, tweakField }: FieldDefinition) {
   if ([format, spec, find].filter((given) => given !== undefined).length !== 1)
     return 'Give one of format, spec and find.';
   if (tweak !== undefined && tweakField !== undefined) return 'Give tweak or tweakField, not both.';
   if (find && otherwise) return 'otherwise does not go with find.';
+  if (keepWords && !find) return 'keepWords goes only with find.';
   return finder && !find ? 'finder goes only with find.' : undefined;
 }
 
@@ -52,7 +53,12 @@ function compileField(
   const definition = { ...chosen, ...(own.length > 0 && { nulls: own }) };
   const nulls = nullsOf([...shared, ...own]);
   if (chosen.find)
-    return { path, definition: { ...definition, finder: 1 }, nulls, wanted: wantedOf(chosen.find, formatOf) };
+    return {
+      path,
+      definition: { ...definition, finder: chosen.finder ?? 1 },
+      nulls,
+      wanted: wantedOf(chosen.find, formatOf, chosen),
+    };
   const format = chosen.format === undefined ? compileSpec(chosen.spec, true) : formatOf(chosen.format);
   if (chosen.otherwise && format.codec.refusesOtherwise) throw mistake('Its format takes no otherwise.');
   return { path, definition, nulls, format };

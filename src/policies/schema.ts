@@ -1,5 +1,6 @@
 /** A policy as a user writes it. Policies are stored, so whatever this accepts must be accepted for ever. */
 import { z } from 'zod';
+import { finderShape, keepWordsShape } from '../finder/kinds.js';
 import { wellFormedString } from '../formats/format.js';
 import type { FormatSpec } from '../formats/spec.js';
 
@@ -11,7 +12,9 @@ export interface FieldDefinition {
   /** The formats to look for in the field's text. */
   find?: string[];
   /** The version of the rules for finding. */
-  finder?: 1;
+  finder?: 1 | 2;
+  /** With finder 2: words and phrases that are never taken for names, such as a product's. */
+  keepWords?: string[];
   keyVersion?: number;
   tweak?: string;
   /** The path of the field whose clear value is the tweak. */
@@ -45,7 +48,8 @@ export const fieldSchema = z.strictObject({
   spec: z.custom<FormatSpec>(isObject, 'must be an object').optional(),
   otherwise: z.literal('words').optional(),
   find: z.array(wellFormedString).min(1).optional(),
-  finder: z.literal(1).optional(),
+  finder: finderShape.optional(),
+  keepWords: keepWordsShape.optional(),
   keyVersion: z
     .int({ error: 'must be a version number, since a record does not say which key made it' })
     .min(1)

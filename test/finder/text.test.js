@@ -202,7 +202,7 @@ describe('found', () => {
 test.each([
   [{ text: 'a\ud800' }, /lone surrogate/],
   [{ text: 7 }, /text must be a string/],
-  [{ text: '', finder: 2 }, /finder must be one of: 1/],
+  [{ text: '', finder: 3 }, /finder must be one of: 1, 2/],
   [{ text: '', find: ['words'] }, /find.0 must be a format/],
   [{ text: SSN.value, keyVersion: 9 }, /No key has that version/],
 ])('%j is refused', (request, message) => expect(() => tokenizer.tokenizeText(request)).toThrow(message));

@@ -12,7 +12,7 @@ from ._transport import Premise, Transport
 Pair = TypeVar("Pair", TokenResult, ValueResult)
 Item = str | Mapping[str, Any]
 
-WIRE_NAMES = {"key_version": "keyVersion", "from_": "from"}
+WIRE_NAMES = {"key_version": "keyVersion", "keep_words": "keepWords", "from_": "from"}
 
 
 def fields_of(**given: Any) -> Fields:

@@ -131,9 +131,18 @@ class Client:
         tweak: str | None = None,
         key_version: int | Literal["primary"] | None = None,
         finder: int | None = None,
+        keep_words: Sequence[str] | None = None,
     ) -> TextResult:
         """Replaces what the formats in `find` match, and the `spans`: dicts of `start`, `end` and `format`."""
-        fields = fields_of(text=text, find=find, spans=spans, tweak=tweak, key_version=key_version, finder=finder)
+        fields = fields_of(
+            text=text,
+            find=find,
+            spans=spans,
+            tweak=tweak,
+            key_version=key_version,
+            finder=finder,
+            keep_words=keep_words,
+        )
         answer = self._ask("/tokenize/text", fields, text=str, found=list)
         return TextResult(answer["text"], answer["found"])
 
@@ -146,9 +155,18 @@ class Client:
         tweak: str | None = None,
         key_version: int | None = None,
         finder: int | None = None,
+        keep_words: Sequence[str] | None = None,
     ) -> str:
         """Restores the tokens in `found` wherever they now stand, or without it, those that it finds again."""
-        fields = fields_of(text=text, found=found, find=find, tweak=tweak, key_version=key_version, finder=finder)
+        fields = fields_of(
+            text=text,
+            found=found,
+            find=find,
+            tweak=tweak,
+            key_version=key_version,
+            finder=finder,
+            keep_words=keep_words,
+        )
         return cast(str, self._ask("/detokenize/text", fields, text=str)["text"])
 
     def search_tokens(
