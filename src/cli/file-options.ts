@@ -130,7 +130,7 @@ export function addReadingOptions(command: Command): void {
     .option('--quote-numbers', 'take JSON numbers as values, and write strings')
     .option('--allow-ragged', 'rows may lack cells at their end, or have empty ones to spare')
     .option('--allow-multiline', 'cells may hold lines that look like rows')
-    .option('--allow-damage', 'values and tweaks may look like 4.11E+15 or 12345678.0')
+    .option('--allow-damage', 'take cells that a spreadsheet seems to have damaged, as in 4.11E+15')
     .option('--max-row-mib <n>', `default: ${DEFAULT_MAX_ROW_MIB}`, (text) =>
       wholeNumber('--max-row-mib', text, 128),
     );

@@ -84,7 +84,7 @@ describe('before anything is written', () => {
   test.each([
     ['{', /not JSON/],
     ['{"fields":{}}', /is not a manifest/],
-    ['{"croupierManifest":2}', /later release/],
+    ['{"croupierManifest":3}', /later release/],
     ['{"croupierManifest":1}', /is damaged/],
   ])('the manifest %s is refused, and not overwritten', async (text, message) => {
     const { run, write, read } = await tokenized();

@@ -90,6 +90,7 @@ export async function runByRecipe(
     nulls: nulls.length > 0 ? [...new Set([...(recipe.nulls ?? []), ...nulls])] : recipe.nulls,
     columns,
     policy: policy && (await compilePolicy(policy, backend, `The policy in ${path}`)),
+    numbers: asked.allowDamage ? undefined : recipe.numbers,
     from,
     to: asked.to && (movesTweak ? asked.to : { ...from, keyVersion: asked.to.keyVersion }),
   };

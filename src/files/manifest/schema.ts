@@ -2,8 +2,10 @@
 import { z } from 'zod';
 import { isObject, type PolicyDefinition } from '../../policies/schema.js';
 import { readingSchema } from '../reading.js';
+import { columnNumbersSchema } from './numbers.js';
 
-export const MANIFEST_VERSION = 1;
+/** Version 2 adds `numbers` and `partlyRead`. */
+export const MANIFEST_VERSION = 2;
 
 const keyVersion = z.int().min(1);
 const fingerprint = z.string().regex(/^[0-9a-f]{32}$/, 'must be 32 hex digits');
@@ -34,6 +36,8 @@ const recipeShape = {
       spec: z.record(z.string(), z.unknown()),
     }),
   ),
+  /** What the tokens and tweaks that look like numbers were like when written. */
+  numbers: z.array(columnNumbersSchema).optional(),
 };
 
 const hasOnePlan = ({ policy, columns }: { policy?: unknown; columns?: unknown }) =>
@@ -43,7 +47,7 @@ const recipeSchema = z.strictObject(recipeShape).refine(hasOnePlan, ONE_PLAN);
 
 export const manifestSchema = z
   .strictObject({
-    croupierManifest: z.literal(MANIFEST_VERSION),
+    croupierManifest: z.literal([1, MANIFEST_VERSION]),
     /** `detokenized` once the file has been read back in place. */
     state: z.enum(['tokenized', 'detokenized']),
     rows: z.int().min(0),
@@ -53,6 +57,8 @@ export const manifestSchema = z
     onlyCopy: z.literal(true).optional(),
     /** `--again` tokenized a file of tokens that had changed, so some rows may have a layer that `earlier` lacks. */
     mayHaveLayer: z.literal(true).optional(),
+    /** `detokenize` has read back all but the policy's fields, which it did not find under their names. */
+    partlyRead: z.literal(true).optional(),
     ...recipeShape,
     /** Where tokens were tokenized again: the runs before this one, the latest first. */
     earlier: z.array(recipeSchema).optional(),
@@ -62,7 +68,14 @@ export const manifestSchema = z
 export type Recipe = z.output<typeof recipeSchema>;
 export type Manifest = z.output<typeof manifestSchema>;
 
+/** The lowest version that holds it, so that older releases open what they can, and ask for an upgrade otherwise. */
+export function versionFor(manifest: Omit<Manifest, 'croupierManifest'>): Manifest['croupierManifest'] {
+  const hasNumbers = [manifest, ...(manifest.earlier ?? [])].some(({ numbers }) => numbers !== undefined);
+  return hasNumbers || manifest.partlyRead ? 2 : 1;
+}
+
 export function recipeIn(manifest: Manifest): Recipe {
-  const { croupierManifest, state, rows, sha256, onlyCopy, mayHaveLayer, earlier, ...recipe } = manifest;
+  const { croupierManifest, state, rows, sha256, onlyCopy, mayHaveLayer, partlyRead, earlier, ...recipe } =
+    manifest;
   return recipe;
 }

@@ -97,7 +97,11 @@ export function retireManifest(path: string): string | undefined {
 /** Whether two manifests read tokens in the same way. */
 export function haveSameRecipes(a: Manifest, b: Manifest): boolean {
   const gist = (manifest: Manifest) =>
-    JSON.parse(JSON.stringify([recipeIn(manifest), manifest.earlier ?? []]));
+    JSON.parse(
+      JSON.stringify(
+        [recipeIn(manifest), ...(manifest.earlier ?? [])].map(({ numbers, ...recipe }) => recipe),
+      ),
+    );
   return isDeepStrictEqual(gist(a), gist(b));
 }
 
@@ -113,8 +117,9 @@ export function publishManifest(path: string, manifest: Manifest, commitFile: ()
   // The run that left it may have got its tokens out before it was cut short.
   if (knowsMore(pending, manifest)) setAside(pending);
   // The digest of a clear file would let a reader test guesses at it.
-  const isPrivate = manifest.state === 'detokenized';
-  const replaced = readIfThere(path)?.state === 'tokenized' ? statOf(path) : undefined;
+  const isPrivate = manifest.state === 'detokenized' || manifest.partlyRead === true;
+  const replaced =
+    !manifest.partlyRead && readIfThere(path)?.state === 'tokenized' ? statOf(path) : undefined;
   writeWhole(pending, `${JSON.stringify(manifest, null, 2)}\n`, isPrivate, replaced);
   commitFile();
   attempt(path, () => renameSync(pending, path));

@@ -5,7 +5,7 @@ import { digestOf } from '../io/digest.js';
 import { attempt } from '../io/output.js';
 import { isOrdinaryFile, isSameName, statOf } from '../io/places.js';
 import { setAside } from '../io/set-aside.js';
-import { MANIFEST_VERSION, type Manifest, type Recipe } from '../manifest/schema.js';
+import { type Manifest, type Recipe, versionFor } from '../manifest/schema.js';
 import { hasManifest, knowsMore, publishManifest, retireManifest, sidecarOf } from '../manifest/store.js';
 import type { Summary } from './file-run.js';
 
@@ -19,6 +19,7 @@ export interface PlannedManifest {
   readonly keepsOld?: boolean;
   readonly onlyCopy?: boolean;
   readonly mayHaveLayer?: boolean;
+  readonly partlyRead?: boolean;
 }
 
 /** An earlier run's rejects may be the only copy of their rows. Returns their new name, if they needed one. */
@@ -73,17 +74,20 @@ export async function commitOutput(
   if (!planned) return output.commit();
 
   const { recipe, earlier } = planned;
-  const manifest: Manifest = {
-    croupierManifest: MANIFEST_VERSION,
+  const numbers = summary.numbers ?? recipe.numbers;
+  const content: Omit<Manifest, 'croupierManifest'> = {
     state: planned.isDetokenized ? 'detokenized' : 'tokenized',
     rows: summary.rows,
     sha256: await output.digest(),
     onlyCopy: planned.onlyCopy || undefined,
     mayHaveLayer: planned.mayHaveLayer || undefined,
+    partlyRead: planned.partlyRead || undefined,
     ...recipe,
+    numbers: numbers?.length ? numbers : undefined,
     read: { ...recipe.read, type: summary.type },
     earlier: earlier?.length ? earlier : undefined,
   };
+  const manifest = { croupierManifest: versionFor(content), ...content };
   // A manifest that is not beside the output may be that of another file.
   const mustKeep = (planned.keepsOld || !isBeside) && knowsMore(planned.path, manifest);
   publishManifest(planned.path, manifest, () => {

@@ -9,6 +9,7 @@ import type { Backend } from './backend.js';
 import { commitOutput, commitRejects, type PlannedManifest } from './commit.js';
 import { convert } from './convert.js';
 import type { FileRun, Summary } from './file-run.js';
+import { allowForRenamed } from './renamed-columns.js';
 import { checkReplacingInput, checkReplacingOutput, hasContent, isUnchanged } from './replacing.js';
 import { makeFolders } from './several.js';
 
@@ -17,6 +18,8 @@ export interface PreparedRun {
   readonly files: Files;
   /** The manifest that the input is read by. */
   readonly source?: Manifest;
+  /** `--changed` was given, so the input's digest was not checked. */
+  readonly mayHaveChanged?: boolean;
   readonly manifest?: PlannedManifest;
   /** The input as it was when its manifest was looked for. */
   readonly checkedAs?: Stats;
@@ -42,10 +45,11 @@ export interface Watcher {
 
 /** Output files appear whole or not at all, and the output may be the input. */
 export async function convertFile(
-  { run, files, source, manifest, checkedAs, warnings = [], makesFolders }: PreparedRun,
+  prepared: PreparedRun,
   backend: Backend,
   watcher: Watcher = {},
 ): Promise<Summary> {
+  const { run, files, source, manifest, checkedAs, warnings = [], makesFolders } = prepared;
   const before = statOf(files.input);
   if (checkedAs && !isUnchanged(checkedAs, before)) {
     throw new SetupError(
@@ -84,6 +88,7 @@ export async function convertFile(
       kind,
       { input, output, rejects },
       {
+        wantsNumbers: manifest !== undefined && run.operation !== 'detokenize',
         onReject: watcher.onReject,
         onDeclared: (path) => declared.add(path),
         onBatch({ rows, rejected }) {
@@ -93,6 +98,7 @@ export async function convertFile(
       },
     );
     summary.warnings.push(...warnings);
+    const planned = await allowForRenamed(prepared, summary);
     if (watcher.wantsUntouched && run.operation === 'tokenize' && !run.policy && !manifest?.earlier) {
       const { untouchedPersonalColumns } = await import('./untouched.js');
       summary.untouched = await untouchedPersonalColumns(run, input, declared);
@@ -105,7 +111,7 @@ export async function convertFile(
       const tokensOf = source && { ...source, onlyCopy: (inPlace && source.onlyCopy) || undefined };
       await commitRejects(files.rejects, rejects, tokensOf, summary);
     }
-    await commitOutput(outputPath, output, manifest, summary);
+    await commitOutput(outputPath, output, planned, summary);
     return summary;
   } finally {
     watcher.signal?.removeEventListener('abort', discard);

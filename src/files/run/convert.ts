@@ -7,6 +7,7 @@ import { ColumnConverter } from './column-converter.js';
 import type { FieldMap } from './field-map.js';
 import type { ColumnSummary, FileRun, Summary } from './file-run.js';
 import { PolicyConverter } from './policy-converter.js';
+import { NumberCheck, NumberTally } from './saved-numbers.js';
 import { schemesOf } from './token-schemes.js';
 import { warningsOf } from './warnings.js';
 
@@ -19,6 +20,8 @@ export interface Converter {
 }
 
 export interface RowWatcher {
+  /** Whether the summary is to have `numbers`. */
+  readonly wantsNumbers?: boolean;
   onBatch?(soFar: Readonly<Summary>): void;
   onReject?(message: string): void;
   /** Hears of each column of a file that has a schema. */
@@ -60,6 +63,12 @@ export async function convert(
     notes: [],
   };
 
+  const check = run.numbers && new NumberCheck(run.numbers);
+  let written = watcher.wantsNumbers ? new NumberTally('output') : undefined;
+  const unfound = new Set(fields.named.filter(({ treatment }) => treatment === 'convert'));
+  const named = new Set(fields.named);
+  let hasUnlisted = false;
+
   function count({ isData, cells }: Row): void {
     if (isData) summary.rows++;
     for (const { field, value, replacement } of cells) {
@@ -83,13 +92,24 @@ export async function convert(
     },
     field(path, declared) {
       if (declared) watcher.onDeclared?.(path);
-      return fields.get(path);
+      // A file with a schema keeps its text as text.
+      if (declared) written = undefined;
+      const field = fields.get(path);
+      unfound.delete(field);
+      hasUnlisted ||= !named.has(field) && !field.hasInner;
+      return field;
     },
-    visit: (rows) => converter.convert(rows),
+    async visit(rows) {
+      await converter.convert(rows);
+      if (check) for (const row of rows) check.inspect(row);
+    },
     settle(rows) {
       for (const row of rows) {
+        if (unfound.size > 0) for (const { field } of row.cells) unfound.delete(field);
         if (!row.problem) {
           count(row);
+          check?.tally.add(row);
+          written?.add(row);
           continue;
         }
         const message = describeProblem(row.line, row.problem, kind.unit);
@@ -110,6 +130,9 @@ export async function convert(
     tally.keyVersion = converter.keyVersionOf(field);
     tally.absent = layout.absences?.get(field);
   }
+  summary.warnings.push(...(check?.finish() ?? []));
+  summary.numbers = written?.record;
+  if (hasUnlisted && summary.rows > 0) summary.unfound = [...unfound].map(({ name }) => name);
   summary.type = layout.guessed?.type ?? kind.type;
   summary.droppedLines = layout.droppedLines;
   summary.layout = layout.description;

@@ -2,6 +2,7 @@
 import { lockPathOf } from '../../config/format-lock.js';
 import { SetupError } from '../../errors.js';
 import { type Files, isOrdinaryFile, isSamePlace, statOf } from '../io/places.js';
+import { isManifestName } from '../manifest/store.js';
 import { sidecarIfAny } from './subject.js';
 
 export interface Dependency {
@@ -41,6 +42,8 @@ export function refuseReplacingDependencies(files: Files, dependencies: readonly
     for (const dependency of dependencies) refuse(target, dependency);
   // A link can lead to it under a name that is not a manifest's.
   const own = sidecarIfAny(input);
-  if (isOrdinaryFile(own))
-    for (const target of [output, rejects]) refuse(target, { path: own, role: "the input's manifest" });
+  for (const target of [output, rejects]) {
+    if (own && isOrdinaryFile(target) && !isManifestName(target))
+      refuse(target, { path: own, role: "the input's manifest" });
+  }
 }

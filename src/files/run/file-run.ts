@@ -1,5 +1,6 @@
 /** What a run over a file is asked to do, and what it reports. */
 import type { Policy } from '../../policies/policy.js';
+import type { ColumnNumbers } from '../manifest/numbers.js';
 import type { ReadingOptions } from '../reading.js';
 
 export type FileOperation = 'tokenize' | 'detokenize' | 'retokenize';
@@ -32,6 +33,8 @@ export interface FileRun extends ReadingOptions {
   /** How tokens are made. */
   readonly to?: Keying<number | 'primary'>;
   readonly mask?: string;
+  /** From the input's manifest, to check its tokens against. */
+  readonly numbers?: readonly ColumnNumbers[];
 }
 
 export interface ColumnSummary {
@@ -67,6 +70,10 @@ export interface Summary {
   readonly notes: string[];
   /** Columns that were left in clear and look personal. */
   untouched?: string[];
+  /** Of the tokens written, for their manifest. */
+  numbers?: ColumnNumbers[];
+  /** Fields to convert that the file lacks, if it has unlisted columns that they could have become. */
+  unfound?: string[];
   /** Where the manifest was written. */
   manifest?: string;
 }

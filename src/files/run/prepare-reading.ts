@@ -163,5 +163,5 @@ export async function prepareReading(
     onlyCopy: found.onlyCopy && isSameName(files.input, files.output),
     mayHaveLayer: found.mayHaveLayer,
   };
-  return { run, files, warnings, source: found, manifest };
+  return { run, files, warnings, source: found, mayHaveChanged: isChanged, manifest };
 }
