@@ -134,6 +134,25 @@ describe.skipIf(!hasPostgres)('with a real server (needs postgresql)', () => {
     });
   });
 
+  test('an erased column fits the NOT NULL that only a child has, and unlike ends of a key are refused', async () => {
+    const dump = pg.dump(
+      pg.create(`CREATE TABLE p (ssn text UNIQUE, note text); CREATE TABLE c () INHERITS (p);
+        ALTER TABLE c ALTER note SET NOT NULL; CREATE TABLE r (ssn text REFERENCES p (ssn));
+        INSERT INTO p VALUES ('123-45-6789', 'a'); INSERT INTO c VALUES (NULL, 'b'); INSERT INTO r SELECT ssn FROM ONLY p;`),
+    );
+    const { run, write, read } = folderWith({ 'in.sql': dump });
+    function tokenize(format) {
+      write('p.json', {
+        fields: { 'public.p.ssn': 'ssn', 'public.r.ssn': format },
+        erase: ['public.p.note'],
+      });
+      return run('tokenize ./in.sql --policy ./p.json -o ./safe.sql');
+    }
+    await expect(tokenize('words')).rejects.toThrow('different formats');
+    await tokenize('ssn');
+    expect(pg.sql(pg.create(read('safe.sql')), 'SELECT length(note) FROM c')).toBe('0');
+  });
+
   test('INSERT dumps and archives are refused, and the command that converts an archive works', async () => {
     const columns = { 'public.contacts.ssn': 'ssn' };
     const inserts = await pipe(pg.dump(clinic, ['--inserts']), { columns });
