@@ -1,4 +1,5 @@
-/** JSON in which no number changes. `JSON.parse` does the work; only numbers that it would round are set aside. */
+/** JSON in which no number changes. */
+import { type JsonRules, readJson } from './json-reader.js';
 
 /** A JSON number that a JavaScript number would not write back the same, such as 9007199254740993 or 1.50. */
 export class ExactNumber {
@@ -10,55 +11,23 @@ export class RepeatedKey extends Error {}
 /** Makes a string that stands in for a number. It is new for each text, so no string in the text can pose as one. */
 const newMark = () => `#${crypto.getRandomValues(new Uint32Array(4)).join('-')}#`;
 
-const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
-const [QUOTE, BACKSLASH, COLON, MINUS, ZERO, NINE] = [...'"\\:-09'].map((character) =>
-  character.charCodeAt(0),
-);
+/** `numberOf` makes what stands for such a number. They throw RepeatedKey where a value would be dropped. */
+export const exactRules = (numberOf: (text: string) => unknown): JsonRules => ({
+  numberOf(text) {
+    const number = Number(text);
+    return String(number) === text && Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : numberOf(text);
+  },
+  onRepeatedKey() {
+    throw new RepeatedKey();
+  },
+});
 
-/** `text` is valid JSON. */
-function survey(text: string, mark: string): { marked: string; keys: number } {
-  let [marked, copied, keys] = ['', 0, 0];
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code === QUOTE) {
-      for (at++; text.charCodeAt(at) !== QUOTE; at++) if (text.charCodeAt(at) === BACKSLASH) at++;
-    } else if (code === COLON) {
-      keys++;
-    } else if (code === MINUS || (code >= ZERO && code <= NINE)) {
-      NUMBER.lastIndex = at;
-      const [number] = NUMBER.exec(text) as RegExpExecArray;
-      if (String(Number(number)) !== number || Math.abs(Number(number)) > Number.MAX_SAFE_INTEGER) {
-        marked += `${text.slice(copied, at)}"${mark}${number}"`;
-        copied = at + number.length;
-      }
-      at += number.length - 1;
-    }
-  }
-  return { marked: copied === 0 ? text : marked + text.slice(copied), keys };
-}
-
-/** `numberOf` makes what stands for such a number. Throws RepeatedKey where a value would be dropped. */
+/** Reads by `exactRules`, without pausing. */
 export function parseExactly(text: string, numberOf: (text: string) => unknown): unknown {
-  const parsed: unknown = JSON.parse(text);
-  const mark = newMark();
-  const { marked, keys } = survey(text, mark);
-  let keysKept = 0;
-  function restore(value: unknown): unknown {
-    if (typeof value === 'string') return value.startsWith(mark) ? numberOf(value.slice(mark.length)) : value;
-    if (typeof value !== 'object' || value === null) return value;
-    if (Array.isArray(value)) return value.map(restore);
-    const object = value as Record<string, unknown>;
-    // Every key is the object's own, so `__proto__` is assigned like any other.
-    for (const key of Object.keys(object)) {
-      keysKept++;
-      const restored = restore(object[key]);
-      if (restored !== object[key]) object[key] = restored;
-    }
-    return object;
-  }
-  const exact = restore(marked === text ? parsed : JSON.parse(marked));
-  if (keysKept !== keys) throw new RepeatedKey();
-  return exact;
+  const reading = readJson(text, exactRules(numberOf));
+  let step = reading.next();
+  while (!step.done) step = reading.next();
+  return step.value;
 }
 
 /**

@@ -2,6 +2,8 @@ import type { IncomingMessage } from 'node:http';
 import type { FastifyRequest } from 'fastify';
 import type { Settings } from '../config/env.js';
 import { CroupierError } from '../errors.js';
+import type { Pausing } from '../finder/scan.js';
+import { Turn } from '../gate/turn.js';
 import { countNodes, parseJson } from './json-text.js';
 
 /** More than an item with two inline specs has. */
@@ -80,13 +82,14 @@ export function jsonBodyParser({ maxBodyBytes, maxItems }: Settings) {
         chunks.push(Buffer.concat(chunks.splice(joinedChunks++)));
     }
 
-    function parse(): unknown {
+    function* parse(): Pausing<unknown> {
       const bytes = chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+      chunks.length = 0;
       const { holdsDocuments } = request.routeOptions.config;
-      const nodes = countNodes(bytes, holdsDocuments);
+      const nodes = yield* countNodes(bytes, holdsDocuments);
       if (nodes > maxNodes) throw new CroupierError('too_large', 'The body has too many items or fields.');
       hold(length + BYTES_PER_NODE * nodes);
-      return parseJson(bytes, holdsDocuments);
+      return yield* parseJson(bytes, nodes, holdsDocuments);
     }
 
     try {
@@ -107,10 +110,19 @@ export function jsonBodyParser({ maxBodyBytes, maxItems }: Settings) {
         error instanceof CroupierError ? error : new CroupierError('invalid_request', 'The body broke off.'),
       ),
     );
-    stream.on('end', () => {
+    // It waits only if the body is large enough to pause.
+    stream.on('end', async () => {
+      if (isDone) return;
+      const parsing = parse();
       let body: unknown;
       try {
-        if (!isDone) body = parse();
+        let turn: Turn | undefined;
+        let step = parsing.next();
+        for (; !step.done; step = parsing.next()) {
+          turn ??= new Turn(request.socket);
+          if (turn.isOver) await turn.next();
+        }
+        body = step.value;
       } catch (error) {
         finish(error);
       }

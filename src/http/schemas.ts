@@ -18,7 +18,7 @@ const problem = named(
 );
 export const spec = named('FormatSpec', specSchema.describe('A format, written out.'));
 
-export const REFUSALS_OF_AN_ORDER = [400, 401, 403, 408, 413, 415, 422, 429, 500, 503];
+export const REFUSALS_OF_A_BATCH = [400, 401, 403, 408, 413, 415, 422, 429, 500, 503];
 
 export function problems(...statuses: number[]) {
   const entries = statuses.map((status) => {
@@ -91,7 +91,7 @@ export function operationSchema(operation: Operation, kind: 'single' | 'batch'):
     body: body.meta({ examples: [EXAMPLES[operation][kind]] }),
     response: {
       200: result.describe('The result.'),
-      ...problems(...REFUSALS_OF_AN_ORDER),
+      ...problems(...REFUSALS_OF_A_BATCH),
     },
   };
 }
@@ -115,7 +115,7 @@ export function columnSchema(operation: 'tokenize' | 'detokenize'): FastifySchem
     summary: 'The same for many of one format, at the least cost',
     security,
     body: body.meta({ examples: [{ format: 'ssn', [given]: ['123-45-6789', null, '608-49-6828'] }] }),
-    response: { 200: result.describe('The result.'), ...problems(...REFUSALS_OF_AN_ORDER) },
+    response: { 200: result.describe('The result.'), ...problems(...REFUSALS_OF_A_BATCH) },
   };
 }
 

@@ -1,10 +1,12 @@
 import type { FastifyInstance, FastifySchema } from 'fastify';
 import { z } from 'zod';
-import { ExactNumber, stringifyExactly } from '../../exact-json.js';
+import { ExactNumber } from '../../exact-json.js';
 import { RECORDS_SHAPES, records } from '../../policies/records.js';
 import { fieldSchema } from '../../policies/schema.js';
+import type { Steps } from '../../tokenizer/batch.js';
 import { callerOf } from '../caller.js';
-import { code, detail, problems, REFUSALS_OF_AN_ORDER, security, spec } from '../schemas.js';
+import { writeJson } from '../json-writer.js';
+import { code, detail, problems, REFUSALS_OF_A_BATCH, security, spec } from '../schemas.js';
 import type { ServingProcess } from '../serving-process.js';
 import { withExample } from '../with-example.js';
 
@@ -35,7 +37,7 @@ const recordsSchema = (operation: 'tokenize' | 'detokenize'): FastifySchema => (
     200: z
       .object({ results: z.array(result), failed: z.int().min(0) })
       .describe('One result for each record.'),
-    ...problems(404, ...REFUSALS_OF_AN_ORDER),
+    ...problems(404, ...REFUSALS_OF_A_BATCH),
   },
 });
 
@@ -66,6 +68,11 @@ const getPolicySchema: FastifySchema = {
 
 const numberOf = (text: string) => new ExactNumber(text);
 
+/** Writing is one of the steps, so that it takes turns too. */
+function* written(steps: Steps<object>): Steps<Buffer> {
+  return yield* writeJson(yield* steps);
+}
+
 export function addRecordRoutes(app: FastifyInstance, { gate, settings }: ServingProcess): void {
   for (const operation of ['tokenize', 'detokenize'] as const) {
     const options = {
@@ -74,8 +81,8 @@ export function addRecordRoutes(app: FastifyInstance, { gate, settings }: Servin
     };
     app.post(`/${operation}/records`, options, async (request, reply) => {
       const setting = { policies: request.rules.policies, maxRecords: settings.maxItems, numberOf };
-      const answer = await gate.run(callerOf(request), records(operation, request.body, setting));
-      return reply.type('application/json').send(stringifyExactly(answer));
+      const answer = await gate.run(callerOf(request), written(records(operation, request.body, setting)));
+      return reply.type('application/json; charset=utf-8').send(answer);
     });
   }
 

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { detokenizeText, tokenizeText } from '../../finder/text.js';
 import { foundShape, TEXT_SHAPES } from '../../finder/text-shapes.js';
 import { callerOf } from '../caller.js';
-import { problems, REFUSALS_OF_AN_ORDER, security } from '../schemas.js';
+import { problems, REFUSALS_OF_A_BATCH, security } from '../schemas.js';
 import type { ServingProcess } from '../serving-process.js';
 import { withExample } from '../with-example.js';
 
@@ -31,7 +31,7 @@ export function addTextRoutes(app: FastifyInstance, { gate }: ServingProcess): v
       summary,
       security,
       body: withExample(TEXT_SHAPES[operation].shape, EXAMPLE),
-      response: { 200: result.describe('The result.'), ...problems(...REFUSALS_OF_AN_ORDER) },
+      response: { 200: result.describe('The result.'), ...problems(...REFUSALS_OF_A_BATCH) },
     };
     app.post(`/${operation}/text`, { schema, config: { operation, isSearched: true } }, (request) =>
       gate.run(

@@ -1,7 +1,7 @@
 /** The warehouses' routes as the OpenAPI document shows them. */
 import type { FastifySchema } from 'fastify';
 import { z } from 'zod';
-import { problems, REFUSALS_OF_AN_ORDER, security } from '../schemas.js';
+import { problems, REFUSALS_OF_A_BATCH, security } from '../schemas.js';
 
 const cell = z.string().nullable();
 const ARGUMENTS = 'the value, the format and perhaps a tweak';
@@ -26,7 +26,7 @@ export function snowflakeSchema(operation: string): FastifySchema {
       .meta({ examples: [{ data }] }),
     response: {
       200: z.object({ data: made.describe("Each row's number and result.") }).describe('The results.'),
-      ...problems(...REFUSALS_OF_AN_ORDER),
+      ...problems(...REFUSALS_OF_A_BATCH),
     },
   };
 }
@@ -56,7 +56,7 @@ export function bigQuerySchema(operation: string): FastifySchema {
     body: bigQueryShape.meta({ examples: [{ calls }] }),
     response: {
       200: z.object({ replies: z.array(cell) }).describe('The results.'),
-      ...Object.fromEntries(REFUSALS_OF_AN_ORDER.map((status) => [status, refusal])),
+      ...Object.fromEntries(REFUSALS_OF_A_BATCH.map((status) => [status, refusal])),
     },
   };
 }

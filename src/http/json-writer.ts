@@ -1,0 +1,35 @@
+import { ExactNumber } from '../exact-json.js';
+import type { Pausing } from '../finder/scan.js';
+import { keysOf } from '../wide-objects.js';
+
+const CHARACTERS_BETWEEN_PAUSES = 8192;
+
+const hasInside = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !(value instanceof ExactNumber);
+
+/** Writes an answer that holds the caller's documents, with pauses, and with every number as it was read. */
+export function* writeJson(answer: object): Pausing<Buffer> {
+  const chunks: Buffer[] = [];
+  let text = '';
+
+  function* write(container: object): Pausing<void> {
+    const isList = Array.isArray(container);
+    let separator = '';
+    text += isList ? '[' : '{';
+    for (const key of isList ? container.keys() : keysOf(container)) {
+      const value = (container as Record<string | number, unknown>)[key];
+      text += isList ? separator : `${separator}${JSON.stringify(key)}:`;
+      separator = ',';
+      if (hasInside(value)) yield* write(value);
+      else text += value instanceof ExactNumber ? value.text : JSON.stringify(value ?? null);
+      if (text.length < CHARACTERS_BETWEEN_PAUSES) continue;
+      chunks.push(Buffer.from(text));
+      text = '';
+      yield;
+    }
+    text += isList ? ']' : '}';
+  }
+
+  yield* write(answer);
+  return Buffer.concat([...chunks, Buffer.from(text)]);
+}
