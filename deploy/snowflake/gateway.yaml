@@ -51,7 +51,7 @@ Resources:
     Properties:
       Name: croupier
       EndpointConfiguration: { Types: [REGIONAL] }
-      # Without this, the gateway would not take Snowflake's gzipped bodies.
+      # Compresses answers. The gateway unpacks Snowflake's gzipped requests with or without this.
       MinimumCompressionSize: 0
       Policy:
         Version: "2012-10-17"

@@ -132,6 +132,14 @@ describe('Snowflake', () => {
     expect(answer.body).toEqual({ data: [[7, SSN.token]] });
   });
 
+  test.each(['gzip', 'deflate'])('takes a body marked %s that a gateway has unpacked', async (name) => {
+    const send = (text) => snowflake('tokenize', Buffer.from(text), { 'content-encoding': name });
+    for (const start of ['', '\n', '\ufeff'])
+      expect((await send(start + JSON.stringify(body))).body).toEqual({ data: [[7, SSN.token]] });
+    expectProblem(await send(' '.repeat(5e6)), 413, 'too_large');
+    expectProblem(await send(''), 400, 'invalid_request');
+  });
+
   test('holds the limit to the unpacked size, and names a broken body', async () => {
     const gzip = { 'content-encoding': 'gzip' };
     expectProblem(await snowflake('tokenize', gzipSync(' '.repeat(2e7)), gzip), 413, 'too_large');

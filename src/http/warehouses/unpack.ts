@@ -1,9 +1,15 @@
-import { PassThrough, type Readable } from 'node:stream';
+import { PassThrough, type Readable, type Writable } from 'node:stream';
 import { createUnzip } from 'node:zlib';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { CroupierError } from '../../errors.js';
 
-/** A `preParsing` hook for gzip and deflate. It stops unpacking at the limit, which holds before and after. */
+/** How a JSON object can start, also after a byte-order mark. No gzip or deflate stream starts so. */
+const JSON_STARTS = Buffer.from('{ \t\r\n\xef', 'latin1');
+
+/**
+ * A `preParsing` hook for gzip and deflate. It stops unpacking at the limit, which holds before and after.
+ * A gateway may unpack a body and leave its header, so the first byte decides.
+ */
 export function unpackBody(maxBodyBytes: number) {
   return async ({ headers }: FastifyRequest, reply: FastifyReply, packed: Readable): Promise<Readable> => {
     const encoding = headers['content-encoding']?.toLowerCase();
@@ -15,7 +21,7 @@ export function unpackBody(maxBodyBytes: number) {
     // The body may be refused for its headers before anything listens.
     unpacked.on('error', () => {});
     function stop(refusal?: CroupierError): void {
-      packed.unpipe(unzip).resume();
+      packed.unpipe().resume();
       unzip.destroy();
       unpacked.destroy(refusal);
     }
@@ -36,6 +42,14 @@ export function unpackBody(maxBodyBytes: number) {
     unzip.on('error', () => stop(new CroupierError('invalid_request', `The body is not valid ${encoding}.`)));
     // A body that nobody reads would hold up the next request on its connection.
     reply.raw.on('finish', () => stop());
-    return packed.pipe(unzip).pipe(unpacked);
+    let next: Writable | undefined;
+    packed.once('data', (first: Buffer) => {
+      if (unpacked.destroyed) return;
+      next = JSON_STARTS.includes(first[0]) ? unpacked : unzip;
+      next.write(first);
+      packed.pipe(next);
+    });
+    packed.on('end', () => next ?? unpacked.end());
+    return unzip.pipe(unpacked);
   };
 }
