@@ -1,5 +1,5 @@
 import { createHmac, hkdfSync, randomBytes } from 'node:crypto';
-import { RateLimiterMemory, RateLimiterRes } from 'rate-limiter-flexible';
+import { RateLimiterMemory, type RateLimiterRes } from 'rate-limiter-flexible';
 import type { RateLimit } from '../config/clients.js';
 import type { ClearKeys } from '../keys/key-set.js';
 
@@ -14,7 +14,8 @@ export const secondsToWait = ({ msBeforeNext }: RateLimiterRes): number =>
 
 /** Counts each client's values in fixed windows. One process keeps the count for all workers, across reloads. */
 export class RateLimiter {
-  readonly #limiters = new Map<string, RateLimiterMemory>();
+  /** It only counts: the limit and the window come with each request, so that a new limit finds the old count. */
+  readonly #own = new RateLimiterMemory({ points: 1, duration: 1 });
   #hidingKey: Uint8Array = randomBytes(32);
 
   constructor(private readonly shared?: SharedCounts) {}
@@ -30,30 +31,17 @@ export class RateLimiter {
    * `rateKey` is a client's name, and after a slash, the claim that its limit goes by.
    */
   async consume(rateKey: string, limit: RateLimit, values: number): Promise<number> {
-    const own = this.#limiterFor(limit);
     const wait = this.shared && (await this.shared.consume(this.#hidden(rateKey), limit, values));
-    if (wait !== undefined) {
-      // So that an outage of the shared counts does not begin with a fresh allowance.
-      if (wait === 0) await own.penalty(rateKey, values);
-      return wait;
-    }
-    try {
-      await own.consume(rateKey, values);
-      return 0;
-    } catch (refusal) {
-      if (!(refusal instanceof RateLimiterRes)) throw refusal;
-      // A refused request did no work, so it must not use up what a smaller one could have. If the window
-      // is about to end, the refund could land in the next one and raise its limit.
-      if (refusal.msBeforeNext > 100) await own.reward(rateKey, values);
-      return secondsToWait(refusal);
-    }
-  }
-
-  #limiterFor({ values, seconds }: RateLimit): RateLimiterMemory {
-    const name = `${values}/${seconds}`;
-    const limiter = this.#limiters.get(name) ?? new RateLimiterMemory({ points: values, duration: seconds });
-    this.#limiters.set(name, limiter);
-    return limiter;
+    if (wait) return wait;
+    // Also what was counted elsewhere, so that an outage of the shared counts does not begin with a fresh allowance.
+    let count = await this.#own.penalty(rateKey, values, { customDuration: limit.seconds });
+    if (count.msBeforeNext > 1000 * limit.seconds)
+      count = await this.#own.set(rateKey, count.consumedPoints, limit.seconds);
+    if (wait === 0 || count.consumedPoints <= limit.values) return 0;
+    // A refused request did no work, so it must not use up what a smaller one could have. If the window
+    // is about to end, the refund could land in the next one and raise its limit.
+    if (count.msBeforeNext > 100) await this.#own.reward(rateKey, values);
+    return secondsToWait(count);
   }
 
   /** A claim may be a person's address. It leaves the process as a keyed digest, as a plain one could be guessed. */

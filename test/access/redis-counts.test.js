@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
 import { expect, onTestFinished, test } from 'vitest';
 import { RateLimiter } from '../../src/access/rate-limiter.js';
@@ -9,7 +10,7 @@ import { readSettings } from '../../src/config/env.js';
 import { testWith } from '../deploy/tools.js';
 import { certificateAuthority, hasOpenssl } from '../support/certificates.js';
 import { eventually, scratch } from '../support/cli.js';
-import { startRedis } from '../support/redis.js';
+import { startRedis, startRedisCluster } from '../support/redis.js';
 import { times } from '../support/samples.js';
 
 const withRedis = testWith('redis-server');
@@ -47,6 +48,66 @@ withRedis('replicas that ask at once get the limit exactly, and a refusal uses n
   expect(await a.limiter.consume('app', LIMIT, 1)).toBeGreaterThan(3400);
 });
 
+async function expectCountToOutlastLimit(first, second) {
+  expect(await first.consume('app', LIMIT, 6)).toBe(0);
+  expect(await second.consume('app', { ...LIMIT, values: 5 }, 1)).toBeGreaterThan(3400);
+  expect(await second.consume('app', { values: 7, seconds: 7200 }, 1)).toBe(0);
+  expect(await second.consume('app', { values: 7, seconds: 2 }, 1)).toBeOneOf([1, 2]);
+  await eventually(async () => expect(await second.consume('app', { values: 7, seconds: 2 }, 7)).toBe(0));
+}
+
+test('a changed limit keeps its count, for no longer than its new window', () => {
+  const limiter = new RateLimiter();
+  return expectCountToOutlastLimit(limiter, limiter);
+});
+
+withRedis('a changed limit keeps its count in Redis', async () => {
+  const [a, b] = await startReplicas(2, (await startRedis()).url);
+  await expectCountToOutlastLimit(a.limiter, b.limiter);
+});
+
+withRedis('a cluster is shared through any of its nodes, and is away while one is', async () => {
+  const nodes = await startRedisCluster({ password: 'admin' });
+  const grant = (...rights) =>
+    Promise.all(nodes.map(({ call }) => call('acl', 'setuser', 'user', ...rights)));
+  await grant('on', '>word', ...'~croupier:* +eval +evalsha +get +set +incrby +pttl +select'.split(' '));
+  const urlOf = ({ port }) => `redis://user:word@127.0.0.1:${port}`;
+  const early = await startReplica(urlOf(nodes[0]));
+  await eventually(() => expect(early.logs.at(-1).cause).toBe('NOPERM'));
+  expect(early.isAway).toBe(true);
+
+  await grant('+cluster|slots');
+  const [a, b] = [early, await startReplica(urlOf(nodes[1]))];
+  await Promise.all([a.until('up'), b.until('up')]);
+  const clients = times(12, (index) => `client-${index}`);
+  for (const client of clients)
+    expect([await a.allows(6, client), await b.allows(6, client)], client).toEqual([true, false]);
+  for (const node of nodes) expect(await node.call('keys', '*client*')).not.toEqual([]);
+  expect(b.logs.at(-1)).toMatchObject({ cluster: true, msg: expect.stringMatching(/^Redis answers/) });
+
+  nodes[2].child.kill('SIGSTOP');
+  for (const client of clients) expect(await a.allows(6, client)).toBe(false);
+  const logged = a.logs.length;
+  await sleep(2000);
+  expect([a.isAway, a.logs.slice(logged).filter(({ cause }) => !cause)]).toEqual([true, []]);
+  nodes[2].child.kill('SIGCONT');
+  await a.until('up');
+  expect([await a.allows(6, 'new'), await b.allows(6, 'new')]).toEqual([true, false]);
+});
+
+withRedis('a Redis that refuses one client does not seem to be back', async () => {
+  const redis = await startRedis();
+  const [replica] = await startReplicas(1, redis.url);
+  await redis.call('lpush', 'croupier:app', 'not a count');
+  expect(await replica.allows(6)).toBe(true);
+  await eventually(async () =>
+    expect(await redis.call('info', 'errorstats')).toMatch(/WRONGTYPE:count=([3-9]|\d\d)/),
+  );
+  expect(replica.isAway).toBe(true);
+  await redis.call('del', 'croupier:app');
+  await replica.until('up');
+});
+
 withRedis('a window ends', async () => {
   const [{ limiter }] = await startReplicas(1, (await startRedis()).url);
   const consume = () => limiter.consume('app', { values: 5, seconds: 1 }, 5);
@@ -68,7 +129,7 @@ withRedis('a claim reaches Redis only as a keyed digest, which a rotation leaves
     await otherKeyring.allows(6, ann),
   ]).toEqual([true, false, true, true]);
   const keys = await redis.call('keys', '*portal*');
-  expect(keys).toEqual(times(3, () => expect.stringMatching(/^croupier:10\/3600:portal\/[0-9a-f]{32}$/)));
+  expect(keys).toEqual(times(3, () => expect.stringMatching(/^croupier:portal\/[0-9a-f]{32}$/)));
   expect(keys.join()).not.toContain(createHash('sha256').update(ann).digest('hex').slice(0, 32));
 });
 
