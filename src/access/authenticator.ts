@@ -10,6 +10,7 @@ import type { GetPublishedKeys } from './issuer-keys.js';
 import { JwtVerifier } from './jwt.js';
 import { allMasks } from './masks.js';
 import { rightsOf } from './rights.js';
+import { overlapWarnings } from './tweak-patterns.js';
 
 export { digestOf };
 
@@ -40,6 +41,7 @@ export class Authenticator {
     this.anonymous = clients.length === 0 ? new Client(ANONYMOUS, 'all', masks) : undefined;
     this.#jwts = new JwtVerifier(jwksFiles, getKeys);
     const byJwtClaims = new Map<string, Client>();
+    this.warnings.push(...overlapWarnings(config.clients));
 
     for (const [name, settings] of clients) {
       const rights = rightsOf(name, settings, catalog, masks);

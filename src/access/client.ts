@@ -102,6 +102,10 @@ export class Client implements Guard {
     return mask === undefined ? value : applyMask(value, codec, this.masks.get(mask) as Mask);
   }
 
+  hides(format: string): boolean {
+    return this.rights !== 'all' && !this.rights.detokenize.has(format);
+  }
+
   #checkTweak(tweak: string | undefined): void {
     if (this.#tweaks === undefined || tweak === undefined || matchesAny(this.#tweaks, tweak)) return;
     throw this.#tweakRefusal(tweak === '' ? 'none was sent' : 'this is not one');

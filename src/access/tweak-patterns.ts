@@ -83,3 +83,33 @@ export const matchesAny = (filledIn: readonly string[], tweak: string): boolean 
   filledIn.some((pattern) =>
     pattern.endsWith('*') ? tweak.startsWith(pattern.slice(0, -1)) : tweak === pattern,
   );
+
+const ENDS_INSIDE_A_NAME = /[\p{L}\p{M}\p{N}._-]\*$/u;
+
+/** Could `other` give a tweak that goes on from `stem` with no `/` between, as `acme2` does from `acme`? */
+function continuesName(stem: string, other: string): boolean {
+  if (other.startsWith(stem) && /^[^/*]/.test(other.slice(stem.length))) return true;
+  const [own, theirs] = [piecesOf(stem), piecesOf(other)];
+  if (hasClaim(stem) || !hasClaim(other) || theirs.length < own.length) return false;
+  return own.every(({ text }, at) => {
+    const { text: start, claim } = theirs[at];
+    return claim === undefined ? text === start && at < own.length - 1 : text.startsWith(start);
+  });
+}
+
+/**
+ * Warns of each pattern such as `acme*` that also covers another client's, such as `acme2`. Clients may share tweaks
+ * on purpose, as with `acme/*` and `acme/eu`, so this is no refusal. It names patterns by place: tweaks are not logged.
+ */
+export function overlapWarnings(clients: Readonly<Record<string, { tweaks?: readonly string[] }>>): string[] {
+  const all = Object.entries(clients).flatMap(([client, { tweaks = [] }]) =>
+    tweaks.map((pattern, index) => ({ client, pattern, place: `clients.${client}.tweaks.${index}` })),
+  );
+  return all.flatMap(({ client, pattern, place }) => {
+    if (!ENDS_INSIDE_A_NAME.test(pattern)) return [];
+    const stem = pattern.slice(0, -1);
+    const covered = all.find((other) => other.client !== client && continuesName(stem, other.pattern));
+    if (covered === undefined) return [];
+    return `Client "${client}": ${place} also covers tweaks of ${covered.place}, so it can use its rights on the values of "${covered.client}". Put a "/" before the "*".`;
+  });
+}

@@ -3,8 +3,8 @@ import { CroupierError } from '../errors.js';
 import type { Batch, Outcome, Outcomes } from './batch.js';
 import type { Binding, CallState, Encipherment } from './encipherment.js';
 import type { KeyedFormats } from './keyed-formats.js';
-import { DetourAllowance } from './otherwise.js';
-import { type Guard, ResolvedOptions } from './resolved-options.js';
+import { DetourAllowance, REFUSALS } from './otherwise.js';
+import { type Choice, type Guard, ResolvedOptions } from './resolved-options.js';
 import { Resolver } from './resolver.js';
 import type { Fields, Operation } from './shapes.js';
 import { TweakEncoder } from './tweak-encoder.js';
@@ -133,10 +133,13 @@ export class Call {
     try {
       return this.#write(item, value);
     } catch (error) {
-      // The usual detail gives a position or a count, of a value that this caller may not see.
-      throw error instanceof CroupierError
-        ? new CroupierError(error.code, 'The value does not fit the target format.')
-        : error;
+      if (!(error instanceof CroupierError)) throw error;
+      // The usual detail gives a position or a count of the value, and even the code tells what sort it is.
+      const isHidden = REFUSALS.has(error.code) && this.guard.hides?.((item.options.from as Choice).name);
+      throw new CroupierError(
+        isHidden ? 'invalid_value' : error.code,
+        'The value does not fit the target format.',
+      );
     }
   }
 

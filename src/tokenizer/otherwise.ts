@@ -11,7 +11,7 @@ import type { NamedFormat } from './catalog.js';
 const MOST_STEPS = 1000;
 
 /** Any other error comes from a limit on size, which may change, and so must not choose a token. */
-const REFUSALS: ReadonlySet<ErrorCode> = new Set([
+export const REFUSALS: ReadonlySet<ErrorCode> = new Set([
   'invalid_character',
   'invalid_length',
   'invalid_checksum',

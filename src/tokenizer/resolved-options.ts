@@ -21,10 +21,12 @@ export class ResolvedOptions {
   refusal: CroupierError | undefined = undefined;
 }
 
-/** Decides what the caller may have. Both methods refuse by throwing. */
+/** Decides what the caller may have. It refuses by throwing. */
 export interface Guard {
   /** Called with the choices and the mask, before any work is done. */
   admit(options: ResolvedOptions): void;
   /** Called with a value that `format` has deciphered; returns what of it may go on. */
   release(options: ResolvedOptions, value: string, format: NamedFormat): string;
+  /** Whether the caller may not see this format's values, and so must not learn why a target refuses one. */
+  hides?(format: string): boolean;
 }
