@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
 import type { Command } from 'commander';
-import { ifPossible } from '../files/io/output.js';
-import { FAILURE_AT_START } from '../files/pgdump/failure.js';
+import { ifPossible } from '../tables/io/output.js';
+import { FAILURE_AT_START } from '../tables/kinds/pgdump/failure.js';
 
 /** A wrong flag, policy or key stops a command before it opens its dump, and psql takes no input for a success. */
 export function failPipedDumpOnExit(command: Command): void {

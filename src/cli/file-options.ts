@@ -1,9 +1,9 @@
 /** The flags of the three file commands, and the run that they add up to. */
 import { type Command, Option } from 'commander';
 import { SetupError } from '../errors.js';
-import { KINDS } from '../files/kinds.js';
-import { DEFAULT_MAX_ROW_MIB, delimiterOf, type ReadingOptions, readingOf } from '../files/reading.js';
-import type { FileOperation, FileRun, Keying, NamedColumn } from '../files/run/file-run.js';
+import type { FileOperation, FileRun, Keying, NamedColumn } from '../runs/file-run.js';
+import { KINDS } from '../tables/detect-kind.js';
+import { DEFAULT_MAX_ROW_MIB, delimiterOf, type ReadingOptions, readingOf } from '../tables/reading.js';
 
 export interface FileFlags extends ReadingOptions {
   column?: string[];

@@ -1,9 +1,9 @@
 /** What the file commands show on standard error: a progress bar, rejected rows and a summary. */
 
-import { isSameName } from '../files/io/places.js';
-import { countOf } from '../files/problems.js';
-import type { FileProgress, PreparedRun } from '../files/run/convert-file.js';
-import type { ColumnSummary, FileRun, Summary } from '../files/run/file-run.js';
+import type { FileProgress, PreparedRun } from '../runs/convert/convert-file.js';
+import type { ColumnSummary, FileRun, Summary } from '../runs/file-run.js';
+import { countOf } from '../tables/errors.js';
+import { isSameName } from '../tables/io/places.js';
 
 const REDRAW_MS = 100;
 const LINE_MS = 30_000;

@@ -1,16 +1,16 @@
 /** From a file command's arguments to its runs, one for each file, all checked before the first is made. */
 import { basename } from 'node:path';
 import { SetupError } from '../errors.js';
-import { type Files, isOrdinaryFile, isSameName } from '../files/io/places.js';
-import type { Backend } from '../files/run/backend.js';
-import type { PreparedRun } from '../files/run/convert-file.js';
-import { dependenciesOf, refuseReplacingDependencies } from '../files/run/dependencies.js';
-import type { FileRun } from '../files/run/file-run.js';
-import { openPolicy } from '../files/run/policy-file.js';
-import { prepareRun } from '../files/run/prepare.js';
-import { filesOf, partitionWarnings } from '../files/run/several.js';
-import { isFolder, listSources } from '../files/run/sources.js';
-import { AlreadyDone } from '../files/run/subject.js';
+import type { Backend } from '../runs/backends/backend.js';
+import type { PreparedRun } from '../runs/convert/convert-file.js';
+import { dependenciesOf, refuseReplacingDependencies } from '../runs/convert/dependencies.js';
+import { AlreadyDone } from '../runs/convert/input-file.js';
+import { openPolicy } from '../runs/convert/policy-file.js';
+import { prepareRun } from '../runs/convert/prepare.js';
+import { filesOf, partitionWarnings } from '../runs/convert/several.js';
+import { isFolder, listSources } from '../runs/convert/sources.js';
+import type { FileRun } from '../runs/file-run.js';
+import { type Files, isOrdinaryFile, isSameName } from '../tables/io/places.js';
 import type { FileFlags } from './file-options.js';
 
 export const areSeveral = (paths: readonly string[], { output }: FileFlags) =>

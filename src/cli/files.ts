@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { TransportError } from '../client/index.js';
 import { CroupierError, SetupError } from '../errors.js';
-import type { Backend } from '../files/run/backend.js';
-import { convertFile, type PreparedRun } from '../files/run/convert-file.js';
-import type { FileOperation } from '../files/run/file-run.js';
-import { withSecondCore } from '../files/run/second-core.js';
-import { ServiceBackend } from '../files/run/service-backend.js';
+import type { Backend } from '../runs/backends/backend.js';
+import { withSecondCore } from '../runs/backends/second-core.js';
+import { ServiceBackend } from '../runs/backends/service.js';
+import { convertFile, type PreparedRun } from '../runs/convert/convert-file.js';
+import type { FileOperation } from '../runs/file-run.js';
 import { addFileOptions, type FileFlags, runOf } from './file-options.js';
 import { FileReport } from './file-report.js';
 import { about, areSeveral, prepareRuns } from './file-runs.js';

@@ -2,9 +2,9 @@ import { readSettings } from '../config/env.js';
 import { readConfig } from '../config/file.js';
 import { checkLock, lockOf, readLock } from '../config/format-lock.js';
 import { keySource } from '../config/key-source.js';
-import { LocalBackend } from '../files/run/local-backend.js';
 import type { TokenizerOptions } from '../library/tokenizer.js';
 import { Policies } from '../policies/policies.js';
+import { LocalBackend } from '../runs/backends/local.js';
 import { Catalog } from '../tokenizer/catalog.js';
 
 /** A tokenizer with the keys, formats and format lock that the service would have. */

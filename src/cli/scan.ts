@@ -3,13 +3,13 @@ import type { Command } from 'commander';
 import { readSettings } from '../config/env.js';
 import { readConfig } from '../config/file.js';
 import { SetupError } from '../errors.js';
-import { fileOutput, streamOutput } from '../files/io/output.js';
-import { isOrdinaryFile, isSamePlace } from '../files/io/places.js';
-import { countOf } from '../files/problems.js';
-import { type ReadingOptions, readingOf } from '../files/reading.js';
-import { isFolder, listSources } from '../files/run/sources.js';
-import type { Proposal } from '../scan/policy-text.js';
-import type { ScanSource } from '../scan/scanned-file.js';
+import { isFolder, listSources } from '../runs/convert/sources.js';
+import type { Proposal } from '../runs/scan/policy-text.js';
+import type { ScanSource } from '../runs/scan/scanned-file.js';
+import { countOf } from '../tables/errors.js';
+import { fileOutput, streamOutput } from '../tables/io/output.js';
+import { isOrdinaryFile, isSamePlace } from '../tables/io/places.js';
+import { type ReadingOptions, readingOf } from '../tables/reading.js';
 import { Catalog } from '../tokenizer/catalog.js';
 import { addReadingOptions } from './file-options.js';
 import { FileReport } from './file-report.js';
@@ -66,8 +66,8 @@ async function runScan(paths: string[], flags: ScanFlags): Promise<void> {
     listed.map(({ path }) => path),
   );
 
-  const { scan } = await import('../scan/scan.js');
-  const { rereadable } = await import('../scan/rereadable.js');
+  const { scan } = await import('../runs/scan/scan.js');
+  const { rereadable } = await import('../runs/scan/rereadable.js');
   const sources: (ScanSource & { close(): Promise<void> })[] = [];
   try {
     for (const { path, name } of listed) sources.push(await rereadable(path === '-' ? stdin : path, name));

@@ -27,7 +27,7 @@ export type PolicyTreatment = PolicyField | 'keep' | 'erase';
 
 const mistake = (cause: string) => new CroupierError('invalid_request', cause);
 
-function flawIn({ format, spec, find, finder, keepWords, otherwise, tweak, tweakField }: FieldDefinition) {
+function errorIn({ format, spec, find, finder, keepWords, otherwise, tweak, tweakField }: FieldDefinition) {
   if ([format, spec, find].filter((given) => given !== undefined).length !== 1)
     return 'Give one of format, spec and find.';
   if (tweak !== undefined && tweakField !== undefined) return 'Give tweak or tweakField, not both.';
@@ -47,8 +47,8 @@ function compileField(
   const checked = fieldSchema.safeParse(typeof given === 'string' ? { format: given } : given);
   if (!checked.success) throw mistake(describeFailure(checked.error, 'It', true));
   const { nulls: own, ...chosen } = checked.data;
-  const flaw = flawIn(chosen);
-  if (flaw) throw mistake(flaw);
+  const error = errorIn(chosen);
+  if (error) throw mistake(error);
 
   const definition = { ...chosen, ...(own.length > 0 && { nulls: own }) };
   const nulls = nullsOf([...shared, ...own]);
@@ -114,16 +114,16 @@ export class Policy {
 
   /**
    * What decides a path that is written out as one key, such as `address.street`, and is not named itself: as in
-   * nested data, the nearest kept or erased path above it. `misfit` is a path above it that expects another shape.
+   * nested data, the nearest kept or erased path above it. `wrongShapeAt` is a path above it that expects another shape.
    */
-  above(path: string): { treatment?: 'keep' | 'erase'; misfit?: string } {
+  above(path: string): { treatment?: 'keep' | 'erase'; wrongShapeAt?: string } {
     let treatment: 'keep' | 'erase' | undefined;
     for (const { 0: mark, index } of path.matchAll(/\.|\[\]/g)) {
       const above = path.slice(0, index);
       const [named, expected] = [this.#named.get(above), this.#containers.get(above)];
       if (typeof named === 'string') treatment = named;
       if (expected?.has(mark === '.' ? 'object' : 'list')) continue;
-      return expected || typeof named === 'object' ? { misfit: above } : { treatment };
+      return expected || typeof named === 'object' ? { wrongShapeAt: above } : { treatment };
     }
     return { treatment };
   }

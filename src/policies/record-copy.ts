@@ -7,7 +7,7 @@ import { foldPath } from './folding.js';
 import { Lookalikes } from './lookalikes.js';
 import { isNull } from './nulls.js';
 import type { Policy, PolicyTreatment } from './policy.js';
-import type { PolicyCell, RowError } from './row.js';
+import type { FieldError, PolicyCell } from './row.js';
 
 export const MAX_RECORD_DEPTH = 32;
 export const MAX_RECORD_VALUES = 100_000;
@@ -24,7 +24,7 @@ export interface PlacedCell extends PolicyCell {
 export type Purpose = 'protect' | 'read' | 'read some';
 
 class Refusal {
-  constructor(readonly error: RowError) {}
+  constructor(readonly error: FieldError) {}
 }
 
 /** Not a Date, a Map or the like, whose contents are not in its keys. */
@@ -122,11 +122,11 @@ class RecordCopier {
     const expected = path === undefined ? undefined : policy.containersAt(path);
     const known = named || expected ? (path as string) : at.known;
     const place = isEntry && path !== undefined ? [...at.place, key] : at.place;
-    const { treatment: nearest = at.inherited, misfit } =
+    const { treatment: nearest = at.inherited, wrongShapeAt } =
       path !== undefined && !isEntry && !named && /[.[]/.test(key) ? policy.above(path) : {};
-    if (misfit !== undefined && this.purpose !== 'read some')
+    if (wrongShapeAt !== undefined && this.purpose !== 'read some')
       refuse(
-        misfit,
+        wrongShapeAt,
         `The ${nth(ordinal)} key has a path below this one, where the policy expects another shape.`,
       );
     const treatment: PolicyTreatment | undefined = named ?? nearest;
@@ -192,7 +192,7 @@ function contentOf(value: unknown, path: string): Pick<PolicyCell, 'text' | 'isN
   );
 }
 
-export type CopiedRecord = { copy: Record<string, unknown>; cells: PlacedCell[] } | { error: RowError };
+export type CopiedRecord = { copy: Record<string, unknown>; cells: PlacedCell[] } | { error: FieldError };
 
 export function* copyRecord(policy: Policy, record: unknown, purpose: Purpose): Pausing<CopiedRecord> {
   try {

@@ -15,7 +15,7 @@ export interface PolicyCell {
 }
 
 /** Why a row failed. `path` is one of the policy's, and nothing here quotes the row. */
-export interface RowError {
+export interface FieldError {
   readonly code: ErrorCode;
   readonly detail: string;
   readonly path: string;
@@ -33,7 +33,7 @@ export class PolicyRow {
   readonly texts: (string | undefined)[] = [];
   /** The values of tweak fields that have been read back from their tokens. */
   readonly readBack: string[] = [];
-  error: RowError | undefined;
+  error: FieldError | undefined;
   #sources: Map<string, number> | undefined;
   readonly #tweaks: string[] = [];
 

@@ -8,10 +8,10 @@ import { batchOf, type Outcome, type Steps } from '../tokenizer/batch.js';
 import type { Fields, Operation } from '../tokenizer/shapes.js';
 import { isNull } from './nulls.js';
 import type { Policy, PolicyField } from './policy.js';
-import { NOT_UNICODE, type PolicyCell, PolicyRow, type RowError } from './row.js';
+import { type FieldError, NOT_UNICODE, type PolicyCell, PolicyRow } from './row.js';
 import { joinTweaks } from './tweaks.js';
 
-export type { PolicyCell, RowError };
+export type { FieldError, PolicyCell };
 
 export interface Conversion {
   readonly operation: Operation;
@@ -24,7 +24,7 @@ export interface Conversion {
 }
 
 /** One text for each cell, or nothing where it stays as it is. */
-export type RowResult = { readonly texts: readonly (string | undefined)[] } | { readonly error: RowError };
+export type RowResult = { readonly texts: readonly (string | undefined)[] } | { readonly error: FieldError };
 
 /** One cell to convert, or to read back for its use as a tweak. */
 interface CellTask {

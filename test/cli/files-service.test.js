@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { openTokenizer } from '../../src/cli/open-tokenizer.js';
 import { CroupierClient } from '../../src/client/index.js';
-import { ServiceBackend } from '../../src/files/run/service-backend.js';
 import { Tokenizer } from '../../src/library/tokenizer.js';
+import { ServiceBackend } from '../../src/runs/backends/service.js';
 import { folderWith } from '../files/commands.js';
 import { MASTER_KEY, runCli, scratch, startService } from '../support/cli.js';
 

@@ -6,9 +6,9 @@ import { Command } from 'commander';
 import { onTestFinished } from 'vitest';
 import { addFileOptions, runOf } from '../../src/cli/file-options.js';
 import { prepareRuns } from '../../src/cli/file-runs.js';
-import { convertFile } from '../../src/files/run/convert-file.js';
-import { LocalBackend } from '../../src/files/run/local-backend.js';
 import { checkValueOf } from '../../src/keys/key-set.js';
+import { LocalBackend } from '../../src/runs/backends/local.js';
+import { convertFile } from '../../src/runs/convert/convert-file.js';
 
 /** Version n of the keys is the byte `fills[n - 1]`, 32 times. The last is the primary. */
 export function backendOf({ fills = [0x5a, 0x6b], formats = {}, policies } = {}) {

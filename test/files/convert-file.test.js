@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { afterEach, beforeEach, expect, test } from 'vitest';
-import { convertFile } from '../../src/files/run/convert-file.js';
-import { prepareRun } from '../../src/files/run/prepare.js';
+import { convertFile } from '../../src/runs/convert/convert-file.js';
+import { prepareRun } from '../../src/runs/convert/prepare.js';
 import { jobOf, SSN, tokenizer, withTokens } from './support.js';
 
 const TEXT = `id,ssn\n${`1,${SSN}\n`.repeat(1500)}`;

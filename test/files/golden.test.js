@@ -2,7 +2,7 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { scan } from '../../src/scan/scan.js';
+import { scan } from '../../src/runs/scan/scan.js';
 import runs from '../fixtures/tables-v1/runs.json';
 import { folderWith } from './commands.js';
 import { query } from './parquet/samples.js';
@@ -25,7 +25,7 @@ describe.each(Object.entries(runs))('%s', (name, words) => {
     const inFolder = words.replace(/^|(?<=--policy )/g, './');
     await run(`tokenize ${inFolder} -o ./${name} --manifest ./${name}.croupier.json`);
     expect(await contentOf(path(name))).toEqual(await contentOf(path(`safe/${name}`)));
-    const { sha256, ...released } = json(`safe/${name}.croupier.json`);
+    const { sha256, croupierManifest, ...released } = json(`safe/${name}.croupier.json`);
     expect(json(`${name}.croupier.json`)).toMatchObject(released);
   });
 

@@ -5,9 +5,9 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { openTokenizer } from '../../src/cli/open-tokenizer.js';
-import { publishManifest } from '../../src/files/manifest/store.js';
-import { convertFile } from '../../src/files/run/convert-file.js';
-import { prepareRun } from '../../src/files/run/prepare.js';
+import { convertFile } from '../../src/runs/convert/convert-file.js';
+import { prepareRun } from '../../src/runs/convert/prepare.js';
+import { publishManifest } from '../../src/runs/manifest/store.js';
 import { backend, backendOf, folderWith } from './commands.js';
 import { OTHER_SSN, SSN, tokenOf, withTokens } from './support.js';
 

@@ -2,7 +2,7 @@
 import * as fs from 'node:fs';
 import { Readable } from 'node:stream';
 import { describe, expect, test } from 'vitest';
-import { prepareRun } from '../../src/files/run/prepare.js';
+import { prepareRun } from '../../src/runs/convert/prepare.js';
 import { backend, folderWith } from './commands.js';
 import { CARD, OTHER_SSN, SSN } from './support.js';
 

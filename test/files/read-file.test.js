@@ -18,7 +18,7 @@ test.each([
   ['Jane,34\nAl,35\n', { header: false }],
   [Buffer.from('name,b\nJosé,1\n', 'latin1'), { encoding: 'windows-1252' }],
   ['For 123-45-6789\na,b\n1,2\n', { title: 'drop' }],
-])('a doubt about %j carries the option that settles it', async (text, remedy) => {
-  await expect(survey(text)).rejects.toMatchObject({ remedy });
-  await survey(text, remedy);
+])('a doubt about %j carries the option that settles it', async (text, suggestedFlags) => {
+  await expect(survey(text)).rejects.toMatchObject({ suggestedFlags });
+  await survey(text, suggestedFlags);
 });

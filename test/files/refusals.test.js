@@ -1,7 +1,7 @@
 // What the file commands say to a first mistake.
 import { describe, expect, test } from 'vitest';
 import { FileReport } from '../../src/cli/file-report.js';
-import { LocalBackend } from '../../src/files/run/local-backend.js';
+import { LocalBackend } from '../../src/runs/backends/local.js';
 import { dumpOf } from '../scan/support.js';
 import { backend, folderWith } from './commands.js';
 import { writeWithDuckDb } from './parquet/samples.js';

@@ -2,11 +2,11 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { expect, test, vi } from 'vitest';
-import { LocalBackend } from '../../dist/files/run/local-backend.js';
-import { compilePolicy } from '../../dist/files/run/pin-policy.js';
-import { withSecondCore } from '../../dist/files/run/second-core.js';
 import { singleKey } from '../../dist/keys/key-set.js';
-import { visitAhead } from '../../src/files/visit-ahead.js';
+import { LocalBackend } from '../../dist/runs/backends/local.js';
+import { compilePolicy } from '../../dist/runs/backends/pin-policy.js';
+import { withSecondCore } from '../../dist/runs/backends/second-core.js';
+import { visitAhead } from '../../src/tables/visit-ahead.js';
 import { eventually } from '../support/cli.js';
 import { CARD, MASTER_KEY, SSN } from './support.js';
 

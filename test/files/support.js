@@ -1,9 +1,9 @@
-import { openInput } from '../../src/files/io/input.js';
-import { kindOf } from '../../src/files/kinds.js';
-import { readFile } from '../../src/files/read-file.js';
-import { convert } from '../../src/files/run/convert.js';
-import { LocalBackend } from '../../src/files/run/local-backend.js';
 import { singleKey } from '../../src/keys/key-set.js';
+import { LocalBackend } from '../../src/runs/backends/local.js';
+import { convert } from '../../src/runs/convert/convert.js';
+import { kindOf } from '../../src/tables/detect-kind.js';
+import { openInput } from '../../src/tables/io/input.js';
+import { readFile } from '../../src/tables/read-file.js';
 
 export const MASTER_KEY = '5a'.repeat(32);
 export const FORMATS = {

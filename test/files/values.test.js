@@ -2,7 +2,7 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { CroupierError } from '../../src/errors.js';
-import { escapeFormula, unescapeFormula } from '../../src/files/csv/formulas.js';
+import { escapeFormula, unescapeFormula } from '../../src/tables/text/formulas.js';
 import { CARD, converted, output, refusal, run, SSN, tokenizer, tokenOf, withTokens } from './support.js';
 
 const column = (values) => `id,x\n${values.map((value) => `1,${value}\n`).join('')}`;

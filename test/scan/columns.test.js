@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { looksPersonal } from '../../src/scan/headers.js';
+import { looksPersonal } from '../../src/runs/scan/headers.js';
 import { scanned } from './support.js';
 import { csvOf, fakerOf, linesOf, times } from './tables.js';
 

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { expect } from 'vitest';
 import { parse } from 'yaml';
-import { scan } from '../../src/scan/scan.js';
+import { scan } from '../../src/runs/scan/scan.js';
 import { folderWith } from '../files/commands.js';
 
 /** Scans the files, which are put in the folder `in`. */

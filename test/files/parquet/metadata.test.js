@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { scan } from '../../../src/scan/scan.js';
+import { scan } from '../../../src/runs/scan/scan.js';
 import { hasPythonModules } from '../../formats/python-judges.js';
 import { folderWith } from '../commands.js';
 import { refusal, SSN, tokenOf } from '../support.js';

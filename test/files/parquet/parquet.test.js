@@ -118,7 +118,7 @@ describe('refusals', () => {
   test('without DuckDB, the message says what to install', async () => {
     vi.doMock('@duckdb/node-api', () => Promise.reject(new Error('Not installed.')));
     vi.resetModules();
-    const { loadDuckDb } = await import('../../../src/files/parquet/reader.js');
+    const { loadDuckDb } = await import('../../../src/tables/kinds/parquet/reader.js');
     await expect(loadDuckDb()).rejects.toThrow('npm install @duckdb/node-api');
     vi.doUnmock('@duckdb/node-api');
   });

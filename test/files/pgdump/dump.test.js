@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { columnTypeOf } from '../../../src/files/pgdump/column-types.js';
-import { readFile } from '../../../src/files/read-file.js';
+import { columnTypeOf } from '../../../src/tables/kinds/pgdump/column-types.js';
+import { readFile } from '../../../src/tables/read-file.js';
 import { folderWith } from '../commands.js';
 import { converted, OTHER_SSN, output, run, SSN, survey, tokenOf, withTokens } from '../support.js';
 

@@ -16,8 +16,8 @@ fields:
   public.patients.last_ip: ip # IP addresses, by the type; 8 values
   public.patients.card: pan-bin6 # card numbers, by the contents; 2 values
   public.patients.other_ssns[]: ssn # social security numbers, by the contents; 4 values; joins public.contacts.ssn, Billing.Invoice; lines.payer and 1 more
-  public.patients.notes: { find: [ssn, pan-bin6, mailbox, iban-bank, tel, ip] } # CHECK: free text, with something to find in 8 cells; 8 values. find leaves names, streets and dates in clear, and one such date can give away a date shift; erase would remove them.
-  public.patients.profile: { find: [ssn, pan-bin6, mailbox, iban-bank, tel, ip] } # CHECK: JSON; 8 values. find leaves names, streets and dates in clear, and one such date can give away a date shift; erase would remove them.
+  public.patients.notes: { find: [ ssn, pan-bin6, mailbox, iban-bank, tel, ip ] } # CHECK: free text, with something to find in 8 cells; 8 values. find leaves names, streets and dates in clear, and one such date can give away a date shift; erase would remove them.
+  public.patients.profile: { find: [ ssn, pan-bin6, mailbox, iban-bank, tel, ip ] } # CHECK: JSON; 8 values. find leaves names, streets and dates in clear, and one such date can give away a date shift; erase would remove them.
   public.visits.id: { spec: { type: integer, min: "1", max: "9223372036854775807" } } # the id of a row about a person; 12 values
   public.visits.patient_id: { spec: { type: integer, min: "1", max: "2147483647" } } # a person's id, by the header; 12 values; joins public.patients.id
   public.visits.seen_at: { format: date-shift, tweakField: public.visits.patient_id } # dates; 12 values

@@ -1,0 +1,91 @@
+/** What `--policy` names: a file with one policy or one for each table, or a policy of the config. */
+import { existsSync } from 'node:fs';
+import { parseYaml } from '../../config/file.js';
+import { readText } from '../../disk.js';
+import { CroupierError, SetupError } from '../../errors.js';
+import { isObject } from '../../policies/schema.js';
+import { readingOf, readingOfOutput, readingSchema } from '../../tables/reading.js';
+import { describeFailure } from '../../validation.js';
+import type { Backend } from '../backends/backend.js';
+import { compilePolicy, withKeyVersions } from '../backends/pin-policy.js';
+import { type FileRun, MASK_NEEDS_COLUMNS } from '../file-run.js';
+import { isFolder } from './sources.js';
+
+async function load(given: string, backend: Backend): Promise<unknown> {
+  if (existsSync(given) && !isFolder(given)) return parseYaml(readText(given, 'the policy'), given);
+  const absence = isFolder(given) ? `${given} is a folder, not a policy file` : `There is no file ${given}`;
+  if (/[\\/]|\.(?:ya?ml|json)$/i.test(given))
+    throw new SetupError(`${absence}. \`croupier scan\` writes a policy.`);
+  try {
+    return await backend.policyNamed(given);
+  } catch (error) {
+    if (!(error instanceof CroupierError && error.code === 'not_found')) throw error;
+    throw new SetupError(`${absence}, and no configured policy has that name.`);
+  }
+}
+
+function matches(pattern: string, name: string): boolean {
+  const pieces = pattern.split('*').map((piece) => piece.replace(/[^\w]/g, '\\$&'));
+  return new RegExp(`^${pieces.join('[^/]*')}$`).test(name);
+}
+
+/** The key under `files` that covers a file. A file below a folder can also be given alone, by its last name. */
+function keyFor(keys: readonly string[], name: string | undefined, subject: string): string {
+  if (name === undefined) throw new SetupError(`${subject} goes by file name, and a pipe has none.`);
+  if (keys.includes(name)) return name;
+  const byPattern = keys.filter((key) => matches(key, name));
+  const [key, another] = byPattern.length > 0 ? byPattern : keys.filter((one) => one.endsWith(`/${name}`));
+  if (key === undefined) throw new SetupError(`${subject} has no entry for ${name} under files.`);
+  if (another !== undefined)
+    throw new SetupError(`${subject} has two entries for ${name}: "${key}" and "${another}".`);
+  return key;
+}
+
+function refuseFlags({ operation, from, to, mask }: FileRun): void {
+  if ((from?.tweakColumn ?? to?.tweakColumn) !== undefined) {
+    throw new SetupError(
+      'With a policy, a field takes its tweak from its tweakField. Leave out --tweak-column.',
+    );
+  }
+  if (operation === 'retokenize' && from?.tweak !== to?.tweak) {
+    throw new SetupError(
+      'With a policy, tokens can only move to another key. Detokenize them to change more.',
+    );
+  }
+  if (mask !== undefined) throw new SetupError(MASK_NEEDS_COLUMNS);
+}
+
+/** Adds to a run the policy for the file of that name, and the reading options that the flags leave open. */
+export type PolicySource = (run: FileRun, name: string | undefined) => Promise<FileRun>;
+
+export async function openPolicy(given: string, backend: Backend): Promise<PolicySource> {
+  const document = await load(given, backend);
+  const whole = `The policy ${given}`;
+  if (!isObject(document)) throw new SetupError(`${whole} must be an object with fields, or with files.`);
+  const { files, ...beside } = document;
+  if (files !== undefined && (!isObject(files) || Object.keys(beside).length > 0)) {
+    throw new SetupError(`${whole}: files must map file names to policies, and have nothing beside it.`);
+  }
+  return async (run, name) => {
+    refuseFlags(run);
+    const key = files && keyFor(Object.keys(files), name, whole);
+    const subject = key === undefined ? whole : `${whole}, file ${key}`;
+    const entry = key === undefined ? document : files?.[key];
+    if (!isObject(entry)) throw new SetupError(`${subject}: It must be an object.`);
+    const { read, ...definition } = entry;
+    const reading = readingSchema.safeParse(read ?? {});
+    if (!reading.success)
+      throw new SetupError(`${subject}, read: ${describeFailure(reading.error, 'It', true)}`);
+    const nulls = definition.nulls ?? [];
+    if (run.nulls && Array.isArray(nulls)) definition.nulls = [...nulls, ...run.nulls];
+    const policy = await compilePolicy(definition, backend, subject);
+    const version = run.from?.keyVersion;
+    return {
+      ...run,
+      // `read` describes the file of values, which the file of tokens need not be like.
+      ...(run.operation === 'tokenize' ? reading.data : readingOfOutput(reading.data)),
+      ...readingOf(run),
+      policy: version ? await withKeyVersions(policy, version, backend) : policy,
+    };
+  };
+}

@@ -1,0 +1,112 @@
+/** Records the numbers that a run writes, and holds those that it reads against the manifest's record. */
+import { SetupError } from '../../errors.js';
+import type { Cell, Field, Row } from '../../tables/kind.js';
+import { type ColumnNumbers, FRAGILE, FRAGILITIES, type Fragility, shapeOf } from '../manifest/numbers.js';
+
+const ADVICE =
+  'A spreadsheet or data frame may have saved the column as numbers, and it would read back as wrong values. ' +
+  'Start again from the file that tokenize wrote, and load the column as text (dtype=str in pandas). ' +
+  'Only if no cell was rewritten, give --allow-damage.';
+
+const TRAITS: Record<Fragility, string> = {
+  leadingZeros: 'leading zeros',
+  trailingZeros: 'a zero as the last decimal',
+  over15Digits: 'more than 15 significant digits',
+};
+
+/** Rows that were picked at random lack a trait less often than this, so they were not. */
+const UNLIKELY = 0.001;
+
+const isDigitsOnly = (shape: string) => !/[^#]/.test(shape);
+
+/** A tweak counts as a token does: the wrong one gives a wrong value. */
+const isUsed = ({ field, replacement }: Cell) =>
+  field.treatment === 'read' || (field.treatment === 'convert' && replacement !== undefined);
+
+export class NumberTally {
+  readonly #columns = new Map<Field, Omit<ColumnNumbers, 'shapes'> & { shapes: Set<string> }>();
+
+  constructor(private readonly side: 'input' | 'output') {}
+
+  add({ cells }: Row): void {
+    for (const cell of cells) {
+      if (!isUsed(cell)) continue;
+      const text = ((this.side === 'output' && cell.replacement) || cell.value || '').trim();
+      const shape = shapeOf(text);
+      if (shape === undefined) continue;
+      let tally = this.#columns.get(cell.field);
+      if (!tally) {
+        const none = { leadingZeros: 0, trailingZeros: 0, over15Digits: 0 };
+        tally = { column: cell.field.name, count: 0, shapes: new Set(), ...none };
+        this.#columns.set(cell.field, tally);
+      }
+      tally.count++;
+      tally.shapes.add(shape);
+      for (const trait of FRAGILITIES) if (FRAGILE[trait].test(text)) tally[trait]++;
+    }
+  }
+
+  of(column: string) {
+    return [...this.#columns.values()].find((tally) => tally.column === column);
+  }
+
+  /** Without the columns that saving cannot harm unnoticed. Any other token can at least gain a `.0`. */
+  get record(): ColumnNumbers[] {
+    return [...this.#columns]
+      .filter(
+        ([{ treatment, takesNumbers }, tally]) =>
+          FRAGILITIES.some((trait) => tally[trait] > 0) ||
+          (treatment === 'convert'
+            ? !takesNumbers
+            : [...tally.shapes].some((shape) => shape.startsWith('+'))),
+      )
+      .map(([, tally]) => ({ ...tally, shapes: [...tally.shapes].sort() }));
+  }
+}
+
+/** Rows may have been added, so a number of a new length is in doubt only if saving could have made it. */
+function seemsRewritten(text: string, { shapes, leadingZeros }: ColumnNumbers): boolean {
+  const shape = shapeOf(text);
+  if (shape === undefined || shapes.includes(shape)) return false;
+  if (!isDigitsOnly(shape) || !shapes.every(isDigitsOnly)) return true;
+  return (
+    leadingZeros > 0 && !FRAGILE.leadingZeros.test(text) && shapes.some(({ length }) => length > shape.length)
+  );
+}
+
+export class NumberCheck {
+  readonly #recorded: ReadonlyMap<string, ColumnNumbers>;
+  readonly tally = new NumberTally('input');
+
+  constructor(recorded: readonly ColumnNumbers[]) {
+    this.#recorded = new Map(recorded.map((numbers) => [numbers.column, numbers]));
+  }
+
+  /** Gives a converted row an error if one of its cells shows damage by itself. */
+  inspect(row: Row): void {
+    for (const cell of row.cells) {
+      const recorded = this.#recorded.get(cell.field.name);
+      if (!recorded || !isUsed(cell) || !seemsRewritten(cell.value?.trim() ?? '', recorded)) continue;
+      const cause = `The manifest has no number of this length and layout in the column. ${ADVICE}`;
+      row.error ??= { column: cell.field.name, cause };
+    }
+  }
+
+  /** For damage that only a whole column shows. Throws where it is all but certain, and else returns warnings. */
+  finish(): string[] {
+    const warnings: string[] = [];
+    for (const recorded of this.#recorded.values()) {
+      const seen = this.tally.of(recorded.column);
+      for (const trait of FRAGILITIES) {
+        // Where all had one shape, a cell that lost a zero has another, and `inspect` has refused it.
+        const showsInCells = trait !== 'over15Digits' && recorded.shapes.length === 1;
+        if (!seen || recorded[trait] === 0 || seen[trait] > 0 || showsInCells) continue;
+        const message = `Column "${recorded.column}" was written with numbers that have ${TRAITS[trait]}, and now has none. ${ADVICE}`;
+        const chance = (1 - recorded[trait] / recorded.count) ** seen.count;
+        if (seen.count >= recorded.count || chance < UNLIKELY) throw new SetupError(message);
+        warnings.push(message);
+      }
+    }
+    return warnings;
+  }
+}

@@ -1,0 +1,113 @@
+/** Tells, with no key, whether a field would take a cell and give it back, whatever token the key picks. */
+import { MAX_DOMAIN } from '../../cipher/parameters.js';
+import { CroupierError } from '../../errors.js';
+import { findAll, type Match } from '../../finder/find.js';
+import type { Wanted } from '../../finder/kinds.js';
+import type { Parsed } from '../../formats/format.js';
+import { type CompiledSpec, compileSpec } from '../../formats/spec.js';
+import type { PolicyField } from '../../policies/policy.js';
+import type { Limits } from '../../tokenizer/limits.js';
+import { takenBy } from '../../tokenizer/otherwise.js';
+import { SHIFT_DAYS } from './choices.js';
+import { mayHoldFind, type ScannedColumn } from './column.js';
+import type { DryRunTally } from './column-groups.js';
+import { fitTestOf, isJson, isText, rangeOfType } from './column-types.js';
+
+const TOO_LONG = 'too long for a token';
+const NO_TOKEN = 'with no token in any format';
+const UNFIT = 'whose token may not fit the type';
+const MS_A_DAY = 86_400_000;
+
+const words = compileSpec({ type: 'words' });
+const longestIp = (ip: string) => (ip.includes(':') ? `${'ffff:'.repeat(7)}ffff` : '255.255.255.255');
+
+const hasRoom = ({ size, tokenCount = size, isOwnToken }: Parsed, { spec }: CompiledSpec) =>
+  isOwnToken || (size <= MAX_DOMAIN && tokenCount >= spec.minDomain);
+
+export class CellCheck {
+  readonly #fits: ((text: string) => boolean) | undefined;
+  readonly #now = Date.now();
+
+  constructor(
+    private readonly field: PolicyField,
+    private readonly column: ScannedColumn,
+    private readonly tally: DryRunTally,
+    private readonly limits: Pick<Limits, 'maxValueLength'>,
+  ) {
+    // The range of an integer spec was taken from the type.
+    const isByType = field.format?.spec.type === 'integer' && rangeOfType(column.facts.type);
+    this.#fits = isByType ? undefined : fitTestOf(column);
+  }
+
+  /** What is wrong, as in "3 cells too long for a token", or nothing. `padding` stays around the token. */
+  errorIn(text: string, isNumber: boolean, padding: string): string | undefined {
+    if (!text.isWellFormed()) return NO_TOKEN;
+    try {
+      const { format } = this.field;
+      return format ? this.#asValue(text, format, isNumber, padding) : this.#asFreeText(text, padding);
+    } catch (error) {
+      if (!(error instanceof CroupierError)) throw error;
+      return error.code === 'domain_too_large' ? TOO_LONG : NO_TOKEN;
+    }
+  }
+
+  #asValue(text: string, format: CompiledSpec, isNumber: boolean, padding = ''): string | undefined {
+    if (text.length > this.limits.maxValueLength) return TOO_LONG;
+    const parsed = takenBy(format.codec, text, 'value');
+    if (!parsed) return isNumber || format.spec.type === 'words' ? NO_TOKEN : this.#asDirty(text, format);
+    if (!hasRoom(parsed, format)) return parsed.size > MAX_DOMAIN ? TOO_LONG : 'with too few possible tokens';
+    if (format.spec.type === 'timestamp') {
+      if (this.column.header.hint) this.#countRecent(format.codec.canonical?.(text) ?? '');
+      return undefined;
+    }
+    const back = parsed.render(parsed.x);
+    if (back !== text && back !== text.normalize()) return 'that would come back in another spelling';
+    if (back !== text) this.tally.respelt++;
+    if (!this.#fits) return undefined;
+    const extremes =
+      format.spec.type === 'ip' ? [longestIp(text)] : [0n, parsed.size - 1n].map(parsed.render);
+    return extremes.every((token) => this.#fits?.(padding + token)) ? undefined : UNFIT;
+  }
+
+  /** `otherwise` needs a token that the format refuses too, so the format must refuse a fair share of them. */
+  #asDirty(text: string, format: CompiledSpec): string | undefined {
+    const parsed = takenBy(words.codec, text, 'value');
+    if (!parsed || !isText(this.column) || format.codec.refusesOtherwise) return NO_TOKEN;
+    const normal = parsed.render(parsed.x);
+    if (normal !== text) {
+      this.tally.respelt++;
+      if (takenBy(format.codec, normal, 'value')) return this.#asValue(normal, format, false);
+    }
+    const probes = Array.from({ length: 12 }, (_, at) => (parsed.size * BigInt(at * 83 + 41)) / 997n);
+    if (parsed.size > 1000n && probes.every((y) => takenBy(format.codec, parsed.render(y), 'value'))) {
+      return 'that the format only just refuses';
+    }
+    this.tally.dirty++;
+    return undefined;
+  }
+
+  #countRecent(date: string): void {
+    const age = this.#now - Date.parse(date);
+    if (age >= 0 && age < SHIFT_DAYS * MS_A_DAY) this.tally.recent++;
+  }
+
+  #asFreeText(text: string, padding: string): string | undefined {
+    const wanted = this.field.wanted as Wanted;
+    const { type } = this.column.facts;
+    const matches = type === 'inet' || mayHoldFind(text) ? findAll(text, wanted) : [];
+    const spanOf = ({ start, end }: Match) => text.slice(start, end);
+    for (const match of matches) {
+      const format = [...wanted.values()].find(({ name }) => name === match.format) as CompiledSpec;
+      const parsed = format.codec.parse(spanOf(match), 'value');
+      if (!hasRoom(parsed, format)) return 'with too few possible tokens';
+      if (parsed.render(parsed.x) !== spanOf(match)) this.tally.respelt++;
+      // The n of \n would pass for the first letter of an email address, and change with it.
+      const isInEscape = /\\(?:u[\da-f]{0,3})?$/i.test(text.slice(Math.max(0, match.start - 5), match.start));
+      if (isInEscape && isJson(this.column)) return UNFIT;
+    }
+    if (!this.#fits) return undefined;
+    const ips = matches.filter(({ format }) => format === 'ip').map(spanOf);
+    const growth = ips.reduce((sum, ip) => sum + Math.max(0, longestIp(ip).length - ip.length), 0);
+    return this.#fits(padding + text + '0'.repeat(growth)) ? undefined : UNFIT;
+  }
+}

@@ -1,0 +1,229 @@
+/** What a column seems to hold, going by its contents and its header. */
+
+import { findAll } from '../../finder/find.js';
+import type { FormatLookup, Wanted } from '../../finder/kinds.js';
+import { countOf } from '../../tables/errors.js';
+import { takenBy } from '../../tokenizer/otherwise.js';
+import { ENOUGH_FINDS, type ScannedColumn } from './column.js';
+import { type DateOptions, dateReadingOf } from './dates.js';
+
+export interface Classification {
+  /** A `reference` is the id of something that is not known to be a person. */
+  readonly holds: 'personal' | 'id' | 'reference' | 'date' | 'prose' | 'nothing';
+  /** The named format for `personal`, `id` and `reference`. */
+  readonly format?: string;
+  readonly date?: DateOptions;
+  /** It is surely personal, so it is erased if no format fits. */
+  readonly isSure?: boolean;
+  readonly identifies?: boolean;
+  readonly reason: string;
+  /** Whole sentences on what the user should look at. */
+  readonly warning?: string;
+}
+
+export interface Tools {
+  readonly formatOf: FormatLookup;
+  readonly wanted: Wanted;
+}
+
+const FOUND: Readonly<Record<string, string>> = {
+  ssn: 'social security numbers',
+  'pan-bin6': 'card numbers',
+  mailbox: 'email addresses',
+  'iban-bank': 'IBANs',
+  tel: 'phone numbers',
+  ip: 'IP addresses',
+};
+
+const MOST_CODES = 12;
+const MAYBE = 'It may not be personal: if so, move it to keep.';
+export const IF_PERSONAL = 'It stays in clear: if it is personal, give it a format.';
+const LEFT_BY_FIND =
+  'find leaves names, streets and dates in clear, and one such date can give away a date shift; erase would remove them.';
+const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const AMOUNT =
+  /^[-+(]?\p{Sc}? ?(?:\d{1,3}(?:[,.' \u00a0]\d{3})+|\d*)(?:[.,]\d+)?(?:e[-+]?\d+)? ?[%)\p{Sc}]?$/iu;
+/** pandas writes `.0` after whole numbers. */
+const LONG_NUMBER = /^\+?\d{5,}$|^\d{7,}\.0$|^\d{1,3}(?: \d{3}){2,}$/;
+const YES_OR_NO = /^(?:true|false|yes|no|\p{L}|\d)$/iu;
+const FLAG = /^(?:true|false|yes|no|[tfyn01])$/i;
+const FULL_NAME = /^\p{Lu}\p{Ll}+,? (?:\p{Lu}\.? )?\p{Lu}\p{Ll}+$/u;
+/** An address has as many words as a sentence, but few of them start with a small letter. */
+const isSentence = (text: string) =>
+  /(?:\S+\s+){6}\S/.test(text) && (text.match(/\s\p{Ll}/gu)?.length ?? 0) >= 3;
+const TIME_OF_DAY = /^\d\d?:\d\d(?::[\d.]+)?(?: ?[ap]m)?$/i;
+
+const mostly = ({ sketch }: ScannedColumn, shape: RegExp) => sketch.share((value) => shape.test(value)) > 0.5;
+const sure = (format: string, reason: string): Classification => ({
+  holds: 'personal',
+  format,
+  reason,
+  isSure: true,
+});
+const maybe = (format: string, reason: string): Classification => ({
+  holds: 'personal',
+  format,
+  reason,
+  warning: MAYBE,
+});
+const nothing = (reason: string, warning?: string): Classification => ({ holds: 'nothing', reason, warning });
+const hasLongDigits = (column: ScannedColumn) => mostly(column, /^\D{0,3}\d{7,}\D?$/);
+
+/** A policy is used again on later exports, in which such a column may hold anything. */
+export const EMPTY: Classification = {
+  ...sure('words', 'no values to judge it by'),
+  warning: 'It is protected in case it gets some. If it will never be personal, move it to keep.',
+};
+
+function byType({ facts: { type } }: ScannedColumn): Classification | undefined {
+  if (type === 'range index') {
+    return sure(
+      'words',
+      'a pandas index, which to_parquet(index=True) would save as a column that takes tokens',
+    );
+  }
+  if (type === 'inet') return sure('ip', 'IP addresses, by the type');
+  if (type === 'macaddr') return sure('hex', 'hardware addresses, by the type');
+  if (type === 'boolean') return nothing('true or false, so tokens would hide nothing');
+  if (!/^jsonb?$/.test(type ?? '')) return undefined;
+  return {
+    holds: 'prose',
+    reason: 'JSON',
+    warning: LEFT_BY_FIND,
+  };
+}
+
+function byFinder({ sketch, finds }: ScannedColumn, { wanted }: Tools): Classification | undefined {
+  if (finds === 0) return undefined;
+  const formats = [...sketch.held.values()].map((value) => {
+    const [match] = findAll(value, wanted);
+    return match && match.end - match.start >= value.length - 1 ? match.format : undefined;
+  });
+  const format = Object.keys(FOUND).find(
+    (name) => formats.filter((one) => one === name).length * 2 >= formats.length,
+  );
+  return format ? { ...sure(format, `${FOUND[format]}, by the contents`), identifies: true } : undefined;
+}
+
+function byHeader(column: ScannedColumn, { formatOf }: Tools): Classification | undefined {
+  const { hint } = column.header;
+  if (!hint || column.sketch.share((value) => FLAG.test(value)) === 1) return undefined;
+  const { what, isWeak, identifies } = hint;
+  // `email_subject` is free text, but `address_details` is an address.
+  if (column.header.isProse && (isWeak || hint.format !== 'words')) return undefined;
+  const takes = (name: string) =>
+    column.values === 0 ||
+    column.sketch.share((value) => takenBy(formatOf(name).codec, value, 'value') !== undefined) >= 0.5;
+  const format = hint.format !== 'date' && takes(hint.format) ? hint.format : 'words';
+  return { ...(isWeak ? maybe : sure)(format, `${what}, by the header`), identifies };
+}
+
+function asId(column: ScannedColumn): Classification | undefined {
+  const { header, facts, values } = column;
+  const isUuid = facts.type === 'uuid' || mostly(column, UUID);
+  const format = isUuid ? 'uuid' : 'words';
+  if (header.isPersonId && !mostly(column, /\p{L} \p{L}/u)) {
+    return { holds: 'id', format, reason: "a person's id, by the header", isSure: true, identifies: true };
+  }
+  if (isUuid)
+    return { holds: 'id', format, reason: 'UUIDs, which may lead back to a person', identifies: true };
+  const isKey = header.idOf !== undefined || (facts.references?.length ?? 0) > 0;
+  if (!isKey || (column.finds > 0 && !column.isWhole)) return undefined;
+  const isCounter =
+    column.isWhole && !mostly(column, /\d{7}/) && !/ (?:n[or]|num|number)$/.test(header.words);
+  const areCodes = column.sketch.distinct <= MOST_CODES && values >= column.sketch.distinct * 4;
+  if (!isCounter && !areCodes && !header.isHarmless && !facts.references?.length) {
+    return { ...maybe(format, 'ids, which may lead back to a person'), holds: 'id', identifies: true };
+  }
+  return {
+    holds: 'reference',
+    format,
+    reason: 'an id that is not known to be of a person',
+    warning: (header.isHarmless ? hasLongDigits(column) : header.idOf && !facts.references?.length)
+      ? IF_PERSONAL
+      : undefined,
+    identifies: true,
+  };
+}
+
+function asProse(column: ScannedColumn): Classification | undefined {
+  const { finds, header, sketch } = column;
+  const isProse = header.isProse ? !mostly(column, AMOUNT) : sketch.share(isSentence) > 0.3;
+  if (!isProse) return undefined;
+  return { holds: 'prose', reason: `free text, ${findsIn(finds)}`, warning: LEFT_BY_FIND };
+}
+
+const findsIn = (finds: number) =>
+  finds === 0
+    ? 'with nothing to find so far'
+    : `with something to find in ${finds >= ENOUGH_FINDS ? 'at least ' : ''}${countOf(finds, 'cell')}`;
+
+function asNumbers(column: ScannedColumn): Classification | undefined {
+  const { header } = column;
+  if (!mostly(column, AMOUNT)) return undefined;
+  const hasText = column.sketch.share((value) => /\p{L}{3}/u.test(value)) >= 0.1;
+  const kept = (reason: string) =>
+    hasText ? nothing(`${reason}, and some text`, IF_PERSONAL) : nothing(reason);
+  if (header.isMeasure || header.isHarmless) {
+    // A `tax_code` may be a person's own number.
+    const isIssued = column.sketch.share((value) => /^\d{9,}$/.test(value)) >= 0.8;
+    return isIssued
+      ? nothing('long amounts or codes, by the header', IF_PERSONAL)
+      : kept('amounts or codes, by the header');
+  }
+  if (column.sketch.share((value) => /^\d{9}$/.test(value)) >= 0.8)
+    return maybe('ssn', 'nine digits, as in an SSN');
+  if (mostly(column, LONG_NUMBER)) return maybe(column.isWhole ? 'number' : 'words', 'long numbers');
+  const isPosition = mostly(column, /^-?\d{1,3}[.,]\d{4,}$/);
+  if (!isPosition) return kept('amounts or small numbers');
+  const reason = 'numbers that may be a position';
+  // A long fraction can pass for a card number, and find would then change only those few.
+  return header.isMeaningless || column.finds > 0 ? maybe('number', reason) : nothing(reason, IF_PERSONAL);
+}
+
+function asCodes(column: ScannedColumn): Classification | undefined {
+  const { sketch, values, header } = column;
+  const { distinct } = sketch;
+  if (values === 0) return header.isProse ? undefined : nothing('no values');
+  // A few people can fill many rows.
+  const arePeople =
+    header.isPersonId || (!header.isHarmless && (mostly(column, FULL_NAME) || hasLongDigits(column)));
+  const areFew = distinct <= MOST_CODES && values >= distinct * 4 && !arePeople;
+  if (!areFew && sketch.share((value) => YES_OR_NO.test(value)) < 1) return undefined;
+  return nothing(`only ${countOf(distinct, 'different value')}, so tokens would hide nothing`);
+}
+
+function asText(column: ScannedColumn): Classification {
+  if (mostly(column, TIME_OF_DAY)) return nothing('times of day');
+  // A code that differs in every row is an id.
+  const isId = column.header.words.endsWith('code') && column.seemsUnique && column.values > MOST_CODES;
+  if (column.header.isHarmless && !isId) return nothing('a category or a thing, by the header');
+  return maybe('words', 'text of an unknown kind');
+}
+
+/** `neighbours` are the columns of its table. */
+export function classify(
+  column: ScannedColumn,
+  neighbours: readonly ScannedColumn[],
+  tools: Tools,
+): Classification {
+  const { header, finds, values } = column;
+  const isBirth = header.hint?.format === 'date';
+  const date = dateReadingOf(column, neighbours) ?? (isBirth && values === 0 ? { options: {} } : undefined);
+  if (date && (isBirth || header.idOf === undefined)) {
+    const reason = isBirth ? 'dates of birth or death' : 'dates';
+    return { holds: 'date', date: date.options, reason, warning: date.warning, isSure: isBirth };
+  }
+  const classification =
+    byType(column) ??
+    byFinder(column, tools) ??
+    byHeader(column, tools) ??
+    asId(column) ??
+    asCodes(column) ??
+    asProse(column) ??
+    asNumbers(column) ??
+    asText(column);
+  if (classification.holds !== 'nothing' || finds === 0) return classification;
+  const warning = 'Only what find knows gets a token, and the rest stays in clear.';
+  return { holds: 'prose', reason: `${classification.reason}, but ${findsIn(finds)}`, warning };
+}

@@ -1,0 +1,114 @@
+/** What a scan remembers of a column. None of it grows with the number of rows. */
+
+import { findAll } from '../../finder/find.js';
+import type { Wanted } from '../../finder/kinds.js';
+import type { Cell, Declared } from '../../tables/kind.js';
+import { HeaderHint } from './headers.js';
+import { isPlaceholder, shortShapeOf } from './placeholders.js';
+import { detached, Sketch } from './sketch.js';
+
+export type Facts = Declared & { readonly isChecked?: boolean; readonly isPartitionKey?: boolean };
+
+const MOST_PLACEHOLDERS = 40;
+const MOST_SHAPES = 100;
+export const ENOUGH_FINDS = 1000;
+
+/** A cheap test that every text with something to find passes, and plain amounts and dates do not. */
+export const mayHoldFind = (text: string) =>
+  /@|\d(?:\D{0,3}\d){3}|:.*:/.test(text) &&
+  !/^(?:-?\d{1,6}(?:\.\d+)?|\d{4}-\d\d-\d\d(?:[T ][\d:.+Z]+)?)$/.test(text);
+
+export const WHOLE_NUMBER = /^(?:0|-?[1-9]\d{0,37})$/;
+const CURRENCY_LETTERS = /^\P{L}*(?:[A-Z]{3}|[A-Z]{1,2}\$|kr|zł|Kč|Ft)|(?:[A-Z]{3}|kr|zł|Kč|Ft)\P{L}*$/u;
+const DAY_AND_MONTH = /^(\d\d?)[-/. ](\d\d?)[-/. ]\d\d/;
+const YEAR =
+  /^(\d{4})[-/.]\d\d?[-/.]\d|^\w{1,9}[-/. ]\w{1,9},?[-/. ](\d{4})\b|^(1[89]\d\d|20\d\d)[01]\d[0-3]\d$/;
+
+export class ScannedColumn {
+  readonly header: HeaderHint;
+  facts: Facts = {};
+  cells = 0;
+  /** Cells that are neither empty nor a placeholder. */
+  values = 0;
+  padded = 0;
+  numbers = 0;
+  booleans = 0;
+  /** Some value has letters beside a digit that `number` would take for a currency, and leave in clear. */
+  hasCurrencyLetters = false;
+  /** Cells in which the finder found something, counted up to `ENOUGH_FINDS`. */
+  finds = 0;
+  readonly sketch = new Sketch();
+  readonly placeholders = new Set<string>();
+  readonly shortShapes = new Set<string>();
+  /** Of the whole numbers among the values. */
+  lowest = 1n;
+  highest = 1n;
+  /** Of the values that are shaped like dates. */
+  readonly dates = { dayFirst: 0, monthFirst: 0, firstYear: 2000, lastYear: 2000 };
+  /** It is a JSON object whose keys are data. */
+  hasValuesAsKeys = false;
+
+  /** `name` is the path without the schema and the table. */
+  constructor(
+    readonly path: string,
+    readonly table: string,
+    name: string,
+  ) {
+    this.header = new HeaderHint(name);
+  }
+
+  declare(facts: Facts): void {
+    const references = new Set([...(this.facts.references ?? []), ...(facts.references ?? [])]);
+    // The children of a table share its columns, and any one of them may forbid nulls.
+    const isNotNull = this.facts.isNotNull || facts.isNotNull;
+    this.facts = { ...this.facts, ...facts, isNotNull, references: [...references] };
+  }
+
+  add({ value, literal }: Cell, wanted: Wanted, nulls: readonly string[]): void {
+    this.cells++;
+    const text = value?.trim();
+    if (!text) return;
+    if (text !== value) this.padded++;
+    if (literal === 'number') this.numbers++;
+    if (literal === 'boolean') this.booleans++;
+    if (this.placeholders.has(text)) return;
+    if (nulls.includes(text) || (this.placeholders.size < MOST_PLACEHOLDERS && isPlaceholder(text))) {
+      this.placeholders.add(detached(text));
+      return;
+    }
+    this.values++;
+    this.sketch.add(text);
+    const shape = shortShapeOf(text);
+    if (shape && this.shortShapes.size < MOST_SHAPES) this.shortShapes.add(shape);
+    if (WHOLE_NUMBER.test(text)) this.#addWhole(BigInt(text));
+    this.#addDate(text);
+    this.hasCurrencyLetters ||= CURRENCY_LETTERS.test(text) && /\d/.test(text);
+    if (this.finds < ENOUGH_FINDS && mayHoldFind(text) && findAll(text, wanted).length > 0) this.finds++;
+  }
+
+  get isWhole(): boolean {
+    return this.sketch.share((value) => WHOLE_NUMBER.test(value)) >= 0.95;
+  }
+
+  /** As far as the sketch can tell. */
+  get seemsUnique(): boolean {
+    return this.values > 0 && this.sketch.distinct >= this.values * (this.values > 128 ? 0.7 : 1);
+  }
+
+  #addWhole(number: bigint): void {
+    if (number < this.lowest) this.lowest = number;
+    if (number > this.highest) this.highest = number;
+  }
+
+  #addDate(text: string): void {
+    const { dates } = this;
+    const parts = DAY_AND_MONTH.exec(text);
+    if (parts && Number(parts[1]) > 12) dates.dayFirst++;
+    if (parts && Number(parts[2]) > 12) dates.monthFirst++;
+    const match = YEAR.exec(text);
+    if (!match) return;
+    const year = Number(match[1] ?? match[2] ?? match[3]);
+    dates.firstYear = Math.min(dates.firstYear, year);
+    dates.lastYear = Math.max(dates.lastYear, year);
+  }
+}

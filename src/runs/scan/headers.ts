@@ -1,0 +1,176 @@
+/** What a column's name says about it. These lists only shape a proposal, so they may change in any release. */
+
+export interface Hint {
+  /** As in "the header says a name". */
+  readonly what: string;
+  /** A format's name, or `date`. */
+  readonly format: string;
+  /** The header also fits what is not personal. */
+  readonly isWeak?: boolean;
+  /** It tells one person from all others, so tables may join on it. */
+  readonly identifies?: boolean;
+}
+
+/** The words of a name in small unaccented letters, joined by spaces: `homePhone2` gives `home phone`. */
+export const wordsOf = (name: string) =>
+  name
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .replace(/([a-z])([A-Z])/g, '$1 $2')
+    .toLowerCase()
+    .replaceAll('ß', 'ss')
+    .replace(/[^\p{L}]+/gu, ' ')
+    .trim();
+
+/** Any of these whole words. A `_` is a space that may be left out. */
+const anyOf = (list: string) => `(?:${list.trim().split(/\s+/).join('|').replaceAll('_', ' ?')})`;
+const having = (list: string) => new RegExp(`(?:^| )${anyOf(list)}(?: |$)`);
+const ending = (list: string) => new RegExp(`(?:^| )${anyOf(list)}$`);
+
+const PERSON =
+  anyOf(`patient person people customer cust client user member employee emp staff subject student
+  participant subscriber beneficiary applicant resident guest contact owner holder author buyer passenger doctor physician nurse manager driver
+  guardian sender recipient kunde cliente`);
+const ID = anyOf('id uuid guid key no nr num number ref');
+
+const identifier = (what: string, format: string) => ({ what, format, identifies: true });
+const scheme = (format: string) => identifier('an official number', format);
+
+/** The first that matches counts, so `ip address` and `email address` come before `address`. */
+const HINTS: readonly (readonly [RegExp, Hint])[] = [
+  [having('ssn social_security(?:_number)?'), identifier('a social security number', 'ssn')],
+  [having('e_mail(?:s|_address)? mail correo courriel'), identifier('an email address', 'mailbox')],
+  [
+    having('(?:tele|cell|home|work)?phones?(?:_number)? tel mobile cell fax msisdn telefono?'),
+    identifier('a phone number', 'tel'),
+  ],
+  [having('iban'), identifier('a bank account', 'iban-bank')],
+  [having(`pan cards? (?:card|cc)_${ID} credit_card`), identifier('a card number', 'pan-bin6')],
+  [having('ip(?:v|_addr(?:ess)?)? remote_addr'), identifier('an IP address', 'ip')],
+  [having('cpf'), scheme('br-cpf')],
+  [having('cnpj'), scheme('br-cnpj')],
+  [having('sin'), scheme('ca-sin')],
+  [having('dni nie nif'), scheme('es-dni')],
+  [having('aadhaa?r'), scheme('in-aadhaar')],
+  [having('bsn'), scheme('nl-bsn')],
+  [having('nhs'), scheme('uk-nhs')],
+  [having('npi'), scheme('us-npi')],
+  [having('routing aba'), scheme('us-routing')],
+  [having('imei'), scheme('imei')],
+  [having('vin'), scheme('vin')],
+  [
+    having(`passport reisepass fue?hrerschein drivers? licen[cs]e plate mrn nino tin udi mac user_name login handle iccid imsi
+      (?:account|acct|tax|national|policy|insurance|device|serial|record|badge)_${ID}`),
+    identifier('an identifier', 'words'),
+  ],
+  [
+    having(`birth_place place_of_birth birth_(?:city|town|name) geburts_(?:ort|name|stadt) sterbe_ort
+ (?:lieu|nom)_de_naissance lugar_de_nacimiento (?:place|city)_of_death death_(?:place|city)`),
+    { what: 'a place or name', format: 'words' },
+  ],
+  [
+    having(
+      `dob dod birth_(?:date|day)? date_?of_?birth born death_(?:date)? died geburts_(?:datum|tag|jahr|dat) geboren
+      (?:sterbe|todes)_(?:datum|tag|jahr) (?:ge|ver)storben naissance deces nacimiento defuncion`,
+    ),
+    { what: 'a date of birth or death', format: 'date' },
+  ],
+  [
+    having(`(?:first|last|middle|given|family|full|maiden|sur|fore|nick|display|legal|f|l|${PERSON})_names?
+      maiden vorname nachname prenom apellidos? spouse next_of_kin`),
+    { what: 'a name', format: 'words' },
+  ],
+  [/^(?:first|last|middle|given|family)$|^names? /, { what: 'a name', format: 'words' }],
+  [
+    having('street addr address(?:es)? strasse adresse direccion zip_(?:code)? post(?:al)?_code postal plz'),
+    { what: 'an address', format: 'words' },
+  ],
+  [
+    having('geburts\\w+ city town county fips ort ville ciudad'),
+    { what: 'a place', format: 'words', isWeak: true },
+  ],
+  [
+    having('lat latitude lon lng longitude latitud longitud breitengrad lae?ngengrad'),
+    { what: 'a position', format: 'number' },
+  ],
+  [
+    ending('geo gps coords? coordinates? koordinaten lat_(?:lng|lon|long)'),
+    { what: 'a position', format: 'number', isWeak: true },
+  ],
+  [having('password passwd pwd secret token pin cvv cvc api_key'), { what: 'a secret', format: 'words' }],
+  [
+    having('salary income wage gehalt lohn einkommen salaire salario sueldo'),
+    { what: 'pay', format: 'number', isWeak: true },
+  ],
+  [ending('names? nom nombre'), { what: 'a name', format: 'words', isWeak: true }],
+];
+
+/** `email_status` and `address.country` are not what their first word says. */
+const CATEGORY = ending(`type kind status state country class category flag count currency gender sex race
+  ethnicity marital language locale brand level verified enabled units? colou?r size`);
+const THINGS = `product item sku category brand file table event group model department course drug code version
+  currency country`;
+const THING = new RegExp(`(?:^| )${anyOf(THINGS)}(?: (?:name|title|label|${ID}))?$`);
+const MEASURE =
+  having(`amount total price cost costs qty quantity count sum balance fee tax rate score age year
+  weight height size duration expenses coverage revenue value percent population bytes`);
+const PROSE = ending(`notes? comments? remarks? description message body text memo summary bio feedback reason
+  details? subject narrative`);
+const MEANINGLESS = /^(?:|\p{L}|col|column|field|var|attr|unnamed|data|value)$/u;
+
+const PERSON_ID = new RegExp(`(?:^| )(?:${PERSON} ?(?:${ID}|code)|mrn)$|^${PERSON}$`);
+/** Of several people in a row, these are the ones that it is about. */
+const SUBJECT = having('patient person customer client member subject student participant employee mrn');
+const ANY_ID = new RegExp(`^(?:(.*) )?${ID}$|^(${PERSON})${ID}$`);
+const PEOPLE = new RegExp(`(?:^| )${PERSON}[sn]?$`);
+
+/** A column's name, read. */
+export class HeaderHint {
+  /** Those of its last key. */
+  readonly words: string;
+  readonly hint: Hint | undefined;
+  readonly isPersonId: boolean;
+  /** It names the one whom a row is about, and not their doctor, say. */
+  readonly isSubject: boolean;
+
+  /** `name` leaves out the schema and the table. */
+  constructor(name: string) {
+    this.words = wordsOf(name.split('.').findLast((key) => wordsOf(key) !== '') ?? '');
+    this.isPersonId = PERSON_ID.test(this.words) || PERSON_ID.test(wordsOf(name).replace(/s id$/, ' id'));
+    this.isSubject = SUBJECT.test(wordsOf(name));
+    const hintIn = (words: string) => HINTS.find(([pattern]) => pattern.test(words))?.[1];
+    // `name.given` and `phones[].value` need the keys above them, and `address_id` is only a reference.
+    const isReference = this.words.endsWith(' id');
+    const hint = hintIn(this.words) ?? (this.words === 'id' ? undefined : hintIn(wordsOf(name)));
+    const isOther = CATEGORY.test(this.words) || (hint?.isWeak && THING.test(wordsOf(name)));
+    this.hint = isOther || (isReference && !hint?.identifies) ? undefined : hint;
+  }
+
+  get isMeaningless(): boolean {
+    return MEANINGLESS.test(this.words);
+  }
+  get isHarmless(): boolean {
+    return CATEGORY.test(this.words) || THING.test(this.words);
+  }
+  get isMeasure(): boolean {
+    return MEASURE.test(this.words) && !this.isMeaningless;
+  }
+  get isProse(): boolean {
+    return PROSE.test(this.words);
+  }
+
+  /** What it is the id of: `order` for `order_id`, and the empty text for `id`. */
+  get idOf(): string | undefined {
+    const match = ANY_ID.exec(this.words);
+    return match ? (match[1] ?? match[2] ?? '') : undefined;
+  }
+  get isKnown(): boolean {
+    const { hint, isHarmless, isMeasure, isProse, isPersonId, idOf } = this;
+    return Boolean(hint) || isHarmless || isMeasure || isProse || isPersonId || idOf !== undefined;
+  }
+}
+
+export const namesPeople = (table: string) => PEOPLE.test(wordsOf(table));
+
+/** Whether the last key of a path suggests personal data. The keys before it may be a schema and a table. */
+export const looksPersonal = (path: string) => new HeaderHint(path.replace(/^.*\./s, '')).hint !== undefined;

@@ -1,0 +1,48 @@
+/** How what is wrong with a file is put to the user. */
+import { SetupError } from '../errors.js';
+import type { Field, FileKind, RowError } from './kind.js';
+import { foldPath, looksLikeName } from './names.js';
+import type { ReadingOptions } from './reading.js';
+
+export const countOf = (count: number, noun: string) =>
+  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+
+export function describeRowError(line: number, { column, cause }: RowError, unit: FileKind['unit'] = 'Line') {
+  return `${unit} ${line}${column === undefined ? '' : `, column "${column}"`}: ${cause}`;
+}
+
+/** The file cannot be read on without a guess. `suggestedFlags` is the likeliest, for whoever may make one. */
+export class AmbiguityError extends SetupError {
+  constructor(
+    message: string,
+    readonly suggestedFlags?: ReadingOptions,
+  ) {
+    super(message);
+  }
+}
+
+/** For what no rejects file can take, because it puts the rest of the file in doubt. */
+export const lineError = (line: number, cause: string, suggestedFlags?: ReadingOptions) =>
+  new AmbiguityError(describeRowError(line, { cause }), suggestedFlags);
+
+export function unlistedRowError(paths: readonly string[]): RowError {
+  const shown = paths.map((path) =>
+    looksLikeName(path) ? `"${path}"` : 'a field whose name may be a value',
+  );
+  return {
+    cause: `The policy does not name ${[...new Set(shown)].join(', ')}. Add each to fields, keep or erase.`,
+  };
+}
+
+/** `fields` are those of a table whose rows all have the same columns, so that every row would fail alike. */
+export function refuseMissingTweaks(fields: readonly Field[]): void {
+  const names = new Set(fields.map(({ name }) => foldPath(name)));
+  for (const { name, tweakField } of fields) {
+    if (tweakField === undefined || names.has(foldPath(tweakField))) continue;
+    throw new SetupError(
+      `Column "${name}" takes its tweak from "${tweakField}", and the table has no such column.`,
+    );
+  }
+}
+
+export const unlistedError = (paths: readonly string[]) => new SetupError(unlistedRowError(paths).cause);

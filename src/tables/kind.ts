@@ -1,0 +1,149 @@
+/**
+ * What a kind of file implements. A kind knows where the cells of a file lie and how to write them back. It
+ * knows no formats, keys or policies: a `Visitor` says which cells it wants, and what takes their place.
+ */
+import type { Input } from './io/input.js';
+import type { Sink } from './io/output.js';
+import type { ReadingOptions } from './reading.js';
+
+export interface FileKind {
+  /** As `--type` and manifests name it. */
+  readonly type: string;
+  /** In lower case, with the dot. */
+  readonly extensions: readonly string[];
+  /** What messages count: "Line 3", or "Row 3" where a file has no lines. */
+  readonly unit: 'Line' | 'Row';
+  /** Columns of its files can be tied so that they need the same tokens. */
+  readonly hasForeignKeys?: boolean;
+  /** Whether the file's first bytes prove that it is of this kind, whatever its name. */
+  recognises?(start: Buffer): boolean;
+  /**
+   * Goes through the file once. For each batch of rows it awaits `visitor.visit`, gives an error to any row
+   * whose replacements it cannot write, calls `visitor.settle`, and only then writes the rows.
+   */
+  pass(streams: Streams, visitor: Visitor, options: ReadingOptions): Promise<FileLayout>;
+}
+
+export interface Streams {
+  readonly input: Input;
+  /** Absent where the file is only read. */
+  readonly output?: Sink;
+  /** Takes the rows that have an error, unchanged, as a file of the same kind. */
+  readonly rejects?: Sink;
+}
+
+export interface FileLayout {
+  /** How the file was read, in words. */
+  readonly description: string;
+  /** What the kind had to guess, as the options that would say it. */
+  readonly guessed?: ReadingOptions;
+  /** How many lines with text the output leaves out, as `--title drop` has it. */
+  readonly droppedLines?: number;
+  /** Where rows differ in their fields: how many lack each. */
+  readonly absences?: ReadonlyMap<Field, number>;
+  /** Whole sentences about what may not be as the user meant it. */
+  readonly warnings?: readonly string[];
+}
+
+export interface Visitor {
+  /** The fields that the user named. Empty where the visitor wants to see whatever there is. */
+  readonly named: readonly Field[];
+  readonly readsTokens: boolean;
+  readonly writesTokens: boolean;
+  /** True once the visitor has seen enough of a file that is only read. */
+  readonly isSatisfied?: boolean;
+  /** How many more batches may be handed to `visit` before the first is done. `visitAhead` makes use of it. */
+  readonly lookahead?: number;
+  /** How many rows a batch should have, where fewer than usual are better. */
+  readonly batchRows?: number;
+  /** By the name of each field that gets tokens, for a kind that `hasForeignKeys`. */
+  readonly schemes?: ReadonlyMap<string, FieldSchemes>;
+  /** What to do with the values at a path, such as `ssn`, `cards[].number` or `public.people.ssn`. */
+  field(path: string, declared?: Declared): Field;
+  /** Gives cells their replacements, or rows their errors. It takes rows that have an error already. */
+  visit(rows: readonly Row[]): Promise<void>;
+  /** Counts the rows. It throws at the first error, unless such rows are to be set aside. */
+  settle(rows: readonly Row[]): void;
+}
+
+/**
+ * - `convert`: hand the cell over and write its replacement, which is a token, a value, or text with either in it.
+ * - `erase`: hand the cell over, and write the kind's null if the replacement is null.
+ * - `read`: hand the cell over and leave it as it is. Tweaks are read so.
+ * - `keep`: copy the cell unseen.
+ * - `refuse`: nothing names this field. Stop with `unlistedError`, or give the row that error.
+ */
+export type Treatment = 'convert' | 'erase' | 'read' | 'keep' | 'refuse';
+
+export interface Field {
+  /** As the user wrote it. */
+  readonly name: string;
+  readonly treatment: Treatment;
+  /** Paths below this one have treatments of their own, so an object here is entered. */
+  readonly hasInner?: boolean;
+  /** The file must have it: were it misspelt, the real field would be copied unchanged. */
+  readonly isRequired?: boolean;
+  /** The field that its tweak comes from. */
+  readonly tweakField?: string;
+  /** Its format turns a number into a number. */
+  readonly takesNumbers?: boolean;
+}
+
+/** Equal values get equal tokens in two fields that agree in this. */
+export interface TokenScheme {
+  /** One text for each format with its key version. Free text has several. */
+  readonly formats: readonly string[];
+  readonly tweak: string;
+  readonly tweakField?: string;
+}
+
+export interface FieldSchemes {
+  readonly written: TokenScheme;
+  /** Where the input holds tokens already. */
+  readonly read?: TokenScheme;
+}
+
+/** What a file with a schema says of a field. A kind may add facts by calling `field` again. */
+export interface Declared {
+  /** In SQL's words and lower case, such as `integer`, `numeric(10,2)`, `varchar(20)` or `uuid`. */
+  readonly type?: string;
+  readonly isNotNull?: boolean;
+  /** Part of a primary key or a unique index. */
+  readonly isUnique?: boolean;
+  /** A CHECK or the like reads it, and may refuse a token. */
+  readonly isChecked?: boolean;
+  /** It decides which partition a row is in, so it cannot change where rows are loaded into partitions. */
+  readonly isPartitionKey?: boolean;
+  /** The paths that it is a foreign key to. */
+  readonly references?: readonly string[];
+}
+
+export interface Cell {
+  readonly field: Field;
+  /** As text, without the file's quotes and escapes. */
+  readonly value: string | null;
+  /** Set where a file without a schema shows that the value is not a string. */
+  readonly literal?: 'number' | 'boolean';
+  /** Its index in each list on its path, so that a tweak field in the same element can be found. */
+  readonly place?: readonly number[];
+  /** Undefined leaves the cell as it is. */
+  replacement?: string | null;
+}
+
+export interface Row {
+  /** Counted from 1, in the kind's `unit`. */
+  readonly line: number;
+  /** False for what is copied and not counted, such as blank lines. */
+  readonly isData: boolean;
+  /** A field may have several, as in a list, or none. */
+  readonly cells: readonly Cell[];
+  error?: RowError;
+}
+
+export interface RowError {
+  readonly column?: string;
+  /** Whole sentences that quote no value. */
+  readonly cause: string;
+  /** Options under which the row would be taken. */
+  readonly suggestedFlags?: ReadingOptions;
+}

@@ -1,0 +1,177 @@
+/** Finds where the wanted values lie in a row of JSON. Parsing and writing it again would change numbers. */
+import { SetupError } from '../../../errors.js';
+import { unlistedRowError } from '../../errors.js';
+import type { Field, RowError, Visitor } from '../../kind.js';
+import { foldPath, withoutRoot } from '../../names.js';
+import type { Encoding } from '../../text/encoding.js';
+import { badRow, type TextCell, type TextRow } from '../../text/text-table.js';
+import { endOfString, endOfValue, nextMember, skipSpace } from './syntax.js';
+
+const MAX_DEPTH = 64;
+const MAX_CACHED_KEYS = 4096;
+const NO_VALUE = ['null', 'NaN', '""'];
+
+/** A path met in the file. Rows repeat their keys, so the steps from it are kept. */
+interface Step {
+  readonly path: string;
+  readonly field: Field;
+  keys?: Map<string, Step>;
+  element?: Step;
+}
+
+const ROOT: Field = { name: '', treatment: 'refuse', hasInner: true };
+
+/** `--column` has always refused these. A policy may name a path below another. */
+function checkPaths(named: readonly Field[]): void {
+  const chosen = named.filter(({ treatment, isRequired }) => isRequired && treatment !== 'erase');
+  const keys = chosen.map(({ name }) => `${foldPath(withoutRoot(name))}.`);
+  chosen.forEach(({ name }, index) => {
+    if (/\[\d+\]/.test(name)) {
+      throw new SetupError(`Path "${name}" picks one element of an array. Write [] for all of them.`);
+    }
+    const other = keys.findIndex((key) => key.startsWith(keys[index]) || keys[index].startsWith(key));
+    if (other === index) return;
+    throw new SetupError(
+      `Paths "${chosen[other].name}" and "${name}" overlap. A value can be changed once, or be the tweak.`,
+    );
+  });
+}
+
+export class CellFinder {
+  #root: Step = { path: '', field: ROOT };
+  #cachedKeys = 0;
+  #rows = 0;
+  /** For each named field, the rows that have it, if only with a null or an empty array. */
+  readonly #meetings: Map<Field, { count: number; lastRow: number }>;
+  #text = '';
+  #cells: TextCell[] = [];
+  #error: RowError | undefined;
+
+  constructor(
+    private readonly visitor: Visitor,
+    private readonly encoding: Encoding,
+  ) {
+    checkPaths(visitor.named);
+    this.#meetings = new Map(visitor.named.map((field) => [field, { count: 0, lastRow: 0 }]));
+  }
+
+  hasMet(field: Field): boolean {
+    return this.#meetings.get(field)?.count !== 0;
+  }
+
+  absences(): Map<Field, number> {
+    return new Map([...this.#meetings].map(([field, { count }]) => [field, this.#rows - count]));
+  }
+
+  /** From `start` on, `text` must be a valid JSON object or array. */
+  rowOf(line: number, text: string, start: number): TextRow {
+    if (this.#cachedKeys > MAX_CACHED_KEYS) [this.#root, this.#cachedKeys] = [{ path: '', field: ROOT }, 0];
+    this.#rows++;
+    this.#text = text;
+    this.#cells = [];
+    this.#error = undefined;
+    this.#visit(skipSpace(text, start), this.#root, undefined, 0);
+    if (this.#error) return badRow(line, text, this.#error);
+    return { line, text, isData: true, cells: this.#cells, error: undefined };
+  }
+
+  /** Returns the end of the value at `start`. */
+  #visit(start: number, step: Step, place: readonly number[] | undefined, depth: number): number {
+    const text = this.#text;
+    const { field } = step;
+    const { treatment, hasInner } = field;
+    if (treatment === 'keep' && !hasInner) return endOfValue(text, start);
+    if (treatment === 'refuse' && !hasInner) return this.#refuse(start, unlistedRowError([step.path]));
+    const meeting = this.#meetings.get(field);
+    if (meeting && meeting.lastRow !== this.#rows) {
+      meeting.count++;
+      meeting.lastRow = this.#rows;
+    }
+    if (depth > MAX_DEPTH) return this.#refuseAt(start, step, `It is nested more than ${MAX_DEPTH} deep.`);
+
+    const isErasedWhole = treatment === 'erase' && !hasInner;
+    if (text[start] === '[' && !isErasedWhole) return this.#visitArray(start, step, place, depth);
+    if (text[start] === '{' && !isErasedWhole) {
+      if (hasInner) return this.#visitObject(start, step, place, depth);
+      return this.#refuseAt(start, step, 'It holds an object. Name the keys inside it, as in a.b.');
+    }
+    const end = endOfValue(text, start);
+    const raw = text.slice(start, end);
+    if (treatment !== 'refuse' && treatment !== 'keep')
+      this.#cells.push(this.#cellOf(raw, field, start, place));
+    else if (treatment === 'refuse' && field !== ROOT && !NO_VALUE.includes(raw)) {
+      // It could be the value itself, or JSON in a string.
+      this.#refuseAt(start, step, 'The path meets a plain value where it needs an object.');
+    } else if (field === ROOT && !NO_VALUE.includes(raw)) {
+      this.#refuse(start, { cause: 'The array has a plain value where it needs an object.' });
+    }
+    return end;
+  }
+
+  #cellOf(raw: string, field: Field, start: number, place: readonly number[] | undefined): TextCell {
+    let value: string | null = raw === 'null' || raw === 'NaN' ? null : raw;
+    let literal: TextCell['literal'];
+    if (value !== null && field.treatment !== 'erase') {
+      if (raw[0] === '"') value = JSON.parse(this.encoding.readCell(raw));
+      else literal = raw === 'true' || raw === 'false' ? 'boolean' : 'number';
+    }
+    return { field, value, literal, place, start, end: start + raw.length, replacement: undefined };
+  }
+
+  #visitArray(start: number, step: Step, place: readonly number[] = [], depth: number): number {
+    const text = this.#text;
+    const isRoot = step.field === ROOT;
+    const path = `${step.path}[]`;
+    step.element ??= isRoot ? step : { path, field: this.visitor.field(path) };
+    let at = skipSpace(text, start + 1);
+    for (let index = 0; text[at] !== ']'; index++) {
+      at = nextMember(text, this.#visit(at, step.element, isRoot ? place : [...place, index], depth + 1));
+    }
+    return at + 1;
+  }
+
+  #visitObject(start: number, step: Step, place: readonly number[] | undefined, depth: number): number {
+    const text = this.#text;
+    const met = new Set<Field>();
+    let at = skipSpace(text, start + 1);
+    while (text[at] !== '}') {
+      const keyEnd = endOfString(text, at);
+      const inner = this.#stepTo(step, text.slice(at, keyEnd));
+      const { field } = inner;
+      const valueStart = skipSpace(text, skipSpace(text, keyEnd) + 1);
+      if (met.has(field)) {
+        this.#refuseAt(
+          valueStart,
+          inner,
+          'A key on this path occurs twice in one object, perhaps in another case.',
+        );
+      } else if (field.hasInner || field.treatment === 'convert' || field.treatment === 'read')
+        met.add(field);
+      at = nextMember(text, this.#visit(valueStart, inner, place, depth + 1));
+    }
+    return at + 1;
+  }
+
+  #stepTo(outer: Step, rawKey: string): Step {
+    let step = outer.keys?.get(rawKey);
+    if (step) return step;
+    const key: string = JSON.parse(this.encoding.readLoosely(rawKey));
+    const path = outer.field === ROOT ? key : `${outer.path}.${key}`;
+    step = { path, field: this.visitor.field(path) };
+    if (rawKey.length < 100 && ++this.#cachedKeys <= MAX_CACHED_KEYS) {
+      outer.keys ??= new Map();
+      // A copy, because a slice would keep its whole chunk of the file alive.
+      outer.keys.set([...rawKey].join(''), step);
+    }
+    return step;
+  }
+
+  #refuseAt(start: number, { field }: Step, cause: string): number {
+    return this.#refuse(start, { column: field.name || undefined, cause });
+  }
+
+  #refuse(start: number, error: RowError): number {
+    this.#error ??= error;
+    return endOfValue(this.#text, start);
+  }
+}

@@ -1,0 +1,104 @@
+import { SetupError } from '../../../errors.js';
+import { countOf, describeRowError } from '../../errors.js';
+import type { Input } from '../../io/input.js';
+import { OpenFile } from '../../io/open-file.js';
+import type { FileLayout, Streams, Visitor } from '../../kind.js';
+import { visitAhead } from '../../visit-ahead.js';
+import { columnsOf } from './columns.js';
+import { checkChunks, footerBytes, readFooter, rowGroupsOf, rowsOf } from './footer.js';
+import { Metadata } from './metadata.js';
+import { type OpenRow, Page } from './page.js';
+import { loadDuckDb, ParquetReader } from './reader.js';
+import { losesDigits, relabelled } from './relabel.js';
+import { leavesOf } from './schema.js';
+import type { Struct } from './thrift.js';
+import { Writer } from './writer.js';
+
+const BATCH_ROWS = 1024;
+
+const NO_REJECTS =
+  'Parquet takes no --rejects, since its untouched columns are copied whole. For values that a format ' +
+  'refuses, give the field `otherwise` or `nulls` in a policy.';
+
+/** Rows of one row group, and the pages that their cells belong to. */
+type Batch = OpenRow[] & { readonly pages: Page[]; readonly group: Struct };
+
+async function* batchesOf(footer: Struct, reader: ParquetReader): AsyncGenerator<Batch> {
+  let done = 0;
+  for (const group of rowGroupsOf(footer)) {
+    for (const end = done + rowsOf(group); done < end; ) {
+      const { count, values } = await reader.next(Math.min(BATCH_ROWS, end - done));
+      const rows = Array.from(
+        { length: count },
+        (): OpenRow => ({ line: ++done, isData: true, cells: [], error: undefined }),
+      );
+      const pages = reader.projections.map((projection, index) => new Page(projection, values[index], rows));
+      yield Object.assign(rows, { pages, group });
+    }
+  }
+}
+
+async function passRows(
+  footer: Struct,
+  reader: ParquetReader,
+  writer: Writer | undefined,
+  visitor: Visitor,
+  input: Input,
+) {
+  const total = Array.from(rowGroupsOf(footer), rowsOf).reduce((sum, rows) => sum + rows, 0);
+  for await (const rows of visitAhead(batchesOf(footer, reader), visitor)) {
+    for (const page of rows.pages) page.replace();
+    // Left to `settle`, the message would advise --rejects.
+    const bad = writer && rows.find(({ error }) => error);
+    if (bad?.error) throw new SetupError(describeRowError(bad.line, bad.error, 'Row'));
+    input.share = rows[rows.length - 1].line / total;
+    visitor.settle(rows);
+    if (visitor.isSatisfied) return;
+    await writer?.enter(rows.group);
+    for (const page of rows.pages) await writer?.add(page);
+  }
+  await writer?.end(footer);
+}
+
+export async function passParquet(
+  { input, output, rejects }: Streams,
+  visitor: Visitor,
+): Promise<FileLayout> {
+  if (rejects) throw new SetupError(NO_REJECTS);
+  const duck = await loadDuckDb();
+  const opened: { close(): void | Promise<void> }[] = [];
+  function track<Resource extends (typeof opened)[number]>(resource: Resource): Resource {
+    opened.unshift(resource);
+    return resource;
+  }
+  async function copyOf(pieces: AsyncIterable<Buffer>): Promise<OpenFile> {
+    const copy = track(await OpenFile.scratch());
+    for await (const piece of pieces) await copy.append(piece);
+    return copy;
+  }
+
+  try {
+    // Parquet is read from its end, which a pipe does not allow.
+    let file = input.path === undefined ? await copyOf(input.chunks) : track(await OpenFile.open(input.path));
+    const footer = await readFooter(file);
+    const metadata = new Metadata(footer);
+    const columns = columnsOf(leavesOf(footer), visitor, metadata.indexName);
+    metadata.bindIndex(columns, visitor);
+    checkChunks(footer, columns.length, file.size);
+    if (columns.some(losesDigits)) {
+      if (input.path !== undefined) file = await copyOf(file.pieces(0, file.size));
+      await file.append(footerBytes(relabelled(footer, columns)));
+    }
+    const reader = track(await ParquetReader.open(duck));
+    await reader.start(file, footer, columns);
+    // Values that are read back fit the metadata as it is.
+    const scrubbed = visitor.writesTokens ? metadata.scrub(columns) : footer;
+    await passRows(scrubbed, reader, output && track(new Writer(output, file, columns)), visitor, input);
+    return {
+      description: `Parquet, ${countOf(columns.length, 'column')}`,
+      warnings: visitor.writesTokens ? metadata.warnings : [],
+    };
+  } finally {
+    for (const resource of opened) await resource.close();
+  }
+}

@@ -1,0 +1,98 @@
+/** The rows of one COPY. */
+
+import { countOf, lineError } from '../../errors.js';
+import type { RowError } from '../../kind.js';
+import type { Encoding } from '../../text/encoding.js';
+import type { TextCell, TextRow } from '../../text/text-table.js';
+import { unfitCause } from '../../typed-values.js';
+import type { DumpColumn } from './columns.js';
+import { escapeCell, findElements, NULL, quoteElement, unescapeCell, unquoteElement } from './copy-text.js';
+
+export interface DumpCell extends TextCell {
+  readonly column: DumpColumn;
+  /** Before the column's type has had its say. */
+  readonly stored: string;
+}
+
+export interface DumpRow extends TextRow {
+  readonly block: Block;
+}
+
+const ODD_SPELLING = 'The cell is not spelt as pg_dump spells it, so it could not be written back exactly.';
+
+export class Block {
+  /** `statement` is the COPY itself, with its line end. */
+  constructor(
+    readonly statement: string,
+    private readonly columns: readonly DumpColumn[],
+    private readonly encoding: Encoding,
+  ) {}
+
+  /** `length` leaves out the line end. */
+  rowOf(line: number, text: string, length: number): DumpRow {
+    const cells: DumpCell[] = [];
+    const row: DumpRow = { line, text, isData: true, cells, error: undefined, block: this };
+    let start = 0;
+    let count = 0;
+    while (start <= length) {
+      const tab = text.indexOf('\t', start);
+      const end = tab < 0 ? length : tab;
+      if (text[end - 1] === '\\') this.#checkEscape(line, text, end);
+      const column = this.columns[count++];
+      if (column && column.field.treatment !== 'keep') this.#addCells(row, cells, column, start, end);
+      start = end + 1;
+    }
+    if (count === this.columns.length || (length === 0 && this.columns.length === 0)) return row;
+    // No rejects file can take it: were the block's end lost, the next table would pass for this one.
+    throw lineError(
+      line,
+      `The row has ${countOf(count, 'cell')}, but its COPY names ${countOf(this.columns.length, 'column')}. The dump is damaged.`,
+    );
+  }
+
+  spell(replacement: string | null, { column, stored, place }: DumpCell): string | RowError {
+    if (replacement === null) return column.erased;
+    const result = replacement.includes('\0') ? undefined : column.type.write(replacement, stored);
+    if (result === undefined) return { cause: unfitCause(column.typeName ?? 'text') };
+    return (
+      this.encoding.writeCell(escapeCell(place ? quoteElement(result) : result)) ?? {
+        cause: "The dump's encoding cannot hold the result. Dump with `pg_dump --encoding UTF8`.",
+      }
+    );
+  }
+
+  #checkEscape(line: number, text: string, end: number): void {
+    let start = end;
+    while (text[start - 1] === '\\') start--;
+    if ((end - start) % 2 === 0) return;
+    throw lineError(line, 'A backslash escapes a tab or a line end, which pg_dump never writes.');
+  }
+
+  #addCells(row: DumpRow, cells: DumpCell[], column: DumpColumn, start: number, end: number): void {
+    const raw = row.text.slice(start, end);
+    const { field } = column;
+    if (raw === NULL && column.isArray) return;
+    if (raw === NULL || field.treatment === 'erase') {
+      // What is erased is not decoded, so that it may be anything.
+      cells.push({ field, column, start, end, stored: raw, value: raw === NULL ? null : raw });
+    } else if (column.isArray) {
+      const elements = findElements(raw);
+      if (!elements) row.error ??= { column: field.name, cause: 'The cell is not an array.' };
+      for (const [index, [from, to]] of (elements ?? []).entries()) {
+        cells.push(this.#cellOf(row, column, start + from, start + to, [index]));
+      }
+    } else cells.push(this.#cellOf(row, column, start, end, undefined));
+  }
+
+  #cellOf(row: DumpRow, column: DumpColumn, start: number, end: number, place?: number[]): DumpCell {
+    const { field, type } = column;
+    const spelt = this.encoding.readCell(row.text.slice(start, end));
+    const text = unescapeCell(spelt);
+    const stored = place ? unquoteElement(text) : text;
+    if (stored !== null && escapeCell(place ? quoteElement(stored) : stored) !== spelt) {
+      row.error ??= { column: field.name, cause: ODD_SPELLING };
+    }
+    const value = stored !== null && type.read ? type.read(stored) : stored;
+    return { field, column, start, end, stored: stored ?? '', value, place };
+  }
+}

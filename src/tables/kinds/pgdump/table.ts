@@ -1,0 +1,147 @@
+/** Reads a plain dump as psql would: statements, and after each COPY its rows. */
+import { SetupError } from '../../../errors.js';
+import { lineError } from '../../errors.js';
+import type { RowError, Visitor } from '../../kind.js';
+import { Phrase } from '../../sql/phrase.js';
+import type { Encoding } from '../../text/encoding.js';
+import { copiedRow, type TextCell, type TextRow, type TextTable } from '../../text/text-table.js';
+import { Block, type DumpCell, type DumpRow } from './block.js';
+import { DUMP_AS_UTF8 } from './client-encoding.js';
+import { Columns } from './columns.js';
+import { LargeObjects } from './large-objects.js';
+import { readStatement, skipBlank, type Token } from './lexer.js';
+import { Rejects } from './rejects.js';
+import { NOT_A_DUMP, passwordHolder, refusalOf } from './statements.js';
+
+const CUT_SHORT = 'The dump is cut short. Check that pg_dump ran to its end.';
+const BOUNDARY = /^-- PostgreSQL database (?:cluster )?dump( complete)?$/;
+const COMMAND = /^\\(?:(?:un)?restrict \w+|connect [^\\\r\n]+|encoding \w+)\r?\n?$/;
+
+export class DumpTable implements TextTable {
+  readonly description = 'PostgreSQL dump';
+  readonly head = '';
+  readonly #columns: Columns;
+  readonly #largeObjects: LargeObjects;
+  readonly #rejects: Rejects;
+  #block: Block | undefined;
+  /** Opening comments that still lack their "dump complete". */
+  #openDumps = 0;
+  #stringsHaveEscapes = false;
+
+  constructor(
+    private readonly encoding: Encoding,
+    private readonly clientEncoding: string | undefined,
+    private readonly visitor: Visitor,
+  ) {
+    this.#columns = new Columns(visitor);
+    this.#largeObjects = new LargeObjects(this.#columns);
+    this.#rejects = new Rejects(clientEncoding);
+  }
+
+  get warnings(): string[] {
+    return this.visitor.writesTokens ? this.#columns.warnings.sentences : [];
+  }
+
+  readRow(text: string, start: number, line: number, atEnd: boolean): TextRow | undefined {
+    const row = this.#block
+      ? this.#readData(this.#block, text, start, line, atEnd)
+      : this.#readSql(text, start, line, atEnd);
+    if (!row && atEnd) throw lineError(line, CUT_SHORT);
+    return row;
+  }
+
+  spell(replacement: string | null, cell: TextCell, row: TextRow): string | RowError {
+    return 'block' in row ? (row as DumpRow).block.spell(replacement, cell as DumpCell) : "''";
+  }
+
+  place(text: string, row: TextRow, file: 'output' | 'rejects'): string {
+    return file === 'output' ? text : this.#rejects.before((row as DumpRow).block) + text;
+  }
+
+  unseenField(): string | undefined {
+    return this.#columns.unseenField;
+  }
+
+  finish(): string {
+    if (this.#block || this.#openDumps > 0) throw new SetupError(CUT_SHORT);
+    this.#columns.endDatabase();
+    const unseen = this.unseenField();
+    if (unseen !== undefined) throw this.#columns.missing(unseen);
+    return this.#rejects.end();
+  }
+
+  #readData(block: Block, source: string, start: number, line: number, atEnd: boolean): TextRow | undefined {
+    const lineEnd = source.indexOf('\n', start);
+    // Half a row could pass for a whole one.
+    if (lineEnd < 0 && !(atEnd && source.slice(start) === '\\.')) return undefined;
+    const text = source.slice(start, lineEnd < 0 ? undefined : lineEnd + 1);
+    const length = text.length - (text.endsWith('\r\n') ? 2 : lineEnd < 0 ? 0 : 1);
+    if (length !== 2 || !text.startsWith('\\.')) return block.rowOf(line, text, length);
+    this.#block = undefined;
+    return copiedRow(line, text);
+  }
+
+  #readSql(source: string, start: number, line: number, atEnd: boolean): TextRow | undefined {
+    const blankEnd = skipBlank(source, start);
+    if (blankEnd > start) {
+      if (blankEnd > source.length || (blankEnd === source.length && !atEnd)) return undefined;
+      const text = source.slice(start, blankEnd);
+      const boundary = BOUNDARY.exec(text);
+      if (boundary) this.#openDumps = Math.max(0, this.#openDumps + (boundary[1] ? -1 : 1));
+      return copiedRow(line, text);
+    }
+    if (source[start] === '\\') {
+      const end = source.indexOf('\n', start) + 1;
+      if (end === 0 && !atEnd) return undefined;
+      return this.#command(line, source.slice(start, end || undefined));
+    }
+    const tokens = readStatement(source, start, this.#stringsHaveEscapes);
+    if (!tokens) return undefined;
+    const end = start + tokens[tokens.length - 1].end;
+    if (source[end - 1] !== ';') throw lineError(line, NOT_A_DUMP);
+    const statement = this.#phraseOf(tokens);
+    if (!statement.take('copy')) return this.#statement(line, source.slice(start, end), tokens);
+    if (end + 2 > source.length) return undefined;
+    const lineEnd = /^\r?\n/.exec(source.slice(end, end + 2))?.[0];
+    if (!lineEnd) throw lineError(line, NOT_A_DUMP);
+    return this.#copy(line, source.slice(start, end) + lineEnd, statement);
+  }
+
+  #phraseOf(tokens: readonly Token[]): Phrase {
+    return new Phrase(tokens, (raw) => this.encoding.readLoosely(raw));
+  }
+
+  #command(line: number, text: string): TextRow {
+    if (!COMMAND.test(text)) throw lineError(line, NOT_A_DUMP);
+    if (text.startsWith('\\connect')) this.#columns.connect();
+    return copiedRow(line, text);
+  }
+
+  #copy(line: number, text: string, rest: Phrase): TextRow {
+    const table = this.#columns.schema.nameOf(rest);
+    const names = rest.list().map((item) => item.name().join('.'));
+    if (!rest.take('from stdin ;')) throw lineError(line, NOT_A_DUMP);
+    this.#block = new Block(text, this.#columns.of(table, names), this.encoding);
+    this.#rejects.note(this.#block);
+    return copiedRow(line, text);
+  }
+
+  #statement(line: number, text: string, tokens: readonly Token[]): TextRow {
+    const refusal = refusalOf(this.#phraseOf(tokens));
+    if (refusal) throw lineError(line, refusal);
+    const holder = passwordHolder(text);
+    if (holder) this.#columns.warnings.add('passwords', holder);
+    const statement = this.#phraseOf(tokens);
+    if (statement.take('select pg_catalog . lowrite')) return this.#largeObjects.rowOf(line, text, tokens);
+    if (statement.take('set search_path ='))
+      this.#columns.schema.searchPath = statement.name()[0] ?? 'public';
+    else if (statement.take('set standard_conforming_strings =')) {
+      this.#stringsHaveEscapes = statement.next?.text === 'off';
+    } else if (statement.take('set client_encoding =')) {
+      if (this.clientEncoding !== undefined && statement.next?.text !== this.clientEncoding) {
+        throw lineError(line, `The dump changes its encoding here. ${DUMP_AS_UTF8}`);
+      }
+    } else this.#columns.schema.read(statement);
+    return copiedRow(line, text);
+  }
+}

@@ -1,0 +1,87 @@
+import { SetupError } from '../../errors.js';
+import { countOf, lineError } from '../errors.js';
+import type { FileKind, Visitor } from '../kind.js';
+import type { ReadingOptions } from '../reading.js';
+import { visitAhead } from '../visit-ahead.js';
+import { EncodingError } from './encoding.js';
+import { TextSource } from './text-source.js';
+import type { TextRow, TextTable } from './text-table.js';
+
+/** How much is kept back from a pipe while a path may yet turn out to be misspelt. */
+const MAX_HELD_BYTES = 16 << 20;
+
+/** The row with its replacements in place. If one cannot be written, the row gets an error. */
+function rewrite(row: TextRow, table: TextTable): string {
+  let written = '';
+  let copied = 0;
+  try {
+    for (const cell of row.cells) {
+      if (row.error || cell.replacement === undefined) continue;
+      const spelt = table.spell(cell.replacement, cell, row);
+      if (typeof spelt !== 'string') row.error = { column: cell.field.name, ...spelt };
+      else written += row.text.slice(copied, cell.start) + spelt;
+      copied = cell.end;
+    }
+  } catch (error) {
+    throw error instanceof EncodingError ? lineError(row.line, error.message) : error;
+  }
+  return written + row.text.slice(copied);
+}
+
+/** Makes the `pass` of a kind that is text, out of a table that reads its rows and spells its cells. */
+export function passText(
+  openTable: (source: TextSource, visitor: Visitor, options: ReadingOptions) => TextTable,
+): FileKind['pass'] {
+  return async ({ input, output, rejects }, visitor, options) => {
+    const source = await TextSource.open(input, options);
+    const { encoding, marks } = source;
+    const table = openTable(source, visitor, options);
+    const layout = () => ({
+      description: `${encoding.description}, ${table.description}`,
+      guessed: table.guessed,
+      droppedLines: table.droppedLines,
+      absences: table.absences,
+      warnings: [...source.warnings, ...(table.warnings ?? [])],
+    });
+    const held: Buffer[] = [];
+    let heldBytes = 0;
+    let rowCount = 0;
+    let isFirst = true;
+
+    for await (const rows of visitAhead(source.batches(table, visitor.batchRows), visitor)) {
+      let written = isFirst ? marks.output + (table.outputHead?.(rows) ?? table.head) : '';
+      // Rejects start as the input does, so that the same flags read them the same way.
+      let refused = isFirst ? marks.input + table.head : '';
+      isFirst = false;
+      for (const row of rows) {
+        const text = rewrite(row, table);
+        if (row.error) refused += table.place?.(row.text, row, 'rejects') ?? row.text;
+        else written += table.place?.(text, row, 'output') ?? text;
+      }
+      visitor.settle(rows);
+      if (visitor.isSatisfied) return layout();
+      if (refused) await rejects?.write(encoding.restore(refused));
+      if (!output) continue;
+
+      rowCount += rows.length;
+      held.push(encoding.encode(written));
+      heldBytes += held[held.length - 1].length;
+      const unseen = table.unseenField?.();
+      if (output.isAtomic || unseen === undefined) {
+        for (const bytes of held.splice(0)) await output.write(bytes);
+      } else if (heldBytes > MAX_HELD_BYTES) {
+        throw new SetupError(
+          `None of the first ${countOf(rowCount, 'line')} has the path "${unseen}". ` +
+            'Check the spelling. If it is only rare, write to a file with --output.',
+        );
+      }
+    }
+
+    const tail = table.finish?.();
+    if (tail) await rejects?.write(encoding.restore(tail));
+    const unseen = table.unseenField?.();
+    if (unseen !== undefined) throw new SetupError(`No line has the path "${unseen}". Check the spelling.`);
+    for (const bytes of held) await output?.write(bytes);
+    return layout();
+  };
+}
