@@ -23,10 +23,11 @@ WORKDIR /app
 COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
+COPY data data
 COPY --from=build /app/build/rounds.node build/
 COPY deploy/container/*.mjs deploy/container/
 # A new named volume takes the owner of the folder that it is mounted on.
-RUN chmod -R a+rX /app/deploy /app/package.json \
+RUN chmod -R a+rX /app/data /app/deploy /app/package.json \
     && ln -s /app/dist/cli/main.js /usr/local/bin/croupier \
     && useradd --uid 10001 --user-group --no-create-home --shell /usr/sbin/nologin croupier \
     && install -d -o 10001 -g 10001 -m 0750 /var/lib/croupier /run/croupier

@@ -15,7 +15,7 @@ export default mergeConfig(all, {
       'test/{finder/find,keys/keyring,keys/search-example,tokenizer/work-queue}.test.js',
       'test/http/{connection-limit,limits,vectors}.test.js',
       // Their vectors still run.
-      'test/formats/{iban-bank,id,ip,known-pitfalls,mailbox,number,regex,tel,timestamp,uuid,words}.test.js',
+      'test/formats/{iban-bank,id,ip,known-pitfalls,mailbox,name,number,regex,tel,timestamp,uuid,words}.test.js',
     ],
   },
 });

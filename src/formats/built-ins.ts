@@ -42,4 +42,5 @@ export const YIELDING_BUILT_INS: Readonly<Record<string, FormatSpec>> = {
   'us-routing': { type: 'id', scheme: 'us-routing' },
   imei: { type: 'id', scheme: 'imei' },
   vin: { type: 'id', scheme: 'vin' },
+  name: { type: 'name' },
 };

@@ -19,9 +19,14 @@ export interface Parsed extends Domain {
   readonly accepts?: (y: bigint) => boolean;
   /** The text is its own token, as the nil UUID is. No cipher runs, `minDomain` does not apply, and `render` gets `x`. */
   readonly isOwnToken?: boolean;
+  /** For a type that goes word by word: the text in order. The cipher then runs on these, and not on `x`. */
+  readonly pieces?: readonly Piece[];
   /** Writes another point of the domain into the layout of the text that was read. */
   render(y: bigint): string;
 }
+
+/** Text that is copied, or a word that takes a step on a secret cycle. Its context decides its size. */
+export type Piece = string | Parsed;
 
 /** What a token does with a character: separators and kept symbols show in clear. */
 export type Role = 'separator' | 'kept' | 'hidden';

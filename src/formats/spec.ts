@@ -9,6 +9,7 @@ import { idType } from './id.js';
 import { integerType } from './integer.js';
 import { ipType } from './ip.js';
 import { mailboxType } from './mailbox.js';
+import { nameType } from './name.js';
 import { numberType } from './number.js';
 import { panType } from './pan.js';
 import { radixType } from './radix.js';
@@ -40,6 +41,7 @@ const TYPES = [
   timestampType,
   numberType,
   idType,
+  nameType,
 ] as const;
 
 type SchemasOf<Types> = {

@@ -1,8 +1,9 @@
 import type { DomainCipher } from '../cipher/domain-cipher.js';
 import { type ErrorCode, STATUS_OF_CODE } from '../errors.js';
 import type { Call, Item } from '../tokenizer/call.js';
-import type { Encipherment } from '../tokenizer/encipherment.js';
+import type { AnyEncipherment, Encipherment } from '../tokenizer/encipherment.js';
 import { budgetPerCall } from '../tokenizer/guarantee.js';
+import { type CycleStep, WordwiseEncipherment } from '../tokenizer/wordwise.js';
 import { Counter, collectProcessMetrics, Gauge, Histogram, type Readings, Registry } from './prometheus.js';
 
 const SECONDS = [
@@ -26,7 +27,7 @@ const shares = {
   anyTweak: new WeakMap<DomainCipher, number>(),
 };
 
-function budgetPerStep({ cipher, binding: { format, tweak } }: Encipherment): number {
+function budgetPerStep({ cipher, binding: { format, tweak } }: Encipherment | CycleStep): number {
   const { spec, codec } = format;
   const tweakVaries = cipher.isRecursive && (tweak !== '' || !codec.hasFixedContext);
   const known = tweakVaries ? shares.anyTweak : shares.fixedTweak;
@@ -122,17 +123,21 @@ export class RequestMetrics {
     if (written) this.#countWork(written);
     if (!isAnswered) return;
     if (error) this.countError(error.code);
-    else this.#tallyOf((read ?? written) as Encipherment).values[operation]++;
+    else this.#tallyOf((read ?? written) as AnyEncipherment).values[operation]++;
   }
 
-  #countWork(encipherment: Encipherment): void {
+  #countWork(encipherment: AnyEncipherment): void {
     const tally = this.#tallyOf(encipherment);
-    tally.steps += encipherment.steps;
-    tally.budget += encipherment.steps * budgetPerStep(encipherment);
+    for (const work of encipherment instanceof WordwiseEncipherment
+      ? encipherment.ownSteps
+      : [encipherment]) {
+      tally.steps += work.steps;
+      tally.budget += work.steps * budgetPerStep(work);
+    }
   }
 
   /** prom-client hashes its labels on every call, which is too slow for each value of a batch. */
-  #tallyOf({ binding: { format, key } }: Encipherment): Tally {
+  #tallyOf({ binding: { format, key } }: AnyEncipherment): Tally {
     let tallies = this.#tallies.get(format.name);
     if (tallies === undefined) {
       tallies = [];

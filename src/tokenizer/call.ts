@@ -1,30 +1,31 @@
 import type { TokenResult, ValueResult } from '../api.js';
 import { CroupierError } from '../errors.js';
 import type { Batch, Outcome, Outcomes } from './batch.js';
-import type { Binding, CallState, Encipherment } from './encipherment.js';
+import type { AnyEncipherment, Binding, CallState } from './encipherment.js';
 import type { KeyedFormats } from './keyed-formats.js';
 import { DetourAllowance, REFUSALS } from './otherwise.js';
 import { type Choice, type Guard, ResolvedOptions } from './resolved-options.js';
 import { Resolver } from './resolver.js';
 import type { Fields, Operation } from './shapes.js';
 import { TweakEncoder } from './tweak-encoder.js';
-import { WorkMeter } from './work.js';
+import { CycleSteps, WordwiseEncipherment } from './wordwise.js';
+import { type MeteredWalk, WorkMeter } from './work.js';
 
 const UNRESOLVED = new ResolvedOptions();
 
 /** One value's way through a call: read from a token, written to a token, or both. */
 export class Item implements Outcome {
   options = UNRESOLVED;
-  read: Encipherment | undefined = undefined;
-  written: Encipherment | undefined = undefined;
+  read: AnyEncipherment | undefined = undefined;
+  written: AnyEncipherment | undefined = undefined;
   result: TokenResult | ValueResult | undefined = undefined;
   error: CroupierError | undefined = undefined;
 }
 
-/** Yields encipherments that must be run before it goes on, or nothing where it could pause. */
-export type CallSteps = Generator<Encipherment[] | undefined, void>;
+/** Yields walks that must be run before it goes on, or nothing where it could pause. */
+export type CallSteps = Generator<MeteredWalk[] | undefined, void>;
 
-type Step = (item: Item, index: number) => Encipherment | undefined;
+type Step = (item: Item, index: number) => AnyEncipherment | undefined;
 
 const NO_FIELDS: Fields = {};
 
@@ -44,7 +45,11 @@ export class Call {
   ) {
     this.operation = batch.operation;
     this.#resolver = new Resolver(formats, batch, guard);
-    this.#state = { detours: new DetourAllowance(formats.limits.maxWork), tweaks: new TweakEncoder() };
+    this.#state = {
+      detours: new DetourAllowance(formats.limits.maxWork),
+      tweaks: new TweakEncoder(),
+      cycleSteps: new CycleSteps(),
+    };
   }
 
   get size(): number {
@@ -73,19 +78,25 @@ export class Call {
   }
 
   *#stage(step: Step, work: WorkMeter, shouldPause?: () => boolean): CallSteps {
-    const encipherments: Encipherment[] = [];
+    const encipherments: MeteredWalk[] = [];
     for (let index = 0; index < this.items.length; index++) {
       if (index > 0 && shouldPause?.()) yield;
       const encipherment = this.#attempt(step, index);
-      if (encipherment === undefined || encipherment.ended) continue;
+      if (encipherment === undefined || encipherment instanceof WordwiseEncipherment || encipherment.ended)
+        continue;
       work.add(encipherment);
       encipherments.push(encipherment);
     }
     if (encipherments.length > 0) yield encipherments;
     this.#state.detours.check();
+    while (this.#state.cycleSteps.areOpen) {
+      const calls = yield* this.#state.cycleSteps.nextCalls(shouldPause);
+      for (const call of calls) work.add(call);
+      if (calls.length > 0) yield calls;
+    }
   }
 
-  #attempt(step: Step, index: number): Encipherment | undefined {
+  #attempt(step: Step, index: number): AnyEncipherment | undefined {
     const item = this.items[index];
     try {
       return item.error ? undefined : step.call(this, item, index);
@@ -101,7 +112,7 @@ export class Call {
     return this.#defaultOptions;
   }
 
-  #begin(item: Item, index: number): Encipherment {
+  #begin(item: Item, index: number): AnyEncipherment {
     const given = this.batch.itemAt(index);
     const isBare = typeof given === 'string';
     const text = isBare ? given : ((given.value ?? given.token) as string);
@@ -113,7 +124,7 @@ export class Call {
     return item.read;
   }
 
-  #write(item: Item, value: string): Encipherment {
+  #write(item: Item, value: string): AnyEncipherment {
     item.written = this.formats.encipherments.create(
       item.options.target as Binding,
       value,
@@ -124,11 +135,11 @@ export class Call {
   }
 
   #release({ options, read }: Item): string {
-    const encipherment = read as Encipherment;
+    const encipherment = read as AnyEncipherment;
     return this.guard.release(options, encipherment.render(), encipherment.binding.format);
   }
 
-  #carryOver(item: Item): Encipherment {
+  #carryOver(item: Item): AnyEncipherment {
     const value = this.#release(item);
     try {
       return this.#write(item, value);
@@ -144,7 +155,7 @@ export class Call {
   }
 
   #finish(item: Item): undefined {
-    const { key, format } = ((item.written ?? item.read) as Encipherment).binding;
+    const { key, format } = ((item.written ?? item.read) as AnyEncipherment).binding;
     if (item.written === undefined) {
       item.result = { value: this.#release(item), keyVersion: key.version };
     } else {

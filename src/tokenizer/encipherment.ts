@@ -5,12 +5,13 @@ import { DomainCipher } from '../cipher/domain-cipher.js';
 import { MAX_DOMAIN } from '../cipher/parameters.js';
 import { Walk } from '../cipher/walk.js';
 import { CroupierError } from '../errors.js';
-import type { Parsed } from '../formats/format.js';
+import type { Parsed, Piece } from '../formats/format.js';
 import type { MasterKey } from '../keys/key-set.js';
 import type { NamedFormat } from './catalog.js';
 import type { Limits } from './limits.js';
 import { type DetourAllowance, type Fallback, takenBy } from './otherwise.js';
 import { encodeTweak, type TweakEncoder } from './tweak-encoder.js';
+import { type CycleSteps, WordwiseEncipherment } from './wordwise.js';
 
 /** Everything but the text that decides a token. */
 export interface Binding {
@@ -57,10 +58,13 @@ export class Encipherment extends Walk {
   }
 }
 
+export type AnyEncipherment = Encipherment | WordwiseEncipherment;
+
 /** What one call keeps from value to value. */
 export interface CallState {
   readonly detours: DetourAllowance;
   readonly tweaks: TweakEncoder;
+  readonly cycleSteps: CycleSteps;
 }
 
 const MOST_RECENT_SIZES = 64;
@@ -80,7 +84,7 @@ export class EnciphermentFactory {
 
   constructor(private readonly limits: Limits) {}
 
-  create(binding: Binding, text: string, reading: 'value' | 'token', call: CallState): Encipherment {
+  create(binding: Binding, text: string, reading: 'value' | 'token', call: CallState): AnyEncipherment {
     this.checkLength(text, reading === 'value' ? 'The value' : 'The token');
     const { format, fallback } = binding;
     if (fallback === undefined)
@@ -101,8 +105,9 @@ export class EnciphermentFactory {
     text: string,
     reading: 'value' | 'token',
     parsed: Parsed,
-    { detours, tweaks }: CallState,
-  ): Encipherment {
+    { detours, tweaks, cycleSteps }: CallState,
+  ): AnyEncipherment {
+    if (parsed.pieces) return this.#startWordwise(binding, parsed.pieces, reading, cycleSteps);
     const { format, tweak } = binding;
     if (!parsed.isOwnToken) checkDomain(parsed, reading === 'value' ? format.spec.minDomain : undefined);
     const { context } = parsed;
@@ -116,6 +121,23 @@ export class EnciphermentFactory {
         ? { ...parsed, accepts: detours.charging(parsed.accepts, cipher.blocksPerCall, text.length) }
         : parsed;
     return new Encipherment(binding, text, walked, cipher, reading, T);
+  }
+
+  #startWordwise(
+    binding: Binding,
+    pieces: readonly Piece[],
+    reading: 'value' | 'token',
+    cycleSteps: CycleSteps,
+  ): WordwiseEncipherment {
+    const isForward = reading === 'value';
+    for (const piece of pieces) {
+      if (typeof piece !== 'string')
+        checkDomain(piece, isForward ? binding.format.spec.minDomain : undefined);
+    }
+    const cipherFor = (size: bigint) => this.#domainFor(binding, size).cipher;
+    return new WordwiseEncipherment(binding, pieces, (word, created) =>
+      cycleSteps.stepFor(binding, word, isForward, cipherFor, created),
+    );
   }
 
   checkLength(text: string, subject: string): void {

@@ -1,9 +1,9 @@
 import type { Engine } from '../cipher/engine.js';
 import type { KeyScheduleCache } from '../cipher/key-schedule-cache.js';
 import { Lockstep } from '../cipher/lockstep.js';
+import type { Walk } from '../cipher/walk.js';
 import { CroupierError } from '../errors.js';
 import type { Call } from './call.js';
-import type { Encipherment } from './encipherment.js';
 import { Share, Task, type Waiter } from './task.js';
 
 export type { Waiter };
@@ -20,7 +20,7 @@ const LARGEST_NARROW = 1n << 256n;
 const MOST_WIDE_PASSES = 4;
 
 const kindOf = (size: number) => (size <= MOST_ITEMS_IN_SMALL_CALL ? 'small' : 'large');
-const isQuick = ({ cipher, levelsAhead }: Encipherment) =>
+const isQuick = ({ cipher, levelsAhead }: Walk) =>
   cipher.blocksPerCall * levelsAhead <= MOST_BLOCKS_WHEN_QUICK;
 
 /**
@@ -173,7 +173,7 @@ export class WorkQueue {
     return true;
   }
 
-  #enqueue(task: Task, encipherments: Encipherment[]): void {
+  #enqueue(task: Task, encipherments: Walk[]): void {
     if (task.share === this.#common && !encipherments.every(isQuick)) task.share = this.#joinRota();
     const { share } = task;
     if (share !== this.#common)

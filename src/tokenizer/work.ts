@@ -1,6 +1,9 @@
 import type { DomainCipher } from '../cipher/domain-cipher.js';
+import type { Walk } from '../cipher/walk.js';
 import { CroupierError } from '../errors.js';
-import type { Encipherment } from './encipherment.js';
+
+/** A walk, and the cipher calls that it will take on average. */
+export type MeteredWalk = Walk & { readonly expectedSteps: number };
 
 /** A key schedule, and a pass with few lanes, cost about as much as this many values in lockstep. */
 const CALLS_PER_NEW_SHUFFLE = 16;
@@ -12,7 +15,7 @@ export class WorkMeter {
 
   constructor(private readonly maxWork: number) {}
 
-  add({ cipher, expectedSteps, levelsAhead }: Encipherment): void {
+  add({ cipher, expectedSteps, levelsAhead }: MeteredWalk): void {
     if (this.maxWork === Infinity) return;
     const newLevels = Math.max(0, levelsAhead - (this.#levelsCounted.get(cipher) ?? 0));
     if (newLevels > 0) this.#levelsCounted.set(cipher, levelsAhead);

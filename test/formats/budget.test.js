@@ -17,6 +17,7 @@ const SAMPLES = {
   timestamp: ['2020-06-30T13:08:07Z', 14],
   'date-year': ['1983-03-07', 8],
   'date-shift': ['1984-03-07', 8],
+  name: ['Li', 2],
   number: ['1,234', 4],
   ...Object.fromEntries(
     Object.entries(SCHEMES).map(([name, { examples }]) => [name, [examples[0], examples[0].length]]),

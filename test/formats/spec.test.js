@@ -108,6 +108,6 @@ test.each(SPECS)('%j gives any text its roles, and reads it or refuses it cleanl
 test.each(['input', 'output'])('the %s schema converts to JSON Schema', (io) => {
   const { oneOf, anyOf = oneOf } = z.toJSONSchema(specSchema, { io });
   expect(anyOf.map(({ properties }) => properties.type.const).join(' ')).toBe(
-    'ssn pan radix text iban integer date regex words mailbox uuid ip tel iban-bank timestamp number id',
+    'ssn pan radix text iban integer date regex words mailbox uuid ip tel iban-bank timestamp number id name',
   );
 });

@@ -16,6 +16,7 @@ const NAMES = [
   'timestamp',
   'number',
   'id',
+  'name',
   'otherwise',
 ];
 

@@ -1,0 +1,113 @@
+/** The frozen lists of `name`. They are read from data/name/tables.txt when the first word is looked up. */
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+
+const FILE = new URL('../../../data/name/tables.txt', import.meta.url);
+const SHA_256 = 'f47db1b80ed51e9eb60b958ba39128f466127df2f0e172c008504f9b745e333a';
+
+export type ListedKind = 'name' | 'nameWord' | 'word' | 'kept';
+export type NameRole = 'female' | 'male' | 'either' | 'surname' | 'place';
+export type KeptRole = 'title' | 'suffix' | 'street' | 'unit' | 'particle' | 'function';
+
+/** One line of the tables. A token is of its word's class. */
+export interface WordClass {
+  readonly kind: ListedKind;
+  readonly role: NameRole | KeptRole | 'ordinary';
+  /** Its first word, which stands for it in a context. */
+  readonly id: string;
+  readonly size: number;
+  /** How many words come before it in the tables. */
+  readonly first: number;
+}
+
+const SPACE = 0x20;
+const LINE_FEED = 0x0a;
+/** Over twice the number of words, so that a search ends soon. */
+const SLOTS = 1 << 20;
+const MOST_WORDS = 360_000;
+
+const HASH_START = 0x811c9dc5 | 0;
+/** FNV-1a. The words are fixed, so no input can lengthen a chain. */
+const hashStep = (hash: number, unit: number) => Math.imul(hash ^ unit, 0x01000193);
+const slotOf = (hash: number) => (hash ^ (hash >>> 20)) & (SLOTS - 1);
+
+/** Words are numbered through the whole file. They stay in its text, as a Map of them takes four times the memory. */
+export class Tables {
+  readonly classes: WordClass[] = [];
+  readonly #starts = new Uint32Array(MOST_WORDS);
+  readonly #lengths = new Uint8Array(MOST_WORDS);
+  readonly #classNumbers = new Uint16Array(MOST_WORDS);
+  /** A word's number plus one, at or after the slot of its hash. */
+  readonly #slots = new Uint32Array(SLOTS);
+  #count = 0;
+
+  constructor(private readonly text: string) {
+    for (let at = 0; at < text.length; ) {
+      const roleStart = text.indexOf(' ', at) + 1;
+      const wordsStart = text.indexOf(' ', roleStart) + 1;
+      const kind = text.slice(at, roleStart - 1) as ListedKind;
+      const role = text.slice(roleStart, wordsStart - 1) as WordClass['role'];
+      const first = this.#count;
+      at = this.#addLine(wordsStart);
+      this.classes.push({ kind, role, id: this.wordAt(first), size: this.#count - first, first });
+    }
+  }
+
+  /** The number of a folded word, or -1 if it is not listed. */
+  find(word: string): number {
+    let hash = HASH_START;
+    for (let at = 0; at < word.length; at++) hash = hashStep(hash, word.charCodeAt(at));
+    for (let slot = slotOf(hash); ; slot = (slot + 1) & (SLOTS - 1)) {
+      const number = this.#slots[slot] - 1;
+      if (number < 0) return -1;
+      if (this.#lengths[number] === word.length && this.text.startsWith(word, this.#starts[number]))
+        return number;
+    }
+  }
+
+  wordAt(number: number): string {
+    return this.text.slice(this.#starts[number], this.#starts[number] + this.#lengths[number]);
+  }
+
+  classAt(number: number): WordClass {
+    return this.classes[this.#classNumbers[number]];
+  }
+
+  /** Adds the words up to the end of the line, and says where the next line starts. */
+  #addLine(from: number): number {
+    let start = from;
+    let hash = HASH_START;
+    for (let at = from; ; at++) {
+      const unit = this.text.charCodeAt(at);
+      if (unit > SPACE) {
+        hash = hashStep(hash, unit);
+        continue;
+      }
+      let slot = slotOf(hash);
+      while (this.#slots[slot] !== 0) slot = (slot + 1) & (SLOTS - 1);
+      this.#starts[this.#count] = start;
+      this.#lengths[this.#count] = at - start;
+      this.#classNumbers[this.#count] = this.classes.length;
+      this.#slots[slot] = ++this.#count;
+      if (unit === LINE_FEED) return at + 1;
+      start = at + 1;
+      hash = HASH_START;
+    }
+  }
+}
+
+function readTables(): Tables {
+  const bytes = readFileSync(FILE);
+  // One changed word would give wrong tokens and wrong values, with no other sign.
+  if (createHash('sha256').update(bytes).digest('hex') !== SHA_256) {
+    throw new Error('The file data/name/tables.txt is damaged; install Croupier again.');
+  }
+  return new Tables(bytes.toString('utf8'));
+}
+
+let loaded: Tables | undefined;
+
+export function tables(): Tables {
+  loaded ??= readTables();
+  return loaded;
+}
