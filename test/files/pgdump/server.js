@@ -8,14 +8,17 @@ import { vi } from 'vitest';
 
 const DEBIAN = '/usr/lib/postgresql';
 const versions = existsSync(DEBIAN) ? readdirSync(DEBIAN).sort((a, b) => b - a) : [];
-const programs = [
+const installed = [
   ...versions.map((version) => join(DEBIAN, version, 'bin')),
   ...process.env.PATH.split(delimiter),
 ].find((folder) => ['initdb', 'postgres', 'psql', 'pg_dump'].every((name) => existsSync(join(folder, name))));
 
-export const hasPostgres = programs !== undefined;
+const chosen = process.env.POSTGRES_BIN || installed;
 
-export async function startPostgres() {
+export const hasPostgres = chosen !== undefined;
+
+/** `programs` is the folder that holds the server and its tools. */
+export async function startPostgres(programs = chosen) {
   const folder = mkdtempSync(join(tmpdir(), 'croupier-pg-'));
   const idOf = (flag) => Number(execFileSync('id', [flag, 'nobody']));
   // The server refuses to run as root.
