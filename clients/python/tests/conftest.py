@@ -82,7 +82,8 @@ def spark(tmp_path_factory):
         pytest.skip("Spark needs Java")
     home, folder = os.path.dirname(pyspark.__file__), tmp_path_factory.mktemp("spark")
     (folder / "events").mkdir()
-    os.environ.update(SPARK_HOME=home, SPARK_SCALA_VERSION="2.13", PYSPARK_PYTHON=sys.executable)
+    scala = "2.12" if pyspark.__version__.startswith("3.") else "2.13"
+    os.environ.update(SPARK_HOME=home, SPARK_SCALA_VERSION=scala, PYSPARK_PYTHON=sys.executable)
     os.environ.update(SPARK_LOCAL_IP="127.0.0.1", SPARK_LOCAL_HOSTNAME="localhost", SPARK_LOCAL_DIRS=str(folder))
     # The jobs are too short to repay Java's optimizing compiler.
     quick_start = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"

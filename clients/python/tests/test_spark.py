@@ -11,7 +11,8 @@ import pytest
 import croupier
 from support import KEYS, SSN, SSN_TOKEN, direct, eventually, problem, ssns
 
-pa = pytest.importorskip("pyarrow")
+pyspark = pytest.importorskip("pyspark")
+SPARK = tuple(map(int, pyspark.__version__.split(".")[:2]))
 
 
 def column(spark, query):
@@ -19,7 +20,8 @@ def column(spark, query):
 
 
 def view(spark, name, **columns):
-    spark.createDataFrame(pa.table(columns)).repartition(4).createOrReplaceTempView(name)
+    rows = list(zip(*columns.values(), strict=True))
+    spark.createDataFrame(rows, list(columns)).repartition(4).createOrReplaceTempView(name)
 
 
 def test_tokens_are_the_services_and_tables_still_join(spark, service, start_service, start_proxy):
@@ -46,9 +48,9 @@ def test_tokens_are_the_services_and_tables_still_join(spark, service, start_ser
 def test_optional_arguments_and_null(spark, service):
     croupier.spark.register(spark, service.url, KEYS["all"], on_error="null")
     [row] = spark.sql(f"""
-        SELECT croupier_tokenize(v, 'ssn', t), croupier_tokenize(v, 'ssn', key_version => 2, tweak => 'a'),
-            croupier_tokenize(dirty, 'ssn', otherwise => 'words'), croupier_tokenize(dirty, 'ssn'),
-            croupier_detokenize('{SSN_TOKEN}', 'ssn', mask => 'last4'), croupier_tokenize(NULL, 'ssn')
+        SELECT croupier_tokenize(v, 'ssn', t), croupier_tokenize(v, 'ssn', 'a', 2),
+            croupier_tokenize(dirty, 'ssn', '', '', 'words'), croupier_tokenize(dirty, 'ssn'),
+            croupier_detokenize('{SSN_TOKEN}', 'ssn', '', '', '', 'last4'), croupier_tokenize(NULL, 'ssn')
         FROM VALUES ('{SSN}', 7L, '12-345 x') AS r(v, t, dirty)""").collect()
     assert list(row) == [
         service.token(SSN, format="ssn", tweak="7"),
@@ -60,11 +62,45 @@ def test_optional_arguments_and_null(spark, service):
     ]
 
 
+def test_named_arguments(spark, service):
+    croupier.spark.register(spark, service.url, KEYS["all"])
+    query = f"SELECT croupier_tokenize('{SSN}', 'ssn', key_version => 2, tweak => 'a')"
+    if SPARK < (4, 1):
+        # Above all, Spark must not drop the names and pass the arguments by place.
+        with pytest.raises(Exception, match=r"NAMED_PARAMETER|key_version => 2"):
+            column(spark, query)
+        return
+    assert column(spark, query) == [service.token(SSN, format="ssn", tweak="a", keyVersion=2)]
+    with pytest.raises(Exception, match="The arguments of croupier_tokenize are: value, format"):
+        column(spark, query.replace("tweak", "twaek"))
+
+
+def test_a_tweak_beside_a_null_one_is_spelled_as_ever(spark, service):
+    """pandas turns the integers of a batch that has a null into floats, which print as 7.0 and round above 2^53."""
+    croupier.spark.register(spark, service.url, KEYS["all"], on_error="null")
+
+    def tokens(tweak):
+        call = f"croupier_tokenize('{SSN}', 'ssn', IF(id = 0, {tweak}, NULL))"
+        return column(spark, f"SELECT {call} FROM range(0, 2, 1, 1)")
+
+    for tweak, spelled in [("7", "7"), (1 - 2**53, str(1 - 2**53)), ("DATE '1584-03-07'", "1584-03-07")]:
+        assert tokens(tweak) == [service.token(SSN, format="ssn", tweak=spelled), None]
+    if SPARK < (4, 1):
+        with pytest.raises(Exception, match="Cast the column to string"):
+            tokens(2**53 + 1)
+    else:
+        assert tokens(2**53 + 1) == [service.token(SSN, format="ssn", tweak=str(2**53 + 1)), None]
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        ("croupier_tokenize(ssn, 'ssn', label => 'ssn')", "croupier_tokenize of column 'ssn': .*invalid_character"),
-        ("croupier_tokenize(ssn, 'words', twaek => 'a')", "The arguments of croupier_tokenize are: value, format"),
+        ("croupier_tokenize(ssn, 'ssn', '', '', '', 'ssn')", "croupier_tokenize of column 'ssn': .*invalid_character"),
+        ("croupier_tokenize(ssn)", "The arguments of croupier_tokenize are: value, format"),
+        ("croupier_tokenize(concat(ssn, CAST(X'E9' AS STRING)), 'words')", "invalid_value"),
+        ("croupier_tokenize(map(ssn, 1), 'words')", "It takes strings"),
+        ("croupier_tokenize(named_struct('a', ssn), 'words')", "It takes strings"),
+        ("croupier_tokenize(ssn, 'words', 7.0D)", "a string, an integer or a date"),
     ],
 )
 def test_a_bad_value_or_argument_fails_the_job(spark, service, call, message):
@@ -104,7 +140,7 @@ def test_a_task_that_runs_again_after_a_rotation_gives_the_same_tokens(spark, st
 
     proxy = start_proxy(None, None, rotate_and_fail, to=rotating)
     assert croupier.spark.register(spark, proxy.url, KEYS["all"], max_batch_items=1) == 1
-    query = f"SELECT croupier_tokenize('{SSN}', 'ssn', key_version => 'primary') FROM range(0, 2, 1, 1)"
+    query = f"SELECT croupier_tokenize('{SSN}', 'ssn', '', 'primary') FROM range(0, 2, 1, 1)"
     assert column(spark, query) == [SSN_TOKEN] * 2
     assert len(proxy.bodies()) == 4
     assert rotating.post("/tokenize", value=SSN, format="ssn", keyVersion="primary")["keyVersion"] == 2
@@ -133,8 +169,11 @@ def test_the_key_is_in_no_plan_event_log_or_page(spark, service):
     query = next(query for query in json.loads(page(f"{api}/sql?length=1000")) if "searched" in str(query))
     events = Path(urlsplit(context.getConf().get("spark.eventLog.dir")).path)
 
+    def is_log(file):
+        return file.is_file() and file.suffix != ".crc"
+
     def event_log():
-        logged = "".join(file.read_text() for file in events.rglob("events_*") if file.suffix != ".crc")
+        logged = "".join(file.read_text() for file in events.rglob("*app-*") if is_log(file))
         return "searched" in logged and logged
 
     plans = [execution.toString(), execution.analyzed().toJSON(), json.dumps(query), eventually(event_log)]

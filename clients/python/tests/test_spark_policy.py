@@ -35,7 +35,9 @@ def rows_of(frame):
     if "name" in frame.columns:
         # toArrow() fails on a null struct whose fields are not nullable.
         frame = frame.withColumn("name", frame["name"].cast("STRUCT<given: STRING, title: STRING>"))
-    return sorted(frame.toArrow().to_pylist(), key=lambda row: row["row"])
+    # Spark 3.5 has no public way to collect Arrow's batches.
+    batches = frame.toArrow().to_batches() if hasattr(type(frame), "toArrow") else frame._collect_as_arrow()
+    return sorted((row for batch in batches for row in batch.to_pylist()), key=lambda row: row["row"])
 
 
 def spelled(value):

@@ -1,4 +1,4 @@
-"""Croupier's SQL functions and policies in Spark 4.1 and later. Needs the `spark` extra, on the executors too."""
+"""Croupier's SQL functions and policies in Spark 3.5 and later. Needs the `spark` extra, on the executors too."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from ._batches import fields_of, listed
 from ._columns import Operation
 from ._errors import CroupierError, OnError, SetupError
 from ._jobs import clients_for
+from ._pandas_udf import through_pandas
 from ._policy_plan import PolicyPlan
 from ._policy_task import PolicyTask
 from ._settings import ApiKey, ClientOptions, Urls
@@ -38,13 +39,12 @@ def register(
     """Adds `croupier_tokenize(value, format)` and `croupier_detokenize(token, format)` to this session.
 
     Both also take `tweak`, `key_version`, `otherwise` and a `label` for errors, and the second `mask`, as in
-    `tweak => tenant`. A bad value fails the job, or with `on_error="null"` gives null. The other options are
-    `Client`'s. `tokenize` and `detokenize` use the same service unless they are given a `url`.
+    `tweak => tenant`. Before Spark 4.1 they go only by place, with `''` for one that is left out and `label` last.
+    A bad value fails the job, or with `on_error="null"` gives null. The other options are `Client`'s.
+    `tokenize` and `detokenize` use the same service unless they are given a `url`.
 
     Returns the key version that `key_version => 'primary'` stands for until the next `register`.
     """
-    if not hasattr(functions, "arrow_udf"):
-        raise SetupError("Croupier's SQL functions need Spark 4.1 or later.")
     added = sql_functions(url, api_key, on_error, options)
     for function in added:
         spark.udf.register(function.name, _udf_of(function))
@@ -97,7 +97,9 @@ def _udf_of(function: SqlFunction) -> Any:
         return function(arguments.pop(names[0]), arguments)  # type: ignore[no-any-return]
 
     call.__name__ = function.name
-    return functions.arrow_udf(call, StringType())  # type: ignore[attr-defined]
+    if hasattr(functions, "arrow_udf"):
+        return functions.arrow_udf(call, StringType())
+    return through_pandas(call)
 
 
 def _apply(
