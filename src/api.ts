@@ -198,6 +198,8 @@ interface TextRequest {
 export interface TokenizeTextRequest extends TextRequest {
   /** What another detector found, such as names. Counted in code points from 0; `end` is not included. */
   spans?: { start: number; end: number; format: string }[];
+  /** From the earlier turns of a conversation: their values are hidden wherever they recur. Takes the right to detokenize them. */
+  found?: GivenToken[];
   keyVersion?: number | 'primary';
 }
 
@@ -206,22 +208,40 @@ export interface FoundToken {
   token: string;
   format: string;
   keyVersion: number;
+  /** For a token that could be an ordinary word or number: phrases in which it is the token. */
+  within?: string[];
+  /** Phrases in which the text had the same word by chance. */
+  except?: string[];
 }
+
+type GivenToken = Omit<FoundToken, 'keyVersion'> & { keyVersion?: number };
 
 /** A text whose tokens are to be replaced by their values. */
 export interface DetokenizeTextRequest extends TextRequest {
   /** Restore just these, wherever they stand as whole words. Without it, tokens are found by their shape. */
-  found?: (Omit<FoundToken, 'keyVersion'> & { keyVersion?: number })[];
+  found?: GivenToken[];
   keyVersion?: number;
+  /** The text is a piece of a stream. `restoreStream` sets this for you. */
+  stream?: { before: string; more: boolean };
+}
+
+/** How to restore a streamed text: as `detokenizeText` would restore the whole. */
+export interface RestoreStreamRequest extends Omit<DetokenizeTextRequest, 'text' | 'stream'> {
+  found: GivenToken[];
 }
 
 /** A text with its values restored. */
 export interface TextResult {
   text: string;
+  /** With finder 2 and `found`: what looks like a token or a part of one, and was left. Counted in code points. */
+  unrestored?: { start: number; end: number; text: string }[];
+  /** With `stream`: the end of the piece that could still become a token. */
+  held?: string;
 }
 
 /** A text with tokens in place of its personal values. */
-export interface TokenizedText extends TextResult {
-  /** Each token once, in the order of first appearance. */
+export interface TokenizedText {
+  text: string;
+  /** Each token once: those that the request gave, then the new ones in the order of first appearance. */
   found: FoundToken[];
 }

@@ -1,6 +1,7 @@
 /** `croupier-tokenizer/client`: calls a running service. It needs only fetch. */
 import type * as api from '../api.js';
 import { CroupierError } from '../errors.js';
+import { restoreStream } from '../restore-stream.js';
 import { isResult, postBatch, type TextField } from './batches.js';
 import { postColumn } from './columns.js';
 import { type CallOptions, type ClientOptions, type ClientSettings, settle } from './options.js';
@@ -103,6 +104,11 @@ export class CroupierClient {
   /** Restores the tokens that `found` lists or, without it, all that have the shape of one. */
   async detokenizeText(request: api.DetokenizeTextRequest, options?: CallOptions): Promise<api.TextResult> {
     return send(this.#settings, '/detokenize/text', JSON.stringify(request), hasText, options?.signal);
+  }
+
+  /** Restores a streamed text as `detokenizeText` would the whole. It calls only for chunks that may hold a token. */
+  restoreStream(request: api.RestoreStreamRequest, options?: CallOptions): TransformStream<string, string> {
+    return restoreStream(request, (piece) => this.detokenizeText(piece, options));
   }
 
   /** The value's token under each enabled key version, newest first, for a lookup during a rotation. */

@@ -5,7 +5,7 @@ import { shortList } from '../request-checks.js';
 import { DEFAULT_FIND, finderShape, keepWordsShape } from './kinds.js';
 
 /** Entries of `spans` or `found`. They are checked without a pause. */
-const MAX_ENTRIES = 10_000;
+export const MAX_ENTRIES = 10_000;
 
 const version = z.int().min(1);
 const offset = z.int().min(0);
@@ -22,11 +22,28 @@ const common = {
   tweak: wellFormedString.optional().describe('Applies to every value in the text.'),
 };
 
+const isPhrase = (given: unknown) => typeof given === 'string' && given.isWellFormed();
+
+/** One check for the whole list, since zod would build an error for each bad entry of each list. */
+const phrases = (z.unknown() as z.ZodType<string[]>)
+  .refine(
+    (given) => Array.isArray(given) && given.length <= MAX_ENTRIES && given.every(isPhrase),
+    `must be a list of at most ${MAX_ENTRIES} strings`,
+  )
+  .meta({ type: 'array', items: { type: 'string' }, maxItems: MAX_ENTRIES })
+  .optional();
+
 export const foundShape = z.strictObject({
   token: wellFormedString.min(1),
   format: wellFormedString,
   keyVersion: version,
+  within: phrases.describe(
+    'For a token that could be an ordinary word or number: phrases in which it is the token.',
+  ),
+  except: phrases.describe('Phrases in which the text had the same word by chance.'),
 });
+
+const foundList = shortList(foundShape.partial({ keyVersion: true }), MAX_ENTRIES).optional();
 
 export const TEXT_SHAPES = {
   tokenize: z.strictObject({
@@ -34,6 +51,9 @@ export const TEXT_SHAPES = {
     spans: shortList(z.strictObject({ start: offset, end: offset, format: wellFormedString }), MAX_ENTRIES)
       .optional()
       .describe('What another detector found, counted in code points from 0. `end` is not included.'),
+    found: foundList.describe(
+      'From the earlier turns of a conversation: hide their values wherever they recur. It takes the right to detokenize them.',
+    ),
     keyVersion: z
       .union([version, z.literal('primary')], { error: 'must be a version number or "primary"' })
       .optional()
@@ -41,10 +61,19 @@ export const TEXT_SHAPES = {
   }),
   detokenize: z.strictObject({
     ...common,
-    found: shortList(foundShape.partial({ keyVersion: true }), MAX_ENTRIES)
+    found: foundList.describe(
+      'Restore just these tokens, wherever they stand as whole words; with finder 2, in other spellings too. Without it, tokens are found by their shape.',
+    ),
+    stream: z
+      .strictObject({
+        before: wellFormedString.describe(
+          'The last 64 characters or more before `text`, as they came, with their tokens.',
+        ),
+        more: z.boolean().describe('Whether more is to come.'),
+      })
       .optional()
       .describe(
-        'Restore just these tokens, wherever they stand as whole words. Without it, tokens are found by their shape.',
+        'With `found`: the text is a piece of a stream. Send what the answer has as `held` again, before the next piece.',
       ),
     keyVersion: z
       .int({ error: 'must be a version number; "primary" is only for making tokens' })
@@ -53,3 +82,7 @@ export const TEXT_SHAPES = {
       .describe("For tokens that `found` gives none. Default: each format's own."),
   }),
 };
+
+export type TokenizeText = z.output<typeof TEXT_SHAPES.tokenize>;
+export type DetokenizeText = z.output<typeof TEXT_SHAPES.detokenize>;
+export type GivenToken = NonNullable<DetokenizeText['found']>[number];

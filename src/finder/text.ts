@@ -1,137 +1,133 @@
-/** The text requests, from their body to their answer. A text succeeds whole or throws. */
-import type { FoundToken, TextResult, TokenizedText, TokenResult, ValueResult } from '../api.js';
+/** Tokenizing a text, from the request's body to its answer. It succeeds whole or throws. */
+import type { TokenizedText, TokenResult } from '../api.js';
 import { CroupierError } from '../errors.js';
 import { checkRequest } from '../request-checks.js';
-import { batchOf, type Steps, searchOf } from '../tokenizer/batch.js';
-import type { Fields } from '../tokenizer/shapes.js';
+import { type Steps, searchOf } from '../tokenizer/batch.js';
+import { readValues, TokenEntries, type TokenEntry } from './conversation/entries.js';
+import { addPhrases } from './conversation/phrases.js';
+import { recurrencesOf, valuesOfEntries, valuesOfMatches } from './conversation/recurrences.js';
+import { SpanTidier } from './conversation/tidy-spans.js';
+import { convertAll } from './convert-all.js';
 import { distinctValues } from './distinct.js';
 import { find } from './find.js';
-import { defaultFind, type FormatLookup, wantedOf } from './kinds.js';
-import { firstDifference, type Rewritten, refusalUnlessFoundAgain, replace, rewrite } from './rewrite.js';
+import { refusalIfJsonBroke } from './json.js';
+import { defaultFind, type FormatLookup, type Wanted, wantedOf } from './kinds.js';
+import { firstDifference, type Rewritten, refusalUnlessFoundAgain, rewrite } from './rewrite.js';
 import type { Pausing } from './scan.js';
-import { locateSpans, mergeSpans, type Span } from './spans.js';
-import { TEXT_SHAPES } from './text-shapes.js';
-import { findWords } from './whole-words.js';
+import { describeSpan, locateSpans, mergeSpans, refuseUntidySpans, type Span } from './spans.js';
+import { MAX_ENTRIES, TEXT_SHAPES, type TokenizeText } from './text-shapes.js';
+import { findWords, wholeOf } from './whole-words.js';
 
-/** `subjectOf` names the item that failed. */
-function* convertAll<Result>(
-  operation: 'tokenize' | 'detokenize',
-  items: readonly Fields[],
-  subjectOf: (index: number) => string,
-): Steps<Result[]> {
-  const outcomes = items.length > 0 ? yield batchOf(operation, items) : [];
-  return outcomes.map(({ result, error }, index) => {
-    if (error) throw new CroupierError(error.code, `${subjectOf(index)}: ${error.message}`);
-    return result as Result;
-  });
-}
+export { detokenizeText } from './detokenize-text.js';
 
-const describe = ({ index, format }: Span) =>
-  index === undefined ? `A match of "${format}"` : `spans.${index}`;
-
-/** Refuses a text in which `found` would restore anything but just what was replaced. */
+/** Finder 1 refuses a text in which `found` would restore anything but just what was replaced. */
 function* checkRestoring(
   written: Rewritten,
   spans: readonly Span[],
-  found: readonly FoundToken[],
+  entryAt: (index: number) => TokenEntry,
+  entries: readonly TokenEntry[],
 ): Pausing<void> {
-  const tokens = new Set(found.map(({ token }) => token));
-  const odd = firstDifference(written.matches, yield* findWords(written.text, tokens));
+  const refusal = (index: number, cause: string) =>
+    new CroupierError(
+      'invalid_value',
+      `${index < 0 ? 'found' : describeSpan(spans[index])}: ${cause}. Try another tweak.`,
+    );
+  const values = new Map<string, TokenEntry>();
+  for (const entry of entries) {
+    const owner = values.get(entry.text) ?? entry;
+    if (owner.format !== entry.format && owner.value !== entry.value)
+      throw refusal(
+        spans.findIndex((_, at) => entryAt(at) === entry),
+        'Another value has the same token in another format',
+      );
+    values.set(entry.text, owner);
+  }
+  const odd = firstDifference(
+    written.matches,
+    (yield* findWords(wholeOf(written.text), values.keys())).places,
+  );
   if (odd === undefined) return;
   const token = written.text.slice(odd.start, odd.end);
-  const span = spans[written.matches.findIndex(({ start, end }) => written.text.slice(start, end) === token)];
-  throw new CroupierError(
-    'invalid_value',
-    `${describe(span)}: Its token already stands in the text, or joins the word beside it, so the text would not come back. Try another tweak.`,
+  throw refusal(
+    written.matches.findIndex(({ start, end }) => written.text.slice(start, end) === token),
+    'Its token already stands in the text, or joins the word beside it, so the text would not come back',
   );
+}
+
+/**
+ * All of `found` is read, whatever the text holds. So a caller without the right gets the same refusal for a
+ * right guess as for a wrong one, and the audit record does not depend on the text.
+ */
+function* readEarlierTurns(
+  { found = [], tweak, keyVersion }: TokenizeText,
+  formatOf: FormatLookup,
+): Steps<TokenEntries> {
+  const given = TokenEntries.of(found, formatOf, keyVersion === 'primary' ? undefined : keyVersion).all;
+  yield* readValues(given, tweak);
+  // Entries that named no key version have one now, and may be the same as others.
+  const entries = new TokenEntries(formatOf);
+  for (const entry of given) entries.add(entry.listed).value = entry.value;
+  return entries;
+}
+
+function* placesToHide(
+  { text, found }: TokenizeText,
+  located: readonly Span[],
+  earlier: readonly TokenEntry[],
+  wanted: Wanted,
+  formatOf: FormatLookup,
+): Pausing<readonly Span[]> {
+  const matches = yield* find(text, wanted, 'value');
+  if (!found && located.length === 0) return matches;
+  if (!found && wanted.finder === 1) return mergeSpans(located, matches);
+  const tidier = new SpanTidier(text, formatOf);
+  const given = yield* tidier.tidy(located);
+  // Without `found` the finder's own matches are left to its rules, by which a stored text comes back.
+  const own = valuesOfMatches(text, found ? [...given, ...matches] : given, formatOf);
+  const values = [...(yield* valuesOfEntries(earlier)), ...own];
+  const recurrences = yield* recurrencesOf(text, values, formatOf, wanted.finder === 2);
+  return yield* tidier.merge([...given, ...recurrences, ...matches]);
 }
 
 export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<TokenizedText> {
   const request = checkRequest(TEXT_SHAPES.tokenize, body);
-  const { text, tweak, keyVersion } = request;
-  const wanted = wantedOf(request.find ?? defaultFind(request.finder), formatOf, request);
-  const given = locateSpans(text, request.spans ?? []);
-  for (const { format } of given) formatOf(format);
-  const formats = [...(request.find ?? defaultFind(request.finder)), ...given.map(({ format }) => format)];
+  const { text, found = [], tweak, keyVersion } = request;
+  const names = request.find ?? defaultFind(request.finder);
+  const wanted = wantedOf(names, formatOf, request);
+  const located = locateSpans(text, request.spans ?? []);
+  if (wanted.finder === 1) refuseUntidySpans(text, located);
+  const formats = [...names, ...[...located, ...found].map(({ format }) => format)];
+  for (const format of formats) formatOf(format);
   yield searchOf('tokenize', { formats, characters: text.length });
-  const matches = yield* find(text, wanted, 'value');
-  const spans: Span[] = given.length > 0 ? mergeSpans(given, matches) : matches;
+  const entries = yield* readEarlierTurns(request, formatOf);
+  const spans = yield* placesToHide(request, located, entries.all, wanted, formatOf);
 
   const { values, indexes } = yield* distinctValues(text, spans);
-  const subjectOf = (index: number) => describe(spans[indexes.indexOf(index)]);
   const items = values.map(({ format, text: value }) => ({ format, value, tweak, keyVersion }));
-  const results = yield* convertAll<TokenResult>('tokenize', items, subjectOf);
-  const found = results.map(({ token, keyVersion }, index) => ({
-    token,
-    format: values[index].format,
-    keyVersion,
-  }));
-
-  const owners = new Map<string, number>();
-  found.forEach(({ token, format }, index) => {
-    const owner = owners.get(token) ?? index;
-    if (found[owner].format !== format && values[owner].text !== values[index].text)
-      throw new CroupierError(
-        'invalid_value',
-        `${subjectOf(index)}: Another value has the same token in another format. Try another tweak.`,
-      );
-    owners.set(token, owner);
+  const results = yield* convertAll<TokenResult>('tokenize', items, (at) =>
+    describeSpan(spans[indexes.indexOf(at)]),
+  );
+  const made = results.map(({ token, keyVersion }, at) => {
+    const entry = entries.add({ token, format: values[at].format, keyVersion });
+    entry.value ??= values[at].text;
+    return entry;
   });
-  const written = yield* rewrite(text, spans, (index) => found[indexes[index]].token);
-  if (wanted.finder === 1) yield* checkRestoring(written, spans, found);
-  const refusal = given.length === 0 && (yield* refusalUnlessFoundAgain(written, wanted));
+  const entryAt = (index: number) => made[indexes[index]];
+  const write = (side: 'text' | 'value') =>
+    rewrite(text, spans, (at) => {
+      const whole = entryAt(at)[side] as string;
+      return spans[at].partOf?.spell(whole) ?? whole;
+    });
+  const written = yield* write('text');
+
+  const { all } = entries;
+  if (wanted.finder === 1) yield* checkRestoring(written, spans, entryAt, all);
+  // A longer list cannot be given back, so such a text is restored by its shape alone.
+  else if (all.length <= MAX_ENTRIES) yield* addPhrases(written, entryAt, all, (yield* write('value')).text);
+  const isByShape = located.length === 0 && !request.found;
+  const refusal = isByShape
+    ? yield* refusalUnlessFoundAgain(written, wanted)
+    : wanted.finder === 2 && refusalIfJsonBroke(text, written.text);
   if (refusal) throw refusal;
-  return { text: written.text, found };
-}
-
-type DetokenizeText = ReturnType<typeof TEXT_SHAPES.detokenize.parse>;
-
-function* restoreFound(
-  { text, found = [], tweak, keyVersion }: DetokenizeText,
-  formatOf: FormatLookup,
-): Steps<string> {
-  for (const { format } of found) formatOf(format);
-  yield searchOf('detokenize', { formats: found.map(({ format }) => format), characters: text.length });
-  const places = yield* findWords(text, new Set(found.map(({ token }) => token)));
-  const standing = new Set<string>();
-  for (const { word } of places) standing.add(word);
-  // The lists of several turns of a conversation may have been joined.
-  const distinct = new Map(
-    found.map((entry) => [JSON.stringify([entry.token, entry.format, entry.keyVersion]), entry]),
-  );
-  const entries = [...distinct.values()].filter(({ token }) => standing.has(token));
-  const subjectOf = (index: number) => `found.${found.indexOf(entries[index])}`;
-  const items = entries.map((entry) => ({ ...entry, tweak, keyVersion: entry.keyVersion ?? keyVersion }));
-
-  const values = new Map<string, string>();
-  (yield* convertAll<ValueResult>('detokenize', items, subjectOf)).forEach(({ value }, index) => {
-    if ((values.get(entries[index].token) ?? value) !== value)
-      throw new CroupierError(
-        'invalid_request',
-        `${subjectOf(index)} has the token of another entry, and another value.`,
-      );
-    values.set(entries[index].token, value);
-  });
-  return yield* replace(text, places, (index) => values.get(places[index].word) as string);
-}
-
-function* restoreByShape(
-  { text, find: names, finder, keepWords, tweak, keyVersion }: DetokenizeText,
-  formatOf: FormatLookup,
-): Steps<string> {
-  const formats = names ?? defaultFind(finder);
-  const wanted = wantedOf(formats, formatOf, { finder, keepWords });
-  yield searchOf('detokenize', { formats, characters: text.length });
-  const matches = yield* find(text, wanted, 'token');
-  const { values: tokens, indexes } = yield* distinctValues(text, matches);
-  const items = tokens.map(({ format, text: token }) => ({ format, token, tweak, keyVersion }));
-  const results = yield* convertAll<ValueResult>('detokenize', items, (index) =>
-    describe(matches[indexes.indexOf(index)]),
-  );
-  return (yield* rewrite(text, matches, (index) => results[indexes[index]].value)).text;
-}
-
-export function* detokenizeText(body: unknown, formatOf: FormatLookup): Steps<TextResult> {
-  const request = checkRequest(TEXT_SHAPES.detokenize, body);
-  return { text: yield* (request.found ? restoreFound : restoreByShape)(request, formatOf) };
+  return { text: written.text, found: all.map(({ listed }) => listed) };
 }

@@ -51,41 +51,79 @@ function firstFrom(
   return from;
 }
 
+/** Whether text that is still to come could show that a word or a decimal number goes on at `at`. */
+export const isEndOpen = (text: string, at: number): boolean =>
+  at === text.length || (at === text.length - 1 && /\d\.$/.test(text.slice(-2)));
+
+/** A text to search, which may be a piece of a stream. */
+export interface Window {
+  readonly text: string;
+  /** What stands before this place has been dealt with, and is only looked back at. */
+  readonly from: number;
+  /** Whether the stream goes on. */
+  readonly more: boolean;
+}
+
+export const wholeOf = (text: string): Window => ({ text, from: 0, more: false });
+
 /** Real tokens part from a text within a few characters. This bound keeps the time linear for any others. */
 const MAX_STEPS_PER_CHARACTER = 32;
+
+export class SearchBudget {
+  #steps = 0;
+  #nextPause = STRIDE;
+
+  constructor(private readonly characters: number) {}
+
+  spend(steps: number): void {
+    this.#steps += steps;
+  }
+
+  /** Counts one step. */
+  isPauseDue(): boolean {
+    if (++this.#steps < this.#nextPause) return false;
+    if (this.#steps > MAX_STEPS_PER_CHARACTER * (this.characters + STRIDE))
+      throw new CroupierError(
+        'too_large',
+        'The text repeats the starts of long tokens too often to be searched.',
+      );
+    this.#nextPause = this.#steps + STRIDE;
+    return true;
+  }
+}
 
 /** A place where one of the words stands. */
 export interface Occurrence extends TextPlace {
   readonly word: string;
 }
 
-/** Where `words` stand as whole words: from left to right, and the longest at each place. */
-export function* findWords(text: string, words: Iterable<string>): Pausing<Occurrence[]> {
+/**
+ * Where `words` stand as whole words: from left to right, and the longest at each place. From `settled` on, the
+ * rest of a stream could change that.
+ */
+export function* findWords(
+  { text, from, more }: Window,
+  words: Iterable<string>,
+): Pausing<{ places: Occurrence[]; settled: number }> {
   const sorted = [...words].sort();
   const initials = new Set(sorted.map((word) => word.charCodeAt(0)));
   const places: Occurrence[] = [];
-  let [steps, nextPause] = [0, STRIDE];
-  for (let start = 0; start < text.length && sorted.length > 0; start++) {
-    if (++steps >= nextPause) {
-      if (steps > MAX_STEPS_PER_CHARACTER * (text.length + STRIDE))
-        throw new CroupierError(
-          'too_large',
-          'The text repeats the starts of long tokens too often to be searched.',
-        );
-      nextPause = steps + STRIDE;
-      yield;
-    }
+  const budget = new SearchBudget(text.length);
+  for (let start = from; start < text.length && sorted.length > 0; start++) {
+    if (budget.isPauseDue()) yield;
     if (!initials.has(text.charCodeAt(start)) || isInsideWord(text, start)) continue;
     let [low, high, word] = [0, sorted.length, ''];
-    for (let at = start; at < text.length && low < high; at++, steps++) {
+    for (let at = start; at < text.length && low < high; at++, budget.spend(1)) {
       const [depth, code] = [at - start, text.charCodeAt(at)];
       low = firstFrom(sorted, low, high, depth, code);
       high = firstFrom(sorted, low, high, depth, code + 1);
       if (low < high && sorted[low].length === depth + 1 && !isInsideWord(text, at + 1)) word = sorted[low];
     }
+    if (more && (low < high || (word !== '' && isEndOpen(text, start + word.length))))
+      return { places, settled: start };
     if (word === '') continue;
     places.push({ start, end: start + word.length, word });
     start += word.length - 1;
   }
-  return places;
+  return { places, settled: text.length };
 }

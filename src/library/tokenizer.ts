@@ -13,6 +13,7 @@ import { KeyUnwrapper, kmsSettingsFor, readKeyring } from '../keys/load.js';
 import { Policies } from '../policies/policies.js';
 import { type RecordsSetting, records } from '../policies/records.js';
 import type { PolicyDefinition } from '../policies/schema.js';
+import { restoreStream } from '../restore-stream.js';
 import type { Batch, Outcomes, Steps } from '../tokenizer/batch.js';
 import { Call } from '../tokenizer/call.js';
 import { Catalog } from '../tokenizer/catalog.js';
@@ -148,6 +149,11 @@ export class Tokenizer {
   /** Restores the tokens that `found` lists or, without it, all that have the shape of one. */
   detokenizeText(request: api.DetokenizeTextRequest): api.TextResult {
     return this.run(detokenizeText(request, (name) => this.#formats.catalog.get(name)));
+  }
+
+  /** Restores a streamed text as `detokenizeText` would the whole, wherever its chunks are cut. */
+  restoreStream(request: api.RestoreStreamRequest): TransformStream<string, string> {
+    return restoreStream(request, (piece) => this.detokenizeText(piece));
   }
 
   /** The value's token under each enabled key version, newest first, for a lookup during a rotation. */

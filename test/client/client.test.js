@@ -221,13 +221,13 @@ describe('batches', () => {
   });
 });
 
-test('at run time the client loads nothing from outside but the errors and exact JSON', () => {
+test('at run time the client loads nothing from outside but errors, exact JSON and its stream', () => {
   const folder = new URL('../../src/client/', import.meta.url);
   const loaded = readdirSync(folder).flatMap((name) => {
     const source = readFileSync(new URL(name, folder), 'utf8');
     return [...source.matchAll(/^(?:import|export) (?!type)[^;]*? from '(.+)';/gm)].map((match) => match[1]);
   });
   expect(new Set(loaded.filter((name) => !name.startsWith('./')))).toEqual(
-    new Set(['../errors.js', '../exact-json.js']),
+    new Set(['../errors.js', '../exact-json.js', '../restore-stream.js']),
   );
 });

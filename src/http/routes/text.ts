@@ -11,12 +11,27 @@ const ROUTES = {
   tokenize: {
     steps: tokenizeText,
     summary: 'Replace the personal values in a text by their tokens',
-    result: z.object({ text: z.string(), found: z.array(foundShape).describe('Each token once.') }),
+    result: z.object({
+      text: z.string(),
+      found: z.array(foundShape).describe('Each token once, after those that the request gave.'),
+    }),
   },
   detokenize: {
     steps: detokenizeText,
     summary: 'Restore the tokens in a text',
-    result: z.object({ text: z.string() }),
+    result: z.object({
+      text: z.string(),
+      unrestored: z
+        .array(z.object({ start: z.int(), end: z.int(), text: z.string() }))
+        .optional()
+        .describe(
+          'With finder 2 and `found`: what looks like a token or a part of one, and was left. In code points.',
+        ),
+      held: z
+        .string()
+        .optional()
+        .describe('With `stream`: the end of the piece that could still become a token.'),
+    }),
   },
 };
 

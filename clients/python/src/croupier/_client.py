@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 from urllib.parse import quote
 
@@ -12,9 +12,10 @@ from ._columns import Operation, convert_column
 from ._errors import CroupierError, OnError, SetupError, about, check_on_error
 from ._json import Fields
 from ._replica import Answer
-from ._results import BatchResult, ItemFailure, TextResult, TokenResult, ValueResult
+from ._results import BatchResult, ItemFailure, RestoredText, TextResult, TokenResult, ValueResult
 from ._series import name_of, tweaks_for, unpack
 from ._settings import ApiKey, ClientOptions, Settings, Urls, base_urls
+from ._stream import restore_stream
 from ._transport import Check, Transport
 
 if TYPE_CHECKING:
@@ -128,16 +129,21 @@ class Client:
         *,
         find: Sequence[str] | None = None,
         spans: Sequence[Mapping[str, Any]] | None = None,
+        found: Sequence[Mapping[str, Any]] | None = None,
         tweak: str | None = None,
         key_version: int | Literal["primary"] | None = None,
         finder: int | None = None,
         keep_words: Sequence[str] | None = None,
     ) -> TextResult:
-        """Replaces what the formats in `find` match, and the `spans`: dicts of `start`, `end` and `format`."""
+        """Replaces what the formats in `find` match, and the `spans`: dicts of `start`, `end` and `format`.
+
+        `found` from earlier turns hides their values too, and takes the right to detokenize them.
+        """
         fields = fields_of(
             text=text,
             find=find,
             spans=spans,
+            found=found,
             tweak=tweak,
             key_version=key_version,
             finder=finder,
@@ -156,7 +162,7 @@ class Client:
         key_version: int | None = None,
         finder: int | None = None,
         keep_words: Sequence[str] | None = None,
-    ) -> str:
+    ) -> RestoredText:
         """Restores the tokens in `found` wherever they now stand, or without it, those that it finds again."""
         fields = fields_of(
             text=text,
@@ -167,7 +173,30 @@ class Client:
             finder=finder,
             keep_words=keep_words,
         )
-        return cast(str, self._ask("/detokenize/text", fields, text=str)["text"])
+        answer = self._ask("/detokenize/text", fields, text=str)
+        restored = RestoredText(answer["text"])
+        restored.unrestored = answer.get("unrestored", [])
+        return restored
+
+    def restore_stream(
+        self,
+        chunks: Iterable[str | None],
+        *,
+        found: Sequence[Mapping[str, Any]],
+        tweak: str | None = None,
+        key_version: int | None = None,
+        finder: int | None = None,
+    ) -> Iterator[str]:
+        """Restores a streamed text as `detokenize_text` would the whole. A chunk that is None is skipped."""
+        entries = listed(found, "found")
+        if not all(isinstance(entry, Mapping) and isinstance(entry.get("token"), str) for entry in entries):
+            raise CroupierError("invalid_request", "found must be the list that tokenizing gave.")
+        fields = fields_of(found=entries, tweak=tweak, key_version=key_version, finder=finder)
+
+        def restore(text: str, stream: Fields) -> Fields:
+            return self._ask("/detokenize/text", fields | {"text": text, "stream": stream}, text=str, held=str)
+
+        return restore_stream(chunks, [entry["token"] for entry in entries], restore)
 
     def search_tokens(
         self, value: str, *, format: str, tweak: str | None = None, otherwise: Literal["words"] | None = None

@@ -37,6 +37,12 @@ class TextResult(NamedTuple):
     found: list[dict[str, Any]]
 
 
+class RestoredText(str):
+    """A string. With finder 2 and `found`, `unrestored` has the `start`, `end` and `text` of what may be a token."""
+
+    unrestored: list[dict[str, Any]]
+
+
 @dataclass(frozen=True)
 class ItemFailure:
     """Stands in the place of an item or record that failed. `path` names a record's field."""

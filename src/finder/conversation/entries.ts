@@ -1,0 +1,73 @@
+/** The `found` list of a conversation, with each token once. */
+import type { FoundToken, ValueResult } from '../../api.js';
+import type { Steps } from '../../tokenizer/batch.js';
+import { convertAll } from '../convert-all.js';
+import type { FormatLookup } from '../kinds.js';
+import type { GivenToken } from '../text-shapes.js';
+import type { Known } from './known.js';
+
+export class TokenEntry implements Known {
+  /** Each phrase as it was written, by its lower case. */
+  readonly within = new Map<string, string>();
+  readonly except = new Set<string>();
+  /** Set once it has been detokenized, or if this request made the token. */
+  value: string | undefined;
+
+  constructor(
+    readonly text: string,
+    readonly format: string,
+    readonly type: string,
+    public keyVersion: number | undefined,
+    /** Its first place in the request's `found`. */
+    readonly index?: number,
+  ) {}
+
+  get listed(): FoundToken {
+    const { text, format, within, except } = this;
+    return {
+      token: text,
+      format,
+      keyVersion: this.keyVersion as number,
+      ...(within.size > 0 && { within: [...within.values()] }),
+      ...(except.size > 0 && { except: [...except] }),
+    };
+  }
+}
+
+export class TokenEntries {
+  readonly #entries = new Map<string, TokenEntry>();
+
+  constructor(private readonly formatOf: FormatLookup) {}
+
+  /** The lists of several turns may have been joined, so a token can be given twice. */
+  static of(found: readonly GivenToken[], formatOf: FormatLookup, keyVersion?: number): TokenEntries {
+    const entries = new TokenEntries(formatOf);
+    for (const [index, given] of found.entries())
+      entries.add({ ...given, keyVersion: given.keyVersion ?? keyVersion }, index);
+    return entries;
+  }
+
+  get all(): TokenEntry[] {
+    return [...this.#entries.values()];
+  }
+
+  add({ token, format, keyVersion, within = [], except = [] }: GivenToken, index?: number): TokenEntry {
+    const key = `${keyVersion} ${format} ${token}`;
+    const entry =
+      this.#entries.get(key) ??
+      new TokenEntry(token, format, this.formatOf(format).spec.type, keyVersion, index);
+    this.#entries.set(key, entry);
+    for (const phrase of within) entry.within.set(phrase.toLowerCase(), phrase);
+    for (const phrase of except) entry.except.add(phrase);
+    return entry;
+  }
+}
+
+/** Gives each entry its value, under the rights, limits and audit of any detokenizing. */
+export function* readValues(entries: readonly TokenEntry[], tweak: string | undefined): Steps<void> {
+  const items = entries.map(({ text, format, keyVersion }) => ({ token: text, format, keyVersion, tweak }));
+  const results = yield* convertAll<ValueResult>('detokenize', items, (at) => `found.${entries[at].index}`);
+  results.forEach(({ value, keyVersion }, at) => {
+    Object.assign(entries[at], { value, keyVersion });
+  });
+}

@@ -1,0 +1,174 @@
+/**
+ * Whether a text means the token or value that it spells. `I`, `14` and `Will` can all be tokens, and a reply is
+ * full of them by chance. docs/replies.md has these rules in prose.
+ */
+import { keptRoleOf, kindOf } from '../../formats/name/classify.js';
+import { type Form, isWorded, type Known, type KnownForms } from './known.js';
+import { isCapitalized, keyOf, wordsOf } from './spelling.js';
+import type { Neighbor, Surroundings } from './surroundings.js';
+
+/** What is `doubtful` is left as it is, and reported. */
+export type Verdict = 'meant' | 'doubtful' | 'chance';
+
+/** A wrong guess corrupts a reply when restoring, and leaks a value when hiding. So each leans its own way. */
+export type Purpose = 'restoring' | 'hiding';
+
+const anyOf = (words: string) => new RegExp(`^(?:${words.replaceAll(' ', '|')})$`, 'i');
+
+const SENTENCE_START = /(?:[\n.!?:"“|]|\\n)[\s*_#>(•-]*$/;
+const LABEL_END = String.raw`(?: is)?["\\ :#.*]{1,6}$`;
+const NUMBER_LABEL = new RegExp(
+  `(?:(?:house|street|building|door)[ _]?(?:number|num|no)|(?<![a-z])(?:apartment|apt|suite|flat|room|box)(?:[ _]?(?:number|no))?)${LABEL_END}`,
+  'i',
+);
+const NAME_LABEL = new RegExp(`(?:name|initial|street|city)${LABEL_END}`, 'i');
+const YEAR_OR_ROUND = /^(?:(?:19|20)\d\d|\d\d00|\d{2,3}000)$/;
+const MONTH = anyOf('jan mar march april may june august');
+const BEFORE_MONTH = anyOf('in of on since until by last next this early late \\d+(?:st|nd|rd|th)?');
+const STREET = anyOf('street lane way park court place drive square');
+/** After these, a word that opens a sentence is a verb: `Will you`, `Hope this`, `Mark the`. */
+const OBJECT = anyOf('i you we he she it they me us this that these those the a an your my our all');
+/** After these it is a name: `Rose has`. */
+const PREDICATE = anyOf(
+  'is was has had does did will would can should and or lives says said asks wants [a-z]{2,}ed',
+);
+
+const kindOfWord = (word: string) => kindOf(word.normalize());
+const isOrdinary = (word: string) => !['name', 'unlisted'].includes(kindOfWord(word));
+const hasCase = (word: string) => word.toLowerCase() !== word.toUpperCase();
+const isNumber = (word: string) => /^\d+$/.test(word);
+
+/** How likely a spelling is to stand in a text by chance. */
+function commonness(spelled: string, isExact: boolean, purpose: Purpose): 'rare' | 'word' | 'short' {
+  const symbols = keyOf(spelled, () => '');
+  if (isNumber(symbols))
+    return symbols.length < 4 || (purpose === 'restoring' && YEAR_OR_ROUND.test(symbols)) ? 'short' : 'rare';
+  if (symbols.length < 2) return 'short';
+  if (!hasCase(symbols)) return 'rare';
+  if (symbols.length < (isExact || purpose === 'hiding' ? 3 : 4)) return 'word';
+  const words = wordsOf(spelled).map(({ start, end }) => spelled.slice(start, end));
+  if (!words.every((word) => word.length < 3 || isOrdinary(word))) return 'rare';
+  return words.length > 1 && (isExact || words.every(isCapitalized)) ? 'rare' : 'word';
+}
+
+/** Whether a neighbor is so particular that a token beside it is no chance: another token, a title, a street. */
+export function isAnchor({ word, gap }: Neighbor, known: KnownForms<Known>): boolean {
+  if (word === '' || gap.length > 2) return false;
+  if (kindOfWord(word) === 'kept') return keptRoleOf(word) !== 'function';
+  return known.hasWord(word) || (isCapitalized(word) && word.length > 1 && !isOrdinary(word));
+}
+
+export class Judge<Entry extends Known> {
+  readonly #commonness = new Map<string, ReturnType<typeof commonness>>();
+
+  constructor(
+    private readonly known: KnownForms<Entry>,
+    private readonly purpose: Purpose,
+  ) {}
+
+  /** Of the `forms` that a place spells, gives those that it would mean. */
+  decide(place: Surroundings, forms: readonly Form<Entry>[]): { verdict: Verdict; forms: Form<Entry>[] } {
+    const { spelled } = place;
+    if (forms.some(({ entry }) => entry.except.size > 0 && entry.except.has(place.phrases.both)))
+      return { verdict: 'chance', forms: [] };
+    const vouched = forms.filter(({ entry, within }) => {
+      if (entry.within.size === 0 && !within?.length) return false;
+      return Object.values(place.phrases)
+        .map((phrase) => phrase.toLowerCase())
+        .some((phrase) => entry.within.has(phrase) || within?.includes(phrase));
+    });
+    const closest = closestTo(spelled, vouched.length > 0 ? vouched : forms);
+    return { verdict: vouched.length > 0 ? 'meant' : this.#verdict(place, closest[0]), forms: closest };
+  }
+
+  #verdict(place: Surroundings, form: Form): Verdict {
+    const { spelled } = place;
+    const isExact = form.entry.text.includes(spelled);
+    const key = `${Number(isExact)}${spelled}`;
+    const sort = this.#commonness.get(key) ?? commonness(spelled, isExact, this.purpose);
+    this.#commonness.set(key, sort);
+    if (
+      isWorded(form.entry.type) &&
+      /n$/i.test(spelled) &&
+      /['’]/.test(place.peek(0)) &&
+      place.peek(1) === 't'
+    )
+      return 'chance';
+    if (sort === 'rare')
+      return this.purpose === 'restoring' && form.entry.type === 'name' && this.#namesAnother(place)
+        ? 'doubtful'
+        : 'meant';
+    if (this.#isLabelled(place)) return 'meant';
+    if (sort === 'short') return /^[Ia-zA]$/.test(spelled) ? 'chance' : 'doubtful';
+    return this.purpose === 'hiding' ? this.#hidingWord(place, form) : this.#restoringWord(place);
+  }
+
+  /** `Apt 14` and `"firstName": "rose"`, but not `the name I have`. */
+  #isLabelled(place: Surroundings): boolean {
+    if (/^\d/.test(place.spelled)) return NUMBER_LABEL.test(place.lead);
+    return NAME_LABEL.test(place.lead) && /^["\\.,\n]?$/.test(place.peek(0));
+  }
+
+  #isStranger({ word, gap }: Neighbor, kinds: readonly string[]): boolean {
+    return (
+      gap === ' ' && isCapitalized(word) && kinds.includes(kindOfWord(word)) && !this.known.hasWord(word)
+    );
+  }
+
+  /** `Rosa Parks`, where the tokens are `Rosa` and `Patel`. */
+  #namesAnother(place: Surroundings): boolean {
+    if (!isCapitalized(place.spelled) || place.spelled.includes(' ')) return false;
+    if (this.#isStranger(place.left, ['name'])) return true;
+    if (place.peek(0) !== ' ' || !isCapitalized(place.peek(1))) return false;
+    return this.#isStranger(place.right, ['name', 'nameWord']) && !STREET.test(place.right.word);
+  }
+
+  #restoringWord(place: Surroundings): Verdict {
+    const { spelled, left } = place;
+    const isAcronym = spelled.length < 4 && spelled === spelled.toUpperCase();
+    const isToken = ({ word, gap }: Neighbor) => gap === ' ' && word.length > 2 && this.known.hasWord(word);
+    if (!isCapitalized(spelled)) {
+      if (this.#isBesideSmallName(place)) return 'meant';
+      return isOrdinary(spelled) ? 'chance' : 'doubtful';
+    }
+    if (/^\.? $/.test(left.gap) && keptRoleOf(left.word) === 'title') return 'meant';
+    const { right } = place;
+    if ([left, right].some((side) => isToken(side) && isCapitalized(side.word))) return 'meant';
+    if (isAcronym) return 'doubtful';
+    if (MONTH.test(spelled) && (BEFORE_MONTH.test(left.word) || /^\d/.test(right.word))) return 'doubtful';
+    if (this.#isStranger(left, ['name'])) return 'doubtful';
+    if (this.#isStranger(right, ['name', 'nameWord', 'word']) && !STREET.test(right.word)) return 'doubtful';
+    if (!SENTENCE_START.test(place.lead)) return 'meant';
+    if (['word', 'kept'].includes(kindOfWord(spelled))) return 'doubtful';
+    return right.gap !== ' ' || PREDICATE.test(right.word) ? 'meant' : 'doubtful';
+  }
+
+  /** `rose patel` is a name in lower case. `Patel rose` is a sentence. */
+  #isBesideSmallName(place: Surroundings): boolean {
+    const isName = ({ word, gap }: Neighbor) =>
+      gap === ' ' && word.length > 2 && !isCapitalized(word) && this.known.hasWord(word) && !isOrdinary(word);
+    return kindOfWord(place.spelled) !== 'word' && (isName(place.left) || isName(place.right));
+  }
+
+  #hidingWord(place: Surroundings, { entry, shape }: Form): Verdict {
+    const { spelled } = place;
+    const kind = kindOfWord(spelled);
+    const isTerm = entry.type !== 'name' && shape === 'whole';
+    if (kind === 'kept' && !isTerm) return 'chance';
+    if (!isCapitalized(spelled)) {
+      if (spelled.length > 2 && isTerm && (spelled === entry.text || kind !== 'nameWord')) return 'meant';
+      return this.#isBesideSmallName(place) ? 'meant' : 'chance';
+    }
+    if (!SENTENCE_START.test(place.lead)) return 'meant';
+    if (kind === 'word') return isTerm && spelled.length > 2 ? 'meant' : 'chance';
+    return place.right.gap === ' ' && OBJECT.test(place.right.word) ? 'chance' : 'meant';
+  }
+}
+
+/** A token as it was spelled counts before a respelled one, and that before a part of a longer one. */
+function closestTo<Entry extends Known>(spelled: string, forms: readonly Form<Entry>[]): Form<Entry>[] {
+  if (forms.length === 1) return [...forms];
+  const distance = ({ entry, shape }: Form) => (entry.text === spelled ? 0 : shape === 'whole' ? 1 : 2);
+  const least = forms.reduce((nearest, form) => Math.min(nearest, distance(form)), 2);
+  return forms.filter((form) => distance(form) === least);
+}

@@ -1,0 +1,73 @@
+/** Gives the entries of `found` the phrases that it takes to restore a tokenized text exactly. */
+import { CroupierError } from '../../errors.js';
+import { maskEscapes } from '../escapes.js';
+import type { Rewritten } from '../rewrite.js';
+import { type Pausing, STRIDE, type TextPlace } from '../scan.js';
+import { MAX_ENTRIES } from '../text-shapes.js';
+import type { TokenEntry } from './entries.js';
+import { isAnchor } from './judge.js';
+import { KnownForms } from './known.js';
+import { type Restoration, restoreLocally } from './restore.js';
+import { isSeparatorAt } from './spelling.js';
+import { Surroundings } from './surroundings.js';
+
+/** A phrase that settles one place can unsettle another, but seldom does. */
+const MOST_AMENDMENTS = 3;
+const PLACES_BETWEEN_PAUSES = STRIDE / 16;
+
+/** Tells whether each symbol of a place lies in one of the `places`. */
+function coverOf(text: string, places: readonly TextPlace[]): (place: TextPlace) => boolean {
+  const covered = new Uint8Array(text.length);
+  for (const { start, end } of places) covered.fill(1, start, end);
+  return ({ start, end }) => {
+    for (let at = start; at < end; at++) if (!covered[at] && !isSeparatorAt(text, at)) return false;
+    return true;
+  };
+}
+
+function* amend(
+  { text, matches }: Rewritten,
+  entryAt: (index: number) => TokenEntry,
+  restorations: readonly Restoration[],
+  known: KnownForms<TokenEntry>,
+): Pausing<void> {
+  const masked = maskEscapes(text);
+  const [isRestored, isWritten] = [coverOf(text, restorations), coverOf(text, matches)];
+  for (const [index, match] of matches.entries()) {
+    if (index % PLACES_BETWEEN_PAUSES === 0) yield;
+    if (isRestored(match)) continue;
+    const { left, right, phrases } = new Surroundings(text, masked, match.start, match.end);
+    // One telling neighbor is enough, and lets a reply say the rest in its own words.
+    const telling = [isAnchor(left, known) && phrases.left, isAnchor(right, known) && phrases.right];
+    const { within, except } = entryAt(index);
+    for (const phrase of telling.some(Boolean) ? telling : [phrases.both])
+      if (phrase && within.size < MAX_ENTRIES) within.set(phrase.toLowerCase(), phrase);
+    except.delete(phrases.both);
+  }
+  for (const [index, place] of restorations.entries()) {
+    if (index % PLACES_BETWEEN_PAUSES === 0) yield;
+    if (isWritten(place) || place.value === text.slice(place.start, place.end)) continue;
+    const { except } = place.forms[0].entry;
+    if (except.size < MAX_ENTRIES)
+      except.add(new Surroundings(text, masked, place.start, place.end).phrases.both);
+  }
+}
+
+/** `entryAt` gives the entry of each of `written`'s matches, and `expected` is what restoring must give. */
+export function* addPhrases(
+  written: Rewritten,
+  entryAt: (index: number) => TokenEntry,
+  entries: readonly TokenEntry[],
+  expected: string,
+): Pausing<void> {
+  const known = yield* KnownForms.of(entries);
+  for (let amendments = 0; amendments <= MOST_AMENDMENTS; amendments++) {
+    const { text, restorations } = yield* restoreLocally(written.text, known);
+    if (text === expected) return;
+    yield* amend(written, entryAt, restorations, known);
+  }
+  throw new CroupierError(
+    'invalid_value',
+    'A token also stands in the text by chance, between the same words, so the text would not come back. Try another tweak.',
+  );
+}

@@ -1,0 +1,85 @@
+/** Finds the values that a conversation already knows, wherever and however a text repeats them. */
+import type { FormatLookup } from '../kinds.js';
+import { isTaken, type Match, valueAt } from '../match.js';
+import type { Pausing } from '../scan.js';
+import type { Span } from '../spans.js';
+import type { TokenEntry } from './entries.js';
+import { counterpartAs, type Form, type Known, KnownForms } from './known.js';
+import { recognize } from './recognize.js';
+import { restoreLocally } from './restore.js';
+import { ANY_TEXT } from './tidy-spans.js';
+
+export interface KnownValue extends Known {
+  readonly format: string;
+}
+
+const NONE: ReadonlySet<string> = new Set();
+const SPANS_BETWEEN_PAUSES = 64;
+
+/** The values of entries that have been read. A short one is known by the phrases of its token, restored. */
+export function* valuesOfEntries(entries: readonly TokenEntry[]): Pausing<KnownValue[]> {
+  const tokens = yield* KnownForms.of(entries.some(({ within }) => within.size > 0) ? entries : []);
+  const values: KnownValue[] = [];
+  for (const { value, type, format, within: phrases } of entries) {
+    const within = new Set<string>();
+    for (const phrase of phrases.values()) {
+      within.add((yield* restoreLocally(phrase, tokens)).text.toLowerCase());
+      yield;
+    }
+    values.push({ text: value as string, type, format, within, except: NONE });
+  }
+  return values;
+}
+
+export function valuesOfMatches(
+  text: string,
+  matches: readonly Match[],
+  formatOf: FormatLookup,
+): KnownValue[] {
+  return matches.map((match) => {
+    const { format } = match;
+    return {
+      text: valueAt(text, match),
+      type: formatOf(format).spec.type,
+      format,
+      within: NONE,
+      except: NONE,
+    };
+  });
+}
+
+/** Whether the place would get an unrelated token of its own, or none, so that a model would lose the thread. */
+function needsWholeToken(spelled: string, { entry, shape }: Form, isTakenAlone: boolean): boolean {
+  if (shape === 'word')
+    return entry.type === 'words' && entry.text.toLowerCase().includes(spelled.toLowerCase());
+  return shape === 'tail' || !isTakenAlone;
+}
+
+/** Finder 1 restores only whole tokens, so it `mayWriteParts` of none. */
+export function* recurrencesOf(
+  text: string,
+  values: readonly KnownValue[],
+  formatOf: FormatLookup,
+  mayWriteParts: boolean,
+): Pausing<Span[]> {
+  // The earlier of two equal values has the phrases.
+  const distinct = new Map(values.toReversed().map((value) => [`${value.format} ${value.text}`, value]));
+  const known = yield* KnownForms.of([...distinct.values()].reverse());
+  const spans: Span[] = [];
+  for (const { start, end, forms } of (yield* recognize(text, known, 'hiding')).meant) {
+    const [form] = forms;
+    const { format, text: value } = form.entry;
+    const span = { start, end, format, dashed: form.shape === 'dashed' };
+    const spelled = valueAt(text, span);
+    const isTakenAlone = isTaken(spelled, formatOf(format), 'value');
+    if (!isTaken(value, formatOf(format), 'value')) continue;
+    if (mayWriteParts && needsWholeToken(spelled, form, isTakenAlone))
+      spans.push({
+        ...span,
+        partOf: { value, spell: (token) => counterpartAs(spelled, form, token) ?? token },
+      });
+    else spans.push(isTakenAlone ? span : { start, end, format: ANY_TEXT });
+    if (spans.length % SPANS_BETWEEN_PAUSES === 0) yield;
+  }
+  return spans;
+}

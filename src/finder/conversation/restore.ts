@@ -1,0 +1,99 @@
+/** Restores a reply under finder 2: with the tokens of `found`, however it spells them. */
+import type { TextResult } from '../../api.js';
+import type { Steps } from '../../tokenizer/batch.js';
+import { maskEscapes } from '../escapes.js';
+import type { FormatLookup } from '../kinds.js';
+import { replace } from '../rewrite.js';
+import { type Pausing, STRIDE, type TextPlace } from '../scan.js';
+import type { Window } from '../whole-words.js';
+import { readValues, type TokenEntry } from './entries.js';
+import { fragmentsIn } from './fragments.js';
+import { counterpartAs, KnownForms } from './known.js';
+import { recognize, type Sighting } from './recognize.js';
+
+export interface Restoration extends Sighting<TokenEntry> {
+  readonly value: string;
+}
+
+const SIGHTINGS_BETWEEN_PAUSES = STRIDE / 32;
+
+/** Sorts sightings into those that stand for one value, and those for which the entries disagree. */
+export function* resolve(
+  text: string,
+  sightings: readonly Sighting<TokenEntry>[],
+): Pausing<{ restorations: Restoration[]; ambiguous: TextPlace[] }> {
+  const restorations: Restoration[] = [];
+  const ambiguous: TextPlace[] = [];
+  let tried = 0;
+  for (const { start, end, forms } of sightings) {
+    const values = new Set<string | undefined>();
+    for (const form of forms) {
+      values.add(counterpartAs(text.slice(start, end), form, form.entry.value as string));
+      if (++tried % SIGHTINGS_BETWEEN_PAUSES === 0) yield;
+    }
+    const [value] = values;
+    if (value === undefined || values.size > 1) ambiguous.push({ start, end });
+    else restorations.push({ start, end, forms, value });
+  }
+  return { restorations, ambiguous };
+}
+
+/** For entries that have their values. */
+export function* restoreLocally(
+  text: string,
+  known: KnownForms<TokenEntry>,
+): Pausing<{ text: string; restorations: Restoration[] }> {
+  const { restorations } = yield* resolve(text, (yield* recognize(text, known, 'restoring')).meant);
+  return { text: yield* replace(text, restorations, (index) => restorations[index].value), restorations };
+}
+
+const pointsIn = (text: string) => text.length - (text.match(/[\ud800-\udbff]/g)?.length ?? 0);
+
+/** Where the `places` of `text` that are not restored stand afterwards, in code points. */
+function* listUnrestored(
+  text: string,
+  places: readonly TextPlace[],
+  restorations: readonly Restoration[],
+): Pausing<TextResult['unrestored']> {
+  const listed: NonNullable<TextResult['unrestored']> = [];
+  let [read, points, next] = [0, 0, 0];
+  for (const { start, end } of places.toSorted(
+    (one, other) => one.start - other.start || other.end - one.end,
+  )) {
+    for (; next < restorations.length && restorations[next].start < end; next++) {
+      points += pointsIn(text.slice(read, restorations[next].start) + restorations[next].value);
+      read = restorations[next].end;
+    }
+    if (start < read) continue;
+    const piece = text.slice(start, end);
+    points += pointsIn(text.slice(read, end));
+    read = end;
+    if (listed.push({ start: points - pointsIn(piece), end: points, text: piece }) % STRIDE === 0) yield;
+  }
+  return listed;
+}
+
+export function* restoreReply(
+  window: Window,
+  entries: readonly TokenEntry[],
+  { tweak, isStream }: { tweak?: string; isStream: boolean },
+  formatOf: FormatLookup,
+): Steps<TextResult> {
+  const { text, from } = window;
+  const { meant, doubtful, settled } = yield* recognize(window, yield* KnownForms.of(entries), 'restoring');
+  const standing = new Set<TokenEntry>();
+  for (const { forms } of meant) for (const { entry } of forms) standing.add(entry);
+  yield* readValues(
+    entries.filter((entry) => standing.has(entry)),
+    tweak,
+  );
+  const { restorations, ambiguous } = yield* resolve(text, meant);
+  const restored = yield* replace(text.slice(0, settled), restorations, (index) => restorations[index].value);
+  if (isStream) return { text: restored.slice(from), held: text.slice(settled) };
+
+  const blank = (index: number) => '\n'.repeat(restorations[index].end - restorations[index].start);
+  const tokens = entries.map(({ text, type, format }) => ({ text, type, codec: formatOf(format).codec }));
+  const fragments = yield* fragmentsIn(yield* replace(maskEscapes(text), restorations, blank), tokens);
+  const unrestored = yield* listUnrestored(text, [...doubtful, ...ambiguous, ...fragments], restorations);
+  return { text: restored, unrestored };
+}
