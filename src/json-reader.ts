@@ -12,6 +12,8 @@ export interface JsonRules {
 const VALUES_BETWEEN_PAUSES = 256;
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const SPACE = /[ \t\n\r]*/y;
+/** With no escape in it, and so short that a slice is a copy. A longer slice would keep the whole text in memory. */
+const SHORT_STRING = /"[ !#-[\]-\uffff]{0,12}"/y;
 const LITERALS = new Map<string, boolean | null>([
   ['t', true],
   ['f', false],
@@ -65,11 +67,16 @@ class Cursor {
 
   #string(): string {
     const { text } = this;
-    let end = this.#at + 1;
+    const start = this.#at;
+    SHORT_STRING.lastIndex = start;
+    if (SHORT_STRING.test(text)) {
+      this.#at = SHORT_STRING.lastIndex;
+      return text.slice(start + 1, this.#at - 1);
+    }
+    let end = start + 1;
     while (end < text.length && text[end] !== '"') end += text[end] === '\\' ? 2 : 1;
     try {
-      // Besides judging escapes, this makes a copy. A slice would keep the whole text in memory.
-      const string = JSON.parse(text.slice(this.#at, end + 1));
+      const string = JSON.parse(text.slice(start, end + 1));
       this.#at = end + 1;
       return string;
     } catch {

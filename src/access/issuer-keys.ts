@@ -33,7 +33,7 @@ class Issuer {
   /** Fetches run one at a time, behind this. */
   #lastFetch: Promise<unknown> = Promise.resolve();
   /** The fetch that has been asked for and has not begun. All who ask meanwhile share it. */
-  #plannedFetch: Promise<boolean> | undefined;
+  #queuedFetch: Promise<boolean> | undefined;
   #isAfreshWanted = false;
 
   constructor(
@@ -52,7 +52,7 @@ class Issuer {
       const isOutage = this.#failures > 0 && performance.now() < this.#nextFetchAt + FRESH_MS;
       const canWait = afresh || !isOutage || this.#age > USABLE_MS;
       // During an outage, a request that the last good keys can serve does not wait for the next try.
-      const fetched = this.#plan(afresh);
+      const fetched = this.#queueFetch(afresh);
       if (canWait) isJustFetched = await fetched;
     }
     return { jwks: this.#age > USABLE_MS ? undefined : this.#jwks, isJustFetched };
@@ -63,19 +63,19 @@ class Issuer {
   }
 
   /** Resolves to whether a fetch that began after this call has brought keys. */
-  #plan(afresh: boolean): Promise<boolean> {
+  #queueFetch(afresh: boolean): Promise<boolean> {
     this.#isAfreshWanted ||= afresh;
-    this.#plannedFetch ??= this.#lastFetch.then(async () => {
+    this.#queuedFetch ??= this.#lastFetch.then(async () => {
       const wait = () => this.#nextFetchAt - performance.now();
       const isNeeded =
         (this.#isAfreshWanted || this.#age > FRESH_MS) && (this.#failures === 0 || wait() <= 0);
       if (isNeeded && wait() > 0) await sleep(wait());
-      this.#plannedFetch = undefined;
+      this.#queuedFetch = undefined;
       this.#isAfreshWanted = false;
       return isNeeded && this.#fetchNow();
     });
-    this.#lastFetch = this.#plannedFetch;
-    return this.#plannedFetch;
+    this.#lastFetch = this.#queuedFetch;
+    return this.#queuedFetch;
   }
 
   async #fetchNow(): Promise<boolean> {

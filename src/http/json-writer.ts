@@ -3,9 +3,20 @@ import type { Pausing } from '../finder/scan.js';
 import { keysOf } from '../wide-objects.js';
 
 const CHARACTERS_BETWEEN_PAUSES = 8192;
+const MOST_KEYS_UNPAUSED = 256;
 
 const hasInside = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !(value instanceof ExactNumber);
+
+/** Such as most records. `JSON.stringify` writes it much faster, and is soon done. */
+function isSmallAndFlat(container: object): boolean {
+  if (Array.isArray(container)) return false;
+  const keys = keysOf(container);
+  return (
+    keys.length <= MOST_KEYS_UNPAUSED &&
+    !Object.values(container).some((value) => typeof value === 'object' && value !== null)
+  );
+}
 
 /** Writes an answer that holds the caller's documents, with pauses, and with every number as it was read. */
 export function* writeJson(answer: object): Pausing<Buffer> {
@@ -20,7 +31,7 @@ export function* writeJson(answer: object): Pausing<Buffer> {
       const value = (container as Record<string | number, unknown>)[key];
       text += isList ? separator : `${separator}${JSON.stringify(key)}:`;
       separator = ',';
-      if (hasInside(value)) yield* write(value);
+      if (hasInside(value) && !isSmallAndFlat(value)) yield* write(value);
       else text += value instanceof ExactNumber ? value.text : JSON.stringify(value ?? null);
       if (text.length < CHARACTERS_BETWEEN_PAUSES) continue;
       chunks.push(Buffer.from(text));
