@@ -14,6 +14,7 @@ export interface FileFlags extends ReadingOptions {
   output?: string;
   rejects?: string;
   url?: string;
+  dev?: boolean;
   quiet?: boolean;
   null?: string[];
   mask?: string;
@@ -96,6 +97,11 @@ export function addFileOptions(command: Command, operation: FileOperation): void
     )
     .option('--rejects <file>', 'set bad rows aside in this file (mode 0600) and go on')
     .option('--url <url>', 'use a running service, with the key in CROUPIER_API_KEY')
+    .addOption(
+      new Option('--dev', 'use the key that `serve --dev` has in this folder; not for real data').conflicts(
+        'url',
+      ),
+    )
     .option(
       '-q, --quiet',
       'no progress bar, and no summary unless it has a key version or rejects to report',

@@ -6,6 +6,7 @@ import { withSecondCore } from '../runs/backends/second-core.js';
 import { ServiceBackend } from '../runs/backends/service.js';
 import { convertFile, type PreparedRun } from '../runs/convert/convert-file.js';
 import type { FileOperation } from '../runs/file-run.js';
+import { useDevelopmentKey } from './development-key.js';
 import { addFileOptions, type FileFlags, runOf } from './file-options.js';
 import { FileReport } from './file-report.js';
 import { about, areSeveral, prepareRuns } from './file-runs.js';
@@ -70,6 +71,7 @@ async function convertUntilStopped(
 async function runCommand(operation: FileOperation, paths: string[], flags: FileFlags): Promise<void> {
   const asked = runOf(operation, flags);
   if (paths.length === 0 && process.stdin.isTTY) throw new SetupError('Name a file, or pipe one in.');
+  if (flags.dev) await useDevelopmentKey(process.env, operation === 'tokenize');
   const backend = await openBackend(flags.url);
   const isSeveral = areSeveral(paths, flags);
   const isAskedPrimary = asked.to?.keyVersion === 'primary';

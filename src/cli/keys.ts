@@ -5,8 +5,10 @@ import type { Command } from 'commander';
 import { readSettings } from '../config/env.js';
 import { SetupError } from '../errors.js';
 import { KEY_BYTES, parseHexKey } from '../keys/hex-key.js';
+import { createKeyFile } from '../keys/key-file.js';
 import { type Keyring, unwrapEntry, wrapEntry } from '../keys/keyring.js';
 import { createKeyring, updateKeyring } from '../keys/keyring-file.js';
+import { keyFileOf } from '../keys/kms/file.js';
 import type { KmsSettings } from '../keys/kms/kms.js';
 import { kmsSettingsFor, readKeyring } from '../keys/load.js';
 import { addKey, disableKey, enableKey, promoteKey, rewrapKeys } from '../keys/rotation.js';
@@ -28,6 +30,18 @@ function storedUri(uri: string): string {
     : uri;
 }
 
+interface KmsFlags {
+  readonly kms: string;
+  readonly createKek?: boolean;
+}
+
+/** Only on request: a mistyped path, or a secret that is not mounted, must not become a new key. */
+function createKekIfAsked({ kms, createKek }: KmsFlags): void {
+  if (!createKek) return;
+  if (!kms.startsWith('file:')) throw new SetupError('--create-kek needs a file, as in --kms file:kek.');
+  createKeyFile(keyFileOf(kms));
+}
+
 function versionOf(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text))
     throw new SetupError('A key version is a whole number from 1; see `croupier keys list`.');
@@ -44,10 +58,11 @@ async function keyFromStandardInput(): Promise<Buffer> {
   return parseHexKey(text, 'The key on standard input');
 }
 
-async function create(secret: Buffer, uri: string, advice: string): Promise<void> {
+async function create(secret: Buffer, flags: KmsFlags, advice: string): Promise<void> {
   const path = keyringPath();
   if (existsSync(path)) throw new SetupError(`${path} already exists, and was left as it is. ${advice}`);
-  createKeyring(path, await wrapEntry(secret, 1, storedUri(uri), kmsSettings()));
+  createKekIfAsked(flags);
+  createKeyring(path, await wrapEntry(secret, 1, storedUri(flags.kms), kmsSettings()));
   print(`Created ${path} with key version 1. Back it up: without it and its KMS key, no token can be read.`);
 }
 
@@ -85,12 +100,17 @@ export function addKeysCommand(program: Command): void {
     '--kms <uri>',
     'the KMS key that wraps master keys, such as file:/run/secrets/kek',
   ] as const;
+  const createKekOption = [
+    '--create-kek',
+    'first make the key that a file: URI names; never replaces one',
+  ] as const;
 
   keys
     .command('init')
     .description('create a keyring with a new master key')
     .requiredOption(...kmsOption)
-    .action(({ kms }) => create(randomBytes(KEY_BYTES), kms, 'For another key, run: croupier keys add'));
+    .option(...createKekOption)
+    .action((flags) => create(randomBytes(KEY_BYTES), flags, 'For another key, run: croupier keys add'));
   keys
     .command('import')
     .description('create a keyring from a master key: 64 hex digits on standard input')
@@ -100,7 +120,7 @@ export function addKeysCommand(program: Command): void {
       const secret = await keyFromStandardInput();
       await (options.add
         ? add(secret, options.kms)
-        : create(secret, options.kms, 'To add the key to it, give --add.'));
+        : create(secret, options, 'To add the key to it, give --add.'));
     });
   keys
     .command('add')
@@ -134,8 +154,12 @@ export function addKeysCommand(program: Command): void {
     .command('rewrap')
     .description('wrap every key under another KMS key; tokens do not change')
     .requiredOption(...kmsOption)
-    .action(async ({ kms }) => {
-      await update((keyring, settings) => rewrapKeys(keyring, storedUri(kms), settings));
+    .option(...createKekOption)
+    .action(async (flags: KmsFlags) => {
+      await update((keyring, settings) => {
+        createKekIfAsked(flags);
+        return rewrapKeys(keyring, storedUri(flags.kms), settings);
+      });
       print('Rewrapped every key. Keep the old KMS key until all replicas and backups have the new keyring.');
     });
   keys

@@ -6,8 +6,6 @@ import { loadEnvFile } from '../config/env-file.js';
 import { developmentKeyring } from '../keys/development.js';
 import { npmShellEnded, stopSignal } from './process.js';
 
-const DEVELOPMENT_DIRECTORY = '.croupier';
-
 async function serve({ dev }: { dev?: boolean }): Promise<void> {
   const stop = dev ? Promise.race([stopSignal(), npmShellEnded()]) : stopSignal();
   // Output that reaches a limit on file size must fail as a write does. Node would ignore the signal, but the
@@ -23,7 +21,7 @@ async function serve({ dev }: { dev?: boolean }): Promise<void> {
   const log = createLog(settings.logLevel);
 
   if (dev && settings.keyring === undefined && settings.masterKey === undefined) {
-    const { path, created } = await developmentKeyring(DEVELOPMENT_DIRECTORY);
+    const { path, created } = await developmentKeyring();
     settings.keyring = path;
     log.warn(
       `${created ? 'Created a' : 'Using the'} development keyring ${path}. Its tokens cannot be read without that folder. ` +
@@ -43,7 +41,7 @@ export function addServeCommand(program: Command): void {
     .description('run the HTTP service')
     .option(
       '--dev',
-      `read .env, and if no key is configured, make or reuse a development keyring in ${DEVELOPMENT_DIRECTORY}/`,
+      'read .env, and if no key is configured, make or reuse a development keyring in .croupier/',
     )
     .action(serve);
 }

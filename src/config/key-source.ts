@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { readText } from '../disk.js';
 import { SetupError } from '../errors.js';
 import { parseHexKey } from '../keys/hex-key.js';
@@ -12,6 +13,16 @@ export interface ListedKeys {
   unwrap(): Promise<ClearKeys>;
 }
 
+function noKeyError(): SetupError {
+  // A clone has no `croupier` on the PATH.
+  const command = process.argv[1] === resolve('bin/croupier') ? 'bin/croupier' : 'croupier';
+  return new SetupError(
+    'No key is configured. If you have one, set CROUPIER_KEYRING or CROUPIER_MASTER_KEY. To make one for real data, run:\n' +
+      `  export CROUPIER_KEYRING=keyring.json && ${command} keys init --kms file:kek --create-kek\n` +
+      'To try serve or tokenize with a development key, add --dev.',
+  );
+}
+
 /** Returns a function that reads the configured keys afresh. */
 export function keySource(
   { keyring: path, masterKey }: Settings,
@@ -22,9 +33,7 @@ export function keySource(
     return () => ({ listed: keys, unwrap: async () => keys });
   }
   if (path === undefined) {
-    throw new SetupError(
-      'No key is configured. Set CROUPIER_KEYRING (make one with `croupier keys init`) or CROUPIER_MASTER_KEY.',
-    );
+    throw noKeyError();
   }
   const unwrapper = new KeyUnwrapper(kmsSettingsFor(path, env));
   return (read = readText) => {

@@ -8,8 +8,7 @@ import type { OpenKms } from './kms.js';
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
-/** `file:PATH`: AES-256-GCM under 64 hex digits in a file. The wrapped key is nonce, ciphertext, tag. */
-export const open: OpenKms = (uri, { directory }) => {
+export function keyFileOf(uri: string): string {
   const name = uri.slice('file:'.length);
   // A key pasted in place of its path must not be quoted back as a missing file.
   if (name === '' || /^[0-9a-f]{64}$/i.test(basename(name).trim())) {
@@ -17,7 +16,12 @@ export const open: OpenKms = (uri, { directory }) => {
       'A file: URI gives the path of a file that holds the key, as in file:/run/secrets/kek.',
     );
   }
-  const path = resolve(directory, name);
+  return name;
+}
+
+/** `file:PATH`: AES-256-GCM under 64 hex digits in a file. The wrapped key is nonce, ciphertext, tag. */
+export const open: OpenKms = (uri, { directory }) => {
+  const path = resolve(directory, keyFileOf(uri));
 
   async function readKek(): Promise<Buffer> {
     const text = await readFile(path, 'utf8').catch((error) => {
