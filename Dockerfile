@@ -13,7 +13,7 @@ COPY src src
 # The build goes on without the accelerator; the image must not.
 RUN npm run build && test -f build/rounds.node
 
-# Optional KMS packages, separated by spaces: see docs/kms.md.
+# Optional KMS packages, separated by spaces: see docs/operations/kms.md.
 ARG KMS_PACKAGES=""
 COPY deploy/container deploy/container
 RUN sh deploy/container/install-runtime-packages.sh ${KMS_PACKAGES}

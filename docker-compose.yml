@@ -1,5 +1,5 @@
 # For trying Croupier on one machine: a development key and no authentication, so every port
-# is published on 127.0.0.1 only. For real data, see docs/deployment.md.
+# is published on 127.0.0.1 only. For real data, see docs/operations/deployment.md.
 
 x-confined: &confined
   cap_drop: [ALL]

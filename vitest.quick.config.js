@@ -7,8 +7,8 @@ export default mergeConfig(all, {
     // Files share their imports, so those that mock a module are left out too.
     isolate: false,
     exclude: [
-      'test/{cli,deploy,e2e,keys/kms,observe,scan,files/parquet,files/pgdump}/**',
-      'test/{docs,loading,python}.test.js',
+      'test/{cli,deploy,docs,e2e,keys/kms,observe,scan,files/parquet,files/pgdump}/**',
+      'test/{loading,python}.test.js',
       'test/access/{issuer-keys,redis-counts}.test.js',
       'test/cipher/{choose-engine,engines,native,vectors}.test.js',
       'test/files/{csv,fuzz,second-core}.test.js',

@@ -1,4 +1,4 @@
-# The clients that the two BigQuery connections stand for. See docs/warehouses.md.
+# The clients that the two BigQuery connections stand for. See docs/guides/warehouse.md.
 clients:
   bigquery:
     jwt:

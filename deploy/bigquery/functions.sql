@@ -1,4 +1,4 @@
--- Croupier's functions in BigQuery. Replace the names in capitals. See docs/warehouses.md.
+-- Croupier's functions in BigQuery. Replace the names in capitals. See docs/guides/warehouse.md.
 -- This has not been run on BigQuery.
 --
 -- Whoever calls a remote function needs bigquery.connections.use on its connection. So first make two connections,

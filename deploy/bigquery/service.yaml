@@ -1,5 +1,5 @@
 # Croupier on Cloud Run: gcloud run services replace service.yaml. Replace the names in capitals.
-# See docs/warehouses.md. This has not been run on Google Cloud.
+# See docs/guides/warehouse.md. This has not been run on Google Cloud.
 # Choose a region within the location of the BigQuery datasets, such as us-central1 for US.
 apiVersion: serving.knative.dev/v1
 kind: Service

@@ -1,4 +1,4 @@
-# One `job` is one set of replicas that share a keyring and a config. docs/monitoring.md says what to do.
+# One `job` is one set of replicas that share a keyring and a config. docs/operations/monitoring.md says what to do.
 groups:
   - name: croupier
     rules:

@@ -1,5 +1,5 @@
 -- Croupier's functions in Snowflake, behind the gateway of gateway.yaml. Replace the three names in capitals.
--- See docs/warehouses.md. This has not been run on Snowflake.
+-- See docs/guides/warehouse.md. This has not been run on Snowflake.
 
 CREATE API INTEGRATION croupier_gateway
   API_PROVIDER = aws_api_gateway

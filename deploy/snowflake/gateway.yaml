@@ -1,5 +1,5 @@
 # AWS CloudFormation: an API Gateway that admits only Snowflake's role, adds Croupier's API key, and passes the
-# request to a private load balancer. See docs/warehouses.md. This has not been run on AWS.
+# request to a private load balancer. See docs/guides/warehouse.md. This has not been run on AWS.
 AWSTemplateFormatVersion: "2010-09-09"
 
 Parameters:

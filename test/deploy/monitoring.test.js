@@ -6,7 +6,7 @@ import { inProject, readProject, succeed, testWith } from './tools.js';
 
 const rules = parse(readProject('deploy/prometheus/alerts.yml')).groups.flatMap((group) => group.rules);
 const dashboard = JSON.parse(readProject('deploy/grafana/dashboards/croupier.json'));
-const manual = readProject('docs/monitoring.md');
+const manual = readProject('docs/operations/monitoring.md');
 
 let services;
 
@@ -43,7 +43,7 @@ test('the manual has every metric with its labels, and every alert', async () =>
     const [, labels = ''] = text.match(new RegExp(`^${name}(?:_count)?(?:\\{(.*)\\})? `, 'm'));
     return [name, type, ...(labels.match(/\w+(?==")/g) ?? [])].join(' ');
   });
-  const documented = [...manual.matchAll(/^\| `croupier_.*?\|.*?\|.*?\|/gm)].map(([cells]) =>
+  const documented = [...manual.matchAll(/^\| `croupier_.*?\|.*?\|/gm)].map(([cells]) =>
     cells.match(/\w+/g).join(' '),
   );
   expect(documented.sort()).toEqual(served.sort());

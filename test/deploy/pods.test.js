@@ -11,7 +11,7 @@ import { inProject, succeed } from './tools.js';
 
 const API_KEY = 'croupier_a-key-for-this-test-and-nothing-else';
 
-/** The files of the Secrets and ConfigMaps, by name, that docs/deployment.md has the user create. */
+/** The files of the Secrets and ConfigMaps, by name, that docs/operations/deployment.md has the user create. */
 const created = {};
 
 beforeAll(async () => {

@@ -4,7 +4,7 @@ import { CroupierClient } from '../../src/client/index.js';
 import { hasPostgres, startPostgres } from '../files/pgdump/server.js';
 import { keysOf, startApp } from '../support/app.js';
 
-const page = readFileSync(new URL('../../docs/keys.md', import.meta.url), 'utf8');
+const page = readFileSync(new URL('../../docs/operations/keys.md', import.meta.url), 'utf8');
 const [, example] = /^```js\n(.*?)^```/ms.exec(page);
 const AsyncFunction = (async () => {}).constructor;
 

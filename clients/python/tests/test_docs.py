@@ -6,7 +6,7 @@ import pytest
 
 from support import PROJECT
 
-PAGE = (PROJECT / "docs/python.md").read_text()
+PAGE = "".join((PROJECT / "docs" / name).read_text() for name in ("reference/python.md", "guides/warehouse.md"))
 EXAMPLES = re.findall(r"^```python\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL)
 
 

@@ -1,4 +1,4 @@
-# First create the keyring, its key-encryption key and the format lock: see docs/deployment.md.
+# First create the keyring, its key-encryption key and the format lock: see docs/operations/deployment.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 

@@ -53,6 +53,8 @@ export async function startPostgres(programs = chosen) {
 
   await vi.waitFor(() => sql('postgres', 'SELECT 1'), { timeout: 60_000, interval: 100 });
   return {
+    env,
+    programs,
     attempt,
     run,
     sql,
