@@ -1,4 +1,5 @@
 /** The second and third passes. An address's token has another length, so no later rule may look into one. */
+import { labelOf } from './labels.js';
 import { endingIn, endOf, type FinderPass, leadUpTo, WORD, WORD_START } from './scan.js';
 
 const HEX = '[0-9A-Fa-f]';
@@ -33,7 +34,7 @@ export const ipv6Pass: FinderPass = {
 const IPV4 = new RegExp(`${WORD_START}(?<!\\+|\\d\\.)${DOTTED}(?![${WORD}]|\\.\\d)`, 'y');
 
 /** `version 1.2.3.4`, `Chrome/120.0.0.0`, `lxml==4.9.3.1`. */
-const isAfterVersionWord = endingIn(
+export const isAfterVersionWord = labelOf(
   `(?:version|(?<![a-z])(?:v|ver|build|release|firmware|kernel|rev|revision|section|oid))[ "'.:=#]{1,4}`,
   'i',
 );

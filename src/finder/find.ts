@@ -4,12 +4,12 @@
  */
 import { ipv4Pass, ipv6Pass } from './addresses.js';
 import { emailPass } from './emails.js';
-import { findByFinder2 } from './finder-2.js';
 import type { Wanted } from './kinds.js';
 import { isTaken, type Match, type Reading } from './match.js';
 import { numberPass } from './numbers.js';
 import { isPlausible } from './plausible.js';
 import { type Pausing, type Shape, scan } from './scan.js';
+import { findByFinder2 } from './v2/find.js';
 
 export type { Match };
 

@@ -27,7 +27,10 @@ export const keepWordsShape = z.array(wellFormedString.min(1).max(100)).max(1000
 
 export const DEFAULT_FIND: readonly string[] = ['ssn', 'pan-bin6', 'mailbox', 'iban-bank', 'tel', 'ip'];
 
-export const defaultFind = (_finder: 1 | 2 = 1): readonly string[] => DEFAULT_FIND;
+const DEFAULT_FIND_2 = [...DEFAULT_FIND, 'name'];
+
+export const defaultFind = (finder: 1 | 2 = 1): readonly string[] =>
+  finder === 1 ? DEFAULT_FIND : DEFAULT_FIND_2;
 
 const KINDS_OF_FINDER_1 = new Map<string, Kind>([
   ['ssn', 'ssn'],

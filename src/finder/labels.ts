@@ -2,14 +2,14 @@
 import { endingIn, endOf } from './scan.js';
 
 /** The `i` flag would bring in the runtime's tables for the words that are not ASCII. */
-const inAnyCase = (words: string) =>
+export const inAnyCase = (words: string) =>
   `(?:${words.replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`)})`;
 
 const ESCAPE = '\\\\[nrt]';
 const NUMBER_WORDS = 'number|nummer|num|no|nr|[号號][码碼]?|番号|번호';
 
 /** As in `Phone number (home) is: `, `"phones": ["` and `電話番号は`. */
-const AFTER_LABEL =
+export const AFTER_LABEL =
   `(?:[ ._-]{0,2}${inAnyCase(NUMBER_WORDS)})?[sS]?(?: ?\\([A-Za-z ]{1,16}\\))?` +
   `(?: ${inAnyCase('is|was|ist|est|es|me|us|at|on')}){0,2}[是为為はが는은]?` +
   `(?:[ \\t\\r\\n\\u00a0\\u3000"'\`.:=#*_>|(\\[\\\\\\uff1a\\u2013\\u2014-]|${ESCAPE}){0,8}`;
@@ -19,9 +19,24 @@ const AFTER_ORDER_LABEL =
   `(?:[ _-]?${inAnyCase(`${NUMBER_WORDS}|id|ref`)}\\.?)?(?: ${inAnyCase('is|was')})?[是为為は]?` +
   `[ \\t\\u00a0"':=#*_\\uff1a-]{0,6}`;
 
+/** Tests whether a lead ends with the label. */
+export interface Label {
+  (lead: string): boolean;
+  /** The end of the lead that is the label, or nothing. */
+  textIn(lead: string): string;
+}
+
+export function labelOf(source: string, flags = ''): Label {
+  const isAfter = endingIn(source, flags);
+  const atEnd = new RegExp(`(?:${source})$`, flags);
+  return Object.assign(isAfter, { textIn: (lead: string) => (isAfter(lead) && atEnd.exec(lead)?.[0]) || '' });
+}
+
 /** `endings` count at the end of a longer word too, as in `homePhone`. `words` would not be safe there: `hotel`. */
-const label = (endings: string, words: string, after = AFTER_LABEL) =>
-  endingIn(`(?:${inAnyCase(endings)}|(?<![A-Za-z](?<!${ESCAPE}))${inAnyCase(words)})${after}`);
+export function label(endings: string, words: string, after = AFTER_LABEL): Label {
+  const source = `(?:${inAnyCase(endings)}|(?<![A-Za-z](?<!${ESCAPE}))${inAnyCase(words)})${after}`;
+  return labelOf(source);
+}
 
 export const isAfterSsnLabel = label('ssn|social[ _-]?security', 'ss#|social|itin|tin|tax[ _-]?id');
 

@@ -61,6 +61,13 @@ export function firstDifference(
   return undefined;
 }
 
+function adviceFor({ finder, keepWords }: Wanted): string {
+  if (finder === 1) return '';
+  return keepWords.length > 0
+    ? ' A token may be one of keepWords. Try another tweak.'
+    : ' Try another tweak.';
+}
+
 /** The rules are made so that this holds. A text is often the only copy, so it is checked all the same. */
 export function* refusalUnlessFoundAgain(
   { before, text, matches }: Rewritten,
@@ -79,6 +86,6 @@ export function* refusalUnlessFoundAgain(
     return undefined;
   return new CroupierError(
     'invalid_value',
-    'The tokens would not be found again as they were written, so the text could not be read back.',
+    `The tokens would not be found again as they were written, so the text could not be read back.${adviceFor(wanted)}`,
   );
 }

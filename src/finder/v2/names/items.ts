@@ -1,0 +1,158 @@
+/** A text as its words and numbers, each with only what its token would share with it. */
+import {
+  classOf,
+  isAsciiDigit,
+  isCapital,
+  isWordCharacter,
+  type WordKind,
+} from '../../../formats/name/classify.js';
+import type { WordClass } from '../../../formats/name/tables.js';
+import { type Pausing, STRIDE, type TextPlace } from '../../scan.js';
+
+/** Where the capitals are: `jane`, `J`, `Jane`, `McKay`, `JANE`, or any other way. */
+export type Form = 'lower' | 'initial' | 'title' | 'inner' | 'upper' | 'other';
+
+export interface Item extends TextPlace {
+  /** In NFC. */
+  readonly word: string;
+  /** A `barred` word is never taken, and is no reason to take another. */
+  kind: WordKind | 'number' | 'barred';
+  readonly wordClass: WordClass | undefined;
+  readonly form: Form;
+  /** What stands between the item before and this one, without escaped letters. */
+  readonly gap: string;
+  /** Whether an escaped letter, as in `Jos\u00e9`, directly precedes or follows it. */
+  readonly escapeBefore: 'capital' | 'small' | undefined;
+  readonly escapeAfter: boolean;
+  isTaken: boolean;
+}
+
+/** Stands before the first item and after the last. */
+export const NOTHING: Item = {
+  start: 0,
+  end: 0,
+  word: '',
+  kind: 'barred',
+  wordClass: undefined,
+  form: 'other',
+  gap: '\n',
+  escapeBefore: undefined,
+  escapeAfter: false,
+  isTaken: false,
+};
+
+/** What is written over a span, an escaped capital and another escaped letter before items are read. */
+export const [SPAN, ESCAPED_CAPITAL, ESCAPED_SMALL] = ['\0', '\x01', '\x02'];
+
+const LONGEST_WORD = 40;
+const LONGEST_NUMBER = 6;
+const [BETWEEN, DIGIT, LETTER] = [0, 1, 2];
+
+const sortOf = (code: number) => (isAsciiDigit(code) ? DIGIT : isWordCharacter(code) ? LETTER : BETWEEN);
+const ASCII_SORTS = Uint8Array.from({ length: 0x80 }, (_, code) =>
+  isAsciiDigit(code) ? DIGIT : /[A-Za-z]/.test(String.fromCharCode(code)) ? LETTER : BETWEEN,
+);
+
+function formOf(word: string): Form {
+  let [capitals, lastCapital, length] = [0, -1, 0];
+  for (let at = 0; at < word.length; at++, length++) {
+    const code = word.codePointAt(at) as number;
+    if (code > 0xffff) at++;
+    if (!(code < 0x80 ? code <= 0x5a : isCapital(code))) continue;
+    if (capitals++ === 0 && length > 0) return 'other';
+    lastCapital = length;
+  }
+  if (capitals === 0) return 'lower';
+  if (capitals === 1) return length === 1 ? 'initial' : 'title';
+  if (capitals === length) return 'upper';
+  return capitals === 2 && (lastCapital === 2 || lastCapital === 3) && lastCapital < length - 1
+    ? 'inner'
+    : 'other';
+}
+
+const withoutEscapes = (gap: string) =>
+  gap.includes(ESCAPED_CAPITAL) || gap.includes(ESCAPED_SMALL)
+    ? gap.replaceAll(ESCAPED_CAPITAL, '').replaceAll(ESCAPED_SMALL, '')
+    : gap;
+
+type Spelling = Pick<Item, 'word' | 'kind' | 'wordClass' | 'form'>;
+
+function spellingOf(written: string, isAscii: boolean): Spelling {
+  const isNumber = isAsciiDigit(written.charCodeAt(0));
+  const word = isAscii || written.length > 4 * LONGEST_WORD ? written : written.normalize('NFC');
+  if (word.length > (isNumber ? LONGEST_NUMBER : LONGEST_WORD))
+    return { word, kind: 'barred', wordClass: undefined, form: 'other' };
+  if (isNumber) return { word, kind: 'number', wordClass: undefined, form: 'other' };
+  const wordClass = classOf(word);
+  return { word, kind: wordClass?.kind ?? 'unlisted', wordClass, form: formOf(word) };
+}
+
+/** Short everyday words by their hash, since a look-up in the tables is most of a word's cost. It holds no name. */
+const everydayWords: (Spelling | undefined)[] = new Array(1 << 12).fill(undefined);
+/** A longer slice would keep its whole text in memory. */
+const LONGEST_EVERYDAY_WORD = 12;
+
+function spellingAt(text: string, start: number, end: number, hash: number, isAscii: boolean): Spelling {
+  const slot = hash & (everydayWords.length - 1);
+  const known = everydayWords[slot];
+  if (known !== undefined && known.word.length === end - start && text.startsWith(known.word, start))
+    return known;
+  const spelling = spellingOf(text.slice(start, end), isAscii);
+  const isEveryday = spelling.kind === 'kept' || (spelling.kind === 'word' && spelling.form === 'lower');
+  if (isEveryday && end - start <= LONGEST_EVERYDAY_WORD) everydayWords[slot] = spelling;
+  return spelling;
+}
+
+const isEscape = (code: number) => code === 1 || code === 2;
+
+function itemAt(text: string, gapStart: number, start: number, end: number, spelling: Spelling): Item {
+  const gap = text.slice(gapStart, start);
+  const before = start > 0 ? text.charCodeAt(start - 1) : 0;
+  return {
+    start,
+    end,
+    word: spelling.word,
+    kind: spelling.kind,
+    wordClass: spelling.wordClass,
+    form: spelling.form,
+    gap: gap.length > 1 || isEscape(before) ? withoutEscapes(gap) : gap,
+    escapeBefore: isEscape(before) ? (text[start - 1] === ESCAPED_CAPITAL ? 'capital' : 'small') : undefined,
+    escapeAfter: end < text.length && isEscape(text.charCodeAt(end)),
+    isTaken: false,
+  };
+}
+
+/** Ends with a barred item that holds the last gap. */
+export function* readItems(text: string): Pausing<Item[]> {
+  const items: Item[] = [];
+  let [gapStart, start, sort, nextPause] = [0, 0, BETWEEN, STRIDE];
+  let isAscii = true;
+  let hash = 0;
+  for (let at = 0; at <= text.length; ) {
+    const code = at === text.length ? 0 : (text.codePointAt(at) as number);
+    const next = code < 0x80 ? ASCII_SORTS[code] : sortOf(code);
+    if (next !== sort) {
+      if (sort !== BETWEEN) {
+        items.push(itemAt(text, gapStart, start, at, spellingAt(text, start, at, hash, isAscii)));
+        gapStart = at;
+      }
+      start = at;
+      sort = next;
+      isAscii = true;
+      hash = 0;
+    }
+    hash = (Math.imul(hash, 31) + code) | 0;
+    if (code >= 0x80) isAscii = false;
+    at += code > 0xffff ? 2 : 1;
+    if (at < nextPause) continue;
+    nextPause += STRIDE;
+    yield;
+  }
+  const rest = withoutEscapes(text.slice(gapStart));
+  items.push({
+    ...itemAt(text, text.length, text.length, text.length, NOTHING),
+    gap: `${rest}\n`,
+    escapeBefore: undefined,
+  });
+  return items;
+}

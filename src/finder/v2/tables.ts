@@ -1,0 +1,145 @@
+/** In a pasted table, a column's header is the label of every cell under it. */
+import { DASH, LABELLED_CARD, LABELLED_SSN, SPACE } from '../digit-shapes.js';
+import type { Kind, Wanted } from '../kinds.js';
+import {
+  inAnyCase,
+  isAfterCardLabel,
+  isAfterPhoneLabel,
+  isAfterSsnLabel,
+  type Label,
+  labelOf,
+} from '../labels.js';
+import { endOf, type Pausing, type Shape, STRIDE, type TextPlace } from '../scan.js';
+import { ID_RULES } from './national-ids.js';
+
+export interface TableCells {
+  /** Numbers under a header of their kind. */
+  readonly numbers: Shape[];
+  /** Cells under a header such as `name` or `city`. */
+  readonly names: TextPlace[];
+  /** The labels in the headers, which must stay as they are. */
+  readonly labels: TextPlace[];
+}
+
+interface ColumnRule {
+  readonly label: Label;
+  /** Without one, the cell holds names. */
+  readonly shape?: RegExp;
+}
+
+const WHOSE =
+  'first|last|middle|given|family|full|maiden|nick|sur|fore|customer|client|patient|employee|contact|' +
+  'home|billing|shipping|mailing|street';
+const NAME_HEADER = labelOf(
+  `^(?:${inAnyCase(WHOSE)}[ _-]?)?${inAnyCase('name|address|street|city|town')}[ _]?[12]?`,
+);
+const PHONE_CELL = new RegExp(
+  `\\(?\\+?\\d(?:[${SPACE}./()${DASH}]{0,3}\\d){6,14}(?: ?(?:[xX]|ext\\.?) ?\\d{1,6})?`,
+  'y',
+);
+
+const COLUMN_RULES = new Map<Kind, ColumnRule>([
+  ...ID_RULES,
+  ['ssn', { label: isAfterSsnLabel, shape: LABELLED_SSN }],
+  ['card', { label: isAfterCardLabel, shape: LABELLED_CARD }],
+  ['phone', { label: isAfterPhoneLabel, shape: PHONE_CELL }],
+  ['name', { label: NAME_HEADER }],
+]);
+
+const DELIMITERS = ['\t', '|', ';', ','];
+const HAS_DELIMITER = /[\t|;,]/;
+const LONGEST_HEADER = 48;
+/** What leads up to a table on its first line, as in `{"csv":"` or `Our list: `. */
+const INTRODUCTION = /^.*:/s;
+const NO_HEADER = /[:@]|\d{3}/;
+const PADDING = new Set(' \r"\'`*\\');
+const CLOSING = new Set([...PADDING, '}', ']']);
+
+/** A delimiter between two quotes does not count, if the first of them opens the cell. */
+function cellsOf(line: string, delimiter: string): TextPlace[] {
+  const cells: TextPlace[] = [];
+  for (let start = 0; start <= line.length; ) {
+    const quote = line[start] === ' ' ? start + 1 : start;
+    const closing = line[quote] === '"' ? line.indexOf('"', quote + 1) : -1;
+    const next = line.indexOf(delimiter, Math.max(start, closing));
+    const end = next < 0 ? line.length : next;
+    cells.push({ start, end });
+    start = end + 1;
+  }
+  return cells;
+}
+
+function trimmed(line: string, { start, end }: TextPlace): TextPlace {
+  let [from, to] = [start, end];
+  while (from < to && PADDING.has(line[from])) from++;
+  while (from < to && CLOSING.has(line[to - 1])) to--;
+  return { start: from, end: to };
+}
+
+interface Column extends ColumnRule {
+  readonly kind: Kind;
+  /** Where its label stands, until a cell under it is found. */
+  unused?: TextPlace;
+}
+
+interface Table {
+  readonly delimiter: string;
+  readonly columns: readonly (Column | undefined)[];
+}
+
+type Rules = readonly (readonly [Kind, ColumnRule])[];
+
+function columnOf(line: string, cell: TextPlace, offset: number, rules: Rules): Column | undefined {
+  const { start, end } = trimmed(line, cell);
+  if (end - start > LONGEST_HEADER) return undefined;
+  const header = line.slice(start, end);
+  for (const [kind, rule] of rules) {
+    const { length } = rule.label.textIn(header);
+    if (length > 0) return { ...rule, kind, unused: { start: offset + end - length, end: offset + end } };
+  }
+  return undefined;
+}
+
+function tableUnder(line: string, offset: number, rules: Rules): Table | undefined {
+  const delimiter = DELIMITERS.find((each) => line.includes(each));
+  if (delimiter === undefined) return undefined;
+  const cells = cellsOf(line, delimiter);
+  const start = INTRODUCTION.exec(line.slice(0, cells[0].end))?.[0].length ?? 0;
+  if (cells.length < 2 || NO_HEADER.test(line.slice(start))) return undefined;
+  cells[0] = { start, end: cells[0].end };
+  const columns = cells.map((cell) => columnOf(line, cell, offset, rules));
+  return columns.some(Boolean) ? { delimiter, columns } : undefined;
+}
+
+function addCell(found: TableCells, column: Column, line: string, cell: TextPlace, offset: number): void {
+  const { start, end } = trimmed(line, cell);
+  const place = { start: offset + start, end: offset + end };
+  if (start === end) return;
+  if (column.shape === undefined) found.names.push(place);
+  else if (endOf(column.shape, line, start) === end) found.numbers.push({ ...place, kind: column.kind });
+  else return;
+  if (column.unused) found.labels.push(column.unused);
+  column.unused = undefined;
+}
+
+export function* findCells(text: string, wanted: Wanted): Pausing<TableCells> {
+  const found: TableCells = { numbers: [], names: [], labels: [] };
+  if (!text.includes('\n')) return found;
+  const rules = [...COLUMN_RULES].filter(([kind]) => wanted.has(kind));
+  let table: Table | undefined;
+  let [offset, nextPause] = [0, STRIDE];
+  const lines = text.split('\n');
+  for (const [number, line] of lines.entries()) {
+    const cells = table ? cellsOf(line, table.delimiter) : [];
+    if (cells.length === table?.columns.length) {
+      for (const [index, column] of table.columns.entries())
+        if (column) addCell(found, column, line, cells[index], offset);
+    } else if (table || HAS_DELIMITER.test(lines[number + 1] ?? ''))
+      table = tableUnder(line, offset, rules) ?? (cells.length > 1 ? table : undefined);
+    offset += line.length + 1;
+    if (offset < nextPause) continue;
+    nextPause = offset + STRIDE;
+    yield;
+  }
+  return found;
+}
