@@ -3,6 +3,8 @@ import type { Format } from '../../formats/format.js';
 import { type Pausing, STRIDE, type TextPlace } from '../scan.js';
 
 const [FEWEST_DIGITS, RUN_OF_DIGITS, FEWEST_HIDDEN] = [4, 6, 3];
+const FEWEST_LETTERS = 4;
+const LONGEST_TOKEN = 256;
 const PIECE = /\d(?:[ .-]?\d){0,40}|\p{L}(?:[._+-]?[\p{L}\d]){0,63}/gu;
 const PIECES_BETWEEN_PAUSES = STRIDE / 16;
 
@@ -19,6 +21,7 @@ class Fragments {
   readonly #runs = new Set<string>();
 
   add({ text, type, codec }: Token): void {
+    if (text.length > LONGEST_TOKEN) return;
     if (type === 'mailbox') this.#addWord(text.slice(0, text.lastIndexOf('@')));
     else if (type === 'name' || type === 'words')
       for (const word of text.split(' ')) this.#addWord(`${word}s`);
@@ -26,7 +29,7 @@ class Fragments {
   }
 
   #addWord(word: string): void {
-    if (word.length > FEWEST_DIGITS - 1) this.#pieces.add(word);
+    if (word.length >= FEWEST_LETTERS) this.#pieces.add(word);
   }
 
   /** Digits that the format keeps are the value's own, so a piece of only those is right as it is. */

@@ -30,7 +30,7 @@ const STREET = anyOf('street lane way park court place drive square');
 const OBJECT = anyOf('i you we he she it they me us this that these those the a an your my our all');
 /** After these it is a name: `Rose has`. */
 const PREDICATE = anyOf(
-  'is was has had does did will would can should and or lives says said asks wants [a-z]{2,}ed',
+  'is was has had does did will would can should and or lives says said asks wants needs owes gets paid sent wrote [a-z]{2,}ed',
 );
 
 const kindOfWord = (word: string) => kindOf(word.normalize());
@@ -83,7 +83,7 @@ export class Judge<Entry extends Known> {
 
   #verdict(place: Surroundings, form: Form): Verdict {
     const { spelled } = place;
-    const isExact = form.entry.text.includes(spelled);
+    const isExact = spelled === (form.word ?? form.entry.text);
     const key = `${Number(isExact)}${spelled}`;
     const sort = this.#commonness.get(key) ?? commonness(spelled, isExact, this.purpose);
     this.#commonness.set(key, sort);

@@ -1,7 +1,7 @@
 /** The tokens or values that a conversation knows, in each form in which they may recur. */
 import { kindOf } from '../../formats/name/classify.js';
 import type { Pausing } from '../scan.js';
-import { keyOf, respell, wordsOf } from './spelling.js';
+import { keyOf, type Respell, respellerOf, wordsOf } from './spelling.js';
 import { Surroundings } from './surroundings.js';
 import { Trie } from './trie.js';
 
@@ -21,6 +21,8 @@ export interface Form<Entry extends Known = Known> {
   readonly entry: Entry;
   readonly shape: 'whole' | 'dashed' | 'word' | 'tail';
   readonly firstSymbol: number;
+  /** For one word of several: how it is spelled there. */
+  readonly word?: string;
   /** For one word of several: its phrases with the words beside it. */
   readonly within?: readonly string[];
 }
@@ -47,7 +49,8 @@ export class KnownForms<Entry extends Known> {
   readonly spaced = new Trie<Form<Entry>>();
   /** Keys that take separators anywhere. */
   readonly regrouped = new Trie<Form<Entry>>();
-  readonly initials = new Set<number>();
+  /** 1 for each UTF-16 unit that starts a key. */
+  readonly initials = new Uint8Array(0x10000);
   readonly #words = new Set<string>();
 
   static *of<Entry extends Known>(entries: readonly Entry[]): Pausing<KnownForms<Entry>> {
@@ -59,6 +62,10 @@ export class KnownForms<Entry extends Known> {
     return forms;
   }
 
+  get isEmpty(): boolean {
+    return !this.literal.hasLongerKeys;
+  }
+
   /** Whether this is a word of a known name. */
   hasWord(word: string): boolean {
     return this.#words.has(bare(word));
@@ -67,7 +74,7 @@ export class KnownForms<Entry extends Known> {
   #put(trie: Trie<Form<Entry>>, key: string, form: Form<Entry>): void {
     if (key === '') return;
     trie.add(key, form);
-    this.initials.add(key.charCodeAt(0));
+    this.initials[key.charCodeAt(0)] = 1;
   }
 
   *#add(entry: Entry): Pausing<void> {
@@ -106,11 +113,13 @@ export class KnownForms<Entry extends Known> {
         .filter(Boolean)
         .map((phrase) => phrase.toLowerCase());
       this.#words.add(bare(word));
-      this.#put(this.spaced, bare(word), { entry, shape: 'word', firstSymbol, within });
+      this.#put(this.spaced, bare(word), { entry, shape: 'word', firstSymbol, word, within });
       if (index % ENTRIES_BETWEEN_PAUSES === ENTRIES_BETWEEN_PAUSES - 1) yield;
     }
   }
 }
+
+const respellers = new WeakMap<Known, { counterpart: string; respell: Respell | undefined }>();
 
 /** What to write for `spelled`, which is a form of a token or value whose other half is `counterpart`. */
 export function counterpartAs(
@@ -120,6 +129,9 @@ export function counterpartAs(
 ): string | undefined {
   if (shape === 'dashed') return dashed(counterpart);
   if (spelled === entry.text) return counterpart;
-  const hasSameLayout = shape === 'whole' && spelled.toLowerCase() === entry.text.toLowerCase();
-  return respell(spelled, entry.text, counterpart, firstSymbol) ?? (hasSameLayout ? counterpart : undefined);
+  if (respellers.get(entry)?.counterpart !== counterpart)
+    respellers.set(entry, { counterpart, respell: respellerOf(entry.text, counterpart) });
+  const respell = respellers.get(entry)?.respell;
+  if (respell) return respell(spelled, firstSymbol);
+  return shape === 'whole' && spelled.toLowerCase() === entry.text.toLowerCase() ? counterpart : undefined;
 }

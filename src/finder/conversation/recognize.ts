@@ -1,6 +1,6 @@
 /** Looks for a conversation's tokens or values in a text, however they are spelled. */
 import { maskEscapes } from '../escapes.js';
-import type { Pausing, TextPlace } from '../scan.js';
+import { endOf, type Pausing, type TextPlace } from '../scan.js';
 import { isEndOpen, isInsideWord, SearchBudget, type Window, wholeOf } from '../whole-words.js';
 import { Judge, type Purpose } from './judge.js';
 import type { Form, Known, KnownForms } from './known.js';
@@ -22,7 +22,7 @@ export interface Sightings<Entry extends Known> {
 
 const TRIES = 3;
 const LONGEST_GAP = 3;
-const SPACE = 0x20;
+const [SPACE, NINE] = [0x20, 0x39];
 /** A phone number may follow this with nothing between. */
 const DIALING_PREFIX = /(?<=(?:\+|(?<!\w)00)\d{1,3}|(?<![\w.])[018])\d/y;
 
@@ -30,6 +30,7 @@ class Reader<Entry extends Known> {
   readonly masked: string;
   /** Whether a key that started at the last place could go on past the text's end. */
   isOpen = false;
+  #sightings: Sighting<Entry>[] = [];
 
   constructor(
     private readonly text: string,
@@ -40,25 +41,33 @@ class Reader<Entry extends Known> {
   }
 
   /** What starts here and ends with a word, the longest first. */
-  sightingsAt(start: number): Sighting<Entry>[] | undefined {
+  sightingsAt(start: number): readonly Sighting<Entry>[] {
     const { text, masked, known } = this;
     this.isOpen = false;
-    if (masked[start] !== text[start]) return undefined;
-    const ends = new Map<number, Form<Entry>[]>();
-    if (isInsideWord(masked, start)) {
-      DIALING_PREFIX.lastIndex = start;
-      if (!DIALING_PREFIX.test(masked)) return undefined;
-      this.#follow(known.regrouped, start, ends, 'tail');
-    } else {
-      for (const trie of [known.literal, known.spaced, known.regrouped]) this.#follow(trie, start, ends);
+    if (this.#sightings.length > 0) this.#sightings = [];
+    if (!isInsideWord(masked, start)) {
+      if (masked.charCodeAt(start) !== text.charCodeAt(start)) return this.#sightings;
+      this.#follow(known.literal, start);
+      this.#follow(known.spaced, start);
+      this.#follow(known.regrouped, start);
+    } else if (text.charCodeAt(start) <= NINE && endOf(DIALING_PREFIX, masked, start) > 0) {
+      this.#follow(known.regrouped, start, 'tail');
     }
-    return [...ends].map(([end, forms]) => ({ start, end, forms })).sort((one, other) => other.end - one.end);
+    if (this.#sightings.length > 1) this.#sightings.sort((one, other) => other.end - one.end);
+    return this.#sightings;
   }
 
-  #follow(root: Trie<Form<Entry>>, start: number, ends: Map<number, Form<Entry>[]>, only?: 'tail'): void {
+  #note(start: number, end: number, forms: readonly Form<Entry>[]): void {
+    const same = this.#sightings.findIndex((sighting) => sighting.end === end);
+    if (same < 0) this.#sightings.push({ start, end, forms });
+    else this.#sightings[same] = { start, end, forms: this.#sightings[same].forms.concat(forms) };
+    this.budget.spend(forms.length + this.#sightings.length);
+  }
+
+  #follow(root: Trie<Form<Entry>>, start: number, only?: 'tail'): void {
     const { text, masked, known } = this;
     let node: Trie<Form<Entry>> | undefined = root;
-    for (let [at, gap] = [start, 0]; node?.hasLongerKeys; this.budget.spend(1)) {
+    for (let at = start, gap = 0; node?.hasLongerKeys; this.budget.spend(1)) {
       this.isOpen ||= at === text.length;
       if (at === text.length) return;
       const unit = text.charCodeAt(at++);
@@ -75,9 +84,9 @@ class Reader<Entry extends Known> {
       while (fold(text.charCodeAt(at)) === ACCENT) at++;
       this.isOpen ||= isEndOpen(text, at);
       if (isInsideWord(masked, at)) continue;
-      this.budget.spend(node.items.length);
+      if (only) this.budget.spend(node.items.length);
       const forms = only ? node.items.filter(({ shape }) => shape === only) : node.items;
-      if (forms.length > 0) ends.set(at, ends.get(at)?.concat(forms) ?? forms);
+      if (forms.length > 0) this.#note(start, at, forms);
     }
   }
 }
@@ -93,14 +102,14 @@ export function* recognize<Entry extends Known>(
   const budget = new SearchBudget(TRIES * text.length);
   const reader = new Reader(text, known, budget);
   const judge = new Judge(known, purpose);
-  for (let start = from; start < text.length && known.initials.size > 0; start++) {
+  for (let start = from; start < text.length && !known.isEmpty; start++) {
     if (budget.isPauseDue()) yield;
     const unit = text.charCodeAt(start);
     const code = fold(unit);
-    if (!known.initials.has(code === SEPARATOR ? unit : code)) continue;
+    if (code === ACCENT || !known.initials[code === SEPARATOR ? unit : code]) continue;
     const sightings = reader.sightingsAt(start);
     if (more && reader.isOpen) return { meant, doubtful, settled: start };
-    for (const { end, forms } of sightings ?? []) {
+    for (const { end, forms } of sightings) {
       const place = new Surroundings(text, reader.masked, start, end);
       const { verdict, forms: chosen } = judge.decide(place, forms);
       if (more && place.reach > text.length) return { meant, doubtful, settled: start };

@@ -49,9 +49,8 @@ export function valuesOfMatches(
 }
 
 /** Whether the place would get an unrelated token of its own, or none, so that a model would lose the thread. */
-function needsWholeToken(spelled: string, { entry, shape }: Form, isTakenAlone: boolean): boolean {
-  if (shape === 'word')
-    return entry.type === 'words' && entry.text.toLowerCase().includes(spelled.toLowerCase());
+function needsWholeToken(spelled: string, { entry, shape, word }: Form, isTakenAlone: boolean): boolean {
+  if (shape === 'word') return entry.type === 'words' && word?.toLowerCase() === spelled.toLowerCase();
   return shape === 'tail' || !isTakenAlone;
 }
 
@@ -62,9 +61,14 @@ export function* recurrencesOf(
   formatOf: FormatLookup,
   mayWriteParts: boolean,
 ): Pausing<Span[]> {
-  // The earlier of two equal values has the phrases.
-  const distinct = new Map(values.toReversed().map((value) => [`${value.format} ${value.text}`, value]));
-  const known = yield* KnownForms.of([...distinct.values()].reverse());
+  const distinct = new Map<string, KnownValue>();
+  for (const [index, value] of values.entries()) {
+    const key = `${value.format} ${value.text}`;
+    // The earlier of two equal values has the phrases.
+    if (!distinct.has(key) && isTaken(value.text, formatOf(value.format), 'value')) distinct.set(key, value);
+    if (index % SPANS_BETWEEN_PAUSES === 0) yield;
+  }
+  const known = yield* KnownForms.of([...distinct.values()]);
   const spans: Span[] = [];
   for (const { start, end, forms } of (yield* recognize(text, known, 'hiding')).meant) {
     const [form] = forms;
@@ -72,7 +76,6 @@ export function* recurrencesOf(
     const span = { start, end, format, dashed: form.shape === 'dashed' };
     const spelled = valueAt(text, span);
     const isTakenAlone = isTaken(spelled, formatOf(format), 'value');
-    if (!isTaken(value, formatOf(format), 'value')) continue;
     if (mayWriteParts && needsWholeToken(spelled, form, isTakenAlone))
       spans.push({
         ...span,

@@ -72,16 +72,11 @@ function inCase(wanted: ReturnType<typeof caseOf>, symbol: string): string {
   return cased.length === symbol.length ? cased : symbol;
 }
 
-/**
- * `spelled` has the symbols of `known` from `firstSymbol` on. This puts those of `counterpart` in their places,
- * and gives nothing if the two do not line up.
- */
-export function respell(
-  spelled: string,
-  known: string,
-  counterpart: string,
-  firstSymbol: number,
-): string | undefined {
+/** `spelled` has the symbols of a known text from `firstSymbol` on. Gives it with the counterpart's in their places. */
+export type Respell = (spelled: string, firstSymbol: number) => string;
+
+/** Nothing if the symbols of the two do not line up. */
+export function respellerOf(known: string, counterpart: string): Respell | undefined {
   const [ours, theirs] = [charactersOf(known), charactersOf(counterpart)];
   const linesUp = (one: string, index: number) =>
     isSymbol(one) ? isSymbol(theirs[index]) : one === theirs[index];
@@ -89,9 +84,12 @@ export function respell(
   const symbols = theirs.filter(isSymbol);
   const keepsCapitals = ours.every((one, index) => caseOf(one) === caseOf(theirs[index]));
   // Hexadecimal has one case throughout, wherever its letters fall. In base 62, case is part of the value.
-  const oneCase = caseOf(known + counterpart) === 'mixed' ? 'mixed' : caseOf(spelled);
-  let next = firstSymbol;
-  return charactersOf(spelled)
-    .map((one) => (isSymbol(one) ? inCase(keepsCapitals ? caseOf(one) : oneCase, symbols[next++]) : one))
-    .join('');
+  const hasOneCase = caseOf(known + counterpart) !== 'mixed';
+  return (spelled, firstSymbol) => {
+    const wholeCase = hasOneCase ? caseOf(spelled) : 'mixed';
+    let next = firstSymbol;
+    return charactersOf(spelled)
+      .map((one) => (isSymbol(one) ? inCase(keepsCapitals ? caseOf(one) : wholeCase, symbols[next++]) : one))
+      .join('');
+  };
 }
