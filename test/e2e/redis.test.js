@@ -34,7 +34,7 @@ testWith('redis-server')(
     const restarted = await start('1');
     await untilMetric(restarted, 'croupier_redis_away', 0);
     expect([await statusOf(restarted, 2), await statusOf(restarted, 1)]).toEqual([429, 200]);
-    expect(await redis.call('get', 'croupier:10/3600:small')).toBe('10');
+    expect(await redis.call('get', 'croupier:small')).toBe('10');
 
     const replicas = [restarted, second];
     const load = keepLoading(async () => {
