@@ -49,9 +49,7 @@ const COLUMN_RULES = new Map<Kind, ColumnRule>([
 const DELIMITERS = ['\t', '|', ';', ','];
 const HAS_DELIMITER = /[\t|;,]/;
 const LONGEST_HEADER = 48;
-/** What leads up to a table on its first line, as in `{"csv":"` or `Our list: `. */
-const INTRODUCTION = /^.*:/s;
-const NO_HEADER = /[:@]|\d{3}/;
+const NO_HEADER = /@|\d{3}/;
 const PADDING = new Set(' \r"\'`*\\');
 const CLOSING = new Set([...PADDING, '}', ']']);
 
@@ -89,8 +87,7 @@ interface Table {
 
 type Rules = readonly (readonly [Kind, ColumnRule])[];
 
-function columnOf(line: string, cell: TextPlace, offset: number, rules: Rules): Column | undefined {
-  const { start, end } = trimmed(line, cell);
+function columnOf(line: string, { start, end }: TextPlace, offset: number, rules: Rules): Column | undefined {
   if (end - start > LONGEST_HEADER) return undefined;
   const header = line.slice(start, end);
   for (const [kind, rule] of rules) {
@@ -101,13 +98,14 @@ function columnOf(line: string, cell: TextPlace, offset: number, rules: Rules): 
 }
 
 function tableUnder(line: string, offset: number, rules: Rules): Table | undefined {
-  const delimiter = DELIMITERS.find((each) => line.includes(each));
-  if (delimiter === undefined) return undefined;
-  const cells = cellsOf(line, delimiter);
-  const start = INTRODUCTION.exec(line.slice(0, cells[0].end))?.[0].length ?? 0;
-  if (cells.length < 2 || NO_HEADER.test(line.slice(start))) return undefined;
-  cells[0] = { start, end: cells[0].end };
-  const columns = cells.map((cell) => columnOf(line, cell, offset, rules));
+  // What leads up to a table on its first line, as in `{"csv":"` or `Our list: `, is left out.
+  const start = line.lastIndexOf(':') + 1;
+  const header = line.slice(start);
+  const delimiter = DELIMITERS.find((each) => header.includes(each));
+  if (delimiter === undefined || NO_HEADER.test(header)) return undefined;
+  const cells = cellsOf(header, delimiter).map((cell) => trimmed(header, cell));
+  if (cells.filter((cell) => cell.start < cell.end).length < 2) return undefined;
+  const columns = cells.map((cell) => columnOf(header, cell, offset + start, rules));
   return columns.some(Boolean) ? { delimiter, columns } : undefined;
 }
 

@@ -7,7 +7,7 @@ import type { Pausing, Shape, TextPlace } from '../../scan.js';
 import { forEachIndex, overlapFinder } from '../places.js';
 import { ESCAPED_CAPITAL, ESCAPED_SMALL, type Item, readItems, SPAN } from './items.js';
 import { continuesName, couldRepeatName, isSeed, precedesName } from './people.js';
-import { at, isListedName, isOpen } from './reading.js';
+import { at, isListedName } from './reading.js';
 import { takeAddresses } from './streets.js';
 
 /** All places are in order. */
@@ -97,13 +97,28 @@ function* takeRepeats(items: readonly Item[]): Pausing<void> {
   });
 }
 
-function hasToken(word: string, { codec }: CompiledSpec): boolean {
+function hasToken({ word, wordClass }: Item, { codec }: CompiledSpec): boolean {
+  if (wordClass) return wordClass.kind !== 'kept';
   try {
     return codec.parse(word, 'value').size > 1n;
   } catch (error) {
     if (error instanceof CroupierError) return false;
     throw error;
   }
+}
+
+/** Items that touch, as in `221B`, are one match. */
+function* shapesOf(items: readonly Item[], format: CompiledSpec): Pausing<Shape[]> {
+  const names: Shape[] = [];
+  let first = 0;
+  yield* forEachIndex(items.length - 1, (index) => {
+    const [{ isTaken, end }, next] = [items[index], items[index + 1]];
+    if (isTaken && next.isTaken && next.start === end) return;
+    if (isTaken && items.slice(first, index + 1).some((item) => hasToken(item, format)))
+      names.push({ start: items[first].start, end, kind: 'name' });
+    first = index + 1;
+  });
+  return names;
 }
 
 export function* findNames(search: NameSearch): Pausing<Shape[]> {
@@ -130,12 +145,5 @@ export function* findNames(search: NameSearch): Pausing<Shape[]> {
   yield* takeAddresses(items);
   yield* takeRepeats(items);
 
-  const names: Shape[] = [];
-  yield* forEachIndex(count, (index) => {
-    const item = items[index];
-    if (!item.isTaken || !(isOpen(item) || item.kind === 'number')) return;
-    if (item.wordClass || hasToken(item.word, format))
-      names.push({ start: item.start, end: item.end, kind: 'name' });
-  });
-  return names;
+  return yield* shapesOf(items, format);
 }

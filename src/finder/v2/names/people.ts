@@ -3,6 +3,7 @@ import type { Item } from './items.js';
 import {
   APOSTROPHE,
   at,
+  cueAfter,
   cueAt,
   cueBefore,
   isCapitalised,
@@ -18,7 +19,7 @@ import {
 
 const GREETINGS = wordsOf('am hi hello hey dear thanks named called');
 const PLACE_CUES = wordsOf('in from to at near');
-const TIME_CUES = wordsOf('in since until early late mid last next this the');
+const TIME_CUES = wordsOf('in since until late mid last next this the');
 const NAME_LABELS = wordsOf('name surname');
 const AFTER_SUBJECT = wordsOf(
   'is was has had and who said says asked told wrote called lives works went came',
@@ -86,7 +87,7 @@ function isNameWordSeed(items: readonly Item[], index: number): boolean {
   if (isBesideNumber(items, index)) return false;
   if (isMidSentence(items, index)) return !TIME_CUES.has(cueBefore(items, index));
   if (next.gap === ', ' || APOSTROPHE.test(next.gap) || AFTER_CLOSING.test(items[index].gap)) return true;
-  return next.form === 'lower' && AFTER_SUBJECT.has(cueBefore(items, index + 1));
+  return AFTER_SUBJECT.has(cueAfter(items, index));
 }
 
 /** Short words in capitals are mostly abbreviations. */
@@ -183,7 +184,7 @@ export function couldRepeatName(items: readonly Item[], index: number): boolean 
     isTitled(item) &&
     !isBeforeNegation(items[index + 1]) &&
     !isBesideNumber(items, index) &&
-    !AFTER_VERB.has(cueBefore(items, index + 1)) &&
+    !AFTER_VERB.has(cueAfter(items, index)) &&
     items[index + 1].form !== 'initial'
   );
 }

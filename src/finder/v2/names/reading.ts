@@ -44,3 +44,6 @@ export function cueAt(items: readonly Item[], index: number): string {
 /** The cue that stands one space before an item. */
 export const cueBefore = (items: readonly Item[], index: number): string =>
   isSpace(at(items, index).gap) ? cueAt(items, index - 1) : '';
+
+export const cueAfter = (items: readonly Item[], index: number): string =>
+  isSpace(items[index + 1].gap) ? cueAt(items, index + 1) : '';
