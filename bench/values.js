@@ -22,11 +22,13 @@ export function luhnSum(digits) {
 export const withCheckDigit = (digits) => digits + ((10 - luhnSum(`${digits}0`)) % 10);
 
 /** Faker is large, so only a process that wants names loads it. */
-function nameAt(index) {
+function fakerAt(index) {
   const { faker } = createRequire(import.meta.url)('@faker-js/faker/locale/en');
   faker.seed(index);
-  return faker.person.fullName();
+  return faker;
 }
+
+const nameAt = (index) => fakerAt(index).person.fullName();
 
 const MAKERS = {
   ssn(index) {
@@ -40,6 +42,10 @@ const MAKERS = {
       .replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'),
   long: (index) =>
     Buffer.from(hexOf('long', index), 'hex').toString('base64').replace(/\W/g, 'x').slice(0, 64),
+  uuid4: (index) => fakerAt(index).string.uuid(),
+  email: (index) => fakerAt(index).internet.email(),
+  date: (index) =>
+    fakerAt(index).date.between({ from: '1940-01-01', to: '2025-01-01' }).toISOString().slice(0, 10),
   name: nameAt,
   firstName: (index) => nameAt(index).split(' ').at(-2),
   tweak: (index) => `customer-${digitsOf('tweak', index, 8)}`,

@@ -87,7 +87,7 @@ static bool export_function(napi_env env, napi_value exports, const char *name, 
 }
 
 NAPI_MODULE_INIT() {
-  static const char *const FUSED[] = {"aesni", "vaes256", "vaes512"};
+  static const char *const FUSED[] = {"aesni", "vaes256", "vaes512", "armv8"};
   bool is_ready = true;
   for (size_t at = 0; at < sizeof FUSED / sizeof *FUSED; at++) {
     FusedKernel *kernel = find_fused_kernel(FUSED[at]);

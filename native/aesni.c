@@ -1,6 +1,6 @@
 /* The fused kernel for AES-NI: two points in a vector. It supplies the primitives that round.h asks for. */
 #include "pass.h"
-#ifdef HAS_FUSED_KERNELS
+#ifdef HAS_X86_KERNELS
 #include <immintrin.h>
 
 #define TARGET __attribute__((target("aes,sse4.1")))
@@ -13,15 +13,17 @@ PRIMITIVE Words choose(Words a, Words b, Words which) {
 }
 PRIMITIVE Words evens(Words a, Words b) { return (Words)_mm_unpacklo_epi64((__m128i)a, (__m128i)b); }
 PRIMITIVE Words odds(Words a, Words b) { return (Words)_mm_unpackhi_epi64((__m128i)a, (__m128i)b); }
-PRIMITIVE Words repeat(__m128i block) { return (Words)block; }
-PRIMITIVE Words aes_round(Words a, Words key) { return (Words)_mm_aesenc_si128((__m128i)a, (__m128i)key); }
-PRIMITIVE Words aes_last_round(Words a, Words key) { return (Words)_mm_aesenclast_si128((__m128i)a, (__m128i)key); }
+PRIMITIVE Words repeat(const uint8_t block[16]) { return (Words)_mm_loadu_si128((const void *)block); }
+PRIMITIVE Words aes_round(Words a, const Words keys[11], int step) {
+  if (step == 10) return (Words)_mm_aesenclast_si128((__m128i)a, (__m128i)keys[step]);
+  return (Words)_mm_aesenc_si128((__m128i)a, (__m128i)keys[step]);
+}
 
 #include "fused.h"
 
 TARGET void run_aesni(const Pass *pass) { run_fused(pass); }
 
-/* The key expansion of FIPS 197, for all fused kernels. */
+/* The key expansion of FIPS 197, for all three x86-64 kernels. */
 TARGET void expand_key(const uint8_t key[16], uint8_t round_keys[11][16]) {
   static const uint8_t RCON[10] = {0x01, 0x02, 0x04, 0x08, 0x10, 0x20, 0x40, 0x80, 0x1b, 0x36};
   __m128i words = _mm_loadu_si128((const void *)key);

@@ -1,6 +1,6 @@
 /*
  * Around round.h: loads a few vectors of points, takes them through all their rounds, and stores them.
- * aesni.c, vaes256.c and vaes512.c each include it, and so each compiles it for its own instructions.
+ * The file of each fused kernel includes it, and so compiles it for its own instructions.
  */
 #include <string.h>
 
@@ -50,7 +50,7 @@ PRIMITIVE void run_fused(const Pass *pass) {
   Shuffle s = {.pass = *pass};
   uint8_t round_keys[11][16];
   expand_key(pass->key, round_keys);
-  for (int step = 0; step < 11; step++) s.round_keys[step] = repeat(_mm_loadu_si128((void *)round_keys[step]));
+  for (int step = 0; step < 11; step++) s.round_keys[step] = repeat(round_keys[step]);
   /* In one word, n = 0 stands for 2^64. */
   const uint64_t n_low = pass->n[0], n_high = pass->words == 2 ? pass->n[1] : n_low == 0;
   s.minus_n = (Numbers){each(-n_low), each(-n_high - (n_low != 0))};

@@ -32,10 +32,19 @@ typedef void FusedKernel(const Pass *pass);
 
 /* Older compilers do not know VAES. */
 #if defined(__x86_64__) && (__GNUC__ >= 8 || __clang_major__ >= 8)
-#define HAS_FUSED_KERNELS
+#define HAS_X86_KERNELS
 FusedKernel run_aesni, run_vaes256, run_vaes512;
-void expand_key(const uint8_t key[16], uint8_t round_keys[11][16]);
 #endif
+
+/* Before version 16, Clang offers ARM's AES only where the whole build may use it, as on every Mac. */
+#if defined(__aarch64__) && (defined(__linux__) || defined(__APPLE__)) && \
+    (__GNUC__ >= 8 || __clang_major__ >= 16 || defined(__ARM_FEATURE_AES) || defined(__ARM_FEATURE_CRYPTO))
+#define HAS_ARM_KERNEL
+FusedKernel run_armv8;
+#endif
+
+/* In aesni.c or armv8.c. */
+void expand_key(const uint8_t key[16], uint8_t round_keys[11][16]);
 
 /* NULL unless this build and this processor have the kernel of that name. */
 FusedKernel *find_fused_kernel(const char *name);

@@ -6,11 +6,11 @@
  * It works on vectors, with one point in each lane. Every `if` and every index here is on a public size or a
  * round number. The file that includes this one supplies:
  *
- *     Words                 a vector of 64-bit lanes, which AES sees as a vector of 128-bit blocks
- *     choose(a, b, which)   in each lane, b if the top bit of `which` is set, else a
- *     evens(a, b), odds     the blocks (a[0], b[0]), (a[2], b[2]), ... or (a[1], b[1]), (a[3], b[3]), ...
- *     repeat(block)         one block in every place
- *     aes_round, aes_last_round
+ *     Words                      a vector of 64-bit lanes, which AES sees as a vector of 128-bit blocks
+ *     choose(a, b, which)        in each lane, b if the top bit of `which` is set, else a
+ *     evens(a, b), odds          the blocks (a[0], b[0]), (a[2], b[2]), ... or (a[1], b[1]), (a[3], b[3]), ...
+ *     repeat(block)              one block in every place
+ *     aes_round(a, keys, step)   one of AES's rounds 1 to 10; the first xor, with keys[0], has been done
  */
 
 #ifdef __clang__
@@ -67,10 +67,9 @@ PRIMITIVE Numbers max_of(Layout layout, Numbers a, Numbers b) {
 
 /* AES after its first xor. Each step is taken for all blocks before the next, so that they overlap. */
 PRIMITIVE void finish_aes(const Words round_keys[11], Words *blocks, int count) {
-  UNROLLED (int step = 1; step < 10; step++) {
-    UNROLLED (int b = 0; b < count; b++) blocks[b] = aes_round(blocks[b], round_keys[step]);
+  UNROLLED (int step = 1; step <= 10; step++) {
+    UNROLLED (int b = 0; b < count; b++) blocks[b] = aes_round(blocks[b], round_keys, step);
   }
-  UNROLLED (int b = 0; b < count; b++) blocks[b] = aes_last_round(blocks[b], round_keys[10]);
 }
 
 /* What the rounds need beside the points and their hashes. */

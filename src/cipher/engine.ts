@@ -4,7 +4,7 @@ import type { KeySchedule } from './key-schedule.js';
 export const MAX_LANES = 1024;
 
 /** The accelerator's ways to run the rounds, fastest first. Each is a file in native/. */
-export const NATIVE_KERNELS = ['vaes512', 'vaes256', 'aesni', 'openssl'] as const;
+export const NATIVE_KERNELS = ['vaes512', 'vaes256', 'aesni', 'armv8', 'openssl'] as const;
 export type NativeKernel = (typeof NATIVE_KERNELS)[number];
 
 /** Up to MAX_LANES points on their way through one shuffle. */
