@@ -4,6 +4,8 @@
  *   secrets   marks keys, subkeys, hashes and points undefined: valgrind then reports any branch or address they decide
  *   leak      the same, but branches on a result, to show that valgrind would notice
  *   wipe      fails if a fused kernel leaves a round key on the stack
+ *
+ * With SECRETS_SEED set, the secrets are drawn from it, so that an emulator's traces of two runs can be compared.
  */
 #include <dlfcn.h>
 #include <stdbool.h>
@@ -64,9 +66,24 @@ static const uint8_t last_round_key[16] = "\xd0\x14\xf9\xa8\xc9\xee\x25\x89\xe1\
 static uint64_t constants[(1 + ROUNDS) * MOST_WORDS], points[MOST_LANES * MOST_WORDS];
 static uint8_t hashes[MOST_LANES * 16];
 
+static uint64_t seed;
+
+static void draw(void *secret, size_t bytes) {
+  for (size_t at = 0; at < bytes; at += 8) {
+    seed = (seed ^ seed >> 29) * 0x9e3779b97f4a7c15 + 1;
+    memcpy((uint8_t *)secret + at, &seed, 8);
+  }
+}
+
 static void run(napi_value kernel, size_t bits, size_t lanes, bool is_xor, bool inverse) {
   const size_t words = (bits + 63) / 64;
   memset(constants, 0x11, sizeof constants);
+  if (seed != 0) {
+    draw(key, sizeof key);
+    draw(constants + words, ROUNDS * words * 8);
+    draw(points, lanes * words * 8);
+    draw(hashes, lanes * 16);
+  }
   VALGRIND_MAKE_MEM_UNDEFINED(key, sizeof key);
   VALGRIND_MAKE_MEM_UNDEFINED(constants + words, ROUNDS * words * 8);
   VALGRIND_MAKE_MEM_UNDEFINED(points, sizeof points);
@@ -97,6 +114,7 @@ int main(int argc, char **argv) {
   void *addon = argc == 3 ? dlopen(argv[1], RTLD_NOW) : NULL;
   if (addon == NULL) return puts(argc == 3 ? dlerror() : "Usage: check ADDON secrets|leak|wipe"), 1;
   ((napi_value(*)(napi_env, napi_value))dlsym(addon, "napi_register_module_v1"))(NULL, NULL);
+  if (getenv("SECRETS_SEED")) seed = (uint64_t)atoi(getenv("SECRETS_SEED"));
   const bool checks_wipe = !strcmp(argv[2], "wipe"), leaks = !strcmp(argv[2], "leak");
 
   for (napi_value kernel = kernels; kernel < kernels + kernel_count; kernel++) {

@@ -13,7 +13,9 @@ import { Walk } from '../../dist/cipher/walk.js';
 const { engine, fallbackCause } = chooseEngine();
 assert.equal(engine.kernel, process.argv[2], fallbackCause);
 
-const { masterKey, scope, cases } = JSON.parse(readFileSync(new URL('../vectors/cipher.json', import.meta.url)));
+const { masterKey, scope, cases } = JSON.parse(
+  readFileSync(new URL('../vectors/cipher.json', import.meta.url)),
+);
 const secret = Buffer.from(masterKey, 'hex');
 const key = createSecretKey(secret);
 const schedules = new KeyScheduleCache();
@@ -56,4 +58,6 @@ for (const size of sizes) {
   for (let count = 1; count <= MOST_LANES; count++) check(cipher, lanes.slice(0, count));
   for (const count of [1, 2, 3, MOST_LANES]) check(cipher, lanes.slice(-count), sliced);
 }
-console.log(`${cases.length} vectors, and ${sizes.length} domains at each lane count to ${MOST_LANES}`);
+process.stdout.write(
+  `${cases.length} vectors, and ${sizes.length} domains at each lane count to ${MOST_LANES}`,
+);
