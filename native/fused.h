@@ -41,7 +41,9 @@ PRIMITIVE void run_pack(bool is_narrow, const Shuffle *s, Pack *pack, size_t lan
   size_t step = s->pass.done;
   if (lanes <= WIDTH / 2) step = run_sets((Layout){is_narrow, 1, is_narrow ? 3 : 2, true}, s, pack, 1, step);
   else if (lanes <= WIDTH) step = run_sets((Layout){is_narrow, 1, 2, false}, s, pack, 1, step);
-  else if (lanes <= 2 * WIDTH && is_narrow) step = run_sets((Layout){true, 2, 2, false}, s, pack, 1, step);
+  /* Wide numbers this far ahead need more registers than processors with narrower vectors have. */
+  else if (lanes <= 2 * WIDTH && (is_narrow || WIDTH == 8))
+    step = run_sets((Layout){is_narrow, 2, 2, false}, s, pack, 1, step);
   const size_t sets = (lanes + SET_VECTORS * WIDTH - 1) / (SET_VECTORS * WIDTH);
   run_sets((Layout){is_narrow, SET_VECTORS, 1, false}, s, pack, sets, step);
 }
