@@ -15,6 +15,8 @@ export function chartOf(micros) {
       ['Croupier, accelerator, one value', `native ${format} 1`, 'ours'],
       ['Croupier, node:crypto, batch of 1,000', `portable ${format} 1000`, 'ours'],
       ['Croupier, node:crypto, one value', `portable ${format} 1`, 'ours'],
+      ['fpe FF1 (Rust)', `rust stock ${kind}`, 'peer'],
+      ['fpe FF1 (Rust), with 64-bit numerals', `rust tuned ${kind}`, 'peer'],
       ['Bouncy Castle FF1 (Java)', `bouncy ${kind}`, 'peer'],
       ['@noble/ciphers FF1', `noble ${kind}`, 'peer'],
       ['ff3 (FF3-1)', `ff3 ${kind}`, 'peer'],

@@ -66,6 +66,12 @@ printTable([
   ['time of', 'µs a value', 'over', 'µs a value', 'ratio'],
   ...ROWS.map(([title, , baseTitle], row) => {
     const middle = (pick) => figure(median(samples[row].map(pick)));
-    return [title, middle(([job]) => job), baseTitle, middle(([, base]) => base), middle(([job, base]) => job / base)];
+    return [
+      title,
+      middle(([job]) => job),
+      baseTitle,
+      middle(([, base]) => base),
+      middle(([job, base]) => job / base),
+    ];
   }),
 ]);

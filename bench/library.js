@@ -6,6 +6,7 @@ import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { loadNativeEngines } from '../dist/cipher/native.js';
 import { buildRelease } from './release.js';
+import { buildRustFf1 } from './rust-ff1.js';
 import { median } from './statistics.js';
 import { KINDS, valuesOf } from './values.js';
 
@@ -44,6 +45,11 @@ function bouncyCastle() {
   return [family('bouncy', requests, ['java', '-cp', BOUNCY_CASTLE, beside('BouncyCastleFf1.java')])];
 }
 
+function rust() {
+  const built = buildRustFf1();
+  return built ? [family('rust', built.requests, [built.program])] : [];
+}
+
 /** The accelerator's kernels other than its fastest, which is what `native` runs. */
 export const slowerKernels = (engines) =>
   engines.includes('native')
@@ -72,6 +78,7 @@ export async function measureLibrary(engines) {
     family('ff3', byName('ssn', 'card')),
     family('reference', byName('ssn')),
     ...bouncyCastle(),
+    ...rust(),
     ...(buildRelease() ? [family('release', byName('hex 1000'))] : []),
     ...slowerKernels(engines).map((kernel) => family(kernel, byName(...headline))),
     ...engines.map((engine) => family(engine, byName(...ours))),

@@ -42,7 +42,13 @@ export function reportLibrary(engines, micros) {
     ),
     ['first name (`words`), column of 1,000', ours('words', 'column firstName')],
   ]);
-  const peers = { noble: '@noble/ciphers FF1', ff3: 'ff3 (FF3-1)', bouncy: 'Bouncy Castle FF1 (Java)' };
+  const peers = {
+    noble: '@noble/ciphers FF1',
+    ff3: 'ff3 (FF3-1)',
+    bouncy: 'Bouncy Castle FF1 (Java)',
+    'rust stock': 'fpe FF1 (Rust)',
+    'rust tuned': 'fpe FF1 (Rust), with 64-bit numerals',
+  };
   printTable([
     ['µs a value', 'SSN', 'card', 'card, walking to Luhn'],
     ...Object.entries(peers).map(([name, title]) => [
@@ -56,6 +62,11 @@ export function reportLibrary(engines, micros) {
       return [
         [`1,000 \`${format}\`: speed over noble's`, over(peer(`noble ${kind}`), column)],
         [`1,000 \`${format}\`: speed over Bouncy Castle's`, over(peer(`bouncy ${kind}`), column)],
+        [`1,000 \`${format}\`: speed over fpe's`, over(peer(`rust stock ${kind}`), column)],
+        [
+          `1,000 \`${format}\`: speed over fpe's with 64-bit numerals`,
+          over(peer(`rust tuned ${kind}`), column),
+        ],
         [`1,000 \`${format}\`: cost with a tweak each`, over(ours(format, 'tweaked'), batch)],
         [`10,000 \`${format}\`: cost a value over that of 1,000`, over(ours(format, 10000), batch)],
       ];
@@ -68,6 +79,7 @@ export function reportLibrary(engines, micros) {
       over(ours('words', 'column firstName'), ours('ssn', 'column')),
     ],
     ["one `ssn`: speed over noble's", over(peer('noble ssn'), ours('ssn', 1))],
+    ["one `ssn`: speed over fpe's", over(peer('rust stock ssn'), ours('ssn', 1))],
     ["one `ssn`: speed over the reference's", over(peer('reference ssn'), ours('ssn', 1))],
   ]);
 }
