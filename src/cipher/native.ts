@@ -22,7 +22,13 @@ type Rounds = Pick<Engine, 'run' | 'roundsPerSlice'>;
 
 const MAX_FUSED_BITS = 128;
 /** Roughly, for one lane and one word of one round. That of armv8 is a guess. */
-const NANOS: Record<NativeKernel, number> = { vaes512: 0.8, vaes256: 1.2, aesni: 2.2, armv8: 2.2, openssl: 3 };
+const NANOS: Record<NativeKernel, number> = {
+  vaes512: 0.8,
+  vaes256: 1.2,
+  aesni: 2.2,
+  armv8: 2.2,
+  openssl: 3,
+};
 
 function roundsOf(kernel: NativeKernel, runRounds: RunRounds): Rounds {
   const nanos = NANOS[kernel];

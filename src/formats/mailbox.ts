@@ -24,27 +24,28 @@ const mailboxSpec = z.strictObject({
 // Wherever a symbol is hidden, these take all of its class alike, so they take a token if they take its value.
 const LOCAL_PART =
   /^(?:[\w!#$%&'*+/=?^`{|}~\x80-\uffff-]+(?:\.[\w!#$%&'*+/=?^`{|}~\x80-\uffff-]+)*|"(?:[^"\\]|\\[ -~])+")$/;
-const LABEL = /^(?!-)[A-Za-z0-9\x80-\uffff-]+(?<!-)$/;
+const DOMAIN = /^(?!-)[A-Za-z0-9\x80-\uffff-]+(?<!-)(?:\.(?!-)[A-Za-z0-9\x80-\uffff-]+(?<!-))+$/;
 /** Strict, so that a name or number which runs on from the address is not kept as part of its domain. */
 const LAST_LABEL = /^(?:[A-Za-z]{2,}|[\x80-\u{10ffff}]{2,}|[Xx][Nn]--.+)$/u;
+const BEYOND_ASCII = /[\x80-\uffff]/;
 
 const MAX_ADDRESS_BYTES = 254;
 const MAX_LOCAL_BYTES = 64;
 const MAX_LABEL_CHARACTERS = 63;
 
+/** A UTF-16 unit takes at most three bytes, so most texts need no count. */
+const hasMoreBytes = (text: string, most: number) => 3 * text.length > most && Buffer.byteLength(text) > most;
+
 function checkAddress(address: string, codes: readonly number[]): void {
   const stray = codes.findIndex((code) => code < 0x20 || (code > 0x7e && characterOf(code) === 'separator'));
   if (stray >= 0) throw invalidCharacter(stray, 'a letter, a digit or ASCII punctuation');
-  if (Buffer.byteLength(address) > MAX_ADDRESS_BYTES) {
+  if (hasMoreBytes(address, MAX_ADDRESS_BYTES)) {
     throw new CroupierError('invalid_length', `An email address has at most ${MAX_ADDRESS_BYTES} bytes.`);
   }
   const at = address.lastIndexOf('@');
   const local = address.slice(0, Math.max(at, 0));
-  const labels = address.slice(at + 1).split('.');
-  const isDomain =
-    labels.length > 1 &&
-    labels.every((label) => LABEL.test(label)) &&
-    LAST_LABEL.test(labels[labels.length - 1]);
+  const domain = address.slice(at + 1);
+  const isDomain = DOMAIN.test(domain) && LAST_LABEL.test(domain.slice(domain.lastIndexOf('.') + 1));
   if (!isDomain || !LOCAL_PART.test(local)) {
     throw new CroupierError(
       'invalid_value',
@@ -53,7 +54,8 @@ function checkAddress(address: string, codes: readonly number[]): void {
   }
   const isTooLong = (label: string) =>
     label.length > MAX_LABEL_CHARACTERS && codePointsOf(label).length > MAX_LABEL_CHARACTERS;
-  if (Buffer.byteLength(local) > MAX_LOCAL_BYTES || labels.some(isTooLong)) {
+  const hasLongLabel = domain.length > MAX_LABEL_CHARACTERS && domain.split('.').some(isTooLong);
+  if (hasMoreBytes(local, MAX_LOCAL_BYTES) || hasLongLabel) {
     throw new CroupierError(
       'invalid_length',
       `An email address has at most ${MAX_LOCAL_BYTES} bytes before the @, and ${MAX_LABEL_CHARACTERS} characters in each label of its domain.`,
@@ -94,12 +96,14 @@ function mailboxFormat({ keepDomain }: z.output<typeof mailboxSpec>): Format {
 
     parse(text) {
       const codes = normalCodesOf(text);
-      checkAddress(textOf(codes), codes);
+      const isAscii = !BEYOND_ASCII.test(text);
+      checkAddress(isAscii ? text : textOf(codes), codes);
       const [head, tail] = splitTail(codes);
       // Punctuation enters the shape, because j.smith and js.mith are different people.
       const { hidden, shape } = readShape(head, 'kept');
       const { size, x, render } = mixedRadix(codes, hidden);
-      return { size, expectedSteps: 1, x, context: `mailbox|${shape}${textOf(tail.map(fold))}`, render };
+      const foldedTail = isAscii ? text.slice(head.length).toLowerCase() : textOf(tail.map(fold));
+      return { size, expectedSteps: 1, x, context: `mailbox|${shape}${foldedTail}`, render };
     },
   };
 }

@@ -8,6 +8,7 @@ import {
   refuseFlaw,
   wellFormedString,
 } from './format.js';
+import { numberOfPoint, pointOfNumber } from './points.js';
 import { dayOf, fieldsOf, modulo, SECONDS_A_DAY } from './timestamp/calendar.js';
 import { flawInLayout, hasDate, hasShortYear, layoutSpelling } from './timestamp/layout.js';
 import { type Moment, readIso } from './timestamp/spelling.js';
@@ -117,12 +118,13 @@ function shuffled({ instant, write }: Moment, range: Range, year: string): Parse
 function shifted({ instant, write }: Moment, range: Range, most: number, direction: 1 | -1): Parsed {
   const start = range.first * SECONDS_A_DAY;
   return {
-    size: BigInt(2 * most),
+    size: pointOfNumber(2 * most),
     expectedSteps: 1,
     x: 0n,
     context: 'timestamp|shift|',
     render(y) {
-      const days = Number(y) - most + (y < most ? 0 : 1);
+      const drawn = numberOfPoint(y);
+      const days = drawn - most + (drawn < most ? 0 : 1);
       const moved = instant + direction * days * SECONDS_A_DAY;
       return write(start + modulo(moved - start, daysIn(range) * SECONDS_A_DAY));
     },

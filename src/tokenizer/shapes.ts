@@ -115,11 +115,30 @@ export type Fields = Partial<
 
 export const textFieldOf = (operation: Operation) => (operation === 'tokenize' ? 'value' : 'token');
 
+const isText = (text: unknown): text is string => typeof text === 'string' && text.isWellFormed();
+
+/** The usual request for one value has its text, and at most a format and a tweak. By hand, that is far quicker to check. */
+function usualFieldsOf(input: unknown, field: 'value' | 'token'): Fields | undefined {
+  if (typeof input !== 'object' || input === null || Array.isArray(input)) return undefined;
+  for (const name in input) if (name !== field && name !== 'tweak' && name !== 'format') return undefined;
+  const { value, token, format, tweak, spec, keyVersion, otherwise, mask, reference } = input as Fields;
+  // A getter of a class counts as a field, though the loop does not list it.
+  if (spec !== undefined || keyVersion !== undefined || otherwise !== undefined) return undefined;
+  if (mask !== undefined || reference !== undefined) return undefined;
+  if ((format !== undefined && !isText(format)) || (tweak !== undefined && !isText(tweak))) return undefined;
+  if (field === 'value') return isText(value) ? { format, tweak, value } : undefined;
+  return isText(token) ? { format, tweak, token } : undefined;
+}
+
 export function checkShape<Name extends Operation>(
   operation: Name,
   kind: keyof Shapes[Name],
   input: unknown,
 ): Fields {
+  if (operation !== 'retokenize' && (kind === 'single' || kind === 'item')) {
+    const usual = usualFieldsOf(input, textFieldOf(operation));
+    if (usual) return usual;
+  }
   const checked = parseListingFields(REQUEST_SHAPES[operation][kind] as z.ZodType<Fields>, input);
   if (checked.success) return checked.data;
   throw new CroupierError(

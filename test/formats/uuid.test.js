@@ -55,6 +55,18 @@ test('UUIDs without a letter stay among themselves', () => {
   expect(uuid.parse(VALUE, 'value').accepts(0x99n)).toBe(true);
 });
 
+test('a walk among UUIDs with a letter ends at any letter, in any place', () => {
+  const { accepts } = uuid.parse('a2345678-1234-4234-8234-123456789012', 'value');
+  for (let place = 0; place < 30; place++) {
+    for (const others of '079') {
+      const points = Array.from('0123456789abcdef', (digit) =>
+        (digit + others.repeat(place)).padStart(30, others),
+      );
+      expect(points.map((hex) => accepts(BigInt(`0x${hex}`)))).toEqual(points.map((_, digit) => digit > 9));
+    }
+  }
+});
+
 test('roles and domain', () => {
   expect(rolesOf({ type: 'uuid' }, `{${VALUE}}`)).toBe('shhhhhhhhshhhhskhhhskhhhshhhhhhhhhhhhs');
   expect(uuid.domainAt(undefined).size).toBe(uuid.parse(VALUE, 'value').size);

@@ -12,7 +12,9 @@ export interface CalendarFields {
   second: number;
 }
 
-export const modulo = (number: number, modulus: number): number => ((number % modulus) + modulus) % modulus;
+/** Never negative. It is also far quicker than `%` on numbers beyond 32 bits. */
+export const modulo = (number: number, modulus: number): number =>
+  number - Math.floor(number / modulus) * modulus;
 
 const DAYS_BEFORE_1970 = 719_468;
 
@@ -30,15 +32,15 @@ export const secondsOf = ({ year, month, day, hour, minute, second }: CalendarFi
 export function fieldsOf(seconds: number): CalendarFields {
   const days = Math.floor(seconds / SECONDS_A_DAY);
   const time = seconds - days * SECONDS_A_DAY;
-  // 400 years have 146,097 days. The guess is never too early.
-  let year = 1971 + Math.floor((days * 400) / 146_097);
-  while (dayOf(year, 1, 1) > days) year--;
-  let month = 12;
-  while (dayOf(year, month, 1) > days) month--;
+  // In years that start in March, as above. 400 of them have 146,097 days. The guess is never too early.
+  let years = 1971 + Math.floor((days * 400) / 146_097);
+  while (dayOf(years, 3, 1) > days) years--;
+  const sinceMarch = days - dayOf(years, 3, 1);
+  const months = Math.floor((5 * sinceMarch + 2) / 153);
   return {
-    year,
-    month,
-    day: days - dayOf(year, month, 1) + 1,
+    year: months < 10 ? years : years + 1,
+    month: months < 10 ? months + 3 : months - 9,
+    day: sinceMarch - Math.floor((153 * months + 2) / 5) + 1,
     hour: Math.floor(time / 3600),
     minute: Math.floor(time / 60) % 60,
     second: time % 60,

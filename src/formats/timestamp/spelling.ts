@@ -1,4 +1,5 @@
 /** How an instant is written: ISO 8601 here, and a user's own way in layout.ts. */
+import { numberIn } from '../digits.js';
 import { type CalendarFields, fieldsOf, secondsOf } from './calendar.js';
 
 /** A text, read. */
@@ -15,7 +16,13 @@ export type Spelling = (text: string) => Moment | undefined;
 /** PostgreSQL writes seconds in an offset, for a time before its zone took a standard one. */
 export const ZONE = '[Zz]|UTC|[+-](?:[01]\\d|2[0-3])(?:[0-5]\\d|(?::[0-5]\\d){0,2})';
 
-export const padded = (number: number, width: number): string => String(number).padStart(width, '0');
+const TWO_DIGITS = Array.from({ length: 100 }, (_, number) => String(number).padStart(2, '0'));
+
+export const padded = (number: number, width: number): string =>
+  (width === 2 && TWO_DIGITS[number]) || String(number).padStart(width, '0');
+
+/** `Number(digits)`, which would leave compiled code. A field that is absent is 0. */
+const numberOf = (digits = '') => numberIn(digits, 0, digits.length);
 
 /** Seconds ahead of UTC. */
 function offsetOf(zone: string): number {
@@ -48,12 +55,12 @@ export const readIso: Spelling = (text) => {
   const [, year, dash, month, day, mark, hour, colon, minute, second, fraction = '', gap = '', zone = ''] =
     match;
   const local = {
-    year: Number(year),
-    month: Number(month),
-    day: Number(day),
-    hour: Number(hour ?? 0),
-    minute: Number(minute ?? 0),
-    second: Number(second ?? 0),
+    year: numberOf(year),
+    month: numberOf(month),
+    day: numberOf(day),
+    hour: numberOf(hour),
+    minute: numberOf(minute),
+    second: numberOf(second),
   };
   const hasSeconds = second !== undefined;
   return momentOf(text, local, { zone, hasSeconds }, (fields) => {
