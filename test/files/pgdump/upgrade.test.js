@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { scan } from '../../../src/scan/scan.js';
+import { scan } from '../../../src/runs/scan/scan.js';
 import { folderWith } from '../commands.js';
 import { hasPostgres, startPostgres } from './server.js';
 
