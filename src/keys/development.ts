@@ -10,7 +10,8 @@ import { createKeyring } from './keyring-file.js';
 import { kmsSettingsFor } from './load.js';
 
 const DIRECTORY = '.croupier';
-export const DEVELOPMENT_KEYRING = join(DIRECTORY, 'keyring.json');
+const KEYRING = 'keyring.json';
+export const DEVELOPMENT_KEYRING = join(DIRECTORY, KEYRING);
 
 /** Another start may have made the file a moment earlier, and then theirs is used. */
 function createOnce(path: string, create: () => void): boolean {
@@ -24,16 +25,16 @@ function createOnce(path: string, create: () => void): boolean {
   }
 }
 
-/** Finds or makes a keyring below the current folder, with its key-encryption key beside it. */
-export async function developmentKeyring(): Promise<{ path: string; created: boolean }> {
-  const path = DEVELOPMENT_KEYRING;
+/** Finds or makes a keyring in `directory`, with its key-encryption key beside it. */
+export async function developmentKeyring(directory = DIRECTORY): Promise<{ path: string; created: boolean }> {
+  const path = join(directory, KEYRING);
   if (existsSync(path)) return { path, created: false };
   try {
-    mkdirSync(DIRECTORY, { recursive: true, mode: 0o700 });
+    mkdirSync(directory, { recursive: true, mode: 0o700 });
   } catch (error) {
-    throw new SetupError(`Cannot make ${DIRECTORY} for a development keyring (${systemCode(error)}).`);
+    throw new SetupError(`Cannot make ${directory} for a development keyring (${systemCode(error)}).`);
   }
-  const [ignore, kek] = [join(DIRECTORY, '.gitignore'), join(DIRECTORY, 'kek')];
+  const [ignore, kek] = [join(directory, '.gitignore'), join(directory, 'kek')];
   createOnce(ignore, () => createFile(ignore, '*\n'));
   createOnce(kek, () => createKeyFile(kek));
   const entry = await wrapEntry(randomBytes(KEY_BYTES), 1, 'file:kek', kmsSettingsFor(path, {}));

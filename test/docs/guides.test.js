@@ -2,6 +2,7 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { parse } from 'yaml';
 import { Tokenizer } from '../../src/index.js';
 import { inProject, isOnPath, readProject, succeed } from '../deploy/tools.js';
 import { hasPostgres, startPostgres } from '../files/pgdump/server.js';
@@ -69,20 +70,14 @@ test('no command that the manual types can fetch a package named croupier', () =
 
 test("the README's rows are the sample's under the test key", () => {
   const rowsAfter = (command) => readProject('README.md').split(command)[1].split('\n').slice(2, 4);
-  const tokenizer = new Tokenizer({ masterKey: MASTER_KEY });
-  const tokenOf = (format, value, tweak) => tokenizer.tokenize({ format, value, tweak }).token;
-  const tokenized = rowsAfter('$ head -n 3 examples').map((row) => {
-    const [name, ssn, card, email, born, state] = row.split(',');
-    const shifted = tokenOf('date-shift', born, ssn);
-    return [
-      tokenOf('words', name),
-      tokenOf('ssn', ssn),
-      tokenOf('pan-bin6', card),
-      tokenOf('mailbox', email),
-      shifted,
-      state,
-    ].join();
-  });
+  const [, proposed] = /^(fields:.*?)```/ms.exec(readProject('docs/guides/table.md'));
+  const tokenizer = new Tokenizer({ masterKey: MASTER_KEY, policies: { proposed: parse(proposed) } });
+  const header = readProject('examples/patients.csv').split('\n')[0].split(',');
+  const records = rowsAfter('$ head -n 3 examples').map((row) =>
+    Object.fromEntries(row.split(',').map((cell, at) => [header[at], cell])),
+  );
+  const { results } = tokenizer.tokenizeRecords({ policy: 'proposed', records });
+  const tokenized = results.map(({ record }) => Object.values(record).join());
   expect(rowsAfter('$ head -n 3 safe.csv')).toEqual(tokenized);
 });
 
