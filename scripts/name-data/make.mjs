@@ -8,6 +8,7 @@ import {
   ALWAYS_WORDS,
   KEPT,
   MORE_WORDS,
+  NEVER_LISTED,
   OFFENSIVE_PARTS,
   OFFENSIVE_WORDS,
 } from './own-lists.mjs';
@@ -32,6 +33,7 @@ const RARE = 2e-6;
 const LOCALE_WEIGHT = 0.005;
 const SHORTEST_LOCALE_LIST = 200;
 const TRACE = 1e-7;
+const NO_VOWEL = /^[b-df-hj-np-tv-xz]+$/;
 
 const cache = resolve(process.argv[2]);
 const codesOf = (word) => Array.from(word, (character) => character.codePointAt(0));
@@ -99,9 +101,12 @@ function shareOf(word) {
 
 function kindOf(word) {
   const level = levelOf(word);
-  if (kept.has(word) || offensive.has(word) || OFFENSIVE_PARTS.test(word)) return undefined;
+  if (kept.has(word) || NEVER_LISTED.includes(word)) return undefined;
+  if (offensive.has(word) || OFFENSIVE_PARTS.test(word)) return undefined;
   if (offensiveAbroad.has(word) && inUs(word) < FAIRLY_COMMON && level > 35) return undefined;
   if (ALWAYS_WORDS.includes(word)) return 'word';
+  // The lists have initials too, such as JP.
+  if (NO_VOWEL.test(word) && word !== 'ng') return level <= 50 ? 'word' : undefined;
   if (ALWAYS_NAMES.includes(word)) return 'name';
   if (level <= 35) return inUs(word) >= COMMON ? 'nameWord' : 'word';
   if (level <= 40) return inUs(word) >= COMMON ? 'name' : 'word';

@@ -19,12 +19,16 @@ export const KEPT = {
     not which what when where who whom whose would could should about our your`),
 };
 
-/** Ordinary words, however many people have them as names: grammar, the calendar, and what a sentence starts with. */
+/**
+ * Ordinary words, however many people have them as names: grammar, the calendar, what a sentence starts with, and what
+ * programs read as no text at all, which must not be a name's token.
+ */
 export const ALWAYS_WORDS = list(`
   am an as at be by do go he hi if in is it me my no oh ok on or so to up us we pm id tv
   all any are been both can did does each her here him his how just more most much must now off once only other
   our out over same see shall she since some soon such than then too very why yes yet you
   but has have into them floor unknown
+  null none nil nan true false undefined
   best call card case check dear good hello hey last name new next note order phone please thanks
   aren couldn didn doesn hadn hasn isn mustn needn shouldn wasn weren wouldn ll re ve
   january february march july september october november december feb mar apr jul aug sep sept oct nov dec
@@ -47,6 +51,9 @@ export const ALWAYS_NAMES = list(`
   roger ralph henry graham lewis murphy cooper miller turner walker hicks cox lynch parsons fuller
   de van von la le di da du del della al el bin ben das dos den der`);
 
+/** R and pandas read NA as missing. Every class of two letters is so small that it would often be a token. */
+export const NEVER_LISTED = ['na'];
+
 /** Slurs and other words that nobody should get as a name, beyond the list of obscenities. */
 export const OFFENSIVE_WORDS = list(`
   chink chinks coon coons cripple crippled cripples dago dagos darkie darky dyke dykes fag fags gook gooks gyp gypsy
@@ -54,5 +61,5 @@ export const OFFENSIVE_WORDS = list(`
   nazi nazis negro negroes negros nigra paki pakis queer queers redneck redskin retard retarded retards sambo spastic
   spic spics spick spik squaw squaws tranny wetback wog wogs wop wops yid yids idiot idiots imbecile imbeciles
   raped rapes rapists pissed pisses pissing penises vaginas cocks dicks pricks asses arse arses bastards crap crappy
-  turd turds twats pussies anuses shits shitty shitted shitting bullshits assholes molest molested molester`);
+  turd turds twats pussies anuses shits shitty shitted shitting bullshits assholes kunt fux dik cok coc molest molested molester`);
 export const OFFENSIVE_PARTS = /fuck|nigg|fagg|cunt|whore|slut|bitch|masturbat|porno|pedophil|paedophil/;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { codePointsOf, textOf } from './alphabet.js';
+import { textOf } from './alphabet.js';
 import {
   commonOptions,
   type Domain,
@@ -7,13 +7,13 @@ import {
   formatType,
   type Parsed,
   type Piece,
+  type Role,
   requireLength,
 } from './format.js';
-import { isAsciiDigit, isWordCharacter, kindOf } from './name/classify.js';
+import { isAscii, isAsciiDigit, isWordCharacter, kindOf } from './name/classify.js';
 import { readNumber, readWord } from './name/pieces.js';
 import { tables } from './name/tables.js';
 import { normalCodesOf } from './words/nfc.js';
-import { rolesOfCodes } from './words/reading.js';
 import { wordsFormat } from './words.js';
 
 const nameSpec = z.strictObject({
@@ -22,26 +22,46 @@ const nameSpec = z.strictObject({
   minDomain: z.int().min(2).default(2),
 });
 
-const sortOf = (code: number) => (isAsciiDigit(code) ? 'number' : isWordCharacter(code) ? 'word' : 'between');
+type Sort = 'number' | 'word' | 'between';
 
-/** Cuts text into words, numbers and what stands between them. */
-function forEachRun(
-  codes: readonly number[],
-  visit: (sort: ReturnType<typeof sortOf>, run: string, start: number, end: number) => void,
-): void {
-  for (let start = 0, end = 1; start < codes.length; start = end++) {
-    const sort = sortOf(codes[start]);
-    while (end < codes.length && sortOf(codes[end]) === sort) end++;
-    visit(sort, textOf(codes.slice(start, end)), start, end);
+const sortOf = (code: number): Sort =>
+  isAsciiDigit(code) ? 'number' : isWordCharacter(code) ? 'word' : 'between';
+const ASCII_SORTS = Array.from({ length: 0x80 }, (_, code) => sortOf(code));
+
+/** Cuts text into words, numbers and what stands between them, and reads each. */
+function mapRuns<T>(text: string, read: (run: string, sort: Sort) => T): T[] {
+  const results: T[] = [];
+  const { length } = text;
+  let start = 0;
+  let sortOfRun: Sort = 'between';
+  for (let at = 0; at < length; ) {
+    const unit = text.charCodeAt(at);
+    const code = unit < 0x80 ? unit : (text.codePointAt(at) as number);
+    const sort = code < 0x80 ? ASCII_SORTS[code] : sortOf(code);
+    if (sort !== sortOfRun) {
+      if (at > 0) results.push(read(text.slice(start, at), sortOfRun));
+      start = at;
+      sortOfRun = sort;
+    }
+    at += code > 0xffff ? 2 : 1;
   }
+  if (length > 0) results.push(read(text.slice(start), sortOfRun));
+  return results;
 }
 
-function piecesOf(codes: readonly number[]): Piece[] {
-  const pieces: Piece[] = [];
-  forEachRun(codes, (sort, run) => {
-    pieces.push(sort === 'word' ? readWord(run) : sort === 'number' ? readNumber(run) : run);
+const piecesOf = (text: string): Piece[] =>
+  mapRuns(isAscii(text) ? text : textOf(normalCodesOf(text)), (run, sort) =>
+    sort === 'word' ? readWord(run) : sort === 'number' ? readNumber(run) : run,
+  );
+
+function rolesOf(text: string): Role[] {
+  const rolesByRun = mapRuns(text, (run, sort) => {
+    const roles = wordsFormat.roles(run);
+    if (sort === 'word' && kindOf(run) === 'kept') roles.fill('kept');
+    if (sort === 'number' && run.startsWith('0')) roles[0] = 'kept';
+    return roles;
   });
-  return pieces;
+  return rolesByRun.flat();
 }
 
 /** The cipher runs on each piece. As one point, a name is its pieces' points in mixed radix, the first least. */
@@ -96,22 +116,13 @@ const nameFormat: Format = {
   // A client could put other words around a token, and so slide a mask over any word of it.
   refusesMasks: true,
 
-  roles(text) {
-    const codes = codePointsOf(text);
-    const roles = rolesOfCodes(codes);
-    forEachRun(codes, (sort, run, start, end) => {
-      if (sort === 'word' && kindOf(run) === 'kept') roles.fill('kept', start, end);
-      if (sort === 'number' && run.startsWith('0')) roles[start] = 'kept';
-    });
-    return roles;
-  },
-
+  roles: rolesOf,
   canonical: wordsFormat.canonical,
 
   domainAt: (length) => smallestClassAt(requireLength(length)),
 
   parse(text, reading) {
-    const pieces = piecesOf(normalCodesOf(text));
+    const pieces = piecesOf(text);
     if (pieces.some((piece) => typeof piece !== 'string')) return new ParsedName(pieces);
     // Kept words alone are their own token. What `words` finds nothing to hide in is refused, as there.
     const isOwnToken = wordsFormat.parse(text, reading).size > 1n;

@@ -48,7 +48,7 @@ export class Call {
     this.#state = {
       detours: new DetourAllowance(formats.limits.maxWork),
       tweaks: new TweakEncoder(),
-      cycleSteps: new CycleSteps(),
+      cycleSteps: new CycleSteps(formats.encipherments.cipherFor),
     };
   }
 

@@ -5,13 +5,13 @@ import { DomainCipher } from '../cipher/domain-cipher.js';
 import { MAX_DOMAIN } from '../cipher/parameters.js';
 import { Walk } from '../cipher/walk.js';
 import { CroupierError } from '../errors.js';
-import type { Parsed, Piece } from '../formats/format.js';
+import type { Parsed } from '../formats/format.js';
 import type { MasterKey } from '../keys/key-set.js';
 import type { NamedFormat } from './catalog.js';
 import type { Limits } from './limits.js';
 import { type DetourAllowance, type Fallback, takenBy } from './otherwise.js';
 import { encodeTweak, type TweakEncoder } from './tweak-encoder.js';
-import { type CycleSteps, WordwiseEncipherment } from './wordwise.js';
+import type { CycleSteps, WordwiseEncipherment } from './wordwise.js';
 
 /** Everything but the text that decides a token. */
 export interface Binding {
@@ -107,9 +107,13 @@ export class EnciphermentFactory {
     parsed: Parsed,
     { detours, tweaks, cycleSteps }: CallState,
   ): AnyEncipherment {
-    if (parsed.pieces) return this.#startWordwise(binding, parsed.pieces, reading, cycleSteps);
     const { format, tweak } = binding;
-    if (!parsed.isOwnToken) checkDomain(parsed, reading === 'value' ? format.spec.minDomain : undefined);
+    const minDomain = reading === 'value' ? format.spec.minDomain : undefined;
+    if (parsed.pieces) {
+      for (const piece of parsed.pieces) if (typeof piece !== 'string') checkDomain(piece, minDomain);
+      return cycleSteps.start(binding, parsed.pieces, reading === 'value');
+    }
+    if (!parsed.isOwnToken) checkDomain(parsed, minDomain);
     const { context } = parsed;
     const domain = this.#domainFor(binding, parsed.isOwnToken ? 2n : parsed.size);
     const isConstant = tweak === '' && format.codec.hasFixedContext;
@@ -123,22 +127,8 @@ export class EnciphermentFactory {
     return new Encipherment(binding, text, walked, cipher, reading, T);
   }
 
-  #startWordwise(
-    binding: Binding,
-    pieces: readonly Piece[],
-    reading: 'value' | 'token',
-    cycleSteps: CycleSteps,
-  ): WordwiseEncipherment {
-    const isForward = reading === 'value';
-    for (const piece of pieces) {
-      if (typeof piece !== 'string')
-        checkDomain(piece, isForward ? binding.format.spec.minDomain : undefined);
-    }
-    const cipherFor = (size: bigint) => this.#domainFor(binding, size).cipher;
-    return new WordwiseEncipherment(binding, pieces, (word, created) =>
-      cycleSteps.stepFor(binding, word, isForward, cipherFor, created),
-    );
-  }
+  readonly cipherFor = (binding: Binding, size: bigint): DomainCipher =>
+    this.#domainFor(binding, size).cipher;
 
   checkLength(text: string, subject: string): void {
     const most = this.limits.maxValueLength;
@@ -158,14 +148,14 @@ export class EnciphermentFactory {
     }
     let domain = bySize.get(size);
     if (domain?.cipher.key !== key.key) {
-      domain = { format, cipher: this.#cipherFor(binding, size), untweaked: undefined };
+      domain = { format, cipher: this.#sharedCipher(binding, size), untweaked: undefined };
       bySize.set(size, domain);
     }
     this.#lastDomain = domain;
     return domain;
   }
 
-  #cipherFor({ format, key }: Binding, size: bigint): DomainCipher {
+  #sharedCipher({ format, key }: Binding, size: bigint): DomainCipher {
     const name = `${key.version}|${format.scope}|${format.spec.shuffle}|${size.toString(32)}`;
     let cipher = this.#ciphers.get(name);
     if (cipher === undefined) {

@@ -4,7 +4,8 @@
  */
 import type { DomainCipher } from '../cipher/domain-cipher.js';
 import { Walk } from '../cipher/walk.js';
-import type { Parsed } from '../formats/format.js';
+import type { Parsed, Piece } from '../formats/format.js';
+import { lowHalfOf } from '../formats/points.js';
 import type { Binding } from './encipherment.js';
 import { encodeTweak } from './tweak-encoder.js';
 
@@ -17,8 +18,7 @@ export class CycleCall extends Walk {
 export class CycleStep {
   /** Cipher calls so far. */
   steps = 0;
-  /** The word's token or value, as a point, once it is known. */
-  result: bigint | undefined;
+  #result: bigint | undefined;
   #call: CycleCall | undefined;
   /** Where on the cycle it has got to. */
   #place = 0n;
@@ -27,9 +27,15 @@ export class CycleStep {
     readonly binding: Binding,
     readonly cipher: DomainCipher,
     private readonly tweak: Uint8Array,
-    private readonly word: Parsed,
+    readonly word: Parsed,
     private readonly isForward: boolean,
   ) {}
+
+  /** The word's token or value, as a point. */
+  get result(): bigint {
+    if (this.#result === undefined) throw new Error('A word was read before its step ended.');
+    return this.#result;
+  }
 
   /** The cipher call that it needs next, if any. The one before must have ended. */
   next(): CycleCall | undefined {
@@ -44,7 +50,7 @@ export class CycleStep {
     if (!last.inverse) {
       this.#place = last.point;
     } else if (word.accepts?.(last.point) ?? true) {
-      this.result = last.point;
+      this.#result = last.point;
       return undefined;
     }
     this.#place = (this.#place + (this.isForward ? 1n : cipher.size - 1n)) % cipher.size;
@@ -53,12 +59,17 @@ export class CycleStep {
   }
 }
 
-/** The words of one class, under one binding, that a call has met. */
+/** The words of one context, under one binding, that a call has met. */
 interface Cycle {
   readonly cipher: DomainCipher;
   readonly tweak: Uint8Array;
-  readonly steps: Map<bigint, CycleStep>;
+  readonly steps: Map<number | bigint, CycleStep>;
+  /** Those without a result. They run side by side, and so share the hash of their tweak. */
+  open: CycleStep[];
 }
+
+/** A Map finds a number several times as fast as a bigint. */
+const keyOf = (x: bigint) => (x < 0x4000_0000n ? lowHalfOf(x) : x);
 
 /**
  * The cycle steps of one call. A word that recurs is enciphered once. Nothing is kept between calls, or a caller
@@ -68,53 +79,38 @@ export class CycleSteps {
   #binding: Binding | undefined;
   #isForward = true;
   readonly #cycles = new Map<string, Cycle>();
-  /** Those that have no result yet, by context, so that neighbours share the hash of their tweak. */
-  readonly #open = new Map<string, CycleStep[]>();
+  #open: Cycle[] = [];
+
+  constructor(private readonly cipherFor: (binding: Binding, size: bigint) => DomainCipher) {}
 
   get areOpen(): boolean {
-    return this.#open.size > 0;
+    return this.#open.length > 0;
   }
 
-  /** The step for `word`. If it is a new one, it is also added to `created`. */
-  stepFor(
-    binding: Binding,
-    word: Parsed,
-    isForward: boolean,
-    cipherFor: (size: bigint) => DomainCipher,
-    created: CycleStep[],
-  ): CycleStep {
+  start(binding: Binding, pieces: readonly Piece[], isForward: boolean): WordwiseEncipherment {
     this.#bind(binding, isForward);
-    const { context, x } = word;
-    let cycle = this.#cycles.get(context);
-    if (cycle === undefined) {
-      cycle = { cipher: cipherFor(word.size), tweak: encodeTweak(binding.tweak, context), steps: new Map() };
-      this.#cycles.set(context, cycle);
-    }
-    let step = cycle.steps.get(x);
-    if (step === undefined) {
-      step = new CycleStep(binding, cycle.cipher, cycle.tweak, word, isForward);
-      cycle.steps.set(x, step);
-      created.push(step);
-      if (!this.#open.get(context)?.push(step)) this.#open.set(context, [step]);
-    }
-    return step;
+    return new WordwiseEncipherment(
+      binding,
+      pieces,
+      pieces.map((piece) => (typeof piece === 'string' ? undefined : this.#stepFor(binding, piece))),
+    );
   }
 
   /** The next cipher call of each step that needs one. They must all have ended before it is asked again. */
   *nextCalls(shouldPause?: () => boolean): Generator<undefined, CycleCall[]> {
     const calls: CycleCall[] = [];
-    for (const [context, steps] of this.#open) {
+    for (const cycle of this.#open) {
       const stillOpen: CycleStep[] = [];
-      for (const step of steps) {
+      for (const step of cycle.open) {
         if (shouldPause?.()) yield;
         const call = step.next();
         if (call === undefined) continue;
         calls.push(call);
         stillOpen.push(step);
       }
-      if (stillOpen.length > 0) this.#open.set(context, stillOpen);
-      else this.#open.delete(context);
+      cycle.open = stillOpen;
     }
+    this.#open = this.#open.filter(({ open }) => open.length > 0);
     return calls;
   }
 
@@ -127,31 +123,45 @@ export class CycleSteps {
     this.#binding = binding;
     this.#isForward = isForward;
   }
+
+  #stepFor(binding: Binding, word: Parsed): CycleStep {
+    const { context, size, x } = word;
+    let cycle = this.#cycles.get(context);
+    if (cycle === undefined) {
+      const cipher = this.cipherFor(binding, size);
+      cycle = { cipher, tweak: encodeTweak(binding.tweak, context), steps: new Map(), open: [] };
+      this.#cycles.set(context, cycle);
+    }
+    const key = keyOf(x);
+    let step = cycle.steps.get(key);
+    if (step === undefined) {
+      step = new CycleStep(binding, cycle.cipher, cycle.tweak, word, this.#isForward);
+      cycle.steps.set(key, step);
+      if (cycle.open.push(step) === 1) this.#open.push(cycle);
+    }
+    return step;
+  }
 }
 
 /** One text whose words are on their way. It is no walk itself: the call runs its `CycleSteps`. */
 export class WordwiseEncipherment {
-  /** The steps that it was the first to need, and is charged for. */
-  readonly ownSteps: CycleStep[] = [];
-  readonly #steps: (CycleStep | undefined)[];
-
   constructor(
     readonly binding: Binding,
-    private readonly pieces: NonNullable<Parsed['pieces']>,
-    stepFor: (word: Parsed, created: CycleStep[]) => CycleStep,
-  ) {
-    this.#steps = pieces.map((piece) =>
-      typeof piece === 'string' ? undefined : stepFor(piece, this.ownSteps),
-    );
+    private readonly pieces: readonly Piece[],
+    private readonly steps: readonly (CycleStep | undefined)[],
+  ) {}
+
+  /** The steps that it was the first to need, and is charged for. */
+  get ownSteps(): CycleStep[] {
+    return this.steps.filter((step, at): step is CycleStep => step?.word === this.pieces[at]);
   }
 
   render(): string {
-    const written = this.pieces.map((piece, at) => {
-      if (typeof piece === 'string') return piece;
-      const point = this.#steps[at]?.result;
-      if (point === undefined) throw new Error('A word was read before its step ended.');
-      return piece.render(point);
-    });
-    return written.join('');
+    let written = '';
+    for (let at = 0; at < this.pieces.length; at++) {
+      const piece = this.pieces[at];
+      written += typeof piece === 'string' ? piece : piece.render((this.steps[at] as CycleStep).result);
+    }
+    return written;
   }
 }

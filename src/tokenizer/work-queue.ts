@@ -13,6 +13,8 @@ const TURN_MS = 2;
 /** A call may spend this long on text, and a millisecond more for each item. */
 const MOST_TEXT_MS = 5000;
 const MOST_ITEMS_IN_SMALL_CALL = 16;
+/** Under `name` each word is a walk, so a few items can be much work. */
+const MOST_WALKS_WHEN_QUICK = 64;
 /** AES blocks in one cipher call. Above this, a pass would hold up the small calls behind it. */
 const MOST_BLOCKS_WHEN_QUICK = 16_000;
 /** Beyond this domain a key schedule takes from 75 kB to 4 MB, so only a few passes are under way at once. */
@@ -174,7 +176,8 @@ export class WorkQueue {
   }
 
   #enqueue(task: Task, encipherments: Walk[]): void {
-    if (task.share === this.#common && !encipherments.every(isQuick)) task.share = this.#joinRota();
+    const areQuick = encipherments.length <= MOST_WALKS_WHEN_QUICK && encipherments.every(isQuick);
+    if (task.share === this.#common && !areQuick) task.share = this.#joinRota();
     const { share } = task;
     if (share !== this.#common)
       share.isWide = encipherments.some(({ cipher }) => cipher.size > LARGEST_NARROW);

@@ -24,9 +24,10 @@ export function isCapital(code: number): boolean {
 }
 
 const BEYOND_ASCII = /[\x80-\uffff]/;
+export const isAscii = (text: string): boolean => !BEYOND_ASCII.test(text);
 
 export const foldWord = (word: string): string =>
-  BEYOND_ASCII.test(word) ? textOf(codePointsOf(word).map(fold)) : word.toLowerCase();
+  isAscii(word) ? word.toLowerCase() : textOf(codePointsOf(word).map(fold));
 
 /** The class of a word in NFC, whatever its capitals. Nothing if it is unlisted. */
 export function classOf(word: string): WordClass | undefined {

@@ -1,5 +1,5 @@
 /** Reads one word or number of a name as a point of its domain. */
-import { codePointsOf, textOf } from '../alphabet.js';
+import { codePointsOf } from '../alphabet.js';
 import { domainTooLarge, type Parsed, type Piece } from '../format.js';
 import { numberOfPoint, pointOfNumber } from '../points.js';
 import { mixedRadix } from '../symbols.js';
@@ -10,13 +10,15 @@ import { tables, type WordClass } from './tables.js';
 
 /** Gives `folded` a capital wherever `model` has one. All letters of listed words are one UTF-16 unit. */
 function withCapitalsOf(model: string, folded: string): string {
-  const codes = codePointsOf(folded);
-  for (let at = 0; at < codes.length; at++) {
+  let written = '';
+  let copied = 0;
+  for (let at = 0; at < model.length; at++) {
     if (!(characterOf(model.charCodeAt(at)) as ClassMember).isCapital) continue;
-    const { characterClass, digit } = characterOf(codes[at]) as ClassMember;
-    codes[at] = characterClass.letters.capitals[digit];
+    const { characterClass, digit } = characterOf(folded.charCodeAt(at)) as ClassMember;
+    written += folded.slice(copied, at) + String.fromCharCode(characterClass.letters.capitals[digit]);
+    copied = at + 1;
   }
-  return textOf(codes);
+  return written + folded.slice(copied);
 }
 
 /** What the words of a class share, made once. */
@@ -35,7 +37,7 @@ class ListedWord implements Parsed {
   ) {
     let domain = domains.get(wordClass);
     if (domain === undefined) {
-      domain = { size: BigInt(wordClass.size), context: `name|listed|${wordClass.id}` };
+      domain = { size: BigInt(wordClass.size), context: `name|${wordClass.id}` };
       domains.set(wordClass, domain);
     }
     this.size = domain.size;

@@ -1,9 +1,10 @@
 /** The frozen lists of `name`. They are read from data/name/tables.txt when the first word is looked up. */
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
+import { SetupError } from '../../errors.js';
 
 const FILE = new URL('../../../data/name/tables.txt', import.meta.url);
-const SHA_256 = 'f47db1b80ed51e9eb60b958ba39128f466127df2f0e172c008504f9b745e333a';
+const SHA_256 = '07f840151cdeb26fa228d42e0bc93ed26503bff685f9266e8362e904c96e77c1';
 
 export type ListedKind = 'name' | 'nameWord' | 'word' | 'kept';
 export type NameRole = 'female' | 'male' | 'either' | 'surname' | 'place';
@@ -97,10 +98,12 @@ export class Tables {
 }
 
 function readTables(): Tables {
-  const bytes = readFileSync(FILE);
+  const bytes = existsSync(FILE) ? readFileSync(FILE) : Buffer.alloc(0);
   // One changed word would give wrong tokens and wrong values, with no other sign.
   if (createHash('sha256').update(bytes).digest('hex') !== SHA_256) {
-    throw new Error('The file data/name/tables.txt is damaged; install Croupier again.');
+    throw new SetupError(
+      "Croupier's file data/name/tables.txt is missing or damaged; install the package again.",
+    );
   }
   return new Tables(bytes.toString('utf8'));
 }

@@ -14,6 +14,8 @@ const [value, token] = ['123-45-6789', '608-49-6828'];
 const tokenizer = new Tokenizer({ masterKey });
 assert.equal(tokenizer.engine, engine);
 assert.equal(tokenizer.tokenize({ format: 'ssn', value }).token, token);
+// Its tables are a file of their own in the package.
+assert.equal(tokenizer.tokenize({ format: 'name', value: 'Jane' }).token, 'Kate');
 // These would compile if the types had decayed to `any`.
 // @ts-expect-error: a value is a string.
 assert.throws(() => tokenizer.tokenize({ format: 'ssn', value: 123456789 }), CroupierError);
