@@ -132,10 +132,24 @@ describe('a token that could be chance', () => {
   });
 
   test('is refused only where nothing tells the two apart', () => {
-    const clear = `a ${behind('Patel')} b, a Patel b`;
-    expect(() => protect(clear, { spans: spansOn(clear, 'name', behind('Patel')), find: [] })).toThrow(
-      /would not come back/,
-    );
+    const hide = (lead) => {
+      const clear = `${lead} ${behind('Patel')} b, ${lead} Patel b`;
+      const safe = protect(clear, { spans: spansOn(clear, 'name', behind('Patel')), find: [] });
+      expect(restore(safe.text, safe.found).text).toBe(clear);
+    };
+    hide('a');
+    expect(() => hide('a '.repeat(20))).toThrow(/would not come back/);
+  });
+
+  test.each(['Write to {Patel}84, not to 3abe4.', 'Flat 14b'])('%s', (template) =>
+    expectRestored(template, named('Patel', 'Abe', '14')),
+  );
+
+  test('comes back where the finder took it beside a digit', () => {
+    const clear = 'We ran Markov3 for Jane Smith of 12b Elm Street.';
+    const safe = protect(clear);
+    expect(safe.text).not.toMatch(/Markov|Jane/);
+    expect(restore(safe.text, safe.found).text).toBe(clear);
   });
 });
 

@@ -4,6 +4,7 @@
  */
 import { keptRoleOf, kindOf } from '../../formats/name/classify.js';
 import { type Form, isWorded, type Known, type KnownForms } from './known.js';
+import type { Sighting } from './reader.js';
 import { isCapitalized, keyOf, wordsOf } from './spelling.js';
 import type { Neighbor, Surroundings } from './surroundings.js';
 
@@ -23,6 +24,7 @@ const NUMBER_LABEL = new RegExp(
 );
 const NAME_LABEL = new RegExp(`(?:name|initial|street|city)${LABEL_END}`, 'i');
 const YEAR_OR_ROUND = /^(?:(?:19|20)\d\d|\d\d00|\d{2,3}000)$/;
+const NOT_HEXADECIMAL = /[^\da-f]/i;
 const MONTH = anyOf('jan mar march april may june august');
 const BEFORE_MONTH = anyOf('in of on since until by last next this early late \\d+(?:st|nd|rd|th)?');
 const STREET = anyOf('street lane way park court place drive square');
@@ -58,35 +60,49 @@ export function isAnchor({ word, gap }: Neighbor, known: KnownForms<Known>): boo
   return known.hasWord(word) || (isCapitalized(word) && word.length > 1 && !isOrdinary(word));
 }
 
+function isVouchedFor(place: Surroundings, { entry, within }: Form): boolean {
+  if (entry.within.size === 0 && !within?.length) return false;
+  return place.smallPhrases.some((phrase) => entry.within.has(phrase) || within?.includes(phrase));
+}
+
+const isExcepted = (place: Surroundings, { except }: Known) =>
+  except.size > 0 && (except.has(place.phrases.both) || except.has(place.longPhrase));
+
 export class Judge<Entry extends Known> {
-  readonly #commonness = new Map<string, ReturnType<typeof commonness>>();
+  /** For spellings that differ from the known one, and for those that do not. */
+  readonly #commonness = [0, 1].map(() => new Map<string, ReturnType<typeof commonness>>());
 
   constructor(
     private readonly known: KnownForms<Entry>,
     private readonly purpose: Purpose,
   ) {}
 
-  /** Of the `forms` that a place spells, gives those that it would mean. */
-  decide(place: Surroundings, forms: readonly Form<Entry>[]): { verdict: Verdict; forms: Form<Entry>[] } {
-    const { spelled } = place;
-    if (forms.some(({ entry }) => entry.except.size > 0 && entry.except.has(place.phrases.both)))
-      return { verdict: 'chance', forms: [] };
-    const vouched = forms.filter(({ entry, within }) => {
-      if (entry.within.size === 0 && !within?.length) return false;
-      return Object.values(place.phrases)
-        .map((phrase) => phrase.toLowerCase())
-        .some((phrase) => entry.within.has(phrase) || within?.includes(phrase));
-    });
-    const closest = closestTo(spelled, vouched.length > 0 ? vouched : forms);
-    return { verdict: vouched.length > 0 ? 'meant' : this.#verdict(place, closest[0]), forms: closest };
+  /** Of the forms that a place spells, gives those that it would mean. */
+  decide(
+    place: Surroundings,
+    { forms, isRunIn }: Sighting<Entry>,
+  ): { verdict: Verdict; forms: readonly Form<Entry>[] } {
+    const vouched = forms.filter((form) => isVouchedFor(place, form));
+    const closest = closestTo(place.spelled, vouched.length > 0 ? vouched : forms);
+    if (closest.some(({ entry }) => isExcepted(place, entry))) return { verdict: 'chance', forms: closest };
+    return {
+      verdict: vouched.length > 0 ? 'meant' : this.#verdict(place, closest[0], isRunIn),
+      forms: closest,
+    };
   }
 
-  #verdict(place: Surroundings, form: Form): Verdict {
+  #verdict(place: Surroundings, form: Form, isRunIn = false): Verdict {
     const { spelled } = place;
     const isExact = spelled === (form.word ?? form.entry.text);
-    const key = `${Number(isExact)}${spelled}`;
-    const sort = this.#commonness.get(key) ?? commonness(spelled, isExact, this.purpose);
-    this.#commonness.set(key, sort);
+    const sorts = this.#commonness[Number(isExact)];
+    let sort = sorts.get(spelled);
+    if (sort === undefined) {
+      sort = commonness(spelled, isExact, this.purpose);
+      sorts.set(spelled, sort);
+    }
+    // `jane84` is Jane, and the `abe` in a hash is nobody.
+    if (isRunIn)
+      return sort === 'rare' && NOT_HEXADECIMAL.test(spelled) && spelled.length > 3 ? 'meant' : 'chance';
     if (
       isWorded(form.entry.type) &&
       /n$/i.test(spelled) &&
@@ -166,8 +182,11 @@ export class Judge<Entry extends Known> {
 }
 
 /** A token as it was spelled counts before a respelled one, and that before a part of a longer one. */
-function closestTo<Entry extends Known>(spelled: string, forms: readonly Form<Entry>[]): Form<Entry>[] {
-  if (forms.length === 1) return [...forms];
+function closestTo<Entry extends Known>(
+  spelled: string,
+  forms: readonly Form<Entry>[],
+): readonly Form<Entry>[] {
+  if (forms.length === 1) return forms;
   const distance = ({ entry, shape }: Form) => (entry.text === spelled ? 0 : shape === 'whole' ? 1 : 2);
   const least = forms.reduce((nearest, form) => Math.min(nearest, distance(form)), 2);
   return forms.filter((form) => distance(form) === least);

@@ -63,7 +63,7 @@ export class KnownForms<Entry extends Known> {
   }
 
   get isEmpty(): boolean {
-    return !this.literal.hasLongerKeys;
+    return this.literal.isEmpty;
   }
 
   /** Whether this is a word of a known name. */

@@ -7,12 +7,13 @@ import { MAX_ENTRIES } from '../text-shapes.js';
 import type { TokenEntry } from './entries.js';
 import { isAnchor } from './judge.js';
 import { KnownForms } from './known.js';
+import { Recognizer } from './recognize.js';
 import { type Restoration, restoreLocally } from './restore.js';
 import { isSeparatorAt } from './spelling.js';
 import { Surroundings } from './surroundings.js';
 
 /** A phrase that settles one place can unsettle another, but seldom does. */
-const MOST_AMENDMENTS = 3;
+const MOST_AMENDMENTS = 4;
 const PLACES_BETWEEN_PAUSES = STRIDE / 16;
 
 /** Tells whether each symbol of a place lies in one of the `places`. */
@@ -30,6 +31,7 @@ function* amend(
   entryAt: (index: number) => TokenEntry,
   restorations: readonly Restoration[],
   known: KnownForms<TokenEntry>,
+  isFirst: boolean,
 ): Pausing<void> {
   const masked = maskEscapes(text);
   const [isRestored, isWritten] = [coverOf(text, restorations), coverOf(text, matches)];
@@ -48,8 +50,9 @@ function* amend(
     if (index % PLACES_BETWEEN_PAUSES === 0) yield;
     if (isWritten(place) || place.value === text.slice(place.start, place.end)) continue;
     const { except } = place.forms[0].entry;
-    if (except.size < MAX_ENTRIES)
-      except.add(new Surroundings(text, masked, place.start, place.end).phrases.both);
+    const { phrases, longPhrase } = new Surroundings(text, masked, place.start, place.end);
+    // A short phrase also holds when a reply rewords the rest, but may fit a place of the token too.
+    if (except.size < MAX_ENTRIES) except.add(isFirst ? phrases.both : longPhrase);
   }
 }
 
@@ -61,10 +64,11 @@ export function* addPhrases(
   expected: string,
 ): Pausing<void> {
   const known = yield* KnownForms.of(entries);
+  const recognizer = new Recognizer(written.text, known, 'restoring');
   for (let amendments = 0; amendments <= MOST_AMENDMENTS; amendments++) {
-    const { text, restorations } = yield* restoreLocally(written.text, known);
+    const { text, restorations } = yield* restoreLocally(written.text, recognizer);
     if (text === expected) return;
-    yield* amend(written, entryAt, restorations, known);
+    yield* amend(written, entryAt, restorations, known, amendments === 0);
   }
   throw new CroupierError(
     'invalid_value',

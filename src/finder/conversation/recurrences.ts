@@ -5,7 +5,7 @@ import type { Pausing } from '../scan.js';
 import type { Span } from '../spans.js';
 import type { TokenEntry } from './entries.js';
 import { counterpartAs, type Form, type Known, KnownForms } from './known.js';
-import { recognize } from './recognize.js';
+import { Recognizer } from './recognize.js';
 import { restoreLocally } from './restore.js';
 import { ANY_TEXT } from './tidy-spans.js';
 
@@ -23,7 +23,8 @@ export function* valuesOfEntries(entries: readonly TokenEntry[]): Pausing<KnownV
   for (const { value, type, format, within: phrases } of entries) {
     const within = new Set<string>();
     for (const phrase of phrases.values()) {
-      within.add((yield* restoreLocally(phrase, tokens)).text.toLowerCase());
+      const recognizer = new Recognizer(phrase, tokens, 'restoring');
+      within.add((yield* restoreLocally(phrase, recognizer)).text.toLowerCase());
       yield;
     }
     values.push({ text: value as string, type, format, within, except: NONE });
@@ -70,7 +71,7 @@ export function* recurrencesOf(
   }
   const known = yield* KnownForms.of([...distinct.values()]);
   const spans: Span[] = [];
-  for (const { start, end, forms } of (yield* recognize(text, known, 'hiding')).meant) {
+  for (const { start, end, forms } of (yield* new Recognizer(text, known, 'hiding').run()).meant) {
     const [form] = forms;
     const { format, text: value } = form.entry;
     const span = { start, end, format, dashed: form.shape === 'dashed' };

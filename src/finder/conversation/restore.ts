@@ -9,7 +9,8 @@ import type { Window } from '../whole-words.js';
 import { readValues, type TokenEntry } from './entries.js';
 import { fragmentsIn } from './fragments.js';
 import { counterpartAs, KnownForms } from './known.js';
-import { recognize, type Sighting } from './recognize.js';
+import type { Sighting } from './reader.js';
+import { Recognizer } from './recognize.js';
 
 export interface Restoration extends Sighting<TokenEntry> {
   readonly value: string;
@@ -26,13 +27,15 @@ export function* resolve(
   const ambiguous: TextPlace[] = [];
   let tried = 0;
   for (const { start, end, forms } of sightings) {
-    const values = new Set<string | undefined>();
-    for (const form of forms) {
-      values.add(counterpartAs(text.slice(start, end), form, form.entry.value as string));
-      if (++tried % SIGHTINGS_BETWEEN_PAUSES === 0) yield;
-    }
+    const spelled = text.slice(start, end);
+    const values = forms.map((form) => counterpartAs(spelled, form, form.entry.value as string));
     const [value] = values;
-    if (value === undefined || values.size > 1) ambiguous.push({ start, end });
+    tried += forms.length;
+    if (tried >= SIGHTINGS_BETWEEN_PAUSES) {
+      tried = 0;
+      yield;
+    }
+    if (value === undefined || values.some((other) => other !== value)) ambiguous.push({ start, end });
     else restorations.push({ start, end, forms, value });
   }
   return { restorations, ambiguous };
@@ -41,9 +44,9 @@ export function* resolve(
 /** For entries that have their values. */
 export function* restoreLocally(
   text: string,
-  known: KnownForms<TokenEntry>,
+  recognizer: Recognizer<TokenEntry>,
 ): Pausing<{ text: string; restorations: Restoration[] }> {
-  const { restorations } = yield* resolve(text, (yield* recognize(text, known, 'restoring')).meant);
+  const { restorations } = yield* resolve(text, (yield* recognizer.run()).meant);
   return { text: yield* replace(text, restorations, (index) => restorations[index].value), restorations };
 }
 
@@ -80,7 +83,8 @@ export function* restoreReply(
   formatOf: FormatLookup,
 ): Steps<TextResult> {
   const { text, from } = window;
-  const { meant, doubtful, settled } = yield* recognize(window, yield* KnownForms.of(entries), 'restoring');
+  const known = yield* KnownForms.of(entries);
+  const { meant, doubtful, settled } = yield* new Recognizer(window, known, 'restoring').run();
   const standing = new Set<TokenEntry>();
   for (const { forms } of meant) for (const { entry } of forms) standing.add(entry);
   yield* readValues(

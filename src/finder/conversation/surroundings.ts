@@ -13,6 +13,8 @@ const [LONGEST_GAP, LONGEST_WORD, LONGEST_LEAD] = [4, 16, 32];
 export class Surroundings {
   /** The end of what has been read. It is past the text's end if more text could have changed an answer. */
   reach: number;
+  readonly spelled: string;
+  #smallPhrases: string[] | undefined;
   #left: Neighbor | undefined;
   #right: Neighbor | undefined;
 
@@ -24,10 +26,7 @@ export class Surroundings {
     private readonly end: number,
   ) {
     this.reach = end;
-  }
-
-  get spelled(): string {
-    return this.text.slice(this.start, this.end);
+    this.spelled = text.slice(start, end);
   }
 
   /** What stands before the place. A text starts as a line does. */
@@ -62,17 +61,31 @@ export class Surroundings {
     };
   }
 
+  /** The three phrases in lower case. */
+  get smallPhrases(): readonly string[] {
+    this.#smallPhrases ??= Object.values(this.phrases).map((phrase) => phrase.toLowerCase());
+    return this.#smallPhrases;
+  }
+
+  /** For where the neighbors alone do not tell two places apart. */
+  get longPhrase(): string {
+    return (this.lead + this.phrases.right).toWellFormed();
+  }
+
   #neighbor(from: number, step: 1 | -1): Neighbor {
-    const join = (near: string, far: string) => (step > 0 ? near + far : far + near);
-    let [at, gap, word] = [from, '', ''];
-    for (; gap.length < LONGEST_GAP && isSeparatorAt(this.masked, at); at += step) {
-      const character = this.text[at] ?? '\n';
-      gap = join(gap, character);
-      if (character === '\n') break;
-    }
-    for (; word.length < LONGEST_WORD && !isSeparatorAt(this.masked, at); at += step)
-      word = join(word, this.text[at]);
-    this.reach = Math.max(this.reach, at + 1);
+    const { text, masked } = this;
+    let at = from;
+    let endsLine = false;
+    for (; !endsLine && Math.abs(at - from) < LONGEST_GAP && isSeparatorAt(masked, at); at += step)
+      endsLine = (text[at] ?? '\n') === '\n';
+    const wordFrom = at;
+    while (!endsLine && Math.abs(at - wordFrom) < LONGEST_WORD && !isSeparatorAt(masked, at)) at += step;
+    const piece = (near: number, far: number) =>
+      step > 0 ? text.slice(near, far) : text.slice(Math.max(0, far + 1), near + 1);
+    const edge = endsLine && text[wordFrom - step] === undefined ? '\n' : '';
+    const gap = step > 0 ? piece(from, wordFrom) + edge : edge + piece(from, wordFrom);
+    const word = endsLine ? '' : piece(wordFrom, at);
+    this.reach = Math.max(this.reach, endsLine ? at : at + 1);
     return { word, gap };
   }
 }

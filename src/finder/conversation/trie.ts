@@ -1,43 +1,82 @@
-/** A trie that grows only where a text leads, so that a long list costs little to search a short text for. */
-export class Trie<Item> {
+interface Keyed<Item> {
+  readonly key: string;
+  readonly item: Item;
+}
+
+class Node<Item> {
   /** The items whose key ends here. */
   readonly items: Item[] = [];
-  readonly #longer: { key: string; item: Item }[] = [];
-  #children: Map<number, Trie<Item>> | undefined;
+  readonly longer: Keyed<Item>[] = [];
+  #children: Map<number, Node<Item>> | undefined;
 
-  constructor(private readonly depth = 0) {}
+  constructor(readonly depth: number) {}
 
-  /** Only before the first `child`. */
-  add(key: string, item: Item): void {
-    if (key.length === this.depth) this.items.push(item);
-    else this.#longer.push({ key, item });
+  add(keyed: Keyed<Item>): void {
+    if (keyed.key.length === this.depth) this.items.push(keyed.item);
+    else this.longer.push(keyed);
   }
 
-  get hasLongerKeys(): boolean {
-    return this.#longer.length > 0;
-  }
-
-  child(code: number): Trie<Item> | undefined {
-    // The rest of a single key is not kept, which bounds the memory by the number of keys.
-    if (this.#longer.length === 1) {
-      const { key, item } = this.#longer[0];
-      if (key.charCodeAt(this.depth) !== code) return undefined;
-      const only = new Trie<Item>(this.depth + 1);
-      only.add(key, item);
-      return only;
-    }
+  child(code: number): Node<Item> | undefined {
     this.#children ??= this.#branch();
     return this.#children.get(code);
   }
 
-  #branch(): Map<number, Trie<Item>> {
-    const children = new Map<number, Trie<Item>>();
-    for (const { key, item } of this.#longer) {
-      const code = key.charCodeAt(this.depth);
-      const child = children.get(code) ?? new Trie<Item>(this.depth + 1);
+  #branch(): Map<number, Node<Item>> {
+    const children = new Map<number, Node<Item>>();
+    for (const keyed of this.longer) {
+      const code = keyed.key.charCodeAt(this.depth);
+      const child = children.get(code) ?? new Node<Item>(this.depth + 1);
       children.set(code, child);
-      child.add(key, item);
+      child.add(keyed);
     }
     return children;
+  }
+}
+
+const NOTHING: readonly never[] = [];
+
+/**
+ * A trie with one cursor. It branches only where a text leads, so a long list costs little against a short text,
+ * and the rest of a key that no other shares gets no nodes.
+ */
+export class Trie<Item> {
+  readonly #root = new Node<Item>(0);
+  #node = this.#root;
+  #depth = 0;
+
+  /** Only before the first `step`. */
+  add(key: string, item: Item): void {
+    this.#root.add({ key, item });
+  }
+
+  get isEmpty(): boolean {
+    return this.#root.longer.length === 0;
+  }
+
+  restart(): void {
+    this.#node = this.#root;
+    this.#depth = 0;
+  }
+
+  /** Whether any key goes on with this UTF-16 unit. */
+  step(code: number): boolean {
+    const { longer } = this.#node;
+    if (longer.length === 1) return longer[0].key.charCodeAt(this.#depth++) === code;
+    const child = this.#node.child(code);
+    if (child) this.#node = child;
+    this.#depth++;
+    return child !== undefined;
+  }
+
+  get hasLongerKeys(): boolean {
+    const { longer } = this.#node;
+    return longer.length > 1 || (longer.length === 1 && longer[0].key.length > this.#depth);
+  }
+
+  /** The items whose key ends at the cursor. */
+  get items(): readonly Item[] {
+    const { depth, items, longer } = this.#node;
+    if (depth === this.#depth) return items;
+    return longer[0].key.length === this.#depth ? [longer[0].item] : NOTHING;
   }
 }
