@@ -6,8 +6,8 @@ import { median } from './statistics.js';
 import { MASTER_KEY, valuesOf } from './values.js';
 
 const COUNT = 1000;
-const WARM_UP_TURNS = 10;
-const TURNS = 41;
+const WARM_UP_TURNS = 5;
+const TURNS = 31;
 /** Several calls, so that each turn has its share of garbage collection. */
 const CALLS_IN_TURN = 10;
 
@@ -36,7 +36,9 @@ const ROWS = [
     batch(ssns.map((value) => ({ value }))),
   ],
   ['a column of `uuid`', column('uuid', 'uuid4'), ...ssnColumn],
-  ['a column of `mailbox`', column('mailbox', 'email'), ...ssnColumn],
+  ['a column of `mailbox`, all of one shape', column('mailbox', 'evenEmail'), ...ssnColumn],
+  // Each count of letters and digits is a domain of its own, so these take many small passes.
+  ['a column of `mailbox`, of many shapes', column('mailbox', 'email'), ...ssnColumn],
   ['a column of `date-shift` with a tweak each', column('date-shift', 'date', { tweaks }), ...ssnColumn],
   ['one `ssn` alone', oneByOne, ...ssnColumn],
 ];

@@ -44,6 +44,7 @@ const MAKERS = {
     Buffer.from(hexOf('long', index), 'hex').toString('base64').replace(/\W/g, 'x').slice(0, 64),
   uuid4: (index) => fakerAt(index).string.uuid(),
   email: (index) => fakerAt(index).internet.email(),
+  evenEmail: (index) => `user${digitsOf('email', index, 6)}@example.com`,
   date: (index) =>
     fakerAt(index).date.between({ from: '1940-01-01', to: '2025-01-01' }).toISOString().slice(0, 10),
   name: nameAt,

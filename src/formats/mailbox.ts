@@ -33,11 +33,13 @@ const MAX_ADDRESS_BYTES = 254;
 const MAX_LOCAL_BYTES = 64;
 const MAX_LABEL_CHARACTERS = 63;
 
+const isStray = (code: number) => code < 0x20 || (code > 0x7e && characterOf(code) === 'separator');
+
 /** A UTF-16 unit takes at most three bytes, so most texts need no count. */
 const hasMoreBytes = (text: string, most: number) => 3 * text.length > most && Buffer.byteLength(text) > most;
 
 function checkAddress(address: string, codes: readonly number[]): void {
-  const stray = codes.findIndex((code) => code < 0x20 || (code > 0x7e && characterOf(code) === 'separator'));
+  const stray = codes.findIndex(isStray);
   if (stray >= 0) throw invalidCharacter(stray, 'a letter, a digit or ASCII punctuation');
   if (hasMoreBytes(address, MAX_ADDRESS_BYTES)) {
     throw new CroupierError('invalid_length', `An email address has at most ${MAX_ADDRESS_BYTES} bytes.`);

@@ -79,7 +79,7 @@ export function mixedRadix(codes: readonly number[], hidden: readonly PlacedSymb
         const { index, digits } = hidden[position];
         // Exact below MAX_GROUP, and far quicker than `%` on numbers beyond 32 bits.
         const quotient = Math.floor(groupValue / digits.length);
-        written[index] = digits[groupValue - quotient * digits.length];
+        written[index] = digits[(groupValue - quotient * digits.length) | 0];
         groupValue = quotient;
       }
     }

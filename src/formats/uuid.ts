@@ -14,8 +14,8 @@ const DECIMAL_SIZE = 10n ** BigInt(HIDDEN_DIGITS);
 
 const STRAY = /[^0-9a-fA-F{}-]/;
 const SEPARATORS = /[{}-]/g;
-const BARE = '(?:[0-9a-f]{8}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{12}|[0-9a-f]{32})';
-const UUID = new RegExp(`^(?:${BARE}|\\{${BARE}\\})$`, 'i');
+const BARE = /\w{8}-\w{4}-\w{4}-\w{4}-\w{12}|\w{32}/.source;
+const LAYOUT = new RegExp(`^(?:${BARE}|\\{(?:${BARE})\\})$`);
 const SMALL_LETTER = /[a-f]/;
 const CAPITAL = /[A-F]/;
 
@@ -32,7 +32,7 @@ function errorIn(text: string): CroupierError {
 
 /** The text in lower case and without braces, and how it was written. */
 function read(text: string): { bare: string; isUpper: boolean; hasBraces: boolean } {
-  if (!UUID.test(text)) throw errorIn(text);
+  if (STRAY.test(text) || !LAYOUT.test(text)) throw errorIn(text);
   const isUpper = CAPITAL.test(text);
   // A token has its letters in other places, so it could not carry a mixture back.
   if (isUpper && SMALL_LETTER.test(text)) {

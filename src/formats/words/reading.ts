@@ -1,5 +1,5 @@
 /** Reads text in NFC as hidden symbols, kept characters and separators, for `words` and `mailbox`. */
-import { floorIndex } from '../alphabet.js';
+import { floorIndex, textOf } from '../alphabet.js';
 import { domainTooLarge, type Role } from '../format.js';
 import type { PlacedSymbol } from '../symbols.js';
 import { characterOf, fold } from './characters.js';
@@ -38,6 +38,7 @@ export const rolesOfCodes = (codes: readonly number[]): Role[] =>
 
 /** With this many hidden symbols, even classes of two make a domain that is too large. */
 const TOO_MANY_SYMBOLS = 2049;
+const EQUALS_SIGN = 0x3d;
 
 /** The hidden symbols, and the shape: what a value and its token have in common, whatever their case. */
 export function readShape(
@@ -45,15 +46,15 @@ export function readShape(
   separators: 'ignored' | 'kept',
 ): { hidden: PlacedSymbol[]; shape: string } {
   const hidden: PlacedSymbol[] = [];
-  let shape = '';
+  const shape: number[] = [];
   for (let index = 0; index < codes.length; index++) {
     const read = readAt(codes, index);
     if (typeof read !== 'string') {
       if (hidden.push(read) === TOO_MANY_SYMBOLS) throw domainTooLarge();
-      shape += read.id;
+      shape.push(read.id.codePointAt(0) as number);
     } else if (read !== 'separator' || separators === 'kept') {
-      shape += `=${String.fromCodePoint(fold(codes[index]))}`;
+      shape.push(EQUALS_SIGN, fold(codes[index]));
     }
   }
-  return { hidden, shape };
+  return { hidden, shape: textOf(shape) };
 }
