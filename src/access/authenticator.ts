@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { LRUCache } from 'lru-cache';
 import type { Config } from '../config/file.js';
+import { overlapWarnings } from '../config/tweak-patterns.js';
 import { CroupierError, SetupError } from '../errors.js';
 import type { Catalog } from '../tokenizer/catalog.js';
 import { ANONYMOUS, Client } from './client.js';
@@ -10,7 +11,6 @@ import type { GetPublishedKeys } from './issuer-keys.js';
 import { JwtVerifier } from './jwt.js';
 import { allMasks } from './masks.js';
 import { rightsOf } from './rights.js';
-import { overlapWarnings } from './tweak-patterns.js';
 
 export { digestOf };
 

@@ -1,11 +1,11 @@
 import type { Mask, RateLimit } from '../config/clients.js';
+import { claimFlawIn, fillIn, matchesAny } from '../config/tweak-patterns.js';
 import { CroupierError } from '../errors.js';
 import { INLINE, type NamedFormat } from '../tokenizer/catalog.js';
 import type { Choice, Guard, ResolvedOptions } from '../tokenizer/resolved-options.js';
 import type { Operation } from '../tokenizer/shapes.js';
 import { applyMask, showsWhole } from './masks.js';
 import type { Rights } from './rights.js';
-import { claimFlawIn, fillIn, matchesAny } from './tweak-patterns.js';
 
 /** No configured client can have this name. */
 export const ANONYMOUS = '(anonymous)';

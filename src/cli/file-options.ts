@@ -2,7 +2,7 @@
 import { type Command, Option } from 'commander';
 import { SetupError } from '../errors.js';
 import type { FileOperation, FileRun, Keying, NamedColumn } from '../runs/file-run.js';
-import { KINDS } from '../tables/detect-kind.js';
+import { KINDS } from '../tables/kinds/index.js';
 import { DEFAULT_MAX_ROW_MIB, delimiterOf, type ReadingOptions, readingOf } from '../tables/reading.js';
 
 export interface FileFlags extends ReadingOptions {

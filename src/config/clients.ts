@@ -1,7 +1,7 @@
 /** The `clients` and `masks` parts of the config file. */
 import { z } from 'zod';
-import { tweakPatternsSchema } from '../access/tweak-patterns.js';
 import { isLoopback } from './loopback.js';
+import { tweakPatternsSchema } from './tweak-patterns.js';
 
 const sha256 = z
   .string()

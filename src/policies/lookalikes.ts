@@ -1,4 +1,4 @@
-import { foldPath, withoutRoot } from './folding.js';
+import { foldPath, withoutRoot } from '../tables/names.js';
 import { ancestorsOf } from './paths.js';
 import type { Policy } from './policy.js';
 

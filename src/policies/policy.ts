@@ -4,7 +4,8 @@ import { type FormatLookup, type Wanted, wantedOf } from '../finder/kinds.js';
 import { type CompiledSpec, compileSpec } from '../formats/spec.js';
 import { describeFailure } from '../validation.js';
 import { nullsOf } from './nulls.js';
-import { ancestorsOf, listPartOf } from './paths.js';
+import { PathMatcher } from './path-matcher.js';
+import { listPartOf } from './paths.js';
 import {
   type FieldDefinition,
   fieldSchema,
@@ -72,8 +73,7 @@ export class Policy {
   readonly unlisted: 'keep' | 'erase' | undefined;
   /** The paths whose values serve as tweaks. */
   readonly tweakPaths = new Set<string>();
-  readonly #named = new Map<string, PolicyTreatment>();
-  readonly #containers = new Map<string, Set<'object' | 'list'>>();
+  readonly paths = new PathMatcher<PolicyTreatment>(false, (treatment) => typeof treatment === 'string');
 
   /** Throws a SetupError that starts with `subject`, such as `Policy "patient"`. */
   constructor(given: unknown, formatOf: FormatLookup, subject: string) {
@@ -109,54 +109,25 @@ export class Policy {
 
   /** What the policy says of exactly this path. For a flat column, `unlisted` decides the rest. */
   named(path: string): PolicyTreatment | undefined {
-    return this.#named.get(path);
-  }
-
-  /**
-   * What decides a path that is written out as one key, such as `address.street`, and is not named itself: as in
-   * nested data, the nearest kept or erased path above it. `wrongShapeAt` is a path above it that expects another shape.
-   */
-  above(path: string): { treatment?: 'keep' | 'erase'; wrongShapeAt?: string } {
-    let treatment: 'keep' | 'erase' | undefined;
-    for (const { 0: mark, index } of path.matchAll(/\.|\[\]/g)) {
-      const above = path.slice(0, index);
-      const [named, expected] = [this.#named.get(above), this.#containers.get(above)];
-      if (typeof named === 'string') treatment = named;
-      if (expected?.has(mark === '.' ? 'object' : 'list')) continue;
-      return expected || typeof named === 'object' ? { wrongShapeAt: above } : { treatment };
-    }
-    return { treatment };
-  }
-
-  /** The kinds of value that the named paths below this one lead through, if there are any. */
-  containersAt(path: string): ReadonlySet<'object' | 'list'> | undefined {
-    return this.#containers.get(path);
+    return this.paths.named(path);
   }
 
   /** The tokenized field that gives this one its tweak, and so must be read back before it. */
-  tweakSourceOf({ definition: { tweakField } }: PolicyField): PolicyField | undefined {
-    const source = tweakField === undefined ? undefined : this.#named.get(tweakField);
+  #tweakSourceOf({ definition: { tweakField } }: PolicyField): PolicyField | undefined {
+    const source = tweakField === undefined ? undefined : this.named(tweakField);
     return typeof source === 'object' ? source : undefined;
   }
 
   #name(path: string, treatment: PolicyTreatment): void {
-    if ((this.#named.get(path) ?? treatment) !== treatment)
+    if ((this.named(path) ?? treatment) !== treatment)
       throw mistake('It is in more than one of fields, keep and erase.');
-    this.#named.set(path, treatment);
-    for (const above of ancestorsOf(path))
-      this.#containers.set(
-        above.path,
-        (this.#containers.get(above.path) ?? new Set<'object' | 'list'>()).add(above.holds),
-      );
+    this.paths.add(path, treatment);
   }
 
   #linkTweak(field: PolicyField): void {
     const { tweakField } = field.definition;
     if (tweakField === undefined) return;
-    const inherited = ancestorsOf(tweakField)
-      .map(({ path }) => this.#named.get(path))
-      .find((above) => typeof above === 'string');
-    const source = this.#named.get(tweakField) ?? inherited ?? this.unlisted;
+    const source = this.named(tweakField) ?? this.paths.above(tweakField).cover ?? this.unlisted;
     if (source === undefined) throw mistake('Its tweakField must be in fields or keep.');
     if (source === 'erase') throw mistake('Its tweakField is erased, so it could never be read back.');
     if (source !== 'keep' && source.wanted)
@@ -167,7 +138,7 @@ export class Policy {
     this.tweakPaths.add(tweakField);
 
     const met = new Set<PolicyField>();
-    for (let next: PolicyField | undefined = field; next; next = this.tweakSourceOf(next)) {
+    for (let next: PolicyField | undefined = field; next; next = this.#tweakSourceOf(next)) {
       if (met.has(next))
         throw mistake('Its tweakField leads round in a cycle, so it could never be read back.');
       met.add(next);

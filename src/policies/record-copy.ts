@@ -2,12 +2,12 @@
 import type { ErrorCode } from '../errors.js';
 import { ExactNumber } from '../exact-json.js';
 import type { Pausing } from '../finder/scan.js';
+import { foldPath } from '../tables/names.js';
 import { keysOf, shareKeys } from '../wide-objects.js';
-import { foldPath } from './folding.js';
 import { Lookalikes } from './lookalikes.js';
 import { isNull } from './nulls.js';
+import type { FieldError } from './open-column.js';
 import type { Policy, PolicyTreatment } from './policy.js';
-import type { FieldError, PolicyCell } from './row.js';
 
 export const MAX_RECORD_DEPTH = 32;
 export const MAX_RECORD_VALUES = 100_000;
@@ -15,7 +15,13 @@ const VALUES_BETWEEN_PAUSES = 256;
 
 type Holder = Record<string | number, unknown>;
 
-export interface PlacedCell extends PolicyCell {
+export interface PlacedCell {
+  readonly path: string;
+  readonly text: string | null;
+  /** It is a JSON number, and `text` is how it was written. */
+  readonly isNumber?: boolean;
+  /** Its index in each list on its path. */
+  readonly place: readonly number[];
   readonly holder: Holder;
   readonly key: string | number;
 }
@@ -72,11 +78,7 @@ interface Position {
 
 const describe = (at: Position) => (at.depth === 1 ? 'the record' : JSON.stringify(at.known));
 
-/** A list's entries have the list's own. */
-function foldedPathOf({ foldedPrefix }: Position, key: string | number): string | undefined {
-  if (foldedPrefix === undefined) return undefined;
-  return typeof key === 'number' ? foldedPrefix.slice(0, -1) : foldedPrefix + foldPath(key);
-}
+const MAX_FOLDED_KEYS = 4096;
 
 class RecordCopier {
   readonly cells: PlacedCell[] = [];
@@ -86,6 +88,7 @@ class RecordCopier {
   constructor(
     private readonly policy: Policy,
     private readonly purpose: Purpose,
+    private readonly foldedKeys: Map<string, string>,
   ) {
     this.#lookalikes = Lookalikes.of(policy);
   }
@@ -119,18 +122,19 @@ class RecordCopier {
     const isEntry = typeof key === 'number';
     const path = at.prefix === undefined || isEntry ? at.prefix : at.prefix + key;
     const named = path === undefined ? undefined : policy.named(path);
-    const expected = path === undefined ? undefined : policy.containersAt(path);
+    const expected = path === undefined ? undefined : policy.paths.containersAt(path);
     const known = named || expected ? (path as string) : at.known;
     const place = isEntry && path !== undefined ? [...at.place, key] : at.place;
-    const { treatment: nearest = at.inherited, wrongShapeAt } =
-      path !== undefined && !isEntry && !named && /[.[]/.test(key) ? policy.above(path) : {};
+    const { cover, wrongShapeAt } =
+      path !== undefined && !isEntry && !named && /[.[]/.test(key) ? policy.paths.above(path) : {};
+    const nearest = typeof cover === 'string' ? cover : at.inherited;
     if (wrongShapeAt !== undefined && this.purpose !== 'read some')
       refuse(
         wrongShapeAt,
         `The ${nth(ordinal)} key has a path below this one, where the policy expects another shape.`,
       );
     const treatment: PolicyTreatment | undefined = named ?? nearest;
-    const folded = kind || (treatment === 'keep' && !named) ? foldedPathOf(at, key) : undefined;
+    const folded = kind || (treatment === 'keep' && !named) ? this.#foldedPathOf(at, key) : undefined;
     const inside = (prefix: string | undefined): Position => ({
       known,
       prefix,
@@ -171,12 +175,21 @@ class RecordCopier {
     return undefined;
   }
 
+  /** A list's entries have the list's own. */
+  #foldedPathOf({ foldedPrefix }: Position, key: string | number): string | undefined {
+    if (foldedPrefix === undefined) return undefined;
+    if (typeof key === 'number') return foldedPrefix.slice(0, -1);
+    const folded = this.foldedKeys.get(key) ?? foldPath(key);
+    if (this.foldedKeys.size < MAX_FOLDED_KEYS) this.foldedKeys.set(key, folded);
+    return foldedPrefix + folded;
+  }
+
   #isEmpty(value: unknown): boolean {
     return value === null || (typeof value === 'string' && isNull(value, this.policy.nulls));
   }
 }
 
-function contentOf(value: unknown, path: string): Pick<PolicyCell, 'text' | 'isNumber'> {
+function contentOf(value: unknown, path: string): Pick<PlacedCell, 'text' | 'isNumber'> {
   if (value === null || typeof value === 'string') return { text: value };
   if (value instanceof ExactNumber) return { text: value.text, isNumber: true };
   if (typeof value === 'bigint' || (typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER))
@@ -194,10 +207,16 @@ function contentOf(value: unknown, path: string): Pick<PolicyCell, 'text' | 'isN
 
 export type CopiedRecord = { copy: Record<string, unknown>; cells: PlacedCell[] } | { error: FieldError };
 
-export function* copyRecord(policy: Policy, record: unknown, purpose: Purpose): Pausing<CopiedRecord> {
+/** Records repeat their keys, so those of one request share `foldedKeys`. */
+export function* copyRecord(
+  policy: Policy,
+  record: unknown,
+  purpose: Purpose,
+  foldedKeys: Map<string, string>,
+): Pausing<CopiedRecord> {
   try {
     if (!isPlainObject(record)) refuse('', 'A record must be a plain object.');
-    const copier = new RecordCopier(policy, purpose);
+    const copier = new RecordCopier(policy, purpose, foldedKeys);
     const inherited = purpose === 'read some' ? 'keep' : policy.unlisted;
     // Stored records are read as they always were.
     const foldedPrefix = purpose === 'protect' ? '' : undefined;

@@ -1,4 +1,5 @@
 /** The records requests, from their body to their answer. */
+
 import { z } from 'zod';
 import type { RecordsResult } from '../api.js';
 import { CroupierError } from '../errors.js';
@@ -6,11 +7,14 @@ import { wellFormedString } from '../formats/format.js';
 import { checkRequest, shortList } from '../request-checks.js';
 import { type Steps, searchOf } from '../tokenizer/batch.js';
 import { INLINE } from '../tokenizer/catalog.js';
+import { CellColumns } from './cell-columns.js';
+import { convertColumns } from './convert.js';
+import type { FieldError } from './open-column.js';
 import { ancestorsOf } from './paths.js';
 import type { Policies } from './policies.js';
 import type { Policy } from './policy.js';
-import { type CopiedRecord, copyRecord } from './record-copy.js';
-import { convertRows, type RowResult } from './rows.js';
+import { copyRecord, type PlacedCell } from './record-copy.js';
+import { rulesOf } from './rules.js';
 
 const tokenize = z.strictObject({
   policy: wellFormedString.describe('The name of a policy.'),
@@ -35,7 +39,7 @@ export interface RecordsSetting {
 }
 
 function fieldsAtOrBelow(policy: Policy, paths: readonly string[]): Set<string> {
-  const unknown = paths.findIndex((path) => !policy.named(path) && !policy.containersAt(path));
+  const unknown = paths.findIndex((path) => !policy.named(path) && !policy.paths.containersAt(path));
   if (unknown >= 0)
     throw new CroupierError('invalid_request', `only.${unknown} is not a path of the policy.`);
   const chosen = new Set(paths);
@@ -44,26 +48,8 @@ function fieldsAtOrBelow(policy: Policy, paths: readonly string[]): Set<string> 
   return new Set(policy.fields.map(({ path }) => path).filter(isChosen));
 }
 
-const cellsOf = (copied: CopiedRecord) => ('cells' in copied ? copied.cells : []);
-
-/** Puts the converted texts in their places in the copy. */
-function resultOf(
-  copied: CopiedRecord,
-  row: RowResult,
-  numberOf: RecordsSetting['numberOf'],
-): RecordsResult['results'][number] {
-  if ('error' in copied) return copied;
-  if ('error' in row) return row;
-  for (const [at, { holder, key, isNumber, path }] of copied.cells.entries()) {
-    const text = row.texts[at];
-    if (text === undefined) continue;
-    holder[key] = isNumber ? numberOf(text) : text;
-    if (holder[key] !== undefined) continue;
-    const detail = 'A JavaScript number cannot hold the result exactly. Give the field as a string.';
-    return { error: { code: 'invalid_value', detail, path } };
-  }
-  return { record: copied.copy };
-}
+const INEXACT = 'A JavaScript number cannot hold the result exactly. Give the field as a string.';
+const CELLS_BETWEEN_PAUSES = 256;
 
 export function* records(
   operation: 'tokenize' | 'detokenize',
@@ -80,24 +66,40 @@ export function* records(
   const fields = policy.fields.filter(({ path }) => only?.has(path) ?? true);
   const searched = new Set(fields.filter(({ wanted }) => wanted).map(({ path }) => path));
 
-  const copies: CopiedRecord[] = [];
+  const results: RecordsResult['results'] = [];
+  const gathered = new CellColumns<PlacedCell>();
+  const foldedKeys = new Map<string, string>();
   let characters = 0;
   for (const record of request.records) {
-    const copied = yield* copyRecord(policy, record, purpose);
-    copies.push(copied);
-    for (const { path, text } of cellsOf(copied)) if (searched.has(path)) characters += text?.length ?? 0;
+    const copied = yield* copyRecord(policy, record, purpose, foldedKeys);
+    const row = results.push('error' in copied ? copied : { record: copied.copy }) - 1;
+    for (const cell of 'error' in copied ? [] : copied.cells) {
+      gathered.add(cell, row, cell.path, cell.text, cell.isNumber, cell.place);
+      if (searched.has(cell.path)) characters += cell.text?.length ?? 0;
+    }
     yield;
   }
   if (characters > 0) {
     const formats = fields.flatMap(({ definition }) => definition.find ?? definition.format ?? INLINE);
     yield searchOf(operation, { formats, characters });
   }
-  const rows = yield* convertRows(policy, copies.map(cellsOf), { operation, tweak: request.tweak, only });
+  const rules = rulesOf(policy, { operation, tweak: request.tweak, only });
+  const converted = yield* convertColumns(rules, gathered.columns);
 
-  const results: RecordsResult['results'] = [];
-  for (const [index, copied] of copies.entries()) {
-    results.push(resultOf(copied, rows[index], numberOf));
-    yield;
+  for (const [number, { texts, errors }] of converted.entries()) {
+    const { rows, path } = gathered.columns[number];
+    const fail = (index: number, error: FieldError) => {
+      if ('record' in results[rows[index]]) results[rows[index]] = { error };
+    };
+    for (const { index, ...error } of errors) fail(index, error);
+    for (let index = 0; index < texts.length; index++) {
+      if (index % CELLS_BETWEEN_PAUSES === 0) yield;
+      const text = texts[index];
+      if (typeof text !== 'string') continue;
+      const { holder, key, isNumber } = gathered.origins[number][index];
+      holder[key] = isNumber ? numberOf(text) : text;
+      if (holder[key] === undefined) fail(index, { code: 'invalid_value', detail: INEXACT, path });
+    }
   }
   return { results, failed: results.filter((result) => 'error' in result).length };
 }

@@ -5,7 +5,6 @@
 import { readDigits } from '../formats/digits.js';
 import { type CompiledSpec, compileSpec } from '../formats/spec.js';
 import { takenBy } from '../tokenizer/otherwise.js';
-import type { PolicyField } from './policy.js';
 
 const UUID = /^\{?([0-9a-f]{8})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{12})\}?$/i;
 
@@ -26,13 +25,17 @@ function spellingIn({ spec, codec }: CompiledSpec, value: string): string | unde
 let words: CompiledSpec | undefined;
 
 /** Nothing if the field cannot take the value, which then fails for that reason. */
-export function spellingOf({ format, definition }: PolicyField, value: string): string | undefined {
-  const spelling = spellingIn(format as CompiledSpec, value);
-  if (spelling !== undefined || !definition.otherwise) return spelling;
+export function spellingOf(
+  format: CompiledSpec,
+  otherwise: 'words' | undefined,
+  value: string,
+): string | undefined {
+  const spelling = spellingIn(format, value);
+  if (spelling !== undefined || !otherwise) return spelling;
   words ??= compileSpec({ type: 'words' });
   const parsed = takenBy(words.codec, value, 'value');
   const normal = parsed?.render(parsed.x);
-  return normal && (spellingIn(format as CompiledSpec, normal) ?? spellingIn(words, normal));
+  return normal && (spellingIn(format, normal) ?? spellingIn(words, normal));
 }
 
 /** The request's tweak, such as a tenant, goes before the field's own. */

@@ -1,17 +1,11 @@
-/** The kinds of file, and which of them a file is. */
+/** Which kind a file is. */
 import { extname } from 'node:path';
 import { SetupError } from '../errors.js';
 import { foreignContent, foreignExtension } from './foreign-kinds.js';
 import type { Input } from './io/input.js';
 import type { FileKind } from './kind.js';
-import { csv, tsv } from './kinds/csv/index.js';
-import { json, jsonLines } from './kinds/json/index.js';
-import { parquet } from './kinds/parquet/index.js';
-import { pgdump } from './kinds/pgdump/index.js';
+import { KINDS } from './kinds/index.js';
 import { textStart } from './text/detect-encoding.js';
-
-/** A kind loads its heavy dependencies in `pass`, so listing it here costs nothing. */
-export const KINDS: readonly FileKind[] = [csv, tsv, jsonLines, json, pgdump, parquet];
 
 const extensionOf = (path: string) => extname(path.replace(/\.gz$/i, '')).toLowerCase();
 
@@ -31,8 +25,8 @@ export function kindOf({ name = '', start }: Input, type: string | undefined): F
   if (type !== undefined) return kindOfType(type);
   const named = proven ?? kindOfName(name);
   // Exports of every sort get called .csv, so that name alone decides nothing.
-  if (named && named !== csv) return named;
-  return /^\s*(?:(?:\[\s*)?\{\s*["}]|\[\s*\]\s*$)/.test(textStart(start)) ? json : csv;
+  if (named && named.type !== 'csv') return named;
+  return kindOfType(/^\s*(?:(?:\[\s*)?\{\s*["}]|\[\s*\]\s*$)/.test(textStart(start)) ? 'json' : 'csv');
 }
 
 /** The output has the input's kind, so a name that promises another would mislead whoever opens it. */

@@ -1,7 +1,7 @@
 /** How what is wrong with a file is put to the user. */
 import { SetupError } from '../errors.js';
-import type { Field, FileKind, RowError } from './kind.js';
-import { foldPath, looksLikeName } from './names.js';
+import type { Column, FileKind, RowError } from './kind.js';
+import { looksLikeName } from './names.js';
 import type { ReadingOptions } from './reading.js';
 
 export const countOf = (count: number, noun: string) =>
@@ -34,15 +34,5 @@ export function unlistedRowError(paths: readonly string[]): RowError {
   };
 }
 
-/** `fields` are those of a table whose rows all have the same columns, so that every row would fail alike. */
-export function refuseMissingTweaks(fields: readonly Field[]): void {
-  const names = new Set(fields.map(({ name }) => foldPath(name)));
-  for (const { name, tweakField } of fields) {
-    if (tweakField === undefined || names.has(foldPath(tweakField))) continue;
-    throw new SetupError(
-      `Column "${name}" takes its tweak from "${tweakField}", and the table has no such column.`,
-    );
-  }
-}
-
-export const unlistedError = (paths: readonly string[]) => new SetupError(unlistedRowError(paths).cause);
+export const columnError = ({ path }: Pick<Column, 'path'>, cause: string) =>
+  new SetupError(`Column "${path}" ${cause}`);

@@ -1,10 +1,11 @@
 /**
  * What a kind of file implements. A kind knows where the cells of a file lie and how to write them back. It
- * knows no formats, keys or policies: a `Visitor` says which cells it wants, and what takes their place.
+ * knows no formats, keys or policies: it describes its columns, and a `Visitor` says what becomes of their cells.
  */
 import type { Input } from './io/input.js';
 import type { Sink } from './io/output.js';
 import type { ReadingOptions } from './reading.js';
+import type { ColumnType } from './types.js';
 
 export interface FileKind {
   /** As `--type` and manifests name it. */
@@ -15,6 +16,10 @@ export interface FileKind {
   readonly unit: 'Line' | 'Row';
   /** Columns of its files can be tied so that they need the same tokens. */
   readonly hasForeignKeys?: boolean;
+  /** It has no escapes and names no encoding, so a token may need `--output-encoding`. */
+  readonly takesOutputEncoding?: boolean;
+  /** For a kind whose reader takes the end of a pipe for success: what makes it fail instead. */
+  readonly failure?: { readonly atStart: string; readonly inAnyPlace: string };
   /** Whether the file's first bytes prove that it is of this kind, whatever its name. */
   recognises?(start: Buffer): boolean;
   /**
@@ -56,10 +61,14 @@ export interface Visitor {
   readonly lookahead?: number;
   /** How many rows a batch should have, where fewer than usual are better. */
   readonly batchRows?: number;
-  /** By the name of each field that gets tokens, for a kind that `hasForeignKeys`. */
-  readonly schemes?: ReadonlyMap<string, FieldSchemes>;
-  /** What to do with the values at a path, such as `ssn`, `cards[].number` or `public.people.ssn`. */
-  field(path: string, declared?: Declared): Field;
+  /** The fields of columns that are known before their rows: those of one table, or of several. It may refuse them. */
+  bind(columns: readonly Column[]): BoundField[];
+  /** Where each row has its own keys: the field at a path, such as `ssn` or `cards[].number`. */
+  fieldAt(path: string): Field;
+  /** The required fields that no column has been bound to so far. */
+  missing(): readonly Field[];
+  /** Takes all the constraints of one database. It may refuse them. */
+  constrain(constraints: readonly Constraint[]): void;
   /** Gives cells their replacements, or rows their errors. It takes rows that have an error already. */
   visit(rows: readonly Row[]): Promise<void>;
   /** Counts the rows. It throws at the first error, unless such rows are to be set aside. */
@@ -71,7 +80,7 @@ export interface Visitor {
  * - `erase`: hand the cell over, and write the kind's null if the replacement is null.
  * - `read`: hand the cell over and leave it as it is. Tweaks are read so.
  * - `keep`: copy the cell unseen.
- * - `refuse`: nothing names this field. Stop with `unlistedError`, or give the row that error.
+ * - `refuse`: nothing names this field. `bind` throws instead, and after `fieldAt` the row gets `unlistedRowError`.
  */
 export type Treatment = 'convert' | 'erase' | 'read' | 'keep' | 'refuse';
 
@@ -87,35 +96,47 @@ export interface Field {
   readonly tweakField?: string;
   /** Its format turns a number into a number. */
   readonly takesNumbers?: boolean;
+  readonly column?: Column;
 }
 
-/** Equal values get equal tokens in two fields that agree in this. */
-export interface TokenScheme {
-  /** One text for each format with its key version. Free text has several. */
-  readonly formats: readonly string[];
-  readonly tweak: string;
-  readonly tweakField?: string;
+export interface BoundField extends Field {
+  readonly column: Column;
+  /** What an erased cell holds, where the column cannot be null. */
+  readonly empty?: string;
 }
 
-export interface FieldSchemes {
-  readonly written: TokenScheme;
-  /** Where the input holds tokens already. */
-  readonly read?: TokenScheme;
-}
+export const isChanged = ({ treatment }: Field) => treatment === 'convert' || treatment === 'erase';
 
-/** What a file with a schema says of a field. A kind may add facts by calling `field` again. */
-export interface Declared {
-  /** In SQL's words and lower case, such as `integer`, `numeric(10,2)`, `varchar(20)` or `uuid`. */
-  readonly type?: string;
+/** What a file says of a column. */
+export interface Column {
+  /** As a policy names it, such as `ssn`, `cards[].number` or `public.people.ssn`. */
+  readonly path: string;
+  /** In a file of several tables: the start of the path. */
+  readonly table?: string;
+  /** The table whose rows these are, where they go by the name of its parent. */
+  readonly storedIn?: string;
+  /** The paths of what holds it, such as a schema, a table or a struct, outermost first. */
+  readonly above?: readonly string[];
+  /** For a line of text that was recognised as the header by the names in it: the cell, and the field that it names. */
+  readonly header?: { readonly label: string; readonly field?: Field };
+  /** Of each element, for a list. A column with no type holds any text. */
+  readonly type?: ColumnType;
+  /** Its cells are arrays that the kind takes apart. */
+  readonly isArray?: boolean;
   readonly isNotNull?: boolean;
-  /** Part of a primary key or a unique index. */
-  readonly isUnique?: boolean;
-  /** A CHECK or the like reads it, and may refuse a token. */
-  readonly isChecked?: boolean;
+  /** The paths of the columns that can only become null all together, as those of a struct. */
+  readonly nullsWith?: readonly string[];
+  readonly isMapKey?: boolean;
   /** It decides which partition a row is in, so it cannot change where rows are loaded into partitions. */
   readonly isPartitionKey?: boolean;
-  /** The paths that it is a foreign key to. */
-  readonly references?: readonly string[];
+}
+
+/** What a server expects of columns. A `condition` is a check, an exclusion or an expression. */
+export interface Constraint {
+  readonly kind: 'unique' | 'foreign key' | 'condition' | 'sequence';
+  readonly fields: readonly BoundField[];
+  /** One for each field of a foreign key, if the file has the table that it refers to. */
+  readonly targets?: readonly BoundField[];
 }
 
 export interface Cell {

@@ -1,5 +1,24 @@
 /** How the names that a user gives meet the names in a file. */
-export { barePath, foldName, foldPath, withoutRoot } from '../policies/folding.js';
+
+/** Names match whatever their case and whatever joins their words. `_id` is still not `id`. */
+export const foldName = (name: string) =>
+  name
+    .normalize('NFKC')
+    .toLowerCase()
+    .trim()
+    .replace(/(?<=[^\s_-])[\s_-]+(?=[^\s_-])/g, '');
+
+/** Lists are always entered, so `[]` changes nothing. `a.b` is key `b` in key `a`, or the one key `a.b`. */
+export const barePath = (path: string) => path.replace(/\[\*?\]/g, '');
+
+const ALREADY_FOLDED = /^[a-z0-9.]*$/;
+
+/** Key by key, or the underscore of `a._id` would count as joining two words. */
+export const foldPath = (path: string) =>
+  ALREADY_FOLDED.test(path) ? path : barePath(path).split('.').map(foldName).join('.');
+
+/** A user may start a path as JSONPath or jq would. */
+export const withoutRoot = (path: string) => barePath(path.replace(/^\$?\./, '')).replace(/^\./, '');
 
 /** `a` and `a.b`, for `a.b.c`. */
 export function outerPaths(path: string): string[] {
@@ -9,3 +28,13 @@ export function outerPaths(path: string): string[] {
 /** Where a file may lack a header, or use values as keys, a name can be a value. This lets few of those by. */
 export const looksLikeName = (name: string) =>
   name.length <= 100 && !/@.*\.|\d.*\d.*\d.*\d|\p{C}/su.test(name);
+
+const DATES_AND_TIMES =
+  /(?<![\d-])(?:(?:19|20)\d\d[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:19|20)\d\d|\d\d?:\d\d(?::\d\d)?|(?:19|20)\d\d ?[-/] ?(?:19|20)\d\d)(?![\d-])/g;
+const LONG_NUMBER = /\d(?:[\s.()/\u2010-\u2015-]{0,3}\d){6}/;
+
+/** Why text that ought to be a title or a header may hold a value. */
+export function signOfValueIn(text: string): string | undefined {
+  if (LONG_NUMBER.test(text.replace(DATES_AND_TIMES, '_'))) return 'has a long number in it';
+  return /\w@[\w-]+\./.test(text) ? 'has an email address in it' : undefined;
+}

@@ -64,7 +64,3 @@ export function timestampText({ seconds, fraction, zone }: Timestamp): string | 
   const clock = clockText(seconds);
   return clock && `${clock}${fraction && '.'}${fraction}${zone}`;
 }
-
-export const unfitCause = (type: string) =>
-  `The result does not fit the column's type, ${type}, or would not be read back from it as it is. ` +
-  'Choose a format whose tokens are of that type.';

@@ -16,7 +16,9 @@ export interface Batch {
   readonly shared?: 'format' | 'format and tweak';
   /** Set on an empty batch that only asks leave to search. */
   readonly search?: Search;
-  /** An item's fields, or just its text if the defaults say the rest. Throwing fails this item alone. */
+  /** For an item that is just its text: the fields that it shares with its neighbours, as one object. */
+  fieldsAt?(index: number): Fields;
+  /** An item's fields, or just its text if those and the defaults say the rest. Throwing fails this item alone. */
   itemAt(index: number): Fields | string;
 }
 

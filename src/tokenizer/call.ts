@@ -33,8 +33,8 @@ const NO_FIELDS: Fields = {};
 export class Call {
   readonly operation: Operation;
   readonly items: Item[] & { keyVersion?: number } = [];
-  /** The options of the items that choose nothing themselves. */
-  #defaultOptions: ResolvedOptions | undefined;
+  /** The options of the last item that chose nothing itself. */
+  #last: { fields: Fields; options: ResolvedOptions } | undefined;
   readonly #resolver: Resolver;
   readonly #state: CallState;
 
@@ -64,7 +64,7 @@ export class Call {
   sharedOptions(): ResolvedOptions | undefined {
     const { shared } = this.batch;
     if (shared === undefined) return undefined;
-    const options = shared === 'format' ? this.#resolver.optionsForAnyTweak() : this.#optionsOfDefaults();
+    const options = shared === 'format' ? this.#resolver.optionsForAnyTweak() : this.#optionsOfShared();
     this.items.keyVersion = (options.target ?? options.source)?.key.version;
     return options;
   }
@@ -107,16 +107,18 @@ export class Call {
     }
   }
 
-  #optionsOfDefaults(): ResolvedOptions {
-    this.#defaultOptions ??= this.#resolver.optionsOf(NO_FIELDS);
-    return this.#defaultOptions;
+  #optionsOfShared(fields = NO_FIELDS): ResolvedOptions {
+    if (this.#last?.fields !== fields) this.#last = { fields, options: this.#resolver.optionsOf(fields) };
+    return this.#last.options;
   }
 
   #begin(item: Item, index: number): AnyEncipherment {
     const given = this.batch.itemAt(index);
     const isBare = typeof given === 'string';
     const text = isBare ? given : ((given.value ?? given.token) as string);
-    item.options = isBare ? this.#optionsOfDefaults() : this.#resolver.optionsOf(given);
+    item.options = isBare
+      ? this.#optionsOfShared(this.batch.fieldsAt?.(index))
+      : this.#resolver.optionsOf(given);
     const { source, refusal } = item.options;
     if (refusal) throw refusal;
     if (source === undefined) return this.#write(item, text);

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { fillIn, matchesAny, tweakPatternsSchema } from '../../src/access/tweak-patterns.js';
+import { fillIn, matchesAny, tweakPatternsSchema } from '../../src/config/tweak-patterns.js';
 import { startApp } from '../support/app.js';
 import { SSN, withApiKeys } from '../support/samples.js';
 

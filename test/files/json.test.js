@@ -120,9 +120,9 @@ test('the tweak is one string or number on the line', async () => {
     tokenOf('ssn', SSN, '12345678901234567890'),
   ]);
   expect(causes).toEqual([
-    'Line 3, column "t": The tweak is missing or null.',
-    'Line 4, column "t": The tweak is missing or null.',
-    'Line 5, column "t": The line has more than one value for the tweak.',
+    ...[3, 4, 5].map(
+      (line) => `Line ${line}, column "ssn": Its tweak field "t" is missing or null, or is there twice.`,
+    ),
   ]);
 });
 

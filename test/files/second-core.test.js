@@ -13,13 +13,17 @@ import { CARD, MASTER_KEY, SSN } from './support.js';
 const onTwoCores = test.skipIf(availableParallelism() < 2);
 const makeLocal = () =>
   new LocalBackend({ formats: { mine: { type: 'ssn' } } }, singleKey(Buffer.from(MASTER_KEY, 'hex')));
-const ONE_SSN = { format: 'ssn', values: [SSN] };
+const columnOf = (path, texts) => ({ path, texts, rows: [...texts.keys()], numbers: [], places: [] });
+const runOf = (format, operation = 'tokenize') => ({ operation, columns: [{ name: 'a', format }] });
+const ONE_SSN = [runOf('ssn'), [columnOf('a', [SSN])]];
+/** JSON turns each gap in a list into null. */
+const asJson = async (answer) => JSON.parse(JSON.stringify(await answer));
 
 async function withThreadStarted() {
   const local = makeLocal();
   const backend = withSecondCore(local);
   await eventually(async () => {
-    await backend.tokenizeColumn({ format: 'pan', values: Array(1000).fill(CARD) });
+    await backend.convertColumns(runOf('pan'), [columnOf('a', Array(1000).fill(CARD))]);
     expect(backend.lookahead).toBeGreaterThan(0);
   });
   return { local, backend, doneHere: vi.spyOn(local, 'run') };
@@ -27,19 +31,24 @@ async function withThreadStarted() {
 
 onTwoCores('the other thread gives the answers that this one gives', async () => {
   const { local, backend, doneHere } = await withThreadStarted();
-  const column = { format: 'mine', values: [SSN, '12', '\ud800'], tweaks: ['é', '', ''] };
-  const batch = { from: { format: 'mine' }, to: { format: 'ssn' }, items: [{ token: SSN }] };
-  const policy = await compilePolicy({ fields: { a: 'mine' } }, local, 'It');
-  const rows = [SSN, null, '12'].map((text) => [{ path: 'a', text }]);
-  const askAll = async (one) => [
-    await Promise.all([one.convertRows(policy, rows, { operation: 'tokenize' }), one.tokenizeColumn(column)]),
-    await Promise.all([one.retokenizeBatch(batch), one.detokenizeColumn({ format: 'ssn', tokens: [SSN] })]),
+  const cells = [columnOf('a', [SSN, null, '12', '\ud800']), columnOf('b', ['é', '', 'x', 'x'])];
+  const policy = await compilePolicy(
+    { fields: { a: { format: 'mine', tweakField: 'b' } }, keep: ['b'] },
+    local,
+    'It',
+  );
+  const runs = [
+    { operation: 'tokenize', columns: [], policy },
+    { ...runOf('mine'), to: { tweakColumn: 'b' } },
+    runOf('ssn', 'detokenize'),
+    { operation: 'retokenize', columns: [{ name: 'a', format: 'mine', toFormat: 'ssn' }] },
+    runOf('nope'),
   ];
-  expect(await askAll(backend)).toEqual(await askAll(makeLocal()));
+  for (const run of [...runs, runs.at(-1)])
+    expect(await backend.convertColumns(run, cells)).toEqual(
+      await asJson(makeLocal().convertColumns(run, cells)),
+    );
   expect(doneHere).not.toHaveBeenCalled();
-  await expect(backend.tokenizeColumn({ format: 'nope', values: [SSN] })).rejects.toMatchObject({
-    code: 'unknown_format',
-  });
 });
 
 onTwoCores('the other thread keeps getting work while this one never returns to the event loop', async () => {
@@ -47,27 +56,27 @@ onTwoCores('the other thread keeps getting work while this one never returns to 
   const asked = [];
   const doneThere = () => asked.length - doneHere.mock.calls.length;
   while (doneThere() < 10 && asked.length < 1000) {
-    asked.push(backend.tokenizeColumn(ONE_SSN));
+    asked.push(backend.convertColumns(...ONE_SSN));
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
   }
   expect(doneThere()).toBe(10);
-  const expected = await makeLocal().tokenizeColumn(ONE_SSN);
+  const expected = await makeLocal().convertColumns(...ONE_SSN);
   expect(await Promise.all(asked)).toEqual(asked.map(() => expected));
 });
 
 onTwoCores('what the other thread had not answered when it ended is done here', async () => {
   const { backend, doneHere } = await withThreadStarted();
   const ref = vi.spyOn(Worker.prototype, 'ref');
-  const column = { format: 'pan', values: Array(10_000).fill(CARD) };
-  const asked = [backend.tokenizeColumn(column), backend.tokenizeColumn(column)];
+  const column = [runOf('pan'), [columnOf('a', Array(10_000).fill(CARD))]];
+  const asked = [backend.convertColumns(...column), backend.convertColumns(...column)];
   await ref.mock.contexts[0].terminate();
   ref.mockRestore();
 
-  const expected = await makeLocal().tokenizeColumn(column);
+  const expected = await makeLocal().convertColumns(...column);
   expect(await Promise.all(asked)).toEqual([expected, expected]);
   expect(doneHere).toHaveBeenCalled();
   expect(backend.lookahead).toBe(0);
-  expect((await backend.tokenizeColumn(ONE_SSN)).errors).toEqual([]);
+  expect((await backend.convertColumns(...ONE_SSN))[0].errors).toEqual([]);
 });
 
 test('batches come out in order, and before a later fault in reading, whichever visit ends first', async () => {

@@ -90,11 +90,14 @@ export async function survey(input, options) {
   const [fields, values] = [new Map(), {}];
   const visitor = {
     named: [],
-    field(name) {
+    fieldAt(name) {
       if (!fields.has(name)) fields.set(name, { name, treatment: 'read', hasInner: true });
       values[name] ??= [];
       return fields.get(name);
     },
+    bind: (columns) => columns.map((column) => ({ ...visitor.fieldAt(column.path), column })),
+    missing: () => [],
+    constrain() {},
     async visit(rows) {
       for (const { field, value } of rows.flatMap(({ cells }) => cells)) values[field.name].push(value);
     },

@@ -2,6 +2,7 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { CroupierError } from '../../src/errors.js';
+import { ServiceBackend } from '../../src/runs/backends/service.js';
 import { escapeFormula, unescapeFormula } from '../../src/tables/text/formulas.js';
 import { CARD, converted, output, refusal, run, SSN, tokenizer, tokenOf, withTokens } from './support.js';
 
@@ -71,7 +72,7 @@ describe('tokens that would not come back', () => {
 
   test('a token that is a --null word', async () => {
     const nulls = [tokenOf('ssn', SSN)];
-    expect(await refusal(column([SSN]), as('ssn', { nulls }))).toMatch(/read back as an empty cell/);
+    expect(await refusal(column([SSN]), as('ssn', { nulls }))).toMatch(/blank or one of the nulls/);
   });
 
   test('a token with the separator in it, where there are no quotes', async () => {
@@ -156,18 +157,18 @@ describe('key versions', () => {
   /** A service of the first release, which has no columns. Its primary and default key move on after `count` values. A tweak stands in for the key. */
   function promotedAfter(count) {
     let served = 0;
-    return {
+    return Object.assign(new ServiceBackend({ url: 'http://127.0.0.1:1' }), {
       tokenizeColumn() {
         throw new CroupierError('not_found', 'There is no such route.');
       },
-      tokenizeBatch: ({ format, keyVersion: asked, items }) => ({
+      tokenizeBatch: ({ items }) => ({
         failed: 0,
-        results: items.map(({ value }) => {
+        results: items.map(({ format, keyVersion: asked, value }) => {
           const keyVersion = typeof asked === 'number' ? asked : served++ < count ? 1 : 2;
           return { ...tokenizer.tokenize({ format, value, tweak: `key ${keyVersion}` }), keyVersion };
         }),
       }),
-    };
+    });
   }
 
   test.each([10, 1500])(

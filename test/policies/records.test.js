@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Tokenizer } from '../../src/index.js';
+import { CellColumns } from '../../src/policies/cell-columns.js';
+import { convertColumns } from '../../src/policies/convert.js';
 import { Policy } from '../../src/policies/policy.js';
-import { convertRows } from '../../src/policies/rows.js';
+import { rulesOf } from '../../src/policies/rules.js';
 import { Catalog } from '../../src/tokenizer/catalog.js';
 import { keysOf } from '../support/app.js';
 import { CARD, SSN } from '../support/samples.js';
@@ -321,8 +323,11 @@ test('rows move to another key, with their tweak fields and their text', () => {
     return new Policy({ fields }, (name) => catalog.get(name), 'The policy');
   };
   const convert = (keyVersion, texts, conversion) => {
-    const cells = ['id', 'ssn', 'note'].map((path, index) => ({ path, text: texts[index] }));
-    return tokenizer.run(convertRows(policyAt(keyVersion), [cells], conversion))[0].texts;
+    const cells = new CellColumns();
+    for (const [index, path] of ['id', 'ssn', 'note'].entries()) cells.add(undefined, 0, path, texts[index]);
+    return tokenizer
+      .run(convertColumns(rulesOf(policyAt(keyVersion), conversion), cells.columns))
+      .map((column) => column.texts[0]);
   };
   const clear = [ID, SSN.value, `It is ${SSN.value}`];
   const [first, second] = [1, 2].map((version) => convert(version, clear, { operation: 'tokenize' }));

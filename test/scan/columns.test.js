@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { looksPersonal } from '../../src/runs/scan/headers.js';
+import { HeaderHint } from '../../src/runs/scan/headers.js';
 import { scanned } from './support.js';
 import { csvOf, fakerOf, linesOf, times } from './tables.js';
 
@@ -32,17 +32,12 @@ describe('what a column holds', () => {
     'E-Mail',
     'Straße',
     'public.t.first_name',
-  ])('knows the header %s', (name) => expect(looksPersonal(name)).toBe(true));
+  ])('knows the header %s', (name) => expect(new HeaderHint(name).hint).toBeDefined());
 
-  it.each([
-    'product_name',
-    'email_status',
-    'address.country',
-    'address_id',
-    'amount',
-    'public.cards.expires',
-    'company',
-  ])('is not misled by the header %s', (name) => expect(looksPersonal(name)).toBe(false));
+  it.each(['product_name', 'email_status', 'address.country', 'address_id', 'amount', 'expires', 'company'])(
+    'is not misled by the header %s',
+    (name) => expect(new HeaderHint(name).hint).toBeUndefined(),
+  );
 
   it('protects and marks text that it does not know, and keeps codes', async () => {
     const { policy, lineOf } = await scanned(

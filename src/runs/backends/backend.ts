@@ -1,7 +1,8 @@
 import type * as api from '../../api.js';
 import type { ErrorCode } from '../../errors.js';
-import type { Policy } from '../../policies/policy.js';
-import type { Conversion, PolicyCell, RowResult } from '../../policies/rows.js';
+import type { CellColumn } from '../../policies/cell-columns.js';
+import type { ConvertedColumn } from '../../policies/open-column.js';
+import type { FileRun } from '../file-run.js';
 
 type Answer<Result> = Result | Promise<Result>;
 
@@ -15,13 +16,7 @@ export interface FormatFacts {
 
 /** The tokenizer in this process, or the client of a service. */
 export interface Backend {
-  tokenizeBatch(request: api.BatchRequest<api.TokenizeRequest>): Answer<api.BatchResult<api.TokenResult>>;
-  detokenizeBatch(request: api.BatchRequest<api.DetokenizeRequest>): Answer<api.BatchResult<api.ValueResult>>;
-  retokenizeBatch(request: api.BatchRequest<api.RetokenizeRequest>): Answer<api.BatchResult<api.TokenResult>>;
-  /** A service of release 1.0.0 answers these two with `not_found`. */
-  tokenizeColumn(request: api.TokenizeColumnRequest): Answer<api.TokenColumn>;
-  detokenizeColumn(request: api.DetokenizeColumnRequest): Answer<api.ValueColumn>;
-  convertRows(policy: Policy, rows: readonly PolicyCell[][], conversion: Conversion): Answer<RowResult[]>;
+  convertColumns(run: FileRun, columns: readonly CellColumn[]): Answer<ConvertedColumn[]>;
   /** How many more batches it can work on while one is under way. */
   readonly lookahead?: number;
   /** How many rows it wants at a time, where that is fewer than usual. */

@@ -1,12 +1,38 @@
 import { CroupierError } from '../../errors.js';
 import type { ClearKeys } from '../../keys/key-set.js';
 import { Tokenizer, type TokenizerOptions } from '../../library/tokenizer.js';
-import type { Policy } from '../../policies/policy.js';
-import { type Conversion, convertRows, type PolicyCell, type RowResult } from '../../policies/rows.js';
+import type { CellColumn } from '../../policies/cell-columns.js';
+import { convertColumns } from '../../policies/convert.js';
+import type { ConvertedColumn } from '../../policies/open-column.js';
+import type { Outcome, Steps } from '../../tokenizer/batch.js';
 import { Catalog } from '../../tokenizer/catalog.js';
 import { fingerprintOf, identityOf } from '../../tokenizer/fingerprint.js';
 import type { Limits } from '../../tokenizer/limits.js';
+import type { FileRun } from '../file-run.js';
+import { rulesOfRun } from '../run-rules.js';
 import type { Backend } from './backend.js';
+
+/** JSON arrays can put any number of values in one row, and each costs memory while it is enciphered. */
+const MAX_ITEMS = 4000;
+
+function* inSlices<Result>(steps: Steps<Result>): Steps<Result> {
+  let step = steps.next();
+  while (!step.done) {
+    const batch = step.value;
+    const outcomes: Outcome[] = [];
+    for (let start = 0; batch && start < batch.size; start += MAX_ITEMS) {
+      const slice = yield {
+        ...batch,
+        size: Math.min(MAX_ITEMS, batch.size - start),
+        fieldsAt: (index) => batch.fieldsAt?.(start + index) ?? {},
+        itemAt: (index) => batch.itemAt(start + index),
+      };
+      for (const { result, error } of slice) outcomes.push({ result, error });
+    }
+    step = steps.next(outcomes);
+  }
+  return step.value;
+}
 
 /** Does the work in this thread, with keys that the command holds. */
 export class LocalBackend extends Tokenizer implements Backend {
@@ -31,8 +57,8 @@ export class LocalBackend extends Tokenizer implements Backend {
     return this.#constructorArguments;
   }
 
-  convertRows(policy: Policy, rows: readonly PolicyCell[][], conversion: Conversion): RowResult[] {
-    return this.run(convertRows(policy, rows, conversion));
+  convertColumns(run: FileRun, columns: readonly CellColumn[]): ConvertedColumn[] {
+    return this.run(inSlices(convertColumns(rulesOfRun(run), columns)));
   }
 
   policyNamed(name: string): unknown {

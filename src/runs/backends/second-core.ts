@@ -4,12 +4,18 @@
  */
 import { availableParallelism } from 'node:os';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import type { RowResult } from '../../policies/rows.js';
+import type { CellColumn } from '../../policies/cell-columns.js';
+import type { PolicyDefinition } from '../../policies/schema.js';
+import type { FileRun } from '../file-run.js';
 import type { Backend } from './backend.js';
 import type { LocalBackend } from './local.js';
 
-/** What the other thread can be asked for. Requests and answers travel as JSON, which is quicker than cloning. */
-export type SharedMethod = 'tokenizeColumn' | 'detokenizeColumn' | 'retokenizeBatch' | 'convertRows';
+/** Requests and answers travel as JSON, which is quicker than cloning. */
+export interface Request {
+  /** Absent while it stays the same. */
+  readonly run?: Omit<FileRun, 'policy'> & { readonly policy?: PolicyDefinition };
+  readonly columns: readonly CellColumn[];
+}
 
 export interface ThreadData {
   readonly port: MessagePort;
@@ -29,6 +35,7 @@ const MAX_MESSAGE_LENGTH = 4 << 20;
 class OtherThread {
   #state: 'starting' | 'ready' | 'gone' = 'starting';
   readonly #waiting: ((answer: string | null) => void)[] = [];
+  #run: FileRun | undefined;
   readonly #worker: Worker;
   readonly #port: MessagePort;
 
@@ -63,9 +70,11 @@ class OtherThread {
   }
 
   /** Null if it failed, or would not fit. */
-  ask(method: SharedMethod, request: unknown): Promise<string | null> {
-    const message = JSON.stringify([method, request]);
+  ask(run: FileRun, columns: readonly CellColumn[]): Promise<string | null> {
+    const changed = run === this.#run ? undefined : { ...run, policy: run.policy?.definition };
+    const message = JSON.stringify({ run: changed, columns } satisfies Request);
     if (message.length > MAX_MESSAGE_LENGTH) return Promise.resolve(null);
+    this.#run = run;
     this.#worker.ref();
     this.#port.postMessage(message);
     return new Promise((resolve) => this.#waiting.push(resolve));
@@ -83,20 +92,6 @@ export function withSecondCore(local: LocalBackend): Backend {
   let thread: OtherThread | undefined;
   let workedMs = 0;
 
-  async function share<Result>(method: SharedMethod, request: unknown, here: () => Result): Promise<Result> {
-    if (workedMs > WORTH_A_THREAD_MS) thread ??= new OtherThread(local);
-    const answer = thread?.hasRoom() && (await thread.ask(method, request));
-    if (answer) return JSON.parse(answer);
-    const started = performance.now();
-    const result = here();
-    workedMs += performance.now() - started;
-    return result;
-  }
-
-  /** JSON has turned each undefined in a list into null. */
-  const restored = (result: RowResult): RowResult =>
-    'error' in result ? result : { texts: result.texts.map((text) => text ?? undefined) };
-
   return {
     batchRows: BATCH_ROWS,
     get lookahead() {
@@ -104,16 +99,14 @@ export function withSecondCore(local: LocalBackend): Backend {
     },
     describe: (format, keyVersion) => local.describe(format, keyVersion),
     policyNamed: (name) => local.policyNamed(name),
-    tokenizeBatch: (request) => local.tokenizeBatch(request),
-    detokenizeBatch: (request) => local.detokenizeBatch(request),
-    retokenizeBatch: (request) => share('retokenizeBatch', request, () => local.retokenizeBatch(request)),
-    tokenizeColumn: (request) => share('tokenizeColumn', request, () => local.tokenizeColumn(request)),
-    detokenizeColumn: (request) => share('detokenizeColumn', request, () => local.detokenizeColumn(request)),
-    async convertRows(policy, rows, conversion) {
-      const request = { definition: policy.definition, rows, conversion };
-      return (await share('convertRows', request, () => local.convertRows(policy, rows, conversion))).map(
-        restored,
-      );
+    async convertColumns(run, columns) {
+      if (workedMs > WORTH_A_THREAD_MS) thread ??= new OtherThread(local);
+      const answer = thread?.hasRoom() && (await thread.ask(run, columns));
+      if (answer) return JSON.parse(answer);
+      const started = performance.now();
+      const converted = local.convertColumns(run, columns);
+      workedMs += performance.now() - started;
+      return converted;
     },
   };
 }

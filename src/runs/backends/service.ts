@@ -1,32 +1,29 @@
 import { CroupierClient } from '../../client/index.js';
 import { CroupierError, SetupError } from '../../errors.js';
-import type { Policy } from '../../policies/policy.js';
-import { type Conversion, convertRows, type PolicyCell, type RowResult } from '../../policies/rows.js';
-import type { Batch, Outcome } from '../../tokenizer/batch.js';
-import { DEFAULT_LIMITS } from '../../tokenizer/limits.js';
-import { type Fields, textFieldOf } from '../../tokenizer/shapes.js';
-import type { Backend, FormatFacts } from './backend.js';
+import type { CellColumn } from '../../policies/cell-columns.js';
+import { convertColumns } from '../../policies/convert.js';
+import type { ConvertedColumn } from '../../policies/open-column.js';
+import type { Outcome } from '../../tokenizer/batch.js';
+import { type BatchColumn, type ColumnBatch, itemOf, sharedFieldsOf } from '../../tokenizer/column-batch.js';
+import type { Operation } from '../../tokenizer/shapes.js';
+import type { FileRun } from '../file-run.js';
+import { rulesOfRun } from '../run-rules.js';
+import { type Backend, type Failure, type FormatFacts, VALUE_CODES } from './backend.js';
 
 const tooOld = (what: string) =>
   new SetupError(`The service does not say ${what}. It is still starting, or older than release 1.1.0.`);
 
-/** The items' indexes, in groups that each have no more inline specs than a request may. */
-function groupsOf(items: readonly Fields[]): number[][] {
-  const numbers = new Map<unknown, number>();
-  const groups: number[][] = [];
-  items.forEach((item, index) => {
-    const { spec } = item.from ?? item;
-    if (spec !== undefined && !numbers.has(spec)) numbers.set(spec, numbers.size);
-    const group = Math.floor((numbers.get(spec) ?? 0) / DEFAULT_LIMITS.maxInlineSpecs);
-    groups[group] ??= [];
-    groups[group].push(index);
-  });
-  return groups;
-}
+const failed = ({ code, detail }: Failure): Outcome => ({
+  result: undefined,
+  error: new CroupierError(code, detail),
+});
 
 /** Has a running service do the work. */
 export class ServiceBackend extends CroupierClient implements Backend {
   readonly #described = new Map<string, Promise<FormatFacts>>();
+
+  /** A service of release 1.0.0 has none. */
+  #hasColumnRoutes = true;
 
   /** Each answer is kept, so that `primary` means one key for as long as the command runs. */
   describe(format: string, keyVersion?: number | 'primary'): Promise<FormatFacts> {
@@ -41,14 +38,15 @@ export class ServiceBackend extends CroupierClient implements Backend {
     return definition;
   }
 
-  async convertRows(
-    policy: Policy,
-    rows: readonly PolicyCell[][],
-    conversion: Conversion,
-  ): Promise<RowResult[]> {
-    const steps = convertRows(policy, rows, conversion);
+  async convertColumns(run: FileRun, columns: readonly CellColumn[]): Promise<ConvertedColumn[]> {
+    const steps = convertColumns(rulesOfRun(run), columns);
     let step = steps.next();
-    while (!step.done) step = step.value ? steps.next(await this.#serve(step.value)) : steps.next();
+    while (!step.done) {
+      const batch = step.value as ColumnBatch | undefined;
+      const outcomes: Outcome[][] = [];
+      if (batch) for (const column of batch.columns) outcomes.push(await this.#send(batch.operation, column));
+      step = steps.next(outcomes.flat());
+    }
     return step.value;
   }
 
@@ -65,22 +63,38 @@ export class ServiceBackend extends CroupierClient implements Backend {
     return facts;
   }
 
-  async #serve({ operation, size, defaults, itemAt }: Batch): Promise<Outcome[]> {
-    const items = Array.from({ length: size }, (_, index): Fields => {
-      const item = itemAt(index);
-      return typeof item === 'string' ? { [textFieldOf(operation)]: item } : item;
-    });
-    const outcomes = new Array<Outcome>(size);
-    for (const group of groupsOf(items)) {
-      // A batch's fields are those of its operation's batch request.
-      const request = { ...defaults, items: group.map((index) => items[index]) } as never;
-      for (const [at, result] of (await this[`${operation}Batch`](request)).results.entries()) {
-        outcomes[group[at]] =
-          'error' in result
-            ? { result: undefined, error: new CroupierError(result.error.code, result.error.detail) }
-            : { result, error: undefined };
+  async #send(operation: Operation, column: BatchColumn): Promise<Outcome[]> {
+    if (this.#hasColumnRoutes && operation !== 'retokenize') {
+      try {
+        return await this.#sendColumn(column);
+      } catch (error) {
+        if (!(error instanceof CroupierError) || error.code === 'unauthenticated') throw error;
+        // A refusal of the whole column is no fault of its rows.
+        if (VALUE_CODES.has(error.code)) throw new SetupError(`${error.message} (${error.code})`);
+        if (error.code !== 'not_found') return column.texts.map(() => ({ result: undefined, error }));
+        this.#hasColumnRoutes = false;
       }
     }
-    return outcomes;
+    // A column's items have the fields of its operation's batch.
+    const request = { items: column.texts.map((_, index) => itemOf(column, index)) } as never;
+    const { results } = await this[`${operation}Batch`](request);
+    return results.map((result) => ('error' in result ? failed(result.error) : { result, error: undefined }));
+  }
+
+  async #sendColumn(column: BatchColumn): Promise<Outcome[]> {
+    const { texts, to, fromTweaks, toTweaks } = column;
+    const shared = sharedFieldsOf(column) as object;
+    const answer = to
+      ? await this.tokenizeColumn({ ...shared, values: texts, tweaks: toTweaks })
+      : await this.detokenizeColumn({ ...shared, tokens: texts, tweaks: fromTweaks });
+    const errors = new Map(answer.errors.map((error) => [error.index, error]));
+    const { keyVersion } = answer;
+    return ('tokens' in answer ? answer.tokens : answer.values).map((text, index) => {
+      const error = errors.get(index);
+      if (error) return failed(error);
+      // A cell with no replacement would be copied as it is.
+      if (text === null) throw new SetupError('The service gave neither a result nor an error for a value.');
+      return { result: to ? { token: text, keyVersion } : { value: text, keyVersion }, error: undefined };
+    });
   }
 }

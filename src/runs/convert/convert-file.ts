@@ -4,6 +4,7 @@ import { checkOutputName, kindOf } from '../../tables/detect-kind.js';
 import { type Destination, openDestination } from '../../tables/io/destination.js';
 import { openInput } from '../../tables/io/input.js';
 import { type Files, isSame, statOf } from '../../tables/io/places.js';
+import type { Column } from '../../tables/kind.js';
 import type { Backend } from '../backends/backend.js';
 import type { FileRun, Summary } from '../file-run.js';
 import type { Manifest } from '../manifest/schema.js';
@@ -81,7 +82,7 @@ export async function convertFile(
     });
     if (files.rejects !== undefined)
       rejects = await openDestination(files.rejects, { isPrivate: true, needsDigest: true });
-    const declared = new Set<string>();
+    const declared = new Map<string, Column>();
     const summary = await convert(
       run,
       backend,
@@ -90,7 +91,9 @@ export async function convertFile(
       {
         wantsNumbers: manifest !== undefined && run.operation !== 'detokenize',
         onReject: watcher.onReject,
-        onDeclared: (path) => declared.add(path),
+        onColumns(columns) {
+          for (const column of columns) declared.set(column.path, column);
+        },
         onBatch({ rows, rejected }) {
           watcher.signal?.throwIfAborted();
           watcher.onProgress?.({ rows: rows + rejected, share: input.share });
@@ -100,8 +103,8 @@ export async function convertFile(
     summary.warnings.push(...warnings);
     const planned = await allowForRenamed(prepared, summary);
     if (watcher.wantsUntouched && run.operation === 'tokenize' && !run.policy && !manifest?.earlier) {
-      const { untouchedPersonalColumns } = await import('./untouched.js');
-      summary.untouched = await untouchedPersonalColumns(run, input, declared);
+      const { untouchedPersonalColumns } = await import('../scan/untouched.js');
+      summary.untouched = await untouchedPersonalColumns(run, input, [...declared.values()]);
     }
     await Promise.all([output.end(), rejects?.end()]);
     if (inPlace) checkReplacingInput(before, statOf(files.output), summary);

@@ -1,31 +1,22 @@
 import { SetupError } from '../../errors.js';
+import { ConstraintCheck } from '../../policies/constraints.js';
 import { describeRowError } from '../../tables/errors.js';
-import type { Field, FileKind, Row, Streams, Visitor } from '../../tables/kind.js';
+import type { Column, FileKind, Row, Streams, Visitor } from '../../tables/kind.js';
 import type { Backend } from '../backends/backend.js';
 import { isNullWord } from '../cell-guards.js';
 import type { ColumnSummary, FileRun, Summary } from '../file-run.js';
-import { ColumnConverter } from './column-converter.js';
-import type { FieldMap } from './field-map.js';
-import { PolicyConverter } from './policy-converter.js';
+import { binderOfRun, rulesOfRun } from '../run-rules.js';
+import { CellReplacer } from './replace-cells.js';
 import { NumberCheck, NumberTally } from './saved-numbers.js';
 import { schemesOf } from './token-schemes.js';
 import { warningsOf } from './warnings.js';
-
-/** The part of a run that differs between `--column` and `--policy`. */
-export interface Converter {
-  readonly fields: FieldMap;
-  /** Gives each cell to be converted that has a value its replacement, or else its row an error. */
-  convert(rows: readonly Row[]): Promise<void>;
-  keyVersionOf(field: Field): number | undefined;
-}
 
 export interface RowWatcher {
   /** Whether the summary is to have `numbers`. */
   readonly wantsNumbers?: boolean;
   onBatch?(soFar: Readonly<Summary>): void;
   onReject?(message: string): void;
-  /** Hears of each column of a file that has a schema. */
-  onDeclared?(path: string): void;
+  onColumns?(columns: readonly Column[]): void;
 }
 
 /** Streams the input to the output. A row is written with all its chosen cells converted, or not at all. */
@@ -36,12 +27,12 @@ export async function convert(
   streams: Streams,
   watcher: RowWatcher = {},
 ): Promise<Summary> {
-  const converter: Converter = run.policy
-    ? new PolicyConverter(run.policy, run, backend)
-    : new ColumnConverter(run, backend);
-  const { fields } = converter;
+  const rules = rulesOfRun(run);
+  const binder = binderOfRun(run);
+  const replacer = new CellReplacer(run, backend);
+  const constraints = new ConstraintCheck(kind.hasForeignKeys ? await schemesOf(rules, backend) : undefined);
   const tallies = new Map<string, ColumnSummary>();
-  for (const field of fields.named) {
+  for (const field of binder.named) {
     const { name, treatment } = field;
     if (treatment !== 'convert' && treatment !== 'erase') continue;
     tallies.set(name, {
@@ -65,9 +56,6 @@ export async function convert(
 
   const check = run.numbers && new NumberCheck(run.numbers);
   let written = watcher.wantsNumbers ? new NumberTally('output') : undefined;
-  const unfound = new Set(fields.named.filter(({ treatment }) => treatment === 'convert'));
-  const named = new Set(fields.named);
-  let hasUnlisted = false;
 
   function count({ isData, cells }: Row): void {
     if (isData) summary.rows++;
@@ -82,30 +70,30 @@ export async function convert(
   }
 
   const visitor: Visitor = {
-    named: fields.named,
+    named: binder.named,
     readsTokens: run.operation !== 'tokenize',
     writesTokens: run.operation !== 'detokenize',
     batchRows: backend.batchRows,
-    schemes: kind.hasForeignKeys ? await schemesOf(run, backend) : undefined,
     get lookahead() {
       return backend.lookahead;
     },
-    field(path, declared) {
-      if (declared) watcher.onDeclared?.(path);
+    bind(columns) {
+      watcher.onColumns?.(columns);
       // A file with a schema keeps its text as text.
-      if (declared) written = undefined;
-      const field = fields.get(path);
-      unfound.delete(field);
-      hasUnlisted ||= !named.has(field) && !field.hasInner;
-      return field;
+      if (columns.some(({ header }) => !header)) written = undefined;
+      const fields = binder.bind(columns);
+      constraints.addColumns(fields);
+      return fields;
     },
+    fieldAt: (path) => binder.fieldAt(path),
+    missing: () => binder.unmet.filter(({ isRequired }) => isRequired),
+    constrain: (all) => constraints.check(all),
     async visit(rows) {
-      await converter.convert(rows);
+      await replacer.replace(rows);
       if (check) for (const row of rows) check.inspect(row);
     },
     settle(rows) {
       for (const row of rows) {
-        if (unfound.size > 0) for (const { field } of row.cells) unfound.delete(field);
         if (!row.error) {
           count(row);
           check?.tally.add(row);
@@ -124,15 +112,17 @@ export async function convert(
   };
 
   const layout = await kind.pass(streams, visitor, run);
-  for (const field of fields.named) {
+  for (const field of binder.named) {
     const tally = tallies.get(field.name);
     if (!tally) continue;
-    tally.keyVersion = converter.keyVersionOf(field);
+    tally.keyVersion = replacer.keyVersions.get(field.name);
     tally.absent = layout.absences?.get(field);
   }
   summary.warnings.push(...(check?.finish() ?? []));
   summary.numbers = written?.record;
-  if (hasUnlisted && summary.rows > 0) summary.unfound = [...unfound].map(({ name }) => name);
+  const unfound = binder.unmet.filter(({ treatment }) => treatment === 'convert');
+  if (binder.hasUnlisted && summary.rows > 0) summary.unfound = unfound.map(({ name }) => name);
+  if (visitor.writesTokens) summary.warnings.push(...constraints.warnings.sentences);
   summary.type = layout.guessed?.type ?? kind.type;
   summary.droppedLines = layout.droppedLines;
   summary.layout = layout.description;

@@ -11,7 +11,6 @@ import { takenBy } from '../../tokenizer/otherwise.js';
 import { SHIFT_DAYS } from './choices.js';
 import { mayHoldFind, type ScannedColumn } from './column.js';
 import type { DryRunTally } from './column-groups.js';
-import { fitTestOf, isJson, isText, rangeOfType } from './column-types.js';
 
 const TOO_LONG = 'too long for a token';
 const NO_TOKEN = 'with no token in any format';
@@ -35,8 +34,9 @@ export class CellCheck {
     private readonly limits: Pick<Limits, 'maxValueLength'>,
   ) {
     // The range of an integer spec was taken from the type.
-    const isByType = field.format?.spec.type === 'integer' && rangeOfType(column.facts.type);
-    this.#fits = isByType ? undefined : fitTestOf(column);
+    const { type } = column.facts;
+    const isByType = field.format?.spec.type === 'integer' && type?.range;
+    this.#fits = type?.isSized && !isByType ? (text) => type.write?.(text, text) !== undefined : undefined;
   }
 
   /** What is wrong, as in "3 cells too long for a token", or nothing. `padding` stays around the token. */
@@ -72,7 +72,7 @@ export class CellCheck {
   /** `otherwise` needs a token that the format refuses too, so the format must refuse a fair share of them. */
   #asDirty(text: string, format: CompiledSpec): string | undefined {
     const parsed = takenBy(words.codec, text, 'value');
-    if (!parsed || !isText(this.column) || format.codec.refusesOtherwise) return NO_TOKEN;
+    if (!parsed || this.column.typeClass !== 'text' || format.codec.refusesOtherwise) return NO_TOKEN;
     const normal = parsed.render(parsed.x);
     if (normal !== text) {
       this.tally.respelt++;
@@ -93,8 +93,8 @@ export class CellCheck {
 
   #asFreeText(text: string, padding: string): string | undefined {
     const wanted = this.field.wanted as Wanted;
-    const { type } = this.column.facts;
-    const matches = type === 'inet' || mayHoldFind(text) ? findAll(text, wanted) : [];
+    const { typeClass } = this.column;
+    const matches = typeClass === 'ip' || mayHoldFind(text) ? findAll(text, wanted) : [];
     const spanOf = ({ start, end }: Match) => text.slice(start, end);
     for (const match of matches) {
       const format = [...wanted.values()].find(({ name }) => name === match.format) as CompiledSpec;
@@ -103,7 +103,7 @@ export class CellCheck {
       if (parsed.render(parsed.x) !== spanOf(match)) this.tally.respelt++;
       // The n of \n would pass for the first letter of an email address, and change with it.
       const isInEscape = /\\(?:u[\da-f]{0,3})?$/i.test(text.slice(Math.max(0, match.start - 5), match.start));
-      if (isInEscape && isJson(this.column)) return UNFIT;
+      if (isInEscape && typeClass === 'json') return UNFIT;
     }
     if (!this.#fits) return undefined;
     const ips = matches.filter(({ format }) => format === 'ip').map(spanOf);

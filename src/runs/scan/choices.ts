@@ -1,11 +1,11 @@
 /** The treatments to try for columns that join, the best first. The last always works. */
 
 import { DEFAULT_FIND } from '../../finder/kinds.js';
+import { canErase } from '../../policies/bind.js';
 import type { FieldDefinition } from '../../policies/schema.js';
-import { isTextType } from '../../tables/kinds/pgdump/column-types.js';
+import type { TypeClass } from '../../tables/types.js';
 import type { Classification } from './classify.js';
 import type { ScannedColumn } from './column.js';
-import { holdsTokens, isJson, isText, rangeOfType } from './column-types.js';
 import type { TableMember } from './tables.js';
 
 export type ColumnChoice = FieldDefinition | 'keep' | 'erase';
@@ -29,7 +29,7 @@ function needsNumber(columns: readonly ScannedColumn[]): boolean {
 /** The range is that of the narrowest type. Without types, it is the usual one that holds all the values. */
 function integerFor(columns: readonly ScannedColumn[]): FieldDefinition {
   const [narrowest] = columns
-    .flatMap(({ facts }) => rangeOfType(facts.type) ?? [])
+    .flatMap(({ facts }) => facts.type?.range ?? [])
     .sort((a, b) => Number(a.max - b.max));
   const holdsAll = (max: bigint) => columns.every(({ lowest, highest }) => highest <= max && lowest >= -max);
   const max = narrowest?.max ?? USUAL_MAXIMA.find(holdsAll) ?? 2n ** 63n - 1n;
@@ -43,13 +43,14 @@ function formatsFor(
   columns: readonly ScannedColumn[],
 ): FieldDefinition[] {
   const number = { format: 'number' };
-  if (columns.some(({ facts }) => rangeOfType(facts.type))) {
+  const has = (wanted: TypeClass) => columns.some(({ typeClass }) => typeClass === wanted);
+  if (has('integer')) {
     // `number` keeps the count of digits, which suits a postcode or a salary, but can overflow the type.
     return holds === 'personal' ? [number, integerFor(columns)] : [integerFor(columns), number];
   }
-  if (columns.some(({ facts }) => facts.type?.startsWith('numeric'))) return [number];
-  if (columns.some(({ facts }) => facts.type === 'uuid')) return [{ format: 'uuid' }];
-  if (columns.some(({ facts }) => facts.type === 'inet')) return [{ format: 'ip' }, { find: ['ip'] }];
+  if (has('decimal')) return [number];
+  if (has('uuid')) return [{ format: 'uuid' }];
+  if (has('ip')) return [{ format: 'ip' }, { find: ['ip'] }];
   const filled = columns.filter(({ values }) => values > 0);
   const areWhole = filled.length > 0 && filled.every(({ isWhole }) => isWhole);
   const whole = holds !== 'personal' && areWhole ? [integerFor(columns)] : [];
@@ -74,15 +75,12 @@ function datesFor(
     Object.keys(date ?? {}).length > 0
       ? { spec: { type: 'timestamp', keep: 'year', ...date } }
       : { format: 'date-year' },
-    ...(columns.every(isText) ? [{ format: 'words' }] : []),
+    ...(columns.every(({ typeClass }) => typeClass === 'text') ? [{ format: 'words' }] : []),
   ];
 }
 
-function canErase({ facts, path }: ScannedColumn): boolean {
-  const hasEmpty = isTextType(facts.type ?? '') || /^(?:jsonb?|bytea|tsvector)$/.test(facts.type ?? '');
-  const isKeyOfMap = facts.type !== undefined && path.endsWith('[].key');
-  return !isKeyOfMap && (!facts.isNotNull || (hasEmpty && !facts.isUnique));
-}
+/** One empty value in every row would break a unique key. */
+const isErasable = ({ facts }: ScannedColumn) => canErase(facts) && !(facts.isNotNull && facts.isUnique);
 
 /** `ids` are the columns that a date may be shifted by. */
 export function choicesFor(
@@ -96,14 +94,14 @@ export function choicesFor(
   if (columns.some(({ facts }) => facts.isPartitionKey)) return ['keep'];
 
   // An IP address can grow, and so overflow a varchar.
-  const finds = columns.every((column) => isText(column) || isJson(column))
+  const finds = columns.every(({ typeClass }) => typeClass === 'text' || typeClass === 'json')
     ? [{ find: [...DEFAULT_FIND] }, { find: DEFAULT_FIND.filter((name) => name !== 'ip') }]
     : [];
   const formats =
     holds === 'date' ? datesFor(classification, ids, columns) : formatsFor(classification, columns);
-  const fitting = holds === 'prose' || !columns.every(holdsTokens) ? [] : formats;
+  const fitting = holds === 'prose' || !columns.every(({ holdsTokens }) => holdsTokens) ? [] : formats;
   const isForeignKey = columns.some(({ facts }) => facts.references?.length);
-  const mayErase = !isForeignKey && columns.every(canErase);
+  const mayErase = !isForeignKey && columns.every(isErasable);
   if (isSure && mayErase) return [...fitting, 'erase'];
   const hasFinds = finds.length > 0 && columns.some(({ finds }) => finds > 0);
   return [...fitting, ...finds, hasFinds && mayErase ? 'erase' : 'keep'];

@@ -75,17 +75,12 @@ export const EMPTY: Classification = {
   warning: 'It is protected in case it gets some. If it will never be personal, move it to keep.',
 };
 
-function byType({ facts: { type } }: ScannedColumn): Classification | undefined {
-  if (type === 'range index') {
-    return sure(
-      'words',
-      'a pandas index, which to_parquet(index=True) would save as a column that takes tokens',
-    );
-  }
-  if (type === 'inet') return sure('ip', 'IP addresses, by the type');
-  if (type === 'macaddr') return sure('hex', 'hardware addresses, by the type');
-  if (type === 'boolean') return nothing('true or false, so tokens would hide nothing');
-  if (!/^jsonb?$/.test(type ?? '')) return undefined;
+function byType({ typeClass }: ScannedColumn): Classification | undefined {
+  if (typeClass === 'row index') return sure('words', 'the labels of the rows');
+  if (typeClass === 'ip') return sure('ip', 'IP addresses, by the type');
+  if (typeClass === 'mac') return sure('hex', 'hardware addresses, by the type');
+  if (typeClass === 'boolean') return nothing('true or false, so tokens would hide nothing');
+  if (typeClass !== 'json') return undefined;
   return {
     holds: 'prose',
     reason: 'JSON',
@@ -120,7 +115,7 @@ function byHeader(column: ScannedColumn, { formatOf }: Tools): Classification | 
 
 function asId(column: ScannedColumn): Classification | undefined {
   const { header, facts, values } = column;
-  const isUuid = facts.type === 'uuid' || mostly(column, UUID);
+  const isUuid = column.typeClass === 'uuid' || mostly(column, UUID);
   const format = isUuid ? 'uuid' : 'words';
   if (header.isPersonId && !mostly(column, /\p{L} \p{L}/u)) {
     return { holds: 'id', format, reason: "a person's id, by the header", isSure: true, identifies: true };

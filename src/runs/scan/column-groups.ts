@@ -2,7 +2,6 @@
 import { type ColumnChoice, choicesFor } from './choices.js';
 import { type Classification, EMPTY, IF_PERSONAL } from './classify.js';
 import type { ScannedColumn } from './column.js';
-import { rangeOfType } from './column-types.js';
 import { shortShapeOf } from './placeholders.js';
 import {
   canTweak,
@@ -72,9 +71,9 @@ const rankOf = ({ classification: { holds, format } }: TableMember) =>
   PRECEDENCE.indexOf(holds) + (format === 'words' ? 1.5 : 0);
 
 /** Whether only a lack of values speaks for keeping it. The type vouches for a flag, and for a counter's key. */
-function isKeptUnseen({ column: { values, facts }, classification: { holds } }: TableMember): boolean {
-  if (values > 0 || facts.type === 'boolean') return false;
-  return holds === 'nothing' || (holds === 'reference' && !rangeOfType(facts.type));
+function isKeptUnseen({ column: { values, typeClass }, classification: { holds } }: TableMember): boolean {
+  if (values > 0 || typeClass === 'boolean') return false;
+  return holds === 'nothing' || (holds === 'reference' && typeClass !== 'integer');
 }
 
 function groupOf(
@@ -92,7 +91,7 @@ function groupOf(
       ? { holds: 'nothing', reason: 'dates, in a table that may be about people', warning: IF_PERSONAL }
       : { holds: 'nothing', reason: 'dates, in a table that shows no person' };
   }
-  if (column.facts.type === 'tsvector' && hasPeople(lead)) {
+  if (column.typeClass === 'search index' && hasPeople(lead)) {
     classification = {
       holds: 'prose',
       reason: 'a search index, which holds the words of other columns',

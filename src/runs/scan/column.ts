@@ -2,12 +2,21 @@
 
 import { findAll } from '../../finder/find.js';
 import type { Wanted } from '../../finder/kinds.js';
-import type { Cell, Declared } from '../../tables/kind.js';
+import type { Cell, Column } from '../../tables/kind.js';
+import type { TypeClass } from '../../tables/types.js';
 import { HeaderHint } from './headers.js';
 import { isPlaceholder, shortShapeOf } from './placeholders.js';
 import { detached, Sketch } from './sketch.js';
 
-export type Facts = Declared & { readonly isChecked?: boolean; readonly isPartitionKey?: boolean };
+/** What the file says of a column, and its constraints. */
+export interface Facts extends Column {
+  /** Part of a primary key or a unique index. */
+  isUnique?: boolean;
+  /** A CHECK or the like reads it, and may refuse a token. */
+  isChecked?: boolean;
+  /** The paths that it is a foreign key to. */
+  references?: string[];
+}
 
 const MOST_PLACEHOLDERS = 40;
 const MOST_SHAPES = 100;
@@ -26,7 +35,11 @@ const YEAR =
 
 export class ScannedColumn {
   readonly header: HeaderHint;
-  facts: Facts = {};
+  readonly path: string;
+  /** Empty in a file of one table. */
+  readonly table: string;
+  /** The path without the schema and the table. */
+  readonly name: string;
   cells = 0;
   /** Cells that are neither empty nor a placeholder. */
   values = 0;
@@ -48,20 +61,19 @@ export class ScannedColumn {
   /** It is a JSON object whose keys are data. */
   hasValuesAsKeys = false;
 
-  /** `name` is the path without the schema and the table. */
-  constructor(
-    readonly path: string,
-    readonly table: string,
-    name: string,
-  ) {
-    this.header = new HeaderHint(name);
+  constructor(public facts: Facts) {
+    const { path, table = '' } = facts;
+    [this.path, this.table, this.name] = [path, table, table ? path.slice(table.length + 1) : path];
+    this.header = new HeaderHint(this.name);
   }
 
-  declare(facts: Facts): void {
-    const references = new Set([...(this.facts.references ?? []), ...(facts.references ?? [])]);
-    // The children of a table share its columns, and any one of them may forbid nulls.
-    const isNotNull = this.facts.isNotNull || facts.isNotNull;
-    this.facts = { ...this.facts, ...facts, isNotNull, references: [...references] };
+  /** A column with no type holds any text. */
+  get typeClass(): TypeClass {
+    return this.facts.type?.class ?? 'text';
+  }
+
+  get holdsTokens(): boolean {
+    return this.facts.type === undefined || this.facts.type.write !== undefined;
   }
 
   add({ value, literal }: Cell, wanted: Wanted, nulls: readonly string[]): void {

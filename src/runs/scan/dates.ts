@@ -83,7 +83,7 @@ export function dateReadingOf(
   column: ScannedColumn,
   neighbours: readonly ScannedColumn[],
 ): DateReading | undefined {
-  if (/^(?:date|timestamp)/.test(column.facts.type ?? '')) return { options: optionsFor(undefined, column) };
+  if (['date', 'timestamp'].includes(column.typeClass)) return { options: optionsFor(undefined, column) };
   const layouts = [...new Set([...column.sketch.held.values()].flatMap(layoutsOf))].slice(0, MOST_LAYOUTS);
   const leadOf = ({ dates }: ScannedColumn) => dates.dayFirst - dates.monthFirst;
   const lead = leadOf(column) || neighbours.reduce((sum, other) => sum + leadOf(other), 0);

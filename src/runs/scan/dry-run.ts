@@ -2,20 +2,20 @@
 import iconv from 'iconv-lite';
 import type { FormatLookup } from '../../finder/kinds.js';
 import { characterOf } from '../../formats/words/characters.js';
-import { isNull } from '../../policies/nulls.js';
-import { listDepthOf } from '../../policies/paths.js';
-import { Policy, type PolicyField } from '../../policies/policy.js';
-import { takesNumbers } from '../../policies/rows.js';
+import { OpenColumn } from '../../policies/open-column.js';
+import { Policy } from '../../policies/policy.js';
 import { AmbiguityError } from '../../tables/errors.js';
-import type { Cell, Field, Row } from '../../tables/kind.js';
+import type { Cell, Row } from '../../tables/kind.js';
 import type { Limits } from '../../tokenizer/limits.js';
-import { errorInTweak, errorInValue, unpadded } from '../cell-guards.js';
-import { FieldMap } from '../convert/field-map.js';
 import type { FileRun } from '../file-run.js';
+import { gatherCells } from '../gather-cells.js';
+import { binderOfRun, rulesOfRun } from '../run-rules.js';
 import { CellCheck } from './cell-check.js';
 import type { ScannedColumn } from './column.js';
 import { type ColumnGroup, DryRunTally } from './column-groups.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
+
+const BAD_TWEAK = 'in a row whose id cannot serve as a tweak';
 
 export interface DryRunTools {
   readonly formatOf: FormatLookup;
@@ -36,17 +36,13 @@ function policyOf(
   const fields = chosen.flatMap(({ path, group: { choice, nulls } }) =>
     typeof choice === 'string' ? [] : [[path, { ...choice, nulls: choice.find ? [] : nulls }]],
   );
-  const definition = { fields: Object.fromEntries(fields), keep: pathsTo('keep'), erase: pathsTo('erase') };
+  const definition = {
+    fields: Object.fromEntries(fields),
+    keep: pathsTo('keep'),
+    erase: pathsTo('erase'),
+    unlisted: file.hasValuesAsKeys ? 'erase' : undefined,
+  };
   return new Policy(definition, formatOf, 'The proposed policy');
-}
-
-function fieldMapOf(policy: Policy, file: ScannedFile): FieldMap {
-  const fields = [...file.columns.keys()].map((name): Field => {
-    const named = policy.named(name) ?? 'keep';
-    if (typeof named === 'object') return { name, treatment: 'convert', takesNumbers: takesNumbers(named) };
-    return { name, treatment: policy.tweakPaths.has(name) ? 'read' : named };
-  });
-  return new FieldMap(fields, file.hasValuesAsKeys ? 'erase' : 'refuse');
 }
 
 /** Whether a file in a legacy encoding can hold every letter that may take the place of a text's letters. */
@@ -73,74 +69,82 @@ function inspector(
   { formatOf, limits }: DryRunTools,
 ): Inspector {
   const policy = policyOf(file, groups, formatOf);
-  const fields = fieldMapOf(policy, file);
-  const run: FileRun = { ...file.reading, operation: 'tokenize', columns: [] };
+  const run: FileRun = { ...file.reading, operation: 'tokenize', columns: [], policy };
+  const binder = binderOfRun(run);
   const { encoding, outputEncoding } = file.reading;
   const isEncodable =
-    encoding && !outputEncoding && file.type.endsWith('sv') ? encodingTest(encoding) : undefined;
+    encoding && !outputEncoding && file.kind?.takesOutputEncoding ? encodingTest(encoding) : undefined;
   const checks = new Map(
     policy.fields.map((rule) => {
       const column = file.columns.get(rule.path) as ScannedColumn;
       const tally = new DryRunTally();
       groups.get(column)?.tallies.set(column, tally);
-      return [rule.path, { rule, tally, dryRun: new CellCheck(rule, column, tally, limits) }];
+      return [rule.path, { tally, check: new CellCheck(rule, column, tally, limits) }];
     }),
   );
 
-  function errorInTweakCell(cell: Cell | undefined, path: string): string | undefined {
-    const source = checks.get(path)?.rule;
-    if (!cell?.value || isNull(cell.value, source?.nulls ?? [])) return "in a row that lacks the person's id";
-    const error = source ? undefined : errorInTweak(cell.value, cell, run);
+  function count(path: string, cause: string, line: number): void {
+    const tally = checks.get(path)?.tally as DryRunTally;
+    tally.errors ??= { count: 0, cause, line };
+    if (tally.errors.cause === cause) tally.errors.count++;
+  }
+
+  function errorInTweak(
+    column: OpenColumn,
+    index: number,
+    source: OpenColumn | undefined,
+  ): string | undefined {
+    const cell = source?.tweakCellFor(column, index);
+    if (!source || cell === undefined) return "in a row that lacks the person's id";
     // An id that is written out afresh can grow a little.
-    const isLong = Buffer.byteLength(cell.value) * 2 > limits.maxTweakBytes;
-    const isFraction = !source && cell.literal === 'number' && !/^\d+$/.test(cell.value);
-    return error || isLong || isFraction ? 'in a row whose id cannot serve as a tweak' : undefined;
+    const isLong = Buffer.byteLength(source.cells.texts[cell] as string) * 2 > limits.maxTweakBytes;
+    return isLong || (!source.rule && typeof source.tweakAt(cell) !== 'string') ? BAD_TWEAK : undefined;
   }
 
-  function errorIn(cell: Cell, text: string, rule: PolicyField, dryRun: CellCheck): string | undefined {
-    const error = errorInValue(text, cell, run);
-    if (error?.suggestedFlags?.allowDamage) throw new AmbiguityError(error.cause, error.suggestedFlags);
-    if (error) return cell.literal ? 'of a JSON type that the format does not take' : 'with broken Unicode';
-    if (rule.format && isEncodable?.(text) === false) {
-      throw new AmbiguityError('The encoding cannot hold the tokens.', { outputEncoding: 'utf-8' });
-    }
-    const padding = ' '.repeat((cell.value ?? text).length - text.length);
-    return dryRun.errorIn(text, cell.literal === 'number' && !run.quoteNumbers, padding);
-  }
-
-  function look({ cells, line }: Row): void {
-    const tweaks = new Map<string, Cell | undefined>();
-    for (const cell of cells) {
-      if (!policy.tweakPaths.has(cell.field.name)) continue;
-      const key = `${cell.place ?? ''}|${cell.field.name}`;
-      tweaks.set(key, tweaks.has(key) ? undefined : cell);
-    }
-    for (const cell of cells) {
-      const tried = checks.get(cell.field.name);
-      if (!tried || cell.value === null || isNull(cell.value, tried.rule.nulls)) continue;
-      const { rule, tally, dryRun } = tried;
-      const { tweakField } = rule.definition;
-      let cause = errorIn(cell, unpadded(cell.value, run), rule, dryRun);
-      if (tweakField !== undefined) {
-        const place = cell.place?.slice(0, listDepthOf(tweakField)) ?? '';
-        cause ??= errorInTweakCell(tweaks.get(`${place}|${tweakField}`), tweakField);
+  function look(rows: readonly Row[]): void {
+    const stopped = new Set<Cell>();
+    const { columns, origins } = gatherCells(rows, run, (row, cell, error, guilty) => {
+      if (cell === guilty && error.suggestedFlags?.allowDamage)
+        throw new AmbiguityError(error.cause, error.suggestedFlags);
+      const cause = cell.literal ? 'of a JSON type that the format does not take' : 'with broken Unicode';
+      count(cell.field.name, cell === guilty ? cause : BAD_TWEAK, row.line);
+      stopped.add(cell);
+    });
+    const open = columns.map((cells) => new OpenColumn(cells, rulesOfRun(run)));
+    for (const [number, column] of open.entries()) {
+      const { rule, cells } = column;
+      const check = checks.get(cells.path)?.check;
+      if (!rule || !check) continue;
+      const tweakField = rule.to?.tweakField;
+      const source = open.find((other) => other.cells.path === tweakField);
+      for (const [index, cell] of origins[number].entries()) {
+        if (!column.hasValue(index) || stopped.has(cell)) continue;
+        const text = cells.texts[index] as string;
+        if (rule.format && isEncodable?.(text) === false)
+          throw new AmbiguityError('The encoding cannot hold the tokens.', { outputEncoding: 'utf-8' });
+        const padding = ' '.repeat((cell.value as string).length - text.length);
+        const cause =
+          check.errorIn(text, cells.numbers[index], padding) ??
+          (tweakField === undefined ? undefined : errorInTweak(column, index, source));
+        if (cause !== undefined) count(cells.path, cause, rows[cells.rows[index]].line);
       }
-      if (cause === undefined) continue;
-      tally.errors ??= { count: 0, cause, line };
-      if (tally.errors.cause === cause) tally.errors.count++;
     }
   }
 
   /** An empty JSON object gives no cell, so the profile took it for a column with no values. */
   function blamesChoice({ error, line }: Row): boolean {
     const path = error?.column ?? '';
-    const tally = checks.get(path)?.tally;
-    if (!tally || !file.type.startsWith('json') || file.columns.get(path)?.values !== 0) return false;
-    tally.errors ??= { count: 0, cause: 'with an empty object', line };
-    tally.errors.count++;
-    return true;
+    const isBlamed = checks.has(path) && file.isSchemaless && file.columns.get(path)?.values === 0;
+    if (isBlamed) count(path, 'with an empty object', line);
+    return isBlamed;
   }
-  return { named: fields.named, field: (path) => fields.get(path), look, blamesChoice };
+  return {
+    named: binder.named,
+    bind: (columns) => binder.bind(columns),
+    fieldAt: (path) => binder.fieldAt(path),
+    look,
+    blamesChoice,
+  };
 }
 
 export const dryRun = (

@@ -17,11 +17,14 @@ const isUsualHeader = ({ header, path, sketch }: ScannedColumn) =>
   sketch.share((value) => value === path) === 0;
 
 /**
- * What the line is that a CSV file's reader took for the header. A row of names and towns has no digit to give it
+ * What the line is that a file's reader took for the header. A row of names and towns has no digit to give it
  * away, but it looks like the rows below it.
  */
-export function firstLineOf({ type, reading, given, columns }: ScannedFile): 'header' | 'data' | 'unclear' {
-  const isSettled = !/^[ct]sv$/.test(type) || reading.header !== undefined || given.headerLine !== undefined;
+export function firstLineOf({ reading, given, columns }: ScannedFile): 'header' | 'data' | 'unclear' {
+  const isSettled =
+    ![...columns.values()].some(({ facts }) => facts.header) ||
+    reading.header !== undefined ||
+    given.headerLine !== undefined;
   const named = [...columns.values()].filter(({ path }) => !/^@\d+$/.test(path));
   const usual = named.filter(isUsualHeader).length;
   if (isSettled || usual * 2 >= named.length) return 'header';

@@ -171,6 +171,3 @@ export class HeaderHint {
 }
 
 export const namesPeople = (table: string) => PEOPLE.test(wordsOf(table));
-
-/** Whether the last key of a path suggests personal data. The keys before it may be a schema and a table. */
-export const looksPersonal = (path: string) => new HeaderHint(path.replace(/^.*\./s, '')).hint !== undefined;

@@ -3,8 +3,8 @@ import { SetupError } from '../../errors.js';
 import type { Wanted } from '../../finder/kinds.js';
 import { ancestorsOf } from '../../policies/paths.js';
 import type { Field } from '../../tables/kind.js';
-import { signOfValueIn } from '../../tables/kinds/csv/guards.js';
-import { ScannedColumn } from './column.js';
+import { signOfValueIn } from '../../tables/names.js';
+import type { ScannedColumn } from './column.js';
 import { firstLineOf } from './first-line.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
 import { detached } from './sketch.js';
@@ -37,21 +37,29 @@ function profiler(file: ScannedFile, wanted: Wanted, nulls: readonly string[]): 
 
   return {
     named: [],
-    field(given, declared) {
+    bind: (columns) => columns.map((column) => ({ name: file.add(column).path, treatment: 'read', column })),
+    fieldAt(given) {
+      file.isSchemaless = true;
       let field = fields.get(given);
-      if (!field) {
-        if (file.type.startsWith('json') && isKeyOfMap(given)) return UNSEEN;
-        const path = detached(given);
-        const table = file.tableOf(path);
-        field = { name: path, treatment: 'read', hasInner: true };
-        fields.set(path, field);
-        file.columns.set(path, new ScannedColumn(path, table, table ? path.slice(table.length + 1) : path));
-      }
-      if (declared) file.columns.get(given)?.declare(declared);
+      if (field) return field;
+      if (isKeyOfMap(given)) return UNSEEN;
+      field = { name: file.add({ path: detached(given) }).path, treatment: 'read', hasInner: true };
+      fields.set(field.name, field);
       return field;
     },
-    look({ cells }) {
-      for (const cell of cells) file.columns.get(cell.field.name)?.add(cell, wanted, nulls);
+    constrain(constraints) {
+      for (const { kind, fields: tied, targets } of constraints) {
+        for (const [index, { column }] of tied.entries()) {
+          const { facts } = file.add(column);
+          facts.isUnique ||= kind === 'unique';
+          facts.isChecked ||= kind === 'condition';
+          if (targets) facts.references = [...(facts.references ?? []), targets[index].column.path];
+        }
+      }
+    },
+    look(rows) {
+      for (const { cells } of rows)
+        for (const cell of cells) file.columns.get(cell.field.name)?.add(cell, wanted, nulls);
     },
   };
 }
@@ -91,7 +99,7 @@ export async function profile(file: ScannedFile, wanted: Wanted, nulls: readonly
     file.reading = { ...others, header: false };
     await file.pass(() => profiler(file, wanted, nulls), lenient);
   }
-  if (file.type.startsWith('json')) {
+  if (file.isSchemaless) {
     dropContainers(file);
     dropKeysOfMaps(file);
   }

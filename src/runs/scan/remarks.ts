@@ -3,7 +3,6 @@ import { countOf } from '../../tables/errors.js';
 import type { ReadingOptions } from '../../tables/reading.js';
 import type { ScannedColumn } from './column.js';
 import type { ColumnGroup } from './column-groups.js';
-import { holdsTokens } from './column-types.js';
 
 export interface Remark {
   readonly reason: string;
@@ -27,8 +26,8 @@ function obstacleIn({ columns }: ColumnGroup): string | false {
   if (columns.some(({ hasValuesAsKeys }) => hasValuesAsKeys))
     return 'Its keys are data, and keys get no tokens.';
   if (columns.some(({ facts }) => facts.isPartitionKey)) return 'It decides which partition a row is in.';
-  const untokenizable = columns.find((column) => !holdsTokens(column));
-  return untokenizable !== undefined && `The type ${untokenizable.facts.type} holds no token.`;
+  const type = columns.find(({ holdsTokens }) => !holdsTokens)?.facts.type;
+  return type !== undefined && `The type ${type.name} holds no token.${type.advice ? ` ${type.advice}` : ''}`;
 }
 
 function warningsOn(group: ColumnGroup, column: ScannedColumn): (string | false | undefined)[] {
@@ -44,7 +43,7 @@ function warningsOn(group: ColumnGroup, column: ScannedColumn): (string | false 
     const isHarmless = classification.holds === 'nothing' || classification.holds === 'reference';
     return isHarmless ? [classification.warning] : [...causes, 'So it stays in clear.'];
   }
-  const isPartly = choice.find && classification.holds !== 'prose' && column.facts.type !== 'inet';
+  const isPartly = choice.find && classification.holds !== 'prose' && column.typeClass !== 'ip';
   const isUnshifted = classification.holds === 'date' && choice.tweakField === undefined;
   const isWorse = isPartly || classification.holds === 'date' || classification.holds === 'prose';
   return [

@@ -35,7 +35,7 @@ function giveUpFailed(groups: ReadonlyMap<ScannedColumn, ColumnGroup>): ColumnGr
     if (!failed || !errors) return false;
     const { file } = failed.table;
     const where = group.members.length > 1 ? ` of ${failed.column.path} in ${file.source.name}` : '';
-    const first = `the first in ${file.unit.toLowerCase()} ${errors.line}${where}`;
+    const first = `the first in ${file.kind?.unit.toLowerCase()} ${errors.line}${where}`;
     group.giveUp(`it has ${countOf(errors.count, 'cell')} ${errors.cause}, ${first}`);
     return true;
   });

@@ -1,10 +1,10 @@
 /** A file under a scan: how it is read, and what is known of it so far. */
 import { SetupError } from '../../errors.js';
 import { AmbiguityError, describeRowError } from '../../tables/errors.js';
-import type { Field, FileKind, Row, Visitor } from '../../tables/kind.js';
+import type { Column, FileKind, Row, Visitor } from '../../tables/kind.js';
 import { readFile } from '../../tables/read-file.js';
 import type { ReadingOptions } from '../../tables/reading.js';
-import type { ScannedColumn } from './column.js';
+import { ScannedColumn } from './column.js';
 
 export interface ScanSource {
   /** Its key under `files`. */
@@ -16,14 +16,15 @@ export interface ScanSource {
 export interface PassOptions {
   /** The most rows of each table to look at. */
   readonly sample?: number;
+  /** Leaves a dump's later tables unread. */
+  readonly stopsAtFirstRows?: boolean;
   readonly onProgress?: (progress: { rows: number; share?: number }) => void;
 }
 
 /** What one pass does with a file. */
-export interface Inspector {
-  readonly named: readonly Field[];
-  field: Visitor['field'];
-  look(row: Row): void;
+export interface Inspector extends Pick<Visitor, 'named' | 'bind' | 'fieldAt'> {
+  constrain?: Visitor['constrain'];
+  look(rows: readonly Row[]): void;
   /** Whether it takes a row's error for the fault of a choice, which another may avoid. */
   blamesChoice?(row: Row): boolean;
 }
@@ -32,8 +33,9 @@ export class ScannedFile {
   readonly columns = new Map<string, ScannedColumn>();
   /** What the user gave, and what the scan had to add. */
   reading: ReadingOptions;
-  type = '';
-  unit: FileKind['unit'] = 'Line';
+  kind: FileKind | undefined;
+  /** Each row has its own keys, as in JSON. */
+  isSchemaless = false;
   description = '';
   rows = 0;
   isSampled = false;
@@ -50,9 +52,17 @@ export class ScannedFile {
     this.reading = given;
   }
 
-  /** In a dump, the part of a path before the column. Any other file is one table. */
-  tableOf(path: string): string {
-    return this.type === 'pgdump' ? path.split('.', 2).join('.') : '';
+  /** The children of a table share its columns, and any one of them may forbid nulls. */
+  add(column: Column): ScannedColumn {
+    const scanned = this.columns.get(column.path) ?? new ScannedColumn(column);
+    const { isNotNull, isPartitionKey } = scanned.facts;
+    scanned.facts = {
+      ...scanned.facts,
+      isNotNull: isNotNull || column.isNotNull,
+      isPartitionKey: isPartitionKey || column.isPartitionKey,
+    };
+    this.columns.set(column.path, scanned);
+    return scanned;
   }
 
   /** Takes up those of the options that nothing has set yet, and says whether there were any. */
@@ -73,40 +83,42 @@ export class ScannedFile {
     }
   }
 
-  async #passOnce({ named, field, look, blamesChoice }: Inspector, reading: ReadingOptions): Promise<void> {
-    const { sample = Number.POSITIVE_INFINITY, onProgress } = this.options;
-    const seen = new Map<string, number>();
+  async #passOnce(inspector: Inspector, reading: ReadingOptions): Promise<void> {
+    const { named, bind, fieldAt, constrain = () => {}, look, blamesChoice } = inspector;
+    const { sample = Number.POSITIVE_INFINITY, stopsAtFirstRows, onProgress } = this.options;
+    const seen = new Map<string | undefined, number>();
     let rows = 0;
     this.unreadable = undefined;
-    const take = (row: Row) => {
-      const table = this.tableOf(row.cells[0]?.field.name ?? '');
+    const isTaken = (row: Row) => {
+      if (!row.isData && !row.error) return false;
+      const table = row.cells[0]?.field.column?.table;
       const count = seen.get(table) ?? 0;
-      if (count >= sample) {
-        this.isSampled = true;
-        return;
-      }
+      this.isSampled ||= count >= sample;
+      if (count >= sample) return false;
       seen.set(table, count + 1);
       rows++;
-      if (!row.error) look(row);
-      else if (!blamesChoice?.(row)) this.#noteError(row);
+      if (row.error && !blamesChoice?.(row)) this.#noteError(row);
+      return !row.error;
     };
     // A dump's later tables, and all its keys, come after the rows of the first.
-    const hasEnough = () => this.isSampled && rows >= sample && this.type !== 'pgdump';
+    const hasEnough = () =>
+      stopsAtFirstRows ? rows > 0 : this.isSampled && rows >= sample && !this.kind?.hasForeignKeys;
     const layout = await readFile(
       this.source.open(),
       (kind, input) => {
-        [this.type, this.unit] = [kind.type, kind.unit];
+        this.kind = kind;
         return {
           named,
-          field,
+          bind,
+          fieldAt,
+          constrain,
+          missing: () => [],
           readsTokens: false,
           writesTokens: false,
           get isSatisfied() {
             return hasEnough();
           },
-          async visit(batch) {
-            for (const row of batch) if (row.isData || row.error) take(row);
-          },
+          visit: async (batch) => look(batch.filter(isTaken)),
           settle: () => onProgress?.({ rows, share: input.share }),
         };
       },
@@ -119,7 +131,7 @@ export class ScannedFile {
 
   #noteError({ line, error }: Row): void {
     if (!error) return;
-    const message = describeRowError(line, { cause: error.cause }, this.unit);
+    const message = describeRowError(line, { cause: error.cause }, this.kind?.unit);
     if (Object.keys(error.suggestedFlags ?? {}).some((name) => !(name in this.reading))) {
       throw new AmbiguityError(message, error.suggestedFlags);
     }

@@ -2,7 +2,6 @@
 import { listPartOf } from '../../policies/paths.js';
 import { type Classification, classify, type Tools } from './classify.js';
 import type { ScannedColumn } from './column.js';
-import { holdsTokens } from './column-types.js';
 import { namesPeople, wordsOf } from './headers.js';
 import type { ScannedFile } from './scanned-file.js';
 
@@ -51,8 +50,8 @@ const isNameOf = (thing: string, { name }: ScannedTable) =>
 
 /** The id of the table's own rows. Without a telling header, a first column whose values all differ is taken for it. */
 export function ownIdOf(table: ScannedTable): TableMember | undefined {
-  const named = table.members.find(({ column: { header, path } }) => {
-    const isNested = table.file.type !== 'pgdump' && /\.|\[\]/.test(path);
+  const named = table.members.find(({ column: { header, name } }) => {
+    const isNested = /\.|\[\]/.test(name);
     return !isNested && header.idOf !== undefined && (header.idOf === '' || isNameOf(header.idOf, table));
   });
   const [first] = table.members;
@@ -125,7 +124,7 @@ function join(one: TableMember, other: TableMember): void {
 }
 
 function formOf({ column, classification }: TableMember): string {
-  if (column.isWhole || /int/.test(column.facts.type ?? '')) return 'whole';
+  if (column.isWhole || column.typeClass === 'integer') return 'whole';
   return classification.format === 'uuid' ? 'uuid' : 'text';
 }
 
@@ -151,7 +150,7 @@ export function joinColumns(tables: readonly ScannedTable[]): void {
   // A join that is only a guess must not keep a column from getting tokens.
   const open = all.filter(
     ({ classification: { holds }, column }) =>
-      holds !== 'date' && holds !== 'prose' && holdsTokens(column) && !column.facts.isPartitionKey,
+      holds !== 'date' && holds !== 'prose' && column.holdsTokens && !column.facts.isPartitionKey,
   );
   const ownIds = new Set(tables.map(ownIdOf));
   // `patient`, `patient_id` and the `id` of `patients` all get the key `patient`.

@@ -3,7 +3,6 @@ import { type FileHandle, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { SetupError, systemCode } from '../../errors.js';
-import { damaged } from '../kinds/parquet/thrift.js';
 
 const PIECE_BYTES = 1 << 18;
 const HAS_DESCRIPTOR_PATHS = process.platform !== 'win32';
@@ -12,6 +11,7 @@ function failure(what: string) {
   return (error: unknown) => Promise.reject(new SetupError(`Cannot ${what} (${systemCode(error)}).`));
 }
 
+const cutShort = () => new SetupError('The file is damaged or cut short.');
 const noScratch = () => failure(`write a scratch file in ${tmpdir()}, which TMPDIR can change`);
 
 /** A file that is read at any place. */
@@ -42,11 +42,11 @@ export class OpenFile {
   }
 
   async read(start: number, length: number): Promise<Buffer> {
-    if (start < 0 || start + length > this.size) throw damaged();
+    if (start < 0 || start + length > this.size) throw cutShort();
     const { buffer, bytesRead } = await this.handle
       .read(Buffer.allocUnsafe(length), 0, length, start)
       .catch(failure(`read ${this.name}`));
-    if (bytesRead < length) throw damaged();
+    if (bytesRead < length) throw cutShort();
     return buffer;
   }
 

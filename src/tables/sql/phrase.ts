@@ -1,4 +1,12 @@
-import type { Token } from '../kinds/pgdump/lexer.js';
+export interface Token {
+  /** A `name` was in quotes. */
+  readonly kind: 'word' | 'name' | 'string' | 'sign';
+  /** A word is in lower case, and a name or a string has lost its outer quotes. */
+  readonly text: string;
+  /** Counted from the start of the statement. */
+  readonly start: number;
+  readonly end: number;
+}
 
 const isBare = (token: Token | undefined, text: string) =>
   token?.text === text && (token.kind === 'word' || token.kind === 'sign');

@@ -227,9 +227,23 @@ test('types and keys are declared to the visitor', async () => {
   const facts = {};
   const visitor = {
     named: [],
-    field(name, declared) {
-      facts[name] = { ...facts[name], ...declared };
-      return { name, treatment: 'read' };
+    missing: () => [],
+    bind: (columns) =>
+      columns.map((column) => {
+        const { path, type, isNotNull, isPartitionKey } = column;
+        facts[path] = { type: type.name, isNotNull, isPartitionKey: isPartitionKey || undefined };
+        return { name: path, treatment: 'read', column };
+      }),
+    constrain(constraints) {
+      for (const { kind, fields, targets } of constraints) {
+        const references = targets?.map(({ name }) => name);
+        const fact = {
+          unique: { isUnique: true },
+          condition: { isChecked: true },
+          'foreign key': { references },
+        };
+        for (const { name } of fields) Object.assign(facts[name], fact[kind]);
+      }
     },
     async visit() {},
     settle() {},

@@ -1,6 +1,6 @@
 /** Which field each column of a CSV file is. */
 import { SetupError } from '../../../errors.js';
-import { lineError, refuseMissingTweaks, unlistedError } from '../../errors.js';
+import { lineError } from '../../errors.js';
 import type { Field, Visitor } from '../../kind.js';
 import { foldName } from '../../names.js';
 import { type Header, positionOf } from './header.js';
@@ -36,11 +36,6 @@ function indexOfColumn({ names, labels, line }: Header, name: string, named: rea
 
 export function fieldsOfColumns(header: Header, names: readonly string[], visitor: Visitor): Field[] {
   const { named } = visitor;
-  if (named.length === 0)
-    return checked(
-      names.map((name) => visitor.field(name)),
-      names,
-    );
   const fields: (Field | undefined)[] = [];
   for (const field of named) {
     const index = indexOfColumn(header, field.name, named);
@@ -51,20 +46,7 @@ export function fieldsOfColumns(header: Header, names: readonly string[], visito
     if (earlier) throw new SetupError(`Column "${field.name}" is chosen twice.`);
     if (index >= 0) fields[index] = field;
   }
-  // Keeping `a` does not keep a column called `a.b`, so it is asked for by position. Erasing `a` erases it.
-  const unnamed = (index: number) => {
-    const field = visitor.field(header.labels[index] ?? '');
-    return field.treatment === 'erase' ? field : visitor.field(`@${index + 1}`);
-  };
-  return checked(
-    names.map((_, index) => fields[index] ?? unnamed(index)),
-    names,
+  return visitor.bind(
+    names.map((path, index) => ({ path, header: { label: header.labels[index], field: fields[index] } })),
   );
-}
-
-function checked(fields: Field[], names: readonly string[]): Field[] {
-  const unlisted = names.filter((_, index) => fields[index].treatment === 'refuse');
-  if (unlisted.length > 0) throw unlistedError(unlisted);
-  refuseMissingTweaks(fields);
-  return fields;
 }

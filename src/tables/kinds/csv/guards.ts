@@ -1,27 +1,17 @@
 /** The ways a value can stand outside its column and so be copied in clear. These checks err towards stopping. */
 
-import { foldName } from '../../names.js';
+import { foldName, signOfValueIn } from '../../names.js';
 import type { Header } from './header.js';
 import { cellTexts, isBlank, readRecord } from './record.js';
 
 const digitCount = (text: string) => text.replace(/\D/g, '').length;
 const hasLetters = (text: string) => /\p{L}/u.test(text);
 
-const DATES_AND_TIMES =
-  /(?<![\d-])(?:(?:19|20)\d\d[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:19|20)\d\d|\d\d?:\d\d(?::\d\d)?|(?:19|20)\d\d ?[-/] ?(?:19|20)\d\d)(?![\d-])/g;
-const LONG_NUMBER = /\d(?:[\s.()/\u2010-\u2015-]{0,3}\d){6}/;
-
 function mentions(line: string, value: string): boolean {
   for (let at = line.indexOf(value); at >= 0; at = line.indexOf(value, at + 1)) {
     if (!/[\p{L}\d]/u.test((line[at - 1] ?? '') + (line[at + value.length] ?? ''))) return true;
   }
   return false;
-}
-
-/** Why text that ought to be a title or a header may hold a value. */
-export function signOfValueIn(text: string): string | undefined {
-  if (LONG_NUMBER.test(text.replace(DATES_AND_TIMES, '_'))) return 'has a long number in it';
-  return /\w@[\w-]+\./.test(text) ? 'has an email address in it' : undefined;
 }
 
 /** The first line above the header that may be a row of an earlier table with one of the chosen columns, or -1. */

@@ -1,9 +1,9 @@
 /** Finds a CSV file's separator and header where no names are asked for, by the shape of its first lines. */
 import { SetupError } from '../../../errors.js';
 import { lineError } from '../../errors.js';
+import { signOfValueIn } from '../../names.js';
 import type { ReadingOptions } from '../../reading.js';
 import type { TextSource } from '../../text/text-source.js';
-import { signOfValueIn } from './guards.js';
 import { candidates, delimitersToTry, filled, type Header } from './header.js';
 import { cellTexts } from './record.js';
 

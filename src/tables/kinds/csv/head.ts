@@ -1,10 +1,11 @@
 /** The lines of a CSV file above its first row: titles and the header. */
 
 import { countOf, lineError } from '../../errors.js';
+import { signOfValueIn } from '../../names.js';
 import { DELIMITER_NAMES, type ReadingOptions } from '../../reading.js';
 import type { Encoding } from '../../text/encoding.js';
 import type { TextSource } from '../../text/text-source.js';
-import { earlierRow, signOfValueIn, signOfValueInTitle } from './guards.js';
+import { earlierRow, signOfValueInTitle } from './guards.js';
 import type { Header } from './header.js';
 import { cellTexts } from './record.js';
 

@@ -6,6 +6,7 @@ const separated = (type: string, extensions: string[]): FileKind => ({
   type,
   extensions,
   unit: 'Line',
+  takesOutputEncoding: true,
   pass: passText((source, visitor, options) => new CsvTable(source, visitor, { ...options, type })),
 });
 

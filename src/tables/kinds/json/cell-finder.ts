@@ -122,7 +122,7 @@ export class CellFinder {
     const text = this.#text;
     const isRoot = step.field === ROOT;
     const path = `${step.path}[]`;
-    step.element ??= isRoot ? step : { path, field: this.visitor.field(path) };
+    step.element ??= isRoot ? step : { path, field: this.visitor.fieldAt(path) };
     let at = skipSpace(text, start + 1);
     for (let index = 0; text[at] !== ']'; index++) {
       at = nextMember(text, this.#visit(at, step.element, isRoot ? place : [...place, index], depth + 1));
@@ -157,7 +157,7 @@ export class CellFinder {
     if (step) return step;
     const key: string = JSON.parse(this.encoding.readLoosely(rawKey));
     const path = outer.field === ROOT ? key : `${outer.path}.${key}`;
-    step = { path, field: this.visitor.field(path) };
+    step = { path, field: this.visitor.fieldAt(path) };
     if (rawKey.length < 100 && ++this.#cachedKeys <= MAX_CACHED_KEYS) {
       outer.keys ??= new Map();
       // A copy, because a slice would keep its whole chunk of the file alive.

@@ -2,23 +2,20 @@
 import {
   clockSeconds,
   clockText,
-  hasDigits,
-  isJson,
-  isUuid,
   parseTimestamp,
   scaled,
+  type Timestamp,
   timestampText,
   unscaled,
 } from '../../typed-values.js';
+import * as types from '../../types.js';
 import { CONVERTED, DECIMAL, ELEMENT, INTEGER, LOGICAL, PHYSICAL, TIMESTAMP } from './layout.js';
 import type { Struct } from './thrift.js';
 
 /** A value exactly as the file has it: text, or the integer that stands for a number, a time or a UUID. */
 export type Stored = string | bigint;
 
-export interface LeafType {
-  /** In SQL's words. */
-  readonly name: string;
+export interface LeafType extends types.ColumnType {
   /** How DuckDB must hand its values over. Those of `other` are only shown, and never written. */
   readonly reading:
     | 'text'
@@ -32,48 +29,40 @@ export interface LeafType {
     | 'int96'
     | 'other';
   textOf(stored: Stored): string;
-  /** Undefined if the column cannot hold the text, or would give it back in another spelling. */
-  parse(text: string): Stored | undefined;
+  /** Takes a text that `write` has let pass. Undefined if it is out of range all the same. */
+  storedOf(text: string): Stored | undefined;
 }
 
 const DAY_SECONDS = 86_400;
 
-const text = (name: string, fits = (_: string) => true): LeafType => ({
-  name,
-  reading: 'text',
-  textOf: String,
-  parse: (result) => (result.isWellFormed() && fits(result) ? result : undefined),
-});
+const TEXT: LeafType = { ...types.textType(), reading: 'text', textOf: String, storedOf: String };
+const JSON_TEXT: LeafType = { ...TEXT, ...types.jsonType('json') };
 
-const other = (name: string): LeafType => ({
-  name,
+const other = (name: string, typeClass?: types.TypeClass): LeafType => ({
+  ...types.opaqueType(name, typeClass),
   reading: 'other',
   textOf: String,
-  parse: () => undefined,
+  storedOf: () => undefined,
 });
 
-const integer = (bits: number, isSigned: boolean): LeafType => ({
-  name: (isSigned ? '' : 'u') + ({ 8: 'tinyint', 16: 'smallint', 32: 'integer' }[bits] ?? 'bigint'),
-  reading: 'integer',
-  textOf: String,
-  parse(result) {
-    const number = unscaled(result, 0);
-    const wrapped = (isSigned ? BigInt.asIntN : BigInt.asUintN)(bits, number ?? 0n);
-    return wrapped === number ? number : undefined;
-  },
-});
+function integer(bits: number, isSigned: boolean): LeafType {
+  const name = (isSigned ? '' : 'u') + ({ 8: 'tinyint', 16: 'smallint', 32: 'integer' }[bits] ?? 'bigint');
+  return {
+    ...types.integerType(name, Math.max(1, Math.min(bits, 64)), isSigned),
+    reading: 'integer',
+    textOf: String,
+    storedOf: BigInt,
+  };
+}
 
 function decimal(precision = 0, scale = 0): LeafType {
   // DuckDB reads a wider one as a float.
   if (!(scale >= 0 && scale <= precision && precision <= 38)) return other('decimal of over 38 digits');
   return {
-    name: `numeric(${precision},${scale})`,
+    ...types.decimalType(`numeric(${precision},${scale})`, precision, scale),
     reading: 'decimal',
     textOf: (stored) => scaled(stored as bigint, scale),
-    parse(result) {
-      const digits = unscaled(result, scale);
-      return hasDigits(digits, precision) ? digits : undefined;
-    },
+    storedOf: (text) => unscaled(text, scale),
   };
 }
 
@@ -81,13 +70,10 @@ function decimal(precision = 0, scale = 0): LeafType {
 const endless = (stored: Stored) => ((stored as bigint) < 0n ? '-infinity' : 'infinity');
 
 const DATE: LeafType = {
-  name: 'date',
+  ...types.dateType('date'),
   reading: 'date',
   textOf: (stored) => clockText(Number(stored) * DAY_SECONDS)?.slice(0, 10) ?? endless(stored),
-  parse(result) {
-    const seconds = clockSeconds(`${result} 00:00:00`);
-    return seconds === undefined ? undefined : BigInt(seconds / DAY_SECONDS);
-  },
+  storedOf: (text) => BigInt((clockSeconds(`${text} 00:00:00`) as number) / DAY_SECONDS),
 };
 
 function timestamp(reading: 'millis' | 'micros' | 'nanos' | 'int96', isUtc: boolean): LeafType {
@@ -95,7 +81,7 @@ function timestamp(reading: 'millis' | 'micros' | 'nanos' | 'int96', isUtc: bool
   const perSecond = 10n ** BigInt(digits);
   const zone = isUtc ? '+00' : '';
   return {
-    name: isUtc ? 'timestamptz' : 'timestamp',
+    ...(isUtc ? types.instantType('timestamptz', digits) : types.timestampType('timestamp', digits)),
     reading,
     textOf(stored) {
       const part = (((stored as bigint) % perSecond) + perSecond) % perSecond;
@@ -103,9 +89,8 @@ function timestamp(reading: 'millis' | 'micros' | 'nanos' | 'int96', isUtc: bool
       const fraction = String(part).padStart(digits, '0').replace(/0+$/, '');
       return timestampText({ seconds, fraction, zone }) ?? endless(stored);
     },
-    parse(result) {
-      const time = parseTimestamp(result);
-      if (time?.zone !== zone || time.fraction.length > digits) return undefined;
+    storedOf(text) {
+      const time = parseTimestamp(text) as Timestamp;
       const count = BigInt(time.seconds) * perSecond + BigInt(time.fraction.padEnd(digits, '0'));
       return reading === 'int96' || BigInt.asIntN(64, count) === count ? count : undefined;
     },
@@ -113,20 +98,20 @@ function timestamp(reading: 'millis' | 'micros' | 'nanos' | 'int96', isUtc: bool
 }
 
 const UUID: LeafType = {
-  name: 'uuid',
+  ...types.uuidType('uuid'),
   reading: 'uuid',
   textOf: (stored) =>
     stored
       .toString(16)
       .padStart(32, '0')
       .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'),
-  parse: (result) => (isUuid(result) ? BigInt(`0x${result.replaceAll('-', '')}`) : undefined),
+  storedOf: (text) => BigInt(`0x${text.replaceAll('-', '')}`),
 };
 
 function logicalType(logical: Struct): LeafType {
   const { fields } = logical;
-  if (fields[LOGICAL.string] || fields[LOGICAL.enum]) return text('text');
-  if (fields[LOGICAL.json]) return text('json', isJson);
+  if (fields[LOGICAL.string] || fields[LOGICAL.enum]) return TEXT;
+  if (fields[LOGICAL.json]) return JSON_TEXT;
   if (fields[LOGICAL.date]) return DATE;
   if (fields[LOGICAL.uuid]) return UUID;
   const number = logical.struct(LOGICAL.decimal);
@@ -142,8 +127,8 @@ function logicalType(logical: Struct): LeafType {
 }
 
 function convertedType(converted: number, element: Struct): LeafType {
-  if (converted === CONVERTED.string || converted === CONVERTED.enum) return text('text');
-  if (converted === CONVERTED.json) return text('json', isJson);
+  if (converted === CONVERTED.string || converted === CONVERTED.enum) return TEXT;
+  if (converted === CONVERTED.json) return JSON_TEXT;
   if (converted === CONVERTED.date) return DATE;
   if (converted === CONVERTED.decimal)
     return decimal(element.number(ELEMENT.precision), element.number(ELEMENT.scale));
@@ -162,7 +147,9 @@ export function leafTypeOf(element: Struct): LeafType {
   if (physical === PHYSICAL.int32) return integer(32, true);
   if (physical === PHYSICAL.int64) return integer(64, true);
   if (physical === PHYSICAL.int96) return timestamp('int96', false);
-  if (physical === PHYSICAL.boolean) return other('boolean');
+  if (physical === PHYSICAL.boolean) return other('boolean', 'boolean');
   if (physical === PHYSICAL.float) return other('real');
-  return other(physical === PHYSICAL.double ? 'double precision' : 'bytea');
+  if (physical === PHYSICAL.double) return other('double precision');
+  // Bytes of a fixed length have no empty value.
+  return other('bytea', physical === PHYSICAL.bytes ? 'binary' : 'other');
 }

@@ -1,11 +1,9 @@
 /** Writers keep some values in a file's metadata. Those that are known are removed, and the user hears of the rest. */
-import { SetupError } from '../../../errors.js';
-import { coveringField } from '../../covering-field.js';
-import { unlistedError } from '../../errors.js';
-import type { Field, Visitor } from '../../kind.js';
+import { type Column, type Field, isChanged } from '../../kind.js';
 import { looksLikeName } from '../../names.js';
+import { opaqueType } from '../../types.js';
 import { ArrowSchema } from './arrow-schema.js';
-import { isChanged, type ParquetColumn } from './columns.js';
+import type { ParquetColumn } from './columns.js';
 import { FILE, KEY_VALUE } from './layout.js';
 import { binary, listOf, Struct } from './thrift.js';
 
@@ -33,10 +31,14 @@ function rangeIndexIn(pandas: string): { name?: unknown; start?: unknown; step?:
 }
 
 const INDEX_AS_COLUMN = 'save the file with `to_parquet(index=True)`';
+const RANGE_INDEX_TYPE = {
+  ...opaqueType('pandas range index', 'row index'),
+  advice: `To tokenize it, ${INDEX_AS_COLUMN}.`,
+};
 
 export class Metadata {
   /** The name of a pandas range index, which counts as a column. */
-  readonly indexName: string | undefined;
+  readonly #indexName: string | undefined;
   readonly #pairs: { readonly key: string; value: string; readonly struct: Struct }[];
   readonly #arrow: ArrowSchema | undefined;
   readonly #holdsIndex: boolean;
@@ -51,28 +53,20 @@ export class Metadata {
     this.#arrow = ArrowSchema.read(this.#pairs.find(({ key }) => key === ARROW_SCHEMA)?.value ?? '');
     const pandas = this.#entries().find(({ key }) => key === PANDAS);
     const { name, start = 0, step = 1 } = rangeIndexIn(pandas?.value ?? '');
-    this.indexName = name === null || name === undefined ? undefined : String(name);
-    this.#holdsIndex = this.indexName !== undefined || start !== 0 || step !== 1;
+    this.#indexName = name === null || name === undefined ? undefined : String(name);
+    this.#holdsIndex = this.#indexName !== undefined || start !== 0 || step !== 1;
   }
 
-  /** Asks what is to become of the index. A column of the same name decides for both. */
-  bindIndex(columns: readonly ParquetColumn[], visitor: Visitor): void {
-    const name = this.indexName;
-    if (name === undefined) return;
-    const twin = columns.find(({ path }) => path === name);
-    if (twin) {
-      this.#index = isChanged(twin) ? { name, treatment: 'erase' } : twin.field;
-      return;
-    }
-    if (visitor.readsTokens) return;
-    this.#index = coveringField(visitor, name, [], { type: 'range index' });
-    if (this.#index.treatment === 'refuse') throw unlistedError([name]);
-    if (this.#index.treatment === 'convert') {
-      throw new SetupError(
-        `"${name}" is a pandas range index, which the file holds only as a start and a step. ` +
-          `To tokenize it, ${INDEX_AS_COLUMN}. Or else keep it or erase it.`,
-      );
-    }
+  /** The index, unless one of the file's `paths` has its name. */
+  indexColumns(paths: readonly string[]): Column[] {
+    const path = this.#indexName;
+    return path === undefined || paths.includes(path) ? [] : [{ path, type: RANGE_INDEX_TYPE }];
+  }
+
+  /** Takes the field of the index. Without one, a column of the same name decides for both. */
+  decideIndex(columns: readonly ParquetColumn[], field: Field | undefined): void {
+    const twin = columns.find(({ path }) => path === this.#indexName)?.field;
+    this.#index = twin && isChanged(twin) ? { ...twin, treatment: 'erase' } : (twin ?? field);
   }
 
   /** Removes what tells the values of changed columns, and returns the footer with what is left. */
@@ -82,7 +76,7 @@ export class Metadata {
     const erasesIndex = this.#index?.treatment === 'erase';
     for (const pair of arrow?.pairs ?? []) {
       const column = arrow?.leafCount === columns.length ? columns[pair.leaf ?? -1] : undefined;
-      if (POLARS_ENUM.test(pair.key) && (!column || isChanged(column))) arrow?.remove(pair);
+      if (POLARS_ENUM.test(pair.key) && (!column || isChanged(column.field))) arrow?.remove(pair);
       if (pair.key === PANDAS && erasesIndex) arrow?.shorten(pair, withoutRangeIndex(arrow.textOf(pair)));
     }
     const pairs = this.#pairs.map(({ key, value, struct }) => {

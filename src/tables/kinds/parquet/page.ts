@@ -1,8 +1,9 @@
 /** A batch of one column, taken apart into cells and put together again as a data page. */
+
 import { gzipSync } from 'node:zlib';
+import { columnError } from '../../errors.js';
 import type { Cell, Row } from '../../kind.js';
-import { unfitCause } from '../../typed-values.js';
-import { columnError, emptyOf } from './columns.js';
+import { unfitCause } from '../../types.js';
 import { DATA_PAGE, ENCODING, PAGE, PAGE_TYPE } from './layout.js';
 import type { Stored } from './leaf-types.js';
 import { levelRuns, plainValues } from './plain.js';
@@ -49,11 +50,12 @@ export class Page {
   replace(): void {
     const { column } = this.projection;
     for (const [index, { field, replacement }] of this.#cells.entries()) {
-      if (field.treatment === 'erase') this.#values[index] = emptyOf(column);
+      if (field.treatment === 'erase') this.#values[index] = column.field.empty ?? '';
       if (field.treatment !== 'convert' || replacement === undefined) continue;
-      const stored = replacement === null ? undefined : column.type.parse(replacement);
+      const fits = replacement !== null && column.type.write?.(replacement, replacement) !== undefined;
+      const stored = fits ? column.type.storedOf(replacement) : undefined;
       if (stored !== undefined) this.#values[index] = stored;
-      else this.#rows[index].error ??= { column: field.name, cause: unfitCause(column.type.name) };
+      else this.#rows[index].error ??= { column: field.name, cause: unfitCause(column.type) };
     }
   }
 

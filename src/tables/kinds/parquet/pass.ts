@@ -4,7 +4,7 @@ import type { Input } from '../../io/input.js';
 import { OpenFile } from '../../io/open-file.js';
 import type { FileLayout, Streams, Visitor } from '../../kind.js';
 import { visitAhead } from '../../visit-ahead.js';
-import { columnsOf } from './columns.js';
+import { bindLeaves } from './columns.js';
 import { checkChunks, footerBytes, readFooter, rowGroupsOf, rowsOf } from './footer.js';
 import { Metadata } from './metadata.js';
 import { type OpenRow, Page } from './page.js';
@@ -82,8 +82,10 @@ export async function passParquet(
     let file = input.path === undefined ? await copyOf(input.chunks) : track(await OpenFile.open(input.path));
     const footer = await readFooter(file);
     const metadata = new Metadata(footer);
-    const columns = columnsOf(leavesOf(footer), visitor, metadata.indexName);
-    metadata.bindIndex(columns, visitor);
+    const leaves = leavesOf(footer);
+    const index = visitor.readsTokens ? [] : metadata.indexColumns(leaves.map(({ path }) => path));
+    const { columns, others } = bindLeaves(leaves, index, visitor);
+    metadata.decideIndex(columns, others[0]);
     checkChunks(footer, columns.length, file.size);
     if (columns.some(losesDigits)) {
       if (input.path !== undefined) file = await copyOf(file.pieces(0, file.size));

@@ -1,8 +1,11 @@
 /** DuckDB decodes the columns that the visitor wants, in whatever encoding and compression they are. */
+
 import type { DuckDBConnection, DuckDBInstance, DuckDBResult } from '@duckdb/node-api';
 import { SetupError } from '../../../errors.js';
+import { columnError } from '../../errors.js';
 import type { OpenFile } from '../../io/open-file.js';
-import { columnError, isChanged, type ParquetColumn } from './columns.js';
+import { isChanged } from '../../kind.js';
+import type { ParquetColumn } from './columns.js';
 import { foreignCodecOf } from './footer.js';
 import { type Projection, projectionOf } from './projection.js';
 import type { Struct } from './thrift.js';
@@ -67,7 +70,7 @@ export class ParquetReader {
       if (column.field.treatment === 'keep') continue;
       const projection = projectionOf(column, types[column.nodes[0].index], this.duck);
       if (projection) this.projections.push(projection);
-      else if (isChanged(column))
+      else if (isChanged(column.field))
         throw columnError(column, 'is stored in a way that cannot be read exactly.');
     }
     const aliases = types.map((_, index) => `c${index}`).join(', ');

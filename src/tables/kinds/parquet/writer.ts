@@ -3,9 +3,11 @@
  * a changed one gets new pages and a new description, so that none of its old statistics or dictionaries remain.
  */
 
+import { columnError } from '../../errors.js';
 import { OpenFile } from '../../io/open-file.js';
 import type { Sink } from '../../io/output.js';
-import { columnError, isChanged, type ParquetColumn } from './columns.js';
+import { isChanged } from '../../kind.js';
+import type { ParquetColumn } from './columns.js';
 import { type Chunk, chunksOf, footerBytes, MAGIC } from './footer.js';
 import { CHUNK, CODEC, ENCODING, FILE, GROUP, META } from './layout.js';
 import type { Page } from './page.js';
@@ -50,7 +52,7 @@ export class Writer {
 
   async add(page: Page): Promise<void> {
     const { column } = page.projection;
-    if (!isChanged(column)) return;
+    if (!isChanged(column.field)) return;
     const { bytes, uncompressedLength, valueCount } = page.encode(isCompressed(this.#chunks[column.index]));
     const chunk = this.#newChunks[column.index];
     chunk.uncompressedLength += uncompressedLength;
@@ -73,7 +75,7 @@ export class Writer {
     let uncompressedLength = 0;
     for (const column of this.columns) {
       const chunk = this.#chunks[column.index];
-      const made = isChanged(column) ? this.#newChunks[column.index] : undefined;
+      const made = isChanged(column.field) ? this.#newChunks[column.index] : undefined;
       const meta = made ? await this.#writeNew(column, chunk, made) : await this.#copy(chunk);
       uncompressedLength += made?.uncompressedLength ?? chunk.meta.number(META.bytes) ?? 0;
       // This leaves out the page indexes, which hold the least and greatest value of each page.

@@ -1,15 +1,14 @@
 /** The rows of one COPY. */
 
 import { countOf, lineError } from '../../errors.js';
-import type { RowError } from '../../kind.js';
+import type { BoundField, RowError } from '../../kind.js';
 import type { Encoding } from '../../text/encoding.js';
 import type { TextCell, TextRow } from '../../text/text-table.js';
-import { unfitCause } from '../../typed-values.js';
-import type { DumpColumn } from './columns.js';
+import { textType, unfitCause } from '../../types.js';
 import { escapeCell, findElements, NULL, quoteElement, unescapeCell, unquoteElement } from './copy-text.js';
 
 export interface DumpCell extends TextCell {
-  readonly column: DumpColumn;
+  readonly field: BoundField;
   /** Before the column's type has had its say. */
   readonly stored: string;
 }
@@ -18,13 +17,16 @@ export interface DumpRow extends TextRow {
   readonly block: Block;
 }
 
+/** For a dump that has no CREATE TABLE. */
+const ANY_TEXT = textType();
+
 const ODD_SPELLING = 'The cell is not spelt as pg_dump spells it, so it could not be written back exactly.';
 
 export class Block {
   /** `statement` is the COPY itself, with its line end. */
   constructor(
     readonly statement: string,
-    private readonly columns: readonly DumpColumn[],
+    private readonly columns: readonly BoundField[],
     private readonly encoding: Encoding,
   ) {}
 
@@ -38,8 +40,8 @@ export class Block {
       const tab = text.indexOf('\t', start);
       const end = tab < 0 ? length : tab;
       if (text[end - 1] === '\\') this.#checkEscape(line, text, end);
-      const column = this.columns[count++];
-      if (column && column.field.treatment !== 'keep') this.#addCells(row, cells, column, start, end);
+      const field = this.columns[count++];
+      if (field && field.treatment !== 'keep') this.#addCells(row, cells, field, start, end);
       start = end + 1;
     }
     if (count === this.columns.length || (length === 0 && this.columns.length === 0)) return row;
@@ -50,10 +52,11 @@ export class Block {
     );
   }
 
-  spell(replacement: string | null, { column, stored, place }: DumpCell): string | RowError {
-    if (replacement === null) return column.erased;
-    const result = replacement.includes('\0') ? undefined : column.type.write(replacement, stored);
-    if (result === undefined) return { cause: unfitCause(column.typeName ?? 'text') };
+  spell(replacement: string | null, { field, stored, place }: DumpCell): string | RowError {
+    if (replacement === null) return field.empty ?? NULL;
+    const { type = ANY_TEXT } = field.column;
+    const result = replacement.includes('\0') ? undefined : type.write?.(replacement, stored);
+    if (result === undefined) return { cause: unfitCause(type) };
     return (
       this.encoding.writeCell(escapeCell(place ? quoteElement(result) : result)) ?? {
         cause: "The dump's encoding cannot hold the result. Dump with `pg_dump --encoding UTF8`.",
@@ -68,31 +71,31 @@ export class Block {
     throw lineError(line, 'A backslash escapes a tab or a line end, which pg_dump never writes.');
   }
 
-  #addCells(row: DumpRow, cells: DumpCell[], column: DumpColumn, start: number, end: number): void {
+  #addCells(row: DumpRow, cells: DumpCell[], field: BoundField, start: number, end: number): void {
     const raw = row.text.slice(start, end);
-    const { field } = column;
-    if (raw === NULL && column.isArray) return;
+    const isArray = field.column.isArray ?? field.name.endsWith('[]');
+    if (raw === NULL && isArray) return;
     if (raw === NULL || field.treatment === 'erase') {
       // What is erased is not decoded, so that it may be anything.
-      cells.push({ field, column, start, end, stored: raw, value: raw === NULL ? null : raw });
-    } else if (column.isArray) {
+      cells.push({ field, start, end, stored: raw, value: raw === NULL ? null : raw });
+    } else if (isArray) {
       const elements = findElements(raw);
       if (!elements) row.error ??= { column: field.name, cause: 'The cell is not an array.' };
       for (const [index, [from, to]] of (elements ?? []).entries()) {
-        cells.push(this.#cellOf(row, column, start + from, start + to, [index]));
+        cells.push(this.#cellOf(row, field, start + from, start + to, [index]));
       }
-    } else cells.push(this.#cellOf(row, column, start, end, undefined));
+    } else cells.push(this.#cellOf(row, field, start, end, undefined));
   }
 
-  #cellOf(row: DumpRow, column: DumpColumn, start: number, end: number, place?: number[]): DumpCell {
-    const { field, type } = column;
+  #cellOf(row: DumpRow, field: BoundField, start: number, end: number, place?: number[]): DumpCell {
+    const { type } = field.column;
     const spelt = this.encoding.readCell(row.text.slice(start, end));
     const text = unescapeCell(spelt);
     const stored = place ? unquoteElement(text) : text;
     if (stored !== null && escapeCell(place ? quoteElement(stored) : stored) !== spelt) {
       row.error ??= { column: field.name, cause: ODD_SPELLING };
     }
-    const value = stored !== null && type.read ? type.read(stored) : stored;
-    return { field, column, start, end, stored: stored ?? '', value, place };
+    const value = stored !== null && type?.read ? type.read(stored) : stored;
+    return { field, start, end, stored: stored ?? '', value, place };
   }
 }

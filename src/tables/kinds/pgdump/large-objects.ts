@@ -1,27 +1,31 @@
-import { SetupError } from '../../../errors.js';
-import type { Field } from '../../kind.js';
+import type { Field, Visitor } from '../../kind.js';
+import type { Token } from '../../sql/phrase.js';
 import { copiedRow, type TextRow } from '../../text/text-table.js';
-import type { Columns } from './columns.js';
-import type { Token } from './lexer.js';
+import { columnTypeOf } from './column-types.js';
 
 /** Where the server keeps them. */
 const TABLE = 'pg_catalog.pg_largeobject';
-const COLUMN = 'data';
+const COLUMN = {
+  path: `${TABLE}.data`,
+  table: TABLE,
+  above: ['pg_catalog', TABLE],
+  type: columnTypeOf('bytea'),
+};
 
 /** A dump holds large objects in calls of `lowrite`. They count as one column, so that a policy must name them. */
 export class LargeObjects {
   #field: Field | undefined;
 
-  constructor(private readonly columns: Columns) {}
+  constructor(
+    private readonly visitor: Visitor,
+    private readonly onKept: (path: string) => void,
+  ) {}
 
   rowOf(line: number, text: string, tokens: readonly Token[]): TextRow {
-    this.#field ??= this.columns.undeclared(TABLE, COLUMN, 'bytea');
+    this.#field ??= this.visitor.bind([COLUMN])[0];
     const field = this.#field;
-    if (field.treatment === 'convert') {
-      throw new SetupError(`Large objects hold no token. Keep or erase ${TABLE}.${COLUMN}.`);
-    }
     if (field.treatment === 'keep') {
-      this.columns.warnings.add('largeObjects', `${TABLE}.${COLUMN}`);
+      this.onKept(COLUMN.path);
       return copiedRow(line, text);
     }
     const cells = tokens

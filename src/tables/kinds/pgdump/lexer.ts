@@ -1,14 +1,6 @@
 /** Finds where a statement ends, as psql does, so that no text in a string or a body is taken for one. */
 
-export interface Token {
-  /** A `name` was in double quotes. */
-  readonly kind: 'word' | 'name' | 'string' | 'sign';
-  /** A word is in lower case, and a name or a string has lost its outer quotes. */
-  readonly text: string;
-  /** Counted from the start of the statement. */
-  readonly start: number;
-  readonly end: number;
-}
+import type { Token } from '../../sql/phrase.js';
 
 const SPACE = /[ \t\r\n\f]+|--[^\r\n]*/y;
 const WORD = /[\w\u0080-\uffff][\w$\u0080-\uffff]*/y;

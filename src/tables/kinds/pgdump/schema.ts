@@ -1,4 +1,5 @@
 /** What the statements of a dump say of its tables. Tables and types are named `schema.name`, without quotes. */
+import type { Constraint } from '../../kind.js';
 import type { Phrase } from '../../sql/phrase.js';
 
 export interface DeclaredColumn {
@@ -18,9 +19,9 @@ export interface DeclaredTable {
   readonly partitionKey: readonly string[];
 }
 
-/** Something that the server expects of columns. A `condition` is a check, an exclusion or an expression. */
+/** A constraint, by the names in it. */
 export interface SchemaRule {
-  readonly kind: 'unique' | 'foreign key' | 'condition' | 'sequence';
+  readonly kind: Constraint['kind'];
   readonly table: string;
   /** It may hold other words too, where they come from an expression. */
   readonly columns: readonly string[];
@@ -52,17 +53,12 @@ export class Schema {
   readonly #composites = new Map<string, DeclaredTable['columns']>();
   /** The domains that have a CHECK, and the columns that are of one. */
   readonly #checked = new WeakSet<DeclaredColumn>();
-  #rules: SchemaRule[] = [];
+  readonly rules: SchemaRule[] = [];
 
-  constructor(private readonly onTable: (name: string, table: DeclaredTable) => void) {}
+  constructor(private readonly onTable: (name: string) => void) {}
 
   nameOf(phrase: Phrase): string {
     return qualified(phrase.name(), this.searchPath);
-  }
-
-  /** The rules that have been read since the last call. */
-  takeRules(): SchemaRule[] {
-    return this.#rules.splice(0);
   }
 
   /** The table, then those that it has the column from, nearest first. */
@@ -101,7 +97,7 @@ export class Schema {
     } else if (statement.take('alter sequence')) {
       const parts = statement.after('owned by')?.name() ?? [];
       const table = qualified(parts.slice(0, -1), this.searchPath);
-      this.#rules.push({ kind: 'sequence', table, columns: parts.slice(-1) });
+      this.rules.push({ kind: 'sequence', table, columns: parts.slice(-1) });
     }
   }
 
@@ -146,7 +142,7 @@ export class Schema {
       const known = column.type === '' ? columns.get(columnName) : undefined;
       columns.set(columnName, known ? { ...known, isNotNull: known.isNotNull || column.isNotNull } : column);
       if (this.#checked.has(column))
-        this.#rules.push({ kind: 'condition', table: name, columns: [columnName] });
+        this.rules.push({ kind: 'condition', table: name, columns: [columnName] });
     }
     setNotNull(columns, notNull);
     const partitioning = rest.after('partition by');
@@ -157,7 +153,7 @@ export class Schema {
       partitionKey: partitioning?.list().flatMap((key) => key.mentions) ?? [],
     };
     this.tables.set(name, table);
-    this.onTable(name, table);
+    this.onTable(name);
   }
 
   #alterTable(table: string, rest: Phrase): void {
@@ -166,7 +162,7 @@ export class Schema {
     else if (rest.take('add')) this.#constraint(table, rest, notNull);
     else if (rest.take('alter column')) {
       const columns = rest.name();
-      if (rest.take('add generated')) this.#rules.push({ kind: 'sequence', table, columns });
+      if (rest.take('add generated')) this.rules.push({ kind: 'sequence', table, columns });
       else if (rest.take('set not null')) notNull.push(...columns);
     }
     setNotNull(this.tables.get(table)?.columns, notNull);
@@ -177,14 +173,14 @@ export class Schema {
     const isNamed = phrase.take('constraint');
     if (isNamed) phrase.name();
     if (phrase.take('primary key', 'unique nulls not distinct', 'unique')) {
-      this.#rules.push({ kind: 'unique', table, columns: namesIn(phrase.list()) });
+      this.rules.push({ kind: 'unique', table, columns: namesIn(phrase.list()) });
     } else if (phrase.take('foreign key')) {
       const columns = namesIn(phrase.list());
       phrase.take('references');
       const target = { table: this.nameOf(phrase), columns: namesIn(phrase.list()) };
-      this.#rules.push({ kind: 'foreign key', table, columns, target });
+      this.rules.push({ kind: 'foreign key', table, columns, target });
     } else if (phrase.take('check', 'exclude using')) {
-      this.#rules.push({ kind: 'condition', table, columns: phrase.mentions });
+      this.rules.push({ kind: 'condition', table, columns: phrase.mentions });
     } else if (phrase.take('not null')) notNull.push(...phrase.name());
     else return isNamed;
     return true;
@@ -195,7 +191,7 @@ export class Schema {
     const keys = rest.list();
     const computed = keys.filter((key) => key.hasBrackets).flatMap((key) => key.mentions);
     const plain = namesIn(keys.filter((key) => !key.hasBrackets));
-    this.#rules.push(
+    this.rules.push(
       { kind: 'unique', table, columns: [...plain, ...computed] },
       { kind: 'condition', table, columns: [...computed, ...(rest.after('where')?.mentions ?? [])] },
     );

@@ -1,15 +1,17 @@
 /** Reads a plain dump as psql would: statements, and after each COPY its rows. */
+
 import { SetupError } from '../../../errors.js';
 import { lineError } from '../../errors.js';
 import type { RowError, Visitor } from '../../kind.js';
-import { Phrase } from '../../sql/phrase.js';
+import { NamedWarnings } from '../../named-warnings.js';
+import { Phrase, type Token } from '../../sql/phrase.js';
 import type { Encoding } from '../../text/encoding.js';
 import { copiedRow, type TextCell, type TextRow, type TextTable } from '../../text/text-table.js';
 import { Block, type DumpCell, type DumpRow } from './block.js';
 import { DUMP_AS_UTF8 } from './client-encoding.js';
-import { Columns } from './columns.js';
+import { Columns, missingColumn } from './columns.js';
 import { LargeObjects } from './large-objects.js';
-import { readStatement, skipBlank, type Token } from './lexer.js';
+import { readStatement, skipBlank } from './lexer.js';
 import { Rejects } from './rejects.js';
 import { NOT_A_DUMP, passwordHolder, refusalOf } from './statements.js';
 
@@ -17,10 +19,16 @@ const CUT_SHORT = 'The dump is cut short. Check that pg_dump ran to its end.';
 const BOUNDARY = /^-- PostgreSQL database (?:cluster )?dump( complete)?$/;
 const COMMAND = /^\\(?:(?:un)?restrict \w+|connect [^\\\r\n]+|encoding \w+)\r?\n?$/;
 
+const WARNINGS = {
+  largeObjects: 'Large objects were copied in clear. Erase them, or dump with `pg_dump --no-blobs`',
+  passwords: 'Passwords, or their hashes, were copied as they are in these statements',
+};
+
 export class DumpTable implements TextTable {
   readonly description = 'PostgreSQL dump';
   readonly head = '';
-  readonly #columns: Columns;
+  #columns: Columns;
+  readonly #warnings = new NamedWarnings(WARNINGS);
   readonly #largeObjects: LargeObjects;
   readonly #rejects: Rejects;
   #block: Block | undefined;
@@ -34,12 +42,12 @@ export class DumpTable implements TextTable {
     private readonly visitor: Visitor,
   ) {
     this.#columns = new Columns(visitor);
-    this.#largeObjects = new LargeObjects(this.#columns);
+    this.#largeObjects = new LargeObjects(visitor, (path) => this.#warnings.add('largeObjects', path));
     this.#rejects = new Rejects(clientEncoding);
   }
 
   get warnings(): string[] {
-    return this.visitor.writesTokens ? this.#columns.warnings.sentences : [];
+    return this.visitor.writesTokens ? this.#warnings.sentences : [];
   }
 
   readRow(text: string, start: number, line: number, atEnd: boolean): TextRow | undefined {
@@ -59,14 +67,14 @@ export class DumpTable implements TextTable {
   }
 
   unseenField(): string | undefined {
-    return this.#columns.unseenField;
+    return this.visitor.missing()[0]?.name;
   }
 
   finish(): string {
     if (this.#block || this.#openDumps > 0) throw new SetupError(CUT_SHORT);
-    this.#columns.endDatabase();
+    this.#columns.end();
     const unseen = this.unseenField();
-    if (unseen !== undefined) throw this.#columns.missing(unseen);
+    if (unseen !== undefined) throw missingColumn(unseen);
     return this.#rejects.end();
   }
 
@@ -113,7 +121,11 @@ export class DumpTable implements TextTable {
 
   #command(line: number, text: string): TextRow {
     if (!COMMAND.test(text)) throw lineError(line, NOT_A_DUMP);
-    if (text.startsWith('\\connect')) this.#columns.connect();
+    if (text.startsWith('\\connect')) {
+      // The tables of the next database have nothing to do with those before.
+      this.#columns.end();
+      this.#columns = new Columns(this.visitor);
+    }
     return copiedRow(line, text);
   }
 
@@ -130,7 +142,7 @@ export class DumpTable implements TextTable {
     const refusal = refusalOf(this.#phraseOf(tokens));
     if (refusal) throw lineError(line, refusal);
     const holder = passwordHolder(text);
-    if (holder) this.#columns.warnings.add('passwords', holder);
+    if (holder) this.#warnings.add('passwords', holder);
     const statement = this.#phraseOf(tokens);
     if (statement.take('select pg_catalog . lowrite')) return this.#largeObjects.rowOf(line, text, tokens);
     if (statement.take('set search_path ='))

@@ -1,0 +1,118 @@
+/** Holds a database's constraints against what a run does to its columns, so that the copy can be restored. */
+import { SetupError } from '../errors.js';
+import { type BoundField, type Constraint, isChanged } from '../tables/kind.js';
+import { NamedWarnings } from '../tables/named-warnings.js';
+import { foldPath } from '../tables/names.js';
+
+/** Equal values get equal tokens in two fields that agree in this. */
+export interface TokenScheme {
+  /** One text for each format with its key version. Free text has several. */
+  readonly formats: readonly string[];
+  readonly tweak: string;
+  readonly tweakField?: string;
+}
+
+export interface FieldSchemes {
+  readonly written: TokenScheme;
+  /** Where the input holds tokens already. */
+  readonly read?: TokenScheme;
+}
+
+const OPENINGS = {
+  untyped: 'The dump has no CREATE TABLE for these, so nothing checked that the results fit their types',
+  words: 'These tsvector columns are kept, and may still hold the words of a column that was changed',
+  halfKey: 'These foreign keys are not treated alike at both ends, so the server will refuse them',
+  looseTweaks:
+    'The ends of these foreign keys take their tweaks from two columns that no key ties, so the server will refuse them unless those agree',
+  emptied:
+    'These are NOT NULL and were erased to one empty value, so the server may refuse their unique keys',
+  condition:
+    'A CHECK, an exclusion or the expression of a unique index reads these, and may refuse their new values',
+  sequence:
+    'The sequences of these keep their clear positions, and may later give a number that is already a token',
+};
+
+type Agreement = 'same' | 'likely' | 'other formats or keys' | 'other tweaks';
+
+const lastKeyOf = (path: string) => path.replace(/^.*\./s, '');
+
+export class ConstraintCheck {
+  readonly warnings = new NamedWarnings(OPENINGS);
+  readonly #ends: [BoundField, BoundField][] = [];
+  /** By folded path: the columns that foreign keys tie it to, at any distance, and itself. */
+  readonly #tied = new Map<string, Set<string>>();
+  /** As `tenant` is, in a key from (tenant, manager) to (tenant, id). */
+  readonly #tiedToItself = new Set<string>();
+  /** The folded paths of the columns that are unique by themselves. */
+  readonly #unique = new Set<string>();
+
+  /** `schemes` go by the names of the fields that get tokens. */
+  constructor(private readonly schemes: ReadonlyMap<string, FieldSchemes> = new Map()) {}
+
+  addColumns(fields: readonly BoundField[]): void {
+    const changedTables = new Set(fields.filter(isChanged).map(({ column }) => column.table));
+    for (const { treatment, column } of fields) {
+      if (column.table === undefined || !changedTables.has(column.table)) continue;
+      if (treatment === 'convert' && !column.type) this.warnings.add('untyped', column.path);
+      if (treatment === 'keep' && column.type?.class === 'search index')
+        this.warnings.add('words', column.path);
+    }
+  }
+
+  /** Takes all the constraints of one database, since one key may tie the columns that another takes tweaks from. */
+  check(constraints: readonly Constraint[]): void {
+    for (const { kind, fields, targets } of constraints) {
+      for (const [index, field] of fields.entries()) {
+        const { path } = field.column;
+        if (kind === 'condition' && isChanged(field)) this.warnings.add('condition', path);
+        if (kind === 'sequence' && field.treatment === 'convert') this.warnings.add('sequence', path);
+        if (kind === 'unique' && field.empty !== undefined) this.warnings.add('emptied', path);
+        if (kind === 'unique' && fields.length === 1) this.#unique.add(foldPath(path));
+        if (targets) this.#addForeignKey(field, targets[index]);
+      }
+    }
+    for (const [field, target] of this.#ends.splice(0)) this.#compareEnds(field, target);
+    for (const known of [this.#tied, this.#tiedToItself, this.#unique]) known.clear();
+  }
+
+  #addForeignKey(field: BoundField, target: BoundField): void {
+    this.#ends.push([field, target]);
+    const paths = [field, target].map(({ column }) => foldPath(column.path));
+    if (paths[0] === paths[1]) this.#tiedToItself.add(paths[0]);
+    const tied = new Set(paths.flatMap((path) => [...(this.#tied.get(path) ?? [path])]));
+    for (const path of tied) this.#tied.set(path, tied);
+  }
+
+  #compareEnds(field: BoundField, target: BoundField): void {
+    const name = `${field.column.path} to ${target.column.path}`;
+    const ends = [field, target];
+    if (field.treatment === 'erase' && field.empty === undefined) return;
+    if (!ends.every(({ treatment }) => treatment === 'convert')) {
+      if (ends.some(isChanged)) this.warnings.add('halfKey', name);
+      return;
+    }
+    const [one, other] = ends.map((end) => this.schemes.get(end.name));
+    if (!one || !other) return;
+    const agreement = this.#compare(one.written, other.written);
+    if (agreement === 'likely') this.warnings.add('looseTweaks', name);
+    if (!agreement.startsWith('other')) return;
+    // Tokens that differed already may still move to a new key.
+    if (one.read && other.read && this.#compare(one.read, other.read).startsWith('other')) return;
+    throw new SetupError(
+      `The ends of the foreign key from ${name} get different ${agreement.replace('other ', '')}, so the dump ` +
+        'could not be restored. Give both the same format, key version and tweak.',
+    );
+  }
+
+  #compare(one: TokenScheme, other: TokenScheme): Agreement {
+    if (!one.formats.some((format) => other.formats.includes(format))) return 'other formats or keys';
+    if (one.tweakField === undefined || other.tweakField === undefined) {
+      return one.tweakField === other.tweakField && one.tweak === other.tweak ? 'same' : 'other tweaks';
+    }
+    const [own, far] = [foldPath(one.tweakField), foldPath(other.tweakField)];
+    const isTied = own === far ? this.#tiedToItself.has(own) : this.#tied.get(own)?.has(far);
+    if (isTied) return 'same';
+    // Two columns called tenant may well agree from row to row. Two tables' own ids do not.
+    return lastKeyOf(own) === lastKeyOf(far) && !this.#unique.has(own) ? 'likely' : 'other tweaks';
+  }
+}
