@@ -2,11 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { MAIN, MASTER_KEY, scratch, spawnProgram, startService } from './support/cli.js';
+import { MAIN, MASTER_KEY, runCli, scratch, spawnProgram, startService } from './support/cli.js';
 
 const { dependencies, peerDependencies } = JSON.parse(
   readFileSync(new URL('../package.json', import.meta.url), 'utf8'),
 );
+const DIST = new URL('../dist/', import.meta.url).href;
 const OURS = Object.keys({ ...dependencies, ...peerDependencies });
 
 /** The debugger is told of every script, whether it was imported or required. */
@@ -27,9 +28,13 @@ const folder = () =>
     'config.yaml': 'formats:\n',
   });
 
-function packagesOf({ cwd, code, stderr }) {
+function loadedBy({ cwd, code, stderr }) {
   expect(code, stderr).toBe(0);
-  const loaded = readFileSync(join(cwd, 'loaded'), 'utf8');
+  return readFileSync(join(cwd, 'loaded'), 'utf8');
+}
+
+function packagesOf(run) {
+  const loaded = loadedBy(run);
   return OURS.filter((name) => loaded.includes(`/node_modules/${name}/`)).sort();
 }
 
@@ -52,6 +57,26 @@ test.each([
   expect(await packagesLoadedBy(['--input-type=module', '--eval', code])).toEqual(packages);
 });
 
+test('croupier --version loads no command', async () => {
+  expect(await packagesLoadedBy([MAIN, '--version'])).toEqual(['commander']);
+});
+
+test.each([
+  ['tokenize a.csv -c ssn=ssn', /^(?:cli\/(?:serve|keys|scan|plan)|client\/client|http|service)\b/],
+  ['keys init --kms file:kek', /^(?:tables|runs|finder|http|service)\//],
+  ['plan ssn', /^(?:tables|runs|http|service)\//],
+])('croupier %s leaves the code of other commands alone', async (line, unused) => {
+  const keyring = line.startsWith('keys')
+    ? { CROUPIER_KEYRING: 'keyring.json', CROUPIER_MASTER_KEY: '' }
+    : {};
+  const run = await runCli(line.split(' '), { cwd: folder(), env: { ...env, ...keyring } });
+  const modules = loadedBy(run)
+    .split('\n')
+    .flatMap((url) => (url.startsWith(DIST) ? url.slice(DIST.length) : []));
+  expect(modules).toContain('cli/main.js');
+  expect(modules.filter((path) => unused.test(path))).toEqual([]);
+});
+
 const EVERY_COMMAND = ['commander', 'lru-cache', 'zod'];
 
 test.each([
@@ -67,9 +92,9 @@ test.each([
   );
 });
 
-test('croupier serve loads no package for a KMS, proxy, file, pattern or Redis that is not configured', async () => {
+test('croupier serve loads no package for a KMS, proxy, file, pattern, JWT or Redis that is not configured', async () => {
   const packages = packagesOf(await (await startService({ cwd: folder(), env })).stop());
   expect(packages).toContain('fastify');
-  const optional = /aws|azure|google|proxy|iconv|ioredis|lockfile|refa/;
+  const optional = /aws|azure|google|proxy|iconv|ioredis|jose|lockfile|refa/;
   expect(packages.filter((name) => optional.test(name))).toEqual([]);
 });

@@ -7,8 +7,9 @@ import { CroupierError, SetupError } from '../errors.js';
 import type { Catalog } from '../tokenizer/catalog.js';
 import { ANONYMOUS, Client } from './client.js';
 import { digestOf } from './digest.js';
+import { parseJwks } from './fetch-jwks.js';
 import type { GetPublishedKeys } from './issuer-keys.js';
-import { JwtVerifier } from './jwt.js';
+import type { JwtEntry, JwtVerifier } from './jwt.js';
 import { allMasks } from './masks.js';
 import { rightsOf } from './rights.js';
 
@@ -28,7 +29,8 @@ export class Authenticator {
   readonly #byCertificateName = new Map<string, Client>();
   readonly #byConnection = new WeakMap<Socket, { client: Client; expiresAt: number }>();
   readonly #byVerifiedJwt = new LRUCache<string, Client>({ max: 1024, ttl: JWT_CACHE_MS });
-  readonly #jwts: JwtVerifier;
+  /** Loaded only if a client takes JWTs. */
+  readonly #jwts?: Promise<JwtVerifier>;
 
   constructor(
     config: Config,
@@ -39,7 +41,7 @@ export class Authenticator {
     const masks = allMasks(config.masks);
     const clients = Object.entries(config.clients);
     this.anonymous = clients.length === 0 ? new Client(ANONYMOUS, 'all', masks) : undefined;
-    this.#jwts = new JwtVerifier(jwksFiles, getKeys);
+    const jwtEntries: JwtEntry[] = [];
     const byJwtClaims = new Map<string, Client>();
     this.warnings.push(...overlapWarnings(config.clients));
 
@@ -58,9 +60,12 @@ export class Authenticator {
         claim(this.#byCertificateName, altName, 'certificateNames');
       for (const jwt of settings.jwt) {
         claim(byJwtClaims, JSON.stringify([jwt.issuer, jwt.audience, jwt.subject]), 'jwt');
-        this.#jwts.accept(jwt, client);
+        const jwks = jwt.jwksFile ? parseJwks(jwksFiles[jwt.jwksFile], jwt.jwksFile) : undefined;
+        jwtEntries.push({ config: jwt, client, jwks });
       }
     }
+    if (jwtEntries.length > 0)
+      this.#jwts = import('./jwt.js').then(({ JwtVerifier }) => new JwtVerifier(jwtEntries, getKeys));
   }
 
   /** A header that fails is final, whatever the certificate. Only a JWT not seen lately needs waiting for. */
@@ -73,8 +78,9 @@ export class Authenticator {
     const digest = digestOf(credential);
     const known = this.#byApiKey.get(digest) ?? this.#byVerifiedJwt.get(digest);
     if (known) return known;
-    if (this.#jwts.isEmpty || !credential.includes('.')) throw unauthenticated('The API key is not known.');
-    return this.#jwts.verify(credential).then(({ client, expiresAt }) => {
+    if (!this.#jwts || !credential.includes('.')) throw unauthenticated('The API key is not known.');
+    return this.#jwts.then(async (jwts) => {
+      const { client, expiresAt } = await jwts.verify(credential);
       const ttl = Math.trunc(Math.min(JWT_CACHE_MS, expiresAt - Date.now()));
       if (ttl > 0) this.#byVerifiedJwt.set(digest, client, { ttl });
       return client;

@@ -1,6 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { resolve } from 'node:path';
-import { createLocalJWKSet, type JWTVerifyGetKey } from 'jose';
+import type { JSONWebKeySet } from 'jose';
+import { z } from 'zod';
 import { readText } from '../disk.js';
 import { SetupError, systemCode } from '../errors.js';
 import { fetchOutbound, ProxyFailure } from '../outbound.js';
@@ -15,9 +16,11 @@ export interface JwksSource {
 
 const TIMEOUT_MS = 3000;
 
-export function parseJwks(text: string, origin: string): JWTVerifyGetKey {
+const jwksSchema = z.object({ keys: z.array(z.looseObject({})) });
+
+export function parseJwks(text: string, origin: string): JSONWebKeySet {
   try {
-    return createLocalJWKSet(JSON.parse(text));
+    return jwksSchema.parse(JSON.parse(text));
   } catch {
     throw new SetupError(`${origin} is not a JSON Web Key Set.`);
   }

@@ -1,7 +1,9 @@
 import {
+  createLocalJWKSet,
   decodeJwt,
   decodeProtectedHeader,
   errors,
+  type JSONWebKeySet,
   type JWTPayload,
   type JWTVerifyGetKey,
   jwtVerify,
@@ -71,7 +73,7 @@ function checkByUrl(jwksUrl: string, config: JwtConfig, getKeys: GetPublishedKey
   return async function check(token, afresh = false): Promise<JWTPayload> {
     const { jwks, isJustFetched } = await getKeys(source, afresh);
     if (jwks === undefined) throw keysOutOfReach();
-    if (parsed?.jwks !== jwks) parsed = { jwks, keys: parseJwks(jwks, 'The answer') };
+    if (parsed?.jwks !== jwks) parsed = { jwks, keys: createLocalJWKSet(parseJwks(jwks, 'The answer')) };
     try {
       return await verifyWith(parsed.keys, token, config);
     } catch (error) {
@@ -102,26 +104,27 @@ function causeOf(error: unknown): string {
   return 'The JWT is not one of a known client.';
 }
 
+/** One entry of a client's `jwt` list, with the keys of its `jwksFile` if it names one. */
+export interface JwtEntry {
+  readonly config: JwtConfig;
+  readonly client: Client;
+  readonly jwks?: JSONWebKeySet;
+}
+
 export class JwtVerifier {
-  readonly #accepted: { config: JwtConfig; check: Check; client: Client }[] = [];
+  readonly #accepted: { config: JwtConfig; check: Check; client: Client }[];
 
-  /** `jwksFiles` has the text of each file that a client names. */
   constructor(
-    private readonly jwksFiles: Readonly<Record<string, string>>,
-    private readonly getKeys: GetPublishedKeys = () => Promise.reject(keysOutOfReach()),
-  ) {}
-
-  get isEmpty(): boolean {
-    return this.#accepted.length === 0;
-  }
-
-  accept(config: JwtConfig, client: Client): void {
-    const { jwksFile, jwksUrl } = config;
-    const keys = jwksFile && parseJwks(this.jwksFiles[jwksFile], jwksFile);
-    const check: Check = keys
-      ? (token) => verifyWith(keys, token, config)
-      : checkByUrl(jwksUrl as string, config, this.getKeys);
-    this.#accepted.push({ config, check, client });
+    entries: readonly JwtEntry[],
+    getKeys: GetPublishedKeys = () => Promise.reject(keysOutOfReach()),
+  ) {
+    this.#accepted = entries.map(({ config, client, jwks }) => {
+      const keys = jwks && createLocalJWKSet(jwks);
+      const check: Check = keys
+        ? (token) => verifyWith(keys, token, config)
+        : checkByUrl(config.jwksUrl as string, config, getKeys);
+      return { config, check, client };
+    });
   }
 
   /** The client that it resolves to is confined by the token's claims. */

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { TransportError } from '../client/index.js';
+import { TransportError } from '../client/transport-error.js';
 import { CroupierError, SetupError } from '../errors.js';
 import type { Backend } from '../runs/backends/backend.js';
 import { withSecondCore } from '../runs/backends/second-core.js';
-import { ServiceBackend } from '../runs/backends/service.js';
 import { convertFile, type PreparedRun } from '../runs/convert/convert-file.js';
 import type { FileOperation } from '../runs/file-run.js';
 import { useDevelopmentKey } from './development-key.js';
+import { failPipedDumpOnExit } from './failed-dump.js';
 import { addFileOptions, type FileFlags, runOf } from './file-options.js';
 import { FileReport } from './file-report.js';
 import { about, areSeveral, prepareRuns } from './file-runs.js';
@@ -25,6 +25,7 @@ const PATIENCE = { retries: 6, maxRetryDelayMs: 3_600_000 };
 
 async function openBackend(url: string | undefined): Promise<Backend> {
   if (url === undefined) return withSecondCore(await openTokenizer(process.env));
+  const { ServiceBackend } = await import('../runs/backends/service.js');
   return new ServiceBackend({ url, apiKey: process.env.CROUPIER_API_KEY || undefined, ...PATIENCE });
 }
 
@@ -98,6 +99,7 @@ function explain(error: unknown): unknown {
 }
 
 export function addFileCommands(program: Command): void {
+  program.hook('preSubcommand', (_, command) => failPipedDumpOnExit(command));
   for (const operation of ['tokenize', 'detokenize', 'retokenize'] as const) {
     const command = program
       .command(operation)

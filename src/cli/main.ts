@@ -1,32 +1,40 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { VERSION } from '../version.js';
-import { addClientsCommand } from './clients.js';
 import { refuseConnectionStrings } from './connection-strings.js';
-import { failPipedDumpOnExit } from './failed-dump.js';
-import { addFileCommands } from './files.js';
-import { addFormatsCommand } from './formats.js';
-import { addKeysCommand } from './keys.js';
-import { addPlanCommand } from './plan/command.js';
 import { exitWith, guardCrashReports, withoutArguments } from './process.js';
-import { addScanCommand } from './scan.js';
-import { addServeCommand } from './serve.js';
 
 guardCrashReports();
 
+/** In the order of the help. */
+const COMMANDS = [
+  { names: ['serve'], load: async () => (await import('./serve.js')).addServeCommand },
+  { names: ['keys'], load: async () => (await import('./keys.js')).addKeysCommand },
+  { names: ['clients'], load: async () => (await import('./clients.js')).addClientsCommand },
+  { names: ['formats'], load: async () => (await import('./formats.js')).addFormatsCommand },
+  { names: ['plan'], load: async () => (await import('./plan/command.js')).addPlanCommand },
+  { names: ['scan'], load: async () => (await import('./scan.js')).addScanCommand },
+  {
+    names: ['tokenize', 'detokenize', 'retokenize'],
+    load: async () => (await import('./files.js')).addFileCommands,
+  },
+];
+
+/** Only the help, and the answer to an unknown command, need them all. */
+function commandsFor(firstArgument: string) {
+  if (firstArgument === '--version' || firstArgument === '-V') return [];
+  const named = COMMANDS.filter(({ names }) => names.includes(firstArgument));
+  return named.length > 0 ? named : COMMANDS;
+}
+
+const args = process.argv.slice(2);
 const program = new Command('croupier')
   .description('Format-preserving tokenization. Settings come from CROUPIER_* environment variables.')
-  .configureOutput({ outputError: (text, write) => write(withoutArguments(text, process.argv.slice(2))) })
+  .configureOutput({ outputError: (text, write) => write(withoutArguments(text, args)) })
   .version(VERSION)
-  .hook('preSubcommand', (_, command) => failPipedDumpOnExit(command))
   .hook('preAction', (_, command) => refuseConnectionStrings(command));
 
-addServeCommand(program);
-addKeysCommand(program);
-addClientsCommand(program);
-addFormatsCommand(program);
-addPlanCommand(program);
-addScanCommand(program);
-addFileCommands(program);
+for (const addCommand of await Promise.all(commandsFor(args[0]).map(({ load }) => load())))
+  addCommand(program);
 
 await program.parseAsync().catch(exitWith);
