@@ -1,14 +1,40 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+
+const inProject = (path) => fileURLToPath(new URL(path, import.meta.url));
+
+const common = {
+  setupFiles: ['test/support/setup.js'],
+  // Generous, because no test measures time and machines may be busy.
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+};
+
+/** These mock a module, or use a cloud's SDK, which remembers its environment. */
+const NEEDING_A_PROCESS = readdirSync(inProject('test'), { recursive: true })
+  .map((path) => `test/${path.replaceAll('\\', '/')}`)
+  .filter((path) => /\.test\.[jt]s$/.test(path))
+  .filter(
+    (path) =>
+      path.startsWith('test/keys/kms/') ||
+      /\bvi\.(?:mock|doMock|resetModules)\(/.test(readFileSync(inProject(path), 'utf8')),
+  );
+
+/** The others share a few processes, so that each imports the source once. */
+export const shared = {
+  ...common,
+  name: 'shared',
+  isolate: false,
+  include: ['test/**/*.test.{js,ts}'],
+  exclude: NEEDING_A_PROCESS,
+};
 
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.{js,ts}'],
-    setupFiles: ['test/support/setup.js'],
     // Many tests wait on other processes, so the default of one fewer than the cores leaves them idle.
     maxWorkers: availableParallelism() + 1,
-    // Generous, because no test measures time and machines may be busy.
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    projects: [{ test: shared }, { test: { ...common, name: 'isolated', include: NEEDING_A_PROCESS } }],
   },
 });

@@ -1,18 +1,13 @@
-// For the edit loop: leaves out the tests that start other processes, and the exhaustive ones.
-import { readdirSync, readFileSync } from 'node:fs';
-import { mergeConfig } from 'vitest/config';
-import all from './vitest.config.js';
+// For the edit loop: leaves out the tests that need or start other processes, and the exhaustive ones.
+import { defineConfig } from 'vitest/config';
+import all, { shared } from './vitest.config.js';
 
-const mocking = readdirSync('test', { recursive: true })
-  .map((path) => `test/${path}`)
-  .filter((path) => path.endsWith('.test.js') && /\bvi\.(mock|doMock)\(/.test(readFileSync(path, 'utf8')));
-
-export default mergeConfig(all, {
+export default defineConfig({
   test: {
-    // Files share their imports, so those that mock a module are left out too.
-    isolate: false,
+    ...shared,
+    maxWorkers: all.test.maxWorkers,
     exclude: [
-      ...mocking,
+      ...shared.exclude,
       'test/{cli,deploy,docs,e2e,keys/kms,observe,scan,files/parquet,files/pgdump}/**',
       'test/{loading,python}.test.js',
       'test/access/{issuer-keys,redis-counts}.test.js',

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { pino } from 'pino';
 import supertest from 'supertest';
-import { afterAll, expect } from 'vitest';
+import { expect } from 'vitest';
 import { RateLimiter } from '../../src/access/rate-limiter.js';
 import { chooseEngine } from '../../src/cipher/choose-engine.js';
 import { readSettings } from '../../src/config/env.js';
@@ -12,13 +12,9 @@ import { ServingProcess } from '../../src/http/serving-process.js';
 import { checkValueOf } from '../../src/keys/key-set.js';
 import { readProcessMetrics } from '../../src/observe/process-metrics.js';
 import { sumAsText } from '../../src/observe/prometheus.js';
+import { afterFile } from './cleanup.js';
 import { MASTER_KEY } from './cli.js';
 import { bearer, seriesOf } from './samples.js';
-
-const servers = [];
-afterAll(() => {
-  for (const server of servers) server.close().closeAllConnections();
-});
 
 /** Version 1 is the vectors' key. */
 export function keysOf({ count = 1, primary = 1, disabled = [] } = {}) {
@@ -54,7 +50,7 @@ export async function startApp({ env = {}, audit, ...loaded } = {}) {
     },
   );
   const { server } = await buildApp(context);
-  servers.push(server);
+  afterFile(() => server.close().closeAllConnections());
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const url = `http://127.0.0.1:${server.address().port}`;
   const http = supertest(url);

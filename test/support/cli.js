@@ -5,24 +5,17 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll, vi } from 'vitest';
+import { vi } from 'vitest';
+import { afterFile } from './cleanup.js';
 
 export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 /** The key of the known-answer vectors. */
 export const MASTER_KEY = '000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f';
 
-const children = new Set();
-const folders = [];
-
-afterAll(() => {
-  for (const child of children) child.kill('SIGKILL');
-  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
-});
-
 /** A new folder with `files` in it; an object is written as JSON. */
 export function scratch(files = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'croupier-'));
-  folders.push(folder);
+  afterFile(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
   for (const [name, content] of Object.entries(files)) {
     const isRaw = typeof content === 'string' || Buffer.isBuffer(content);
     writeFileSync(join(folder, name), isRaw ? content : JSON.stringify(content));
@@ -34,7 +27,7 @@ export const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interv
 
 export function spawnProgram(program, args, { env = {}, cwd = scratch(), input = '' } = {}) {
   const child = spawn(program, args, { cwd, env: { ...process.env, ...env } });
-  children.add(child);
+  afterFile(() => child.kill('SIGKILL'));
   const run = { child, cwd, stdout: '', stderr: '', code: undefined };
   for (const stream of ['stdout', 'stderr']) {
     child[stream].setEncoding('utf8').on('data', (text) => {
@@ -43,7 +36,6 @@ export function spawnProgram(program, args, { env = {}, cwd = scratch(), input =
   }
   child.stdin.on('error', () => {}).end(input);
   run.ended = once(child, 'close').then(([code, signal]) => {
-    children.delete(child);
     run.code = code ?? signal;
     return run;
   });
