@@ -123,7 +123,7 @@ describe('what a column holds', () => {
 
   it('takes no name for a placeholder, nor a placeholder that a token may well land on', async () => {
     const { policy } = await scanned(columnOf('surname', ['Null', 'Nan', 'Na', 'NA', 'LI', 'NULL']));
-    expect(policy.fields.surname).toEqual({ format: 'words', nulls: ['NULL'] });
+    expect(policy.fields.surname).toEqual({ format: 'name', nulls: ['NULL'] });
   });
 
   it('finds one value in the last of many notes, and says when it has not read them all', async () => {
@@ -134,14 +134,14 @@ describe('what a column holds', () => {
     expect(sampled.warnings).toEqual([expect.stringContaining('Only the first rows')]);
   });
 
-  it('warns that find leaves names in notes', async () => {
+  it('warns that find can miss names in notes', async () => {
     const { lineOf } = await scanned(
       columnOf(
         'c',
         times(20, () => lorem.sentence(12)),
       ),
     );
-    expect(lineOf('c')).toMatch(/find: .* # CHECK: free text.*names, streets and dates in clear/);
+    expect(lineOf('c')).toMatch(/find: .* # CHECK: free text.*can miss a name/);
   });
 
   it('erases a name that no format takes, and says where to mend it', async () => {

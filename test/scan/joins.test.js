@@ -106,7 +106,7 @@ describe('a dump', () => {
         'public.people.ip': 'words',
         'public.people.host': { find: ['ip'] },
         'public.people.born': { format: 'date-shift', tweakField: 'public.people.id', nulls: ['infinity'] },
-        'public.people.extra': { find: expect.arrayContaining(['mailbox']) },
+        'public.people.extra': { find: expect.arrayContaining(['mailbox']), finder: 2 },
         'public.stays.who': key,
         'public.stays.day': 'date-year',
         'public.stays.paid': { format: 'date-shift', tweakField: 'public.stays.who' },
@@ -124,10 +124,10 @@ describe('a dump', () => {
     expect(policy.fields['public.stays.who']).toEqual(policy.fields['public.people.id']);
   });
 
-  it('gets no find where a token would break an escape in JSON', async () => {
+  it('gets a find that leaves the escapes of JSON alone', async () => {
     const { policy } = await scanned({
       'd.sql': dumpOf({ t: { columns: ['doc jsonb'], rows: [['{"a": "Hello\\nann@example.com"}']] } }),
     });
-    expect(policy).toEqual({ erase: ['public.t.doc'] });
+    expect(policy.fields['public.t.doc'].finder).toBe(2);
   });
 });

@@ -62,8 +62,8 @@ describe('nested data', () => {
     }));
     const result = await scanned({ 't.json': JSON.stringify(rows, null, 2) });
     expect(result.policy.fields).toMatchObject({
-      'name.given[]': 'words',
-      'name.family': 'words',
+      'name.given[]': 'name',
+      'name.family': 'name',
       zip: 'number',
       'tags[]': 'words',
       'visits[].at': { format: 'date-shift', tweakField: 'id' },
@@ -94,7 +94,7 @@ describe('nested data', () => {
         device: 'uuid',
         dob: { format: 'date-shift', tweakField: 'id' },
         salary: 'number',
-        'who.surname': 'words',
+        'who.surname': 'name',
         'emails[]': 'mailbox',
       },
       keep: ['score'],

@@ -3,13 +3,14 @@ import { MAX_DOMAIN } from '../../cipher/parameters.js';
 import { CroupierError } from '../../errors.js';
 import { findAll, type Match } from '../../finder/find.js';
 import type { Wanted } from '../../finder/kinds.js';
+import { valueAt } from '../../finder/match.js';
 import type { Parsed } from '../../formats/format.js';
 import { type CompiledSpec, compileSpec } from '../../formats/spec.js';
 import type { PolicyField } from '../../policies/policy.js';
 import type { Limits } from '../../tokenizer/limits.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
 import { SHIFT_DAYS } from './choices.js';
-import { mayHoldFind, type ScannedColumn } from './column.js';
+import type { ScannedColumn } from './column.js';
 import type { DryRunTally } from './column-groups.js';
 
 const TOO_LONG = 'too long for a token';
@@ -54,7 +55,10 @@ export class CellCheck {
   #asValue(text: string, format: CompiledSpec, isNumber: boolean, padding = ''): string | undefined {
     if (text.length > this.limits.maxValueLength) return TOO_LONG;
     const parsed = takenBy(format.codec, text, 'value');
-    if (!parsed) return isNumber || format.spec.type === 'words' ? NO_TOKEN : this.#asDirty(text, format);
+    if (!parsed)
+      return isNumber || ['words', 'name'].includes(format.spec.type)
+        ? NO_TOKEN
+        : this.#asDirty(text, format);
     if (!hasRoom(parsed, format)) return parsed.size > MAX_DOMAIN ? TOO_LONG : 'with too few possible tokens';
     if (format.spec.type === 'timestamp') {
       if (this.column.header.hint) this.#countRecent(format.codec.canonical?.(text) ?? '');
@@ -93,17 +97,13 @@ export class CellCheck {
 
   #asFreeText(text: string, padding: string): string | undefined {
     const wanted = this.field.wanted as Wanted;
-    const { typeClass } = this.column;
-    const matches = typeClass === 'ip' || mayHoldFind(text) ? findAll(text, wanted) : [];
-    const spanOf = ({ start, end }: Match) => text.slice(start, end);
+    const matches = findAll(text, wanted);
+    const spanOf = (match: Match) => valueAt(text, match);
     for (const match of matches) {
       const format = [...wanted.values()].find(({ name }) => name === match.format) as CompiledSpec;
       const parsed = format.codec.parse(spanOf(match), 'value');
       if (!hasRoom(parsed, format)) return 'with too few possible tokens';
       if (parsed.render(parsed.x) !== spanOf(match)) this.tally.respelt++;
-      // The n of \n would pass for the first letter of an email address, and change with it.
-      const isInEscape = /\\(?:u[\da-f]{0,3})?$/i.test(text.slice(Math.max(0, match.start - 5), match.start));
-      if (isInEscape && typeClass === 'json') return UNFIT;
     }
     if (!this.#fits) return undefined;
     const ips = matches.filter(({ format }) => format === 'ip').map(spanOf);

@@ -1,6 +1,6 @@
 /** The treatments to try for columns that join, the best first. The last always works. */
 
-import { DEFAULT_FIND } from '../../finder/kinds.js';
+import { defaultFind } from '../../finder/kinds.js';
 import { canErase } from '../../policies/bind.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import type { TypeClass } from '../../tables/types.js';
@@ -56,8 +56,9 @@ function formatsFor(
   const whole = holds !== 'personal' && areWhole ? [integerFor(columns)] : [];
   if (columns.some(({ numbers }) => numbers > 0)) return [...whole, number];
   const names = [
-    ...(format === 'words' ? [] : [format]),
+    ...(['words', 'name'].includes(format) ? [] : [format]),
     ...(needsNumber(columns) ? ['number'] : []),
+    format,
     'words',
   ];
   return [...whole, ...[...new Set(names)].map((name) => ({ format: name }))];
@@ -95,7 +96,9 @@ export function choicesFor(
 
   // An IP address can grow, and so overflow a varchar.
   const finds = columns.every(({ typeClass }) => typeClass === 'text' || typeClass === 'json')
-    ? [{ find: [...DEFAULT_FIND] }, { find: DEFAULT_FIND.filter((name) => name !== 'ip') }]
+    ? [[...defaultFind(2)], defaultFind(2).filter((name) => name !== 'ip')].map(
+        (find): FieldDefinition => ({ find, finder: 2 }),
+      )
     : [];
   const formats =
     holds === 'date' ? datesFor(classification, ids, columns) : formatsFor(classification, columns);

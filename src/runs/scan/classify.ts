@@ -39,7 +39,7 @@ const MOST_CODES = 12;
 const MAYBE = 'It may not be personal: if so, move it to keep.';
 export const IF_PERSONAL = 'It stays in clear: if it is personal, give it a format.';
 const LEFT_BY_FIND =
-  'find leaves names, streets and dates in clear, and one such date can give away a date shift; erase would remove them.';
+  'find can miss a name, and leaves dates in clear, which can give away a date shift; erase would remove them.';
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const AMOUNT =
   /^[-+(]?\p{Sc}? ?(?:\d{1,3}(?:[,.' \u00a0]\d{3})+|\d*)(?:[.,]\d+)?(?:e[-+]?\d+)? ?[%)\p{Sc}]?$/iu;
@@ -105,7 +105,7 @@ function byHeader(column: ScannedColumn, { formatOf }: Tools): Classification | 
   if (!hint || column.sketch.share((value) => FLAG.test(value)) === 1) return undefined;
   const { what, isWeak, identifies } = hint;
   // `email_subject` is free text, but `address_details` is an address.
-  if (column.header.isProse && (isWeak || hint.format !== 'words')) return undefined;
+  if (column.header.isProse && (isWeak || !['words', 'name'].includes(hint.format))) return undefined;
   const takes = (name: string) =>
     column.values === 0 ||
     column.sketch.share((value) => takenBy(formatOf(name).codec, value, 'value') !== undefined) >= 0.5;

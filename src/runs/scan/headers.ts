@@ -66,7 +66,7 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
   [
     having(`birth_place place_of_birth birth_(?:city|town|name) geburts_(?:ort|name|stadt) sterbe_ort
  (?:lieu|nom)_de_naissance lugar_de_nacimiento (?:place|city)_of_death death_(?:place|city)`),
-    { what: 'a place or name', format: 'words' },
+    { what: 'a place or name', format: 'name' },
   ],
   [
     having(
@@ -78,16 +78,17 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
   [
     having(`(?:first|last|middle|given|family|full|maiden|sur|fore|nick|display|legal|f|l|${PERSON})_names?
       maiden vorname nachname prenom apellidos? spouse next_of_kin`),
-    { what: 'a name', format: 'words' },
+    { what: 'a name', format: 'name' },
   ],
-  [/^(?:first|last|middle|given|family)$|^names? /, { what: 'a name', format: 'words' }],
+  [/^(?:first|last|middle|given|family)$|^names? /, { what: 'a name', format: 'name' }],
+  [having('zip_(?:code)? post(?:al)?_code plz'), { what: 'a postcode', format: 'words' }],
   [
-    having('street addr address(?:es)? strasse adresse direccion zip_(?:code)? post(?:al)?_code postal plz'),
-    { what: 'an address', format: 'words' },
+    having('street addr address(?:es)? strasse adresse direccion postal'),
+    { what: 'an address', format: 'name' },
   ],
   [
     having('geburts\\w+ city town county fips ort ville ciudad'),
-    { what: 'a place', format: 'words', isWeak: true },
+    { what: 'a place', format: 'name', isWeak: true },
   ],
   [
     having('lat latitude lon lng longitude latitud longitud breitengrad lae?ngengrad'),
@@ -102,7 +103,7 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
     having('salary income wage gehalt lohn einkommen salaire salario sueldo'),
     { what: 'pay', format: 'number', isWeak: true },
   ],
-  [ending('names? nom nombre'), { what: 'a name', format: 'words', isWeak: true }],
+  [ending('names? nom nombre'), { what: 'a name', format: 'name', isWeak: true }],
 ];
 
 /** `email_status` and `address.country` are not what their first word says. */

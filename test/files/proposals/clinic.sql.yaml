@@ -10,14 +10,14 @@ fields:
   public.patients.id: { spec: { type: integer, min: "1", max: "2147483647" } } # the id of a row about a person; 8 values; joins public.visits.patient_id
   public.patients.ssn: ssn # social security numbers, by the contents; 8 values; joins public.contacts.ssn, Billing.Invoice; lines.payer and 1 more
   public.patients.guid: uuid # UUIDs, which may lead back to a person; 8 values; joins Billing.Invoice; lines.payer_guid
-  public.patients.Last "Name": words # a name, by the header; 8 values
+  public.patients.Last "Name": name # a name, by the header; 8 values
   public.patients.email: mailbox # email addresses, by the contents; 8 values
   public.patients.born: { format: date-shift, tweakField: public.patients.id } # dates of birth or death; 8 values
   public.patients.last_ip: ip # IP addresses, by the type; 8 values
   public.patients.card: pan-bin6 # card numbers, by the contents; 2 values
   public.patients.other_ssns[]: ssn # social security numbers, by the contents; 4 values; joins public.contacts.ssn, Billing.Invoice; lines.payer and 1 more
-  public.patients.notes: { find: [ ssn, pan-bin6, mailbox, iban-bank, tel, ip ] } # CHECK: free text, with something to find in 8 cells; 8 values. find leaves names, streets and dates in clear, and one such date can give away a date shift; erase would remove them.
-  public.patients.profile: { find: [ ssn, pan-bin6, mailbox, iban-bank, tel, ip ] } # CHECK: JSON; 8 values. find leaves names, streets and dates in clear, and one such date can give away a date shift; erase would remove them.
+  public.patients.notes: { find: [ ssn, pan-bin6, mailbox, iban-bank, tel, ip, name ], finder: 2 } # CHECK: free text, with something to find in 8 cells; 8 values. find can miss a name, and leaves dates in clear, which can give away a date shift; erase would remove them.
+  public.patients.profile: { find: [ ssn, pan-bin6, mailbox, iban-bank, tel, ip, name ], finder: 2 } # CHECK: JSON; 8 values. find can miss a name, and leaves dates in clear, which can give away a date shift; erase would remove them.
   public.visits.id: { spec: { type: integer, min: "1", max: "9223372036854775807" } } # the id of a row about a person; 12 values
   public.visits.patient_id: { spec: { type: integer, min: "1", max: "2147483647" } } # a person's id, by the header; 12 values; joins public.patients.id
   public.visits.seen_at: { format: date-shift, tweakField: public.visits.patient_id } # dates; 12 values
