@@ -97,7 +97,7 @@ def test_a_tweak_beside_a_null_one_is_spelled_as_ever(spark, service):
     [
         ("croupier_tokenize(ssn, 'ssn', '', '', '', 'ssn')", "croupier_tokenize of column 'ssn': .*invalid_character"),
         ("croupier_tokenize(ssn)", "The arguments of croupier_tokenize are: value, format"),
-        ("croupier_tokenize(concat(ssn, CAST(X'E9' AS STRING)), 'words')", "invalid_value"),
+        ("croupier_tokenize(concat(ssn, CAST(X'E9' AS STRING)), 'words')", "not UTF-8|lone surrogate"),
         ("croupier_tokenize(map(ssn, 1), 'words')", "It takes strings"),
         ("croupier_tokenize(named_struct('a', ssn), 'words')", "It takes strings"),
         ("croupier_tokenize(ssn, 'words', 7.0D)", "a string, an integer or a date"),
