@@ -1,4 +1,4 @@
-// npm run bench [-- library|formats|http|files|text|timing|soak ...] [--chart FILE]
+// npm run bench [-- library|formats|http|files|text|startup|timing|soak ...] [--chart FILE]
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
@@ -33,6 +33,7 @@ const SECTIONS = {
   },
   files: () => runScript('files.js'),
   text: () => runScript('text.js'),
+  startup: () => runScript('startup.js'),
   timing: () => printTable(measureTiming(kernels)),
   async soak() {
     for (const engine of engines) await soak(engine);
