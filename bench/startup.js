@@ -10,7 +10,15 @@ import { median } from './statistics.js';
 
 const MAIN = process.argv[2] ?? fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 const RUNS = 7;
-const COMMANDS = ['--version', '--help', 'keys list', 'plan ssn', 'tokenize a.csv -c ssn=ssn', 'scan a.csv', 'serve'];
+const COMMANDS = [
+  '--version',
+  '--help',
+  'keys list',
+  'plan ssn',
+  'tokenize a.csv -c ssn=ssn',
+  'scan a.csv',
+  'serve',
+];
 
 const cwd = mkdtempSync(join(tmpdir(), 'croupier-bench-'));
 const files = {

@@ -62,7 +62,11 @@ test('croupier --version loads no command', async () => {
 });
 
 test.each([
-  ['tokenize a.csv -c ssn=ssn', /^(?:cli\/(?:serve|keys|scan|plan)|client\/client|http|service)\b/],
+  [
+    'tokenize a.csv -c ssn=ssn',
+    /^(?:cli\/(?:serve|keys|scan|plan)|client\/index|http|service|tables\/kinds\/(?:json\/lines|pgdump\/table|parquet\/pass))\b/,
+  ],
+  ['--help', /^(?:runs|http|service)\//],
   ['keys init --kms file:kek', /^(?:tables|runs|finder|http|service)\//],
   ['plan ssn', /^(?:tables|runs|http|service)\//],
 ])('croupier %s leaves the code of other commands alone', async (line, unused) => {

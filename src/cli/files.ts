@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import { TransportError } from '../client/transport-error.js';
 import { CroupierError, SetupError } from '../errors.js';
 import type { Backend } from '../runs/backends/backend.js';
@@ -6,17 +5,10 @@ import { withSecondCore } from '../runs/backends/second-core.js';
 import { convertFile, type PreparedRun } from '../runs/convert/convert-file.js';
 import type { FileOperation } from '../runs/file-run.js';
 import { useDevelopmentKey } from './development-key.js';
-import { failPipedDumpOnExit } from './failed-dump.js';
-import { addFileOptions, type FileFlags, runOf } from './file-options.js';
+import { type FileFlags, runOf } from './file-options.js';
 import { FileReport } from './file-report.js';
 import { about, areSeveral, prepareRuns } from './file-runs.js';
 import { openTokenizer } from './open-tokenizer.js';
-
-const DESCRIPTIONS: Record<FileOperation, string> = {
-  tokenize: 'replace the values in a table, a dump or a folder of them with tokens',
-  detokenize: 'turn the tokens in a file back into values',
-  retokenize: 'move the tokens in a file to another key, tweak or format',
-};
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -98,16 +90,5 @@ function explain(error: unknown): unknown {
   return error;
 }
 
-export function addFileCommands(program: Command): void {
-  program.hook('preSubcommand', (_, command) => failPipedDumpOnExit(command));
-  for (const operation of ['tokenize', 'detokenize', 'retokenize'] as const) {
-    const command = program
-      .command(operation)
-      .description(DESCRIPTIONS[operation])
-      .argument('[files...]', 'files or folders; default: standard input')
-      .action((paths: string[], flags: FileFlags) =>
-        runCommand(operation, paths, flags).catch((error) => Promise.reject(explain(error))),
-      );
-    addFileOptions(command, operation);
-  }
-}
+export const runFileCommand: typeof runCommand = (...args) =>
+  runCommand(...args).catch((error) => Promise.reject(explain(error)));

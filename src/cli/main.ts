@@ -13,10 +13,10 @@ const COMMANDS = [
   { names: ['clients'], load: async () => (await import('./clients.js')).addClientsCommand },
   { names: ['formats'], load: async () => (await import('./formats.js')).addFormatsCommand },
   { names: ['plan'], load: async () => (await import('./plan/command.js')).addPlanCommand },
-  { names: ['scan'], load: async () => (await import('./scan.js')).addScanCommand },
+  { names: ['scan'], load: async () => (await import('./scan-command.js')).addScanCommand },
   {
     names: ['tokenize', 'detokenize', 'retokenize'],
-    load: async () => (await import('./files.js')).addFileCommands,
+    load: async () => (await import('./file-commands.js')).addFileCommands,
   },
 ];
 

@@ -1,17 +1,17 @@
 import { existsSync, statSync } from 'node:fs';
-import type { Command } from 'commander';
 import { readSettings } from '../config/env.js';
 import { readConfig } from '../config/file.js';
 import { SetupError } from '../errors.js';
 import { isFolder, listSources } from '../runs/convert/sources.js';
 import type { Proposal } from '../runs/scan/policy-text.js';
+import { rereadable } from '../runs/scan/rereadable.js';
+import { scan } from '../runs/scan/scan.js';
 import type { ScanSource } from '../runs/scan/scanned-file.js';
 import { countOf } from '../tables/errors.js';
 import { fileOutput, streamOutput } from '../tables/io/output.js';
 import { isOrdinaryFile, isSamePlace } from '../tables/io/places.js';
 import { type ReadingOptions, readingOf } from '../tables/reading.js';
 import { Catalog } from '../tokenizer/catalog.js';
-import { addReadingOptions } from './file-options.js';
 import { FileReport } from './file-report.js';
 
 interface ScanFlags extends ReadingOptions {
@@ -20,11 +20,6 @@ interface ScanFlags extends ReadingOptions {
   readonly sample?: number;
   readonly null?: string[];
   readonly quiet?: boolean;
-}
-
-function sampleFlag(text: string): number {
-  if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
-  throw new SetupError('--sample takes a number of rows, from 1 up.');
 }
 
 /** A policy that has been edited by hand, or used, is not to be lost by running a command again. */
@@ -47,7 +42,7 @@ function summarize({ rows, tokenized, kept, erased, marks }: Proposal, report: F
   );
 }
 
-async function runScan(paths: string[], flags: ScanFlags): Promise<void> {
+export async function runScan(paths: string[], flags: ScanFlags): Promise<void> {
   const { stdin, stdout, stderr, env } = process;
   if (paths.length === 0 && stdin.isTTY) throw new SetupError('Name a file, or pipe one in.');
   const settings = readSettings(env);
@@ -66,8 +61,6 @@ async function runScan(paths: string[], flags: ScanFlags): Promise<void> {
     listed.map(({ path }) => path),
   );
 
-  const { scan } = await import('../runs/scan/scan.js');
-  const { rereadable } = await import('../runs/scan/rereadable.js');
   const sources: (ScanSource & { close(): Promise<void> })[] = [];
   try {
     for (const { path, name } of listed) sources.push(await rereadable(path === '-' ? stdin : path, name));
@@ -100,17 +93,4 @@ async function runScan(paths: string[], flags: ScanFlags): Promise<void> {
     report.clear();
     for (const source of sources) await source.close();
   }
-}
-
-export function addScanCommand(program: Command): void {
-  const command = program
-    .command('scan')
-    .description('propose a policy for a table, a dump or a folder of them; needs no key')
-    .argument('[files...]', 'files or folders; default: standard input')
-    .option('-o, --output <file>', 'where to write the policy; default: standard output')
-    .option('--force', 'replace that file if it exists')
-    .option('--sample <rows>', 'look only at the first rows of each table', sampleFlag)
-    .option('-q, --quiet', 'no progress bar and no summary')
-    .action(runScan);
-  addReadingOptions(command);
 }

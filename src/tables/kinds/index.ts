@@ -4,5 +4,5 @@ import { json, jsonLines } from './json/index.js';
 import { parquet } from './parquet/index.js';
 import { pgdump } from './pgdump/index.js';
 
-/** A kind loads its heavy dependencies in `pass`, so listing it here costs nothing. */
+/** A kind loads its reader in `pass`, so listing it here costs nothing. */
 export const KINDS: readonly FileKind[] = [csv, tsv, jsonLines, json, pgdump, parquet];

@@ -3,7 +3,6 @@ import { failingPipe } from '../../sql/failing-pipe.js';
 import { textStart } from '../../text/detect-encoding.js';
 import { passText } from '../../text/pass-text.js';
 import { clientEncodingOf, withClientEncoding } from './client-encoding.js';
-import { DumpTable } from './table.js';
 
 const RAISE = "DO $$BEGIN RAISE EXCEPTION 'Croupier stopped, so this dump is incomplete.'; END$$;\n";
 /** Within a COPY, the first line is a broken end marker that fails the block. Elsewhere it is a comment. */
@@ -20,7 +19,8 @@ export const pgdump: FileKind = {
   failure,
   recognises: (start) => /^--\r?\n-- PostgreSQL database (?:cluster )?dump\r?\n/.test(textStart(start)),
 
-  pass(streams, visitor, options) {
+  async pass(streams, visitor, options) {
+    const { DumpTable } = await import('./table.js');
     const clientEncoding = clientEncodingOf(streams.input.start);
     const pass = passText(({ encoding }) => new DumpTable(encoding, clientEncoding, visitor));
     return failingPipe(streams, failure, (piped) =>
