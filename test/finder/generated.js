@@ -1,6 +1,6 @@
 // Generated texts, for the finder's tests and its measurement. The values come from Faker and libphonenumber-js;
 // the sentences and log lines around them are our own.
-import { base, en, Faker } from '@faker-js/faker';
+import { base, de, en, es, Faker, fr, ja, pl, ru, tr, vi } from '@faker-js/faker';
 import { getCountries, getExampleNumber, parsePhoneNumberFromString } from 'libphonenumber-js/max';
 import examples from 'libphonenumber-js/mobile/examples';
 
@@ -161,4 +161,29 @@ export function logLine(faker) {
   return [stamp, pick(faker, 'INFO', 'WARN', 'ERROR'), pick(faker, ...parts)(), pick(faker, ...parts)()].join(
     ' ',
   );
+}
+
+/** Letters, notes and tables about people of several countries. */
+export function personalTexts(seed, count) {
+  const fakers = [en, en, en, de, es, fr, ja, pl, ru, tr, vi].map(
+    (locale, index) => new Faker({ locale: [locale, en, base], seed: seed + index }),
+  );
+  const plain = fakerOf(seed);
+  const value = () => plain.helpers.arrayElement(Object.values(VALUES).slice(0, -1))[1](plain);
+  return Array.from({ length: count }, (_, index) => {
+    const { person, location } = fakers[index % fakers.length];
+    const [first, last, ssn] = [person.firstName(), person.lastName(), plain.string.numeric(9)];
+    const address = `${location.streetAddress(index % 2 === 0)}${index % 3 ? ', ' : '\n'}${location.city()} ${location.zipCode()}`;
+    const parts = [
+      `Dear ${first},`,
+      `${person.fullName()} lives at ${address}.`,
+      `${last} asked for ${first.toLowerCase()} (${value()}).`,
+      `SSN ${ssn} is ${first} ${last}'s; I said ${ssn}.`,
+      `${first.toUpperCase()} ${last.toUpperCase()} ${value()}`,
+      `name,ssn,phone\n${first},${ssn},${plain.string.numeric(10)}\n`,
+      `${plain.hacker.phrase()} ${plain.company.catchPhrase()}.`,
+      logLine(plain),
+    ];
+    return plain.helpers.arrayElements(parts, 4).join(index % 2 ? ' ' : '\n');
+  });
 }

@@ -2,20 +2,21 @@
 import { readFileSync } from 'node:fs';
 
 const tokenFormat = readFileSync(new URL('../../docs/token-format.md', import.meta.url), 'utf8');
-const specification = tokenFormat.slice(tokenFormat.indexOf('## 6. Finder 1'));
+export const specification = tokenFormat.slice(tokenFormat.indexOf('## 6. Finder 1'));
 
 const sources = {};
+export const expand = (source) =>
+  source
+    .replace(/«(.*?)»/g, (_, words) => `(?:${words.replace(/[a-z]/g, (c) => `[${c}${c.toUpperCase()}]`)})`)
+    .replace(/\{([A-Z_]+)\}/g, (_, other) => sources[other]);
 for (const [, block] of specification.matchAll(/```patterns\n(.*?)```/gs)) {
-  for (const [, name, source] of block.replace(/\n +/g, '').matchAll(/^(\w+) = (.*)$/gm)) {
-    sources[name] = source
-      .replace(/«(.*?)»/g, (_, words) => `(?:${words.replace(/[a-z]/g, (c) => `[${c}${c.toUpperCase()}]`)})`)
-      .replace(/\{([A-Z_]+)\}/g, (_, other) => sources[other]);
-  }
+  for (const [, name, source] of block.replace(/\n +/g, '').matchAll(/^(\w+) = (.*)$/gm))
+    sources[name] = expand(source);
 }
 const compile = (make) => Object.fromEntries(Object.entries(sources).map(([name, s]) => [name, make(s)]));
-const anywhere = compile((source) => new RegExp(source));
-const sticky = compile((source) => new RegExp(source, 'y'));
-const atEnd = compile((source) => new RegExp(`(?:${source})$`));
+export const anywhere = compile((source) => new RegExp(source));
+export const sticky = compile((source) => new RegExp(source, 'y'));
+export const atEnd = compile((source) => new RegExp(`(?:${source})$`));
 
 const IBAN_LENGTHS = new Map(
   [...specification.matchAll(/^\| (\d\d) \| ((?:[A-Z]{2} )+)\|$/gm)].flatMap(([, length, countries]) =>
@@ -24,20 +25,20 @@ const IBAN_LENGTHS = new Map(
 );
 
 /** The end of the match, or nothing. */
-function fit(name, text, at) {
+export function fit(name, text, at) {
   sticky[name].lastIndex = at;
   return at >= 0 && sticky[name].test(text) ? sticky[name].lastIndex : undefined;
 }
-const fits = (name, text, at) => fit(name, text, at) !== undefined;
+export const fits = (name, text, at) => fit(name, text, at) !== undefined;
 
-function email({ text, at, floor }) {
+export function email({ text, at, floor }) {
   const end = text[at] === '@' && fit('DOMAIN', text, at + 1);
   const name = end && anywhere.NAME.exec(text.slice(Math.max(floor, at - 65), at))?.[0];
   if (!name || name.length > 64) return undefined;
   return { start: at - name.length, end, kind: !anywhere.FILE_ENDING.test(text.slice(at, end)) && 'email' };
 }
 
-function ipv6({ text, at, follows }) {
+export function ipv6({ text, at, follows }) {
   const end = fit('IPV6', text, at);
   if (!end || follows('IN_NUMBER')) return undefined;
   const span = text.slice(at, end);
@@ -46,7 +47,7 @@ function ipv6({ text, at, follows }) {
   return { end, kind: isKept && 'ip' };
 }
 
-function ipv4({ text, at, follows }) {
+export function ipv4({ text, at, follows }) {
   const end = fit('IPV4', text, at);
   if (!end) return undefined;
   return {
@@ -55,7 +56,7 @@ function ipv4({ text, at, follows }) {
   };
 }
 
-function iban({ text, at }) {
+export function iban({ text, at }) {
   let end = fit('IBAN_START', text, at);
   const length = end && IBAN_LENGTHS.get(text.slice(at, at + 2).toUpperCase());
   for (let count = 4; end && count < length; count++) end = fit('IBAN_SYMBOL', text, end);
@@ -102,7 +103,7 @@ function prefixed(text, at) {
   return fit('RUSSIAN', text, at) ?? fit('EAST_ASIAN_MOBILE', text, at) ?? fit('AMERICAN', text, at);
 }
 
-function number({ text, at, follows }) {
+export function number({ text, at, follows }) {
   if (!fits('START', text, at)) return undefined;
   if (fits('DATE_OR_TIME', text, at)) return { end: fit('DATE_OR_TIME', text, at) };
   const shape = (name) => fit(name, text, at);
@@ -141,7 +142,7 @@ function cut(text, offset, [pass, ...later]) {
   return [...spans, ...cut(text.slice(floor), offset + floor, later)];
 }
 
-function isMatch(span, { kind, isPlain }, { spec, codec }) {
+export function isMatch(span, { kind, isPlain }, { spec, codec }) {
   if (isPlain && kind === 'phone' && anywhere.COLUMNS.test(span)) return false;
   if (isPlain && kind === 'card' && spec.keepFirst >= 4 && !anywhere.ISSUED.test(span)) return false;
   try {

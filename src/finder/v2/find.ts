@@ -6,7 +6,7 @@ import type { Kind, Wanted } from '../kinds.js';
 import { isTaken, type Match, type Reading } from '../match.js';
 import { isPlausible } from '../plausible.js';
 import { type Pausing, type Shape, scan } from '../scan.js';
-import { labelPlaces } from './label-places.js';
+import { type LabelPlace, labelPlaces } from './label-places.js';
 import { ipv4PassForLogs, knownAddressPass, numberPassForLogs } from './logs.js';
 import { findNames } from './names/find-names.js';
 import { idPass } from './national-ids.js';
@@ -71,7 +71,7 @@ export function* findByFinder2(written: string, wanted: Wanted, reading: Reading
       written,
       text,
       spans: inOrder(shapes, found),
-      labels: inOrder(yield* labelPlaces(text, shapes), cells.labels),
+      labels: inOrder<LabelPlace>(yield* labelPlaces(text, shapes), cells.labels),
       cells: cells.names,
       keepWords: wanted.keepWords,
       format: nameFormat,

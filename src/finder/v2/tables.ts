@@ -49,7 +49,9 @@ const COLUMN_RULES = new Map<Kind, ColumnRule>([
 const DELIMITERS = ['\t', '|', ';', ','];
 const HAS_DELIMITER = /[\t|;,]/;
 const LONGEST_HEADER = 48;
-const NO_HEADER = /@|\d{3}/;
+const MOST_COLUMNS = 1000;
+/** Signs of a value. An IP address's token has other lengths, so it is known by its punctuation. */
+const NO_HEADER = /[@:]|\d{3}|\d[.-]\d/;
 const PADDING = new Set(' \r"\'`*\\');
 const CLOSING = new Set([...PADDING, '}', ']']);
 
@@ -99,12 +101,13 @@ function columnOf(line: string, { start, end }: TextPlace, offset: number, rules
 
 function tableUnder(line: string, offset: number, rules: Rules): Table | undefined {
   // What leads up to a table on its first line, as in `{"csv":"` or `Our list: `, is left out.
-  const start = line.lastIndexOf(':') + 1;
+  const start = Math.max(line.lastIndexOf(': '), line.lastIndexOf(':"')) + 1;
   const header = line.slice(start);
   const delimiter = DELIMITERS.find((each) => header.includes(each));
   if (delimiter === undefined || NO_HEADER.test(header)) return undefined;
   const cells = cellsOf(header, delimiter).map((cell) => trimmed(header, cell));
-  if (cells.filter((cell) => cell.start < cell.end).length < 2) return undefined;
+  if (cells.length > MOST_COLUMNS || cells.filter((cell) => cell.start < cell.end).length < 2)
+    return undefined;
   const columns = cells.map((cell) => columnOf(header, cell, offset + start, rules));
   return columns.some(Boolean) ? { delimiter, columns } : undefined;
 }

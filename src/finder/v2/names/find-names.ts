@@ -1,13 +1,15 @@
 /** Finder 2's last pass. Each word of a name is a match of its own, so that a reply can use any of them alone. */
 
 import { CroupierError } from '../../../errors.js';
-import { foldWord } from '../../../formats/name/classify.js';
+import { classOf, foldWord } from '../../../formats/name/classify.js';
 import type { CompiledSpec } from '../../../formats/spec.js';
 import type { Pausing, Shape, TextPlace } from '../../scan.js';
+import type { LabelPlace } from '../label-places.js';
 import { forEachIndex, overlapFinder } from '../places.js';
 import { ESCAPED_CAPITAL, ESCAPED_SMALL, type Item, readItems, SPAN } from './items.js';
+import { barKeepWords } from './keep-words.js';
 import { continuesName, couldRepeatName, isSeed, precedesName } from './people.js';
-import { at, isListedName } from './reading.js';
+import { isListedName } from './reading.js';
 import { takeAddresses } from './streets.js';
 
 /** All places are in order. */
@@ -17,7 +19,7 @@ interface NameSearch {
   readonly text: string;
   /** What the other passes have cut. */
   readonly spans: readonly TextPlace[];
-  readonly labels: readonly TextPlace[];
+  readonly labels: readonly LabelPlace[];
   /** Every word in these is a name. */
   readonly cells: readonly TextPlace[];
   readonly keepWords: readonly string[];
@@ -27,6 +29,9 @@ interface NameSearch {
 const ESCAPED_LETTER = /\\u(?:(00[CcDd][0-9A-Fa-f])|00[EeFf][0-9A-Fa-f]|01[0-9A-Fa-f]{2})/g;
 /** Shorter ones could be another word's token by chance. */
 const SHORTEST_UNLISTED_REPEAT = 5;
+const MOST_TOUCHING = 4;
+/** Read as `PO Box` is, since its initials could be anyone's. */
+const PO_BOX = /(?<![A-Za-z])P\. ?O\. ?Box(?= \d)/g;
 
 function overwritten(text: string, places: Iterable<TextPlace & { mark?: string }>): string {
   const pieces: string[] = [];
@@ -44,33 +49,17 @@ function* escapedLetters(written: string) {
     yield { start: index, end: index + whole.length, mark: capital ? ESCAPED_CAPITAL : ESCAPED_SMALL };
 }
 
-/** Each of `keepWords` as its folded words, by the first of them. */
-const phrasesOfLists = new WeakMap<readonly string[], Map<string, string[][]>>();
-
-function* phrasesOf(keepWords: readonly string[]): Pausing<Map<string, string[][]>> {
-  let phrases = phrasesOfLists.get(keepWords);
-  if (phrases) return phrases;
-  phrases = new Map();
-  for (const entry of keepWords) {
-    const words = (yield* readItems(entry)).slice(0, -1).map(({ word }) => foldWord(word));
-    if (words.length > 0) phrases.set(words[0], [...(phrases.get(words[0]) ?? []), words]);
-  }
-  phrasesOfLists.set(keepWords, phrases);
-  return phrases;
-}
-
-function* barKeepWords(items: readonly Item[], keepWords: readonly string[]): Pausing<void> {
-  const phrases = yield* phrasesOf(keepWords);
-  const folded: string[] = [];
-  const foldedAt = (index: number) => (folded[index] ??= foldWord(at(items, index).word));
-  for (let index = 0; index < items.length; index++) {
-    const candidates = phrases.get(foldedAt(index)) ?? [];
-    if (index % 512 === 511 || candidates.length > 16) yield;
-    for (const words of candidates) {
-      if (!words.every((word, offset) => word === foldedAt(index + offset))) continue;
-      for (const item of items.slice(index, index + words.length)) item.kind = 'barred';
-    }
-  }
+function* keepPoBoxes(text: string, items: readonly Item[]): Pausing<void> {
+  const places = Array.from(text.matchAll(PO_BOX), ({ index, 0: found }) => ({
+    start: index,
+    end: index + found.length,
+  }));
+  const inBox = overlapFinder(places);
+  yield* forEachIndex(items.length - 1, (index) => {
+    const item = items[index];
+    if ((inBox(item.start, item.end)?.start ?? Number.POSITIVE_INFINITY) <= item.start)
+      Object.assign(item, { kind: 'kept', wordClass: classOf('po') });
+  });
 }
 
 /**
@@ -107,16 +96,19 @@ function hasToken({ word, wordClass }: Item, { codec }: CompiledSpec): boolean {
   }
 }
 
-/** Items that touch, as in `221B`, are one match. */
+/** Items that touch, as in `221B` or `Jane84`, are one match or none. Many of them are a key or a hash. */
 function* shapesOf(items: readonly Item[], format: CompiledSpec): Pausing<Shape[]> {
   const names: Shape[] = [];
-  let first = 0;
+  let [first, isTaken] = [0, false];
   yield* forEachIndex(items.length - 1, (index) => {
-    const [{ isTaken, end }, next] = [items[index], items[index + 1]];
-    if (isTaken && next.isTaken && next.start === end) return;
-    if (isTaken && items.slice(first, index + 1).some((item) => hasToken(item, format)))
-      names.push({ start: items[first].start, end, kind: 'name' });
+    const [item, next] = [items[index], items[index + 1]];
+    isTaken ||= item.isTaken;
+    if (next.start === item.end && next.gap === '') return;
+    const touching = isTaken && index - first < MOST_TOUCHING ? items.slice(first, index + 1) : undefined;
+    if (touching?.every(({ kind }) => kind !== 'barred') && touching.some((each) => hasToken(each, format)))
+      names.push({ start: items[first].start, end: item.end, kind: 'name' });
     first = index + 1;
+    isTaken = false;
   });
   return names;
 }
@@ -124,19 +116,22 @@ function* shapesOf(items: readonly Item[], format: CompiledSpec): Pausing<Shape[
 export function* findNames(search: NameSearch): Pausing<Shape[]> {
   const { written, text, spans, keepWords, format } = search;
   const marked = written.includes('\\u') ? overwritten(text, escapedLetters(written)) : text;
-  const items = yield* readItems(overwritten(marked, spans));
+  const blanked = overwritten(marked, spans);
+  const items = yield* readItems(blanked);
+  if (blanked.includes('Box ')) yield* keepPoBoxes(blanked, items);
   if (keepWords.length > 0) yield* barKeepWords(items, keepWords);
   const count = items.length - 1;
   const [inLabel, inCell] = [overlapFinder(search.labels), overlapFinder(search.cells)];
   yield* forEachIndex(count, (index) => {
-    if (inLabel(items[index].start, items[index].end)) items[index].kind = 'barred';
+    const item = items[index];
+    const label = inLabel(item.start, item.end);
+    if (label && !(label.isOptional && item.kind === 'name')) item.kind = 'barred';
+    item.isInCell = inCell(item.start, item.end) !== undefined;
   });
   yield* forEachIndex(count, (index) => {
     const item = items[index];
     item.isTaken =
-      (item.kind !== 'barred' && inCell(item.start, item.end) !== undefined) ||
-      isSeed(items, index) ||
-      continuesName(items, index);
+      (item.kind !== 'barred' && item.isInCell) || isSeed(items, index) || continuesName(items, index);
   });
   yield* forEachIndex(count, (fromEnd) => {
     const index = count - 1 - fromEnd;

@@ -17,13 +17,14 @@ export interface Item extends TextPlace {
   readonly word: string;
   /** A `barred` word is never taken, and is no reason to take another. */
   kind: WordKind | 'number' | 'barred';
-  readonly wordClass: WordClass | undefined;
+  wordClass: WordClass | undefined;
   readonly form: Form;
   /** What stands between the item before and this one, without escaped letters. */
   readonly gap: string;
   /** Whether an escaped letter, as in `Jos\u00e9`, directly precedes or follows it. */
   readonly escapeBefore: 'capital' | 'small' | undefined;
   readonly escapeAfter: boolean;
+  isInCell: boolean;
   isTaken: boolean;
 }
 
@@ -38,6 +39,7 @@ export const NOTHING: Item = {
   gap: '\n',
   escapeBefore: undefined,
   escapeAfter: false,
+  isInCell: false,
   isTaken: false,
 };
 
@@ -46,9 +48,12 @@ export const [SPAN, ESCAPED_CAPITAL, ESCAPED_SMALL] = ['\0', '\x01', '\x02'];
 
 const LONGEST_WORD = 40;
 const LONGEST_NUMBER = 6;
-const [BETWEEN, DIGIT, LETTER] = [0, 1, 2];
+const [BETWEEN, DIGIT, LETTER, WIDE] = [0, 1, 2, 3];
+/** The gap beside Chinese, Japanese or Korean, which have no space around a Latin name. */
+const SEAM = '\u3000';
 
-const sortOf = (code: number) => (isAsciiDigit(code) ? DIGIT : isWordCharacter(code) ? LETTER : BETWEEN);
+const isWide = (code: number) => (code >= 0x2e80 && code < 0xd800) || code >= 0x20000;
+const sortBeyondAscii = (code: number) => (isWordCharacter(code) ? (isWide(code) ? WIDE : LETTER) : BETWEEN);
 const ASCII_SORTS = Uint8Array.from({ length: 0x80 }, (_, code) =>
   isAsciiDigit(code) ? DIGIT : /[A-Za-z]/.test(String.fromCharCode(code)) ? LETTER : BETWEEN,
 );
@@ -105,8 +110,7 @@ function spellingAt(text: string, start: number, end: number, hash: number, isAs
 
 const isEscape = (code: number) => code === 1 || code === 2;
 
-function itemAt(text: string, gapStart: number, start: number, end: number, spelling: Spelling): Item {
-  const gap = text.slice(gapStart, start);
+function itemAt(text: string, gap: string, start: number, end: number, spelling: Spelling): Item {
   const before = start > 0 ? text.charCodeAt(start - 1) : 0;
   return {
     start,
@@ -118,6 +122,7 @@ function itemAt(text: string, gapStart: number, start: number, end: number, spel
     gap: gap.length > 1 || isEscape(before) ? withoutEscapes(gap) : gap,
     escapeBefore: isEscape(before) ? (text[start - 1] === ESCAPED_CAPITAL ? 'capital' : 'small') : undefined,
     escapeAfter: end < text.length && isEscape(text.charCodeAt(end)),
+    isInCell: false,
     isTaken: false,
   };
 }
@@ -127,16 +132,19 @@ export function* readItems(text: string): Pausing<Item[]> {
   const items: Item[] = [];
   let [gapStart, start, sort, nextPause] = [0, 0, BETWEEN, STRIDE];
   let isAscii = true;
-  let hash = 0;
+  let [hash, sortBefore] = [0, BETWEEN];
   for (let at = 0; at <= text.length; ) {
     const code = at === text.length ? 0 : (text.codePointAt(at) as number);
-    const next = code < 0x80 ? ASCII_SORTS[code] : sortOf(code);
+    const next = code < 0x80 ? ASCII_SORTS[code] : sortBeyondAscii(code);
     if (next !== sort) {
       if (sort !== BETWEEN) {
-        items.push(itemAt(text, gapStart, start, at, spellingAt(text, start, at, hash, isAscii)));
+        const isAtSeam = gapStart === start && start > 0 && (sort === WIDE || sortBefore === WIDE);
+        const gap = isAtSeam ? SEAM : text.slice(gapStart, start);
+        items.push(itemAt(text, gap, start, at, spellingAt(text, start, at, hash, isAscii)));
         gapStart = at;
       }
       start = at;
+      sortBefore = sort;
       sort = next;
       isAscii = true;
       hash = 0;
@@ -150,7 +158,7 @@ export function* readItems(text: string): Pausing<Item[]> {
   }
   const rest = withoutEscapes(text.slice(gapStart));
   items.push({
-    ...itemAt(text, text.length, text.length, text.length, NOTHING),
+    ...itemAt(text, '', text.length, text.length, NOTHING),
     gap: `${rest}\n`,
     escapeBefore: undefined,
   });

@@ -7,6 +7,7 @@ import {
   cueBefore,
   isCapitalised,
   isGlued,
+  isMidSentence,
   isOpen,
   isSpace,
   isTitled,
@@ -50,7 +51,8 @@ function canBeInRow(items: readonly Item[], index: number): boolean {
   if (isGlued(items, index)) return form === 'upper' || (word.length <= 2 && kind !== 'word');
   if (word.length === 1) return next.gap === '' || next.gap.startsWith('.');
   if (form === 'lower') return kind === 'name' || kind === 'unlisted';
-  return true;
+  // Not the verb of `Visit 12 Elm St`.
+  return kind !== 'word' || !isNumber(next) || isMidSentence(items, index);
 }
 
 function isJoined(items: readonly Item[], index: number): boolean {

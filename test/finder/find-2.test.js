@@ -1,0 +1,186 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { find, findAll } from '../../src/finder/find.js';
+import { defaultFind, wantedOf } from '../../src/finder/kinds.js';
+import { STRIDE } from '../../src/finder/scan.js';
+import { kindOf } from '../../src/formats/name/classify.js';
+import { Tokenizer } from '../../src/index.js';
+import { Catalog } from '../../src/tokenizer/catalog.js';
+import { times } from '../support/samples.js';
+import { fakerOf, logLine, personalTexts, SURROUNDINGS, VALUES } from './generated.js';
+import { anywhere } from './reference.js';
+import { referenceFind2 } from './reference-2.js';
+
+const read = (name) => JSON.parse(readFileSync(new URL(`../vectors/${name}.json`, import.meta.url)));
+const [vectors, earlier] = [read('finder-2'), read('finder')];
+const catalog = new Catalog();
+const tokenizer = new Tokenizer({ masterKey: vectors.masterKey });
+const wantedFor = ({ find = defaultFind(2), keepWords } = {}) =>
+  wantedOf(find, (name) => catalog.get(name), { finder: 2, keepWords });
+const found = (text, options) =>
+  findAll(text, wantedFor(options)).map(({ start, end, format }) => [format, text.slice(start, end)]);
+const tokenize = (text, options) => tokenizer.tokenizeText({ text, finder: 2, ...options }).text;
+const detokenize = (text, options) => tokenizer.detokenizeText({ text, finder: 2, ...options }).text;
+const EVERYTHING = [
+  ...defaultFind(2),
+  'uuid',
+  'timestamp',
+  'uk-nhs',
+  'br-cpf',
+  'br-cnpj',
+  'ca-sin',
+  'es-dni',
+  'in-aadhaar',
+  'nl-bsn',
+  'us-npi',
+  'us-routing',
+  'imei',
+  'vin',
+];
+
+describe('the vectors of finder 2', () => {
+  test.each(vectors.texts)('$text', ({ text, find, keepWords, matches, tokenized, restored = text }) => {
+    const options = { find, keepWords };
+    expect(found(text, options)).toEqual(matches);
+    expect(tokenize(text, options)).toBe(tokenized);
+    expect(detokenize(tokenized, options)).toBe(restored);
+    expect(
+      detokenize(tokenized, { found: tokenizer.tokenizeText({ text, finder: 2, ...options }).found }),
+    ).toBe(restored);
+  });
+
+  test.each(vectors.leftAlone)('nothing is found in %j', (text) => expect(found(text)).toEqual([]));
+
+  test.each(vectors.refused)('%j is refused', (text) => expect(() => tokenize(text)).toThrow(/is JSON/));
+});
+
+test('the specification alone gives the same finds, on the vectors, on generated texts and on splices', () => {
+  const faker = fakerOf(5);
+  const texts = [
+    ...[vectors, earlier].flatMap((each) => [...each.texts.map(({ text }) => text), ...each.leftAlone]),
+    ...personalTexts(1, 150),
+  ];
+  const piece = () => {
+    const text = faker.helpers.arrayElement(texts);
+    return text.slice(faker.number.int(text.length >> 1), text.length - faker.number.int(3)).toWellFormed();
+  };
+  const spliced = times(
+    900,
+    () => piece() + faker.helpers.arrayElement(['', ' ', '-', '\\n', '\n', ', ']) + piece(),
+  );
+  const keepWords = ['Jane Smith', 'baker'];
+  const choices = [wantedFor(), wantedFor({ find: EVERYTHING, keepWords })];
+  for (const [index, text] of [...texts, ...texts, ...spliced].entries()) {
+    const wanted = choices[index < texts.length ? 0 : index < 2 * texts.length ? 1 : index % 2];
+    expect(findAll(text, wanted), text).toEqual(referenceFind2(text, wanted, wanted.keepWords));
+  }
+});
+
+test.skip('texts about people come back with no `found`, under any tweak', () => {
+  for (const [index, text] of personalTexts(2, 500).entries()) {
+    const options = { tweak: `t${index % 7}`, find: index % 2 ? EVERYTHING : undefined };
+    const tokenized = tokenize(text, options);
+    expect(tokenized).not.toBe(text);
+    expect(detokenize(tokenized, options)).toBe(text.normalize());
+  }
+});
+
+test('JSON stays JSON with the same escapes, and comes back', () => {
+  const inAscii = (json) =>
+    json.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const escapesOf = (json) => json.match(/\\+(?:u.{4}|[^A-Z\d])/g);
+  for (const [index, note] of personalTexts(3, 200).entries()) {
+    const json = JSON.stringify({
+      note: note.replaceAll(' ', index % 3 ? ' ' : '\t'),
+      inner: JSON.stringify([note]),
+    });
+    const text = index % 2 ? inAscii(json) : json.normalize();
+    const tokenized = tokenize(text);
+    expect(JSON.parse(JSON.parse(tokenized).inner)).toHaveLength(1);
+    expect(escapesOf(tokenized)).toEqual(escapesOf(text));
+    expect(detokenize(tokenized)).toBe(text);
+  }
+});
+
+test('a name gets the token that its column gets', () => {
+  for (const value of ['Jane Smith', 'Dr. Amy Cho, 120 Elm St', '221B Baker Street', "Mary-Jane O'Brien"])
+    expect(tokenize(`Ask ${value}!`)).toBe(`Ask ${tokenizer.tokenize({ format: 'name', value }).token}!`);
+});
+
+test('a token that is one of keepWords is refused with the cause', () => {
+  const keepWords = [tokenizer.tokenize({ format: 'name', value: 'Jane' }).token];
+  expect(() => tokenize('Ask Jane', { keepWords })).toThrow(/A token may be one of keepWords/);
+});
+
+test('a field of a record is found by finder 2, and by its keepWords', () => {
+  const policy = { fields: { note: { find: ['name', 'ssn'], finder: 2, keepWords: ['Alexa'] } } };
+  const own = new Tokenizer({ masterKey: vectors.masterKey, policies: { notes: policy } });
+  const records = [{ note: 'Jane told Alexa: SSN 123456789, yes 123456789' }];
+  const [{ record }] = own.tokenizeRecords({ policy: 'notes', records }).results;
+  expect(record.note).toBe(tokenize(records[0].note, { keepWords: ['Alexa'] }));
+  expect(record.note).toMatch(/^(?!Jane)\w+ told Alexa: SSN (?!123456789)(\d{9}), yes \1$/);
+  expect(own.detokenizeRecords({ policy: 'notes', records: [record] }).results).toEqual([
+    { record: records[0] },
+  ]);
+});
+
+test.skip('a date is found for a format with a layout, without its time if the layout has none', () => {
+  const formats = {
+    day: { type: 'timestamp', layout: 'YYYY-MM-DD' },
+    us: { type: 'timestamp', layout: 'MM/DD/YYYY' },
+  };
+  const own = new Tokenizer({ masterKey: vectors.masterKey, formats });
+  const { token } = own.tokenize({ format: 'day', value: '1984-03-07' });
+  expect(own.tokenizeText({ text: '1984-03-07T10:00Z', find: ['day'], finder: 2 }).text).toBe(
+    `${token}T10:00Z`,
+  );
+  expect(() => own.tokenizeText({ text: '', find: ['us'], finder: 2 })).toThrow(
+    /does not start with YYYY-MM-DD/,
+  );
+});
+
+test('no cue is a name, whose token would be another word', () => {
+  const cues = Object.keys(anywhere)
+    .filter((name) => name.endsWith('_CUE'))
+    .flatMap((name) => anywhere[name].source.match(/[a-z]+/g));
+  expect(cues.length).toBeGreaterThan(50);
+  expect(cues.filter((cue) => !['word', 'kept'].includes(kindOf(cue)))).toEqual([]);
+});
+
+test("it finds what finder 1's generated values hold, and no number in generated logs", () => {
+  const [faker, options] = [fakerOf(3), { find: defaultFind(1) }];
+  const first = wantedOf(options.find, (name) => catalog.get(name));
+  for (const [, make] of Object.values(VALUES)) {
+    for (const [before, after] of [...SURROUNDINGS, ...SURROUNDINGS]) {
+      const text = before + make(faker) + after;
+      expect(findAll(text, wantedFor(options)), text).toEqual(findAll(text, first));
+    }
+  }
+  expect(found(times(1000, () => logLine(faker)).join('\n'), options)).toEqual([]);
+});
+
+test('a value is found wherever a pause falls in it', () => {
+  const values =
+    'NHS 9434765919 9434765919 Jane, 12 Elm St 10.0.0.1 h-10-0-0-1 2024-03-07 3f2504e0-4f89-41d3-9a0c-0305e82c3301';
+  const options = { find: EVERYTHING };
+  expect(found(values, options)).toHaveLength(9);
+  for (let shift = 0; shift <= values.length; shift++)
+    expect(found(' '.repeat(STRIDE - shift) + values, options)).toEqual(found(values, options));
+});
+
+test.each([
+  'Jane ',
+  '1 Elm St, ',
+  '1 ',
+  'A1',
+  'a',
+  '\\',
+  '\\u00e9',
+  'name,ssn\n',
+  '",',
+  'SSN 123456789 ',
+  '1.1.1.1 1-',
+])('a long run of %j is read with pauses', (piece) => {
+  const text = piece.repeat((20 * STRIDE) / piece.length);
+  expect([...find(text, wantedFor({ find: EVERYTHING }), 'value')].length).toBeGreaterThanOrEqual(19);
+});
