@@ -85,7 +85,7 @@ function* placesToHide(
   // Without `found` the finder's own matches are left to its rules, by which a stored text comes back.
   const own = valuesOfMatches(text, found ? [...given, ...matches] : given, formatOf);
   const values = [...(yield* valuesOfEntries(earlier)), ...own];
-  const recurrences = yield* recurrencesOf(text, values, formatOf, wanted.finder === 2);
+  const recurrences = yield* recurrencesOf(text, values, formatOf, wanted);
   return yield* tidier.merge([...given, ...recurrences, ...matches]);
 }
 

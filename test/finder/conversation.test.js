@@ -80,6 +80,13 @@ describe('tokenizing with found', () => {
     );
   });
 
+  test('leaves a known name inside one of keepWords', () => {
+    const found = [entry('name', 'Jane')];
+    expect(protect('jane works at Jane Street', { found, keepWords: ['Jane Street'] }).text).toBe(
+      `${tokenOf('name', 'jane')} works at Jane Street`,
+    );
+  });
+
   test('names the entry that is wrong', () =>
     expect(() => protect('', { found: [entry('ssn', SSN.value), { token: '1', format: 'ssn' }] })).toThrow(
       /^found.1: /,

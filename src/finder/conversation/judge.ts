@@ -35,7 +35,7 @@ const PREDICATE = anyOf(
   'is was has had does did will would can should and or lives says said asks wants needs owes gets paid sent wrote [a-z]{2,}ed',
 );
 
-const kindOfWord = (word: string) => kindOf(word.normalize());
+const kindOfWord = (word: string) => kindOf(/[^ -~]/.test(word) ? word.normalize() : word);
 const isOrdinary = (word: string) => !['name', 'unlisted'].includes(kindOfWord(word));
 const hasCase = (word: string) => word.toLowerCase() !== word.toUpperCase();
 const isNumber = (word: string) => /^\d+$/.test(word);
@@ -60,6 +60,9 @@ export function isAnchor({ word, gap }: Neighbor, known: KnownForms<Known>): boo
   return known.hasWord(word) || (isCapitalized(word) && word.length > 1 && !isOrdinary(word));
 }
 
+export const hasPhrases = ({ entry, within }: Form): boolean =>
+  entry.within.size > 0 || entry.except.size > 0 || Boolean(within?.length);
+
 function isVouchedFor(place: Surroundings, { entry, within }: Form): boolean {
   if (entry.within.size === 0 && !within?.length) return false;
   return place.smallPhrases.some((phrase) => entry.within.has(phrase) || within?.includes(phrase));
@@ -82,6 +85,8 @@ export class Judge<Entry extends Known> {
     place: Surroundings,
     { forms, isRunIn }: Sighting<Entry>,
   ): { verdict: Verdict; forms: readonly Form<Entry>[] } {
+    if (forms.length === 1 && !hasPhrases(forms[0]))
+      return { verdict: this.#verdict(place, forms[0], isRunIn), forms };
     const vouched = forms.filter((form) => isVouchedFor(place, form));
     const closest = closestTo(place.spelled, vouched.length > 0 ? vouched : forms);
     if (closest.some(({ entry }) => isExcepted(place, entry))) return { verdict: 'chance', forms: closest };
@@ -122,7 +127,7 @@ export class Judge<Entry extends Known> {
   /** `Apt 14` and `"firstName": "rose"`, but not `the name I have`. */
   #isLabelled(place: Surroundings): boolean {
     if (/^\d/.test(place.spelled)) return NUMBER_LABEL.test(place.lead);
-    return NAME_LABEL.test(place.lead) && /^["\\.,\n]?$/.test(place.peek(0));
+    return /^["\\.,\n]?$/.test(place.peek(0)) && NAME_LABEL.test(place.lead);
   }
 
   #isStranger({ word, gap }: Neighbor, kinds: readonly string[]): boolean {

@@ -36,6 +36,7 @@ const PUNCTUATED = new Set(['mailbox', 'ip', 'date', 'timestamp', 'number', 'int
 const FEWEST_REGROUPED = 7;
 /** A country code, a trunk prefix and an area code. */
 const LONGEST_DIALING_PREFIX = 6;
+const IS_ASCII_WORD = /^[\dA-Za-z]*$/;
 const EXTENSION = /[x#e].*/is;
 const ENTRIES_BETWEEN_PAUSES = 128;
 
@@ -68,7 +69,7 @@ export class KnownForms<Entry extends Known> {
 
   /** Whether this is a word of a known name. */
   hasWord(word: string): boolean {
-    return this.#words.has(bare(word));
+    return this.#words.has(IS_ASCII_WORD.test(word) ? word.toLowerCase() : bare(word));
   }
 
   #put(trie: Trie<Form<Entry>>, key: string, form: Form<Entry>): void {

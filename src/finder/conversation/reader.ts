@@ -65,7 +65,7 @@ export class Reader<Entry extends Known> {
 
   #edgeAt(at: number): Edge {
     const { masked } = this;
-    if (!isInsideWord(masked, at)) return 'clear';
+    if (masked.charCodeAt(at - 1) === SPACE || !isInsideWord(masked, at)) return 'clear';
     return isDigit(masked.charCodeAt(at - 1)) === isDigit(masked.charCodeAt(at)) ? 'inside' : 'run-in';
   }
 

@@ -1,7 +1,7 @@
 /** Looks for a conversation's tokens or values in a text, however they are spelled. */
 import type { Pausing } from '../scan.js';
 import { SearchBudget, type Window, wholeOf } from '../whole-words.js';
-import { Judge, type Purpose } from './judge.js';
+import { hasPhrases, Judge, type Purpose } from './judge.js';
 import type { Known, KnownForms } from './known.js';
 import { Reader, type Sighting } from './reader.js';
 import { Surroundings } from './surroundings.js';
@@ -24,10 +24,8 @@ interface Ruling<Entry extends Known> {
 
 /** Each place is followed in three tries. */
 const TRIES = 3;
+const LONGEST_SKIP = 256;
 const [UNVISITED, EMPTY] = [0, -1];
-
-const hasPhrases = ({ forms }: Sighting<Known>) =>
-  forms.some(({ entry }) => entry.within.size > 0 || entry.except.size > 0);
 
 /** It may run again after entries have gained phrases, and then reconsiders only their places. */
 export class Recognizer<Entry extends Known> {
@@ -58,7 +56,8 @@ export class Recognizer<Entry extends Known> {
     const [meant, doubtful]: Sighting<Entry>[][] = [[], []];
     for (let start = from; start < text.length && !this.known.isEmpty; start++) {
       if (this.#budget.isPauseDue()) yield;
-      const ruling = this.#visits[start] === EMPTY ? undefined : this.#rulingAt(start);
+      start = this.#nextCandidate(start);
+      const ruling = this.#rulingAt(start);
       if (ruling === undefined) continue;
       if (more && ruling.isOpen) return { meant, doubtful, settled: start };
       if (ruling.doubtful) doubtful.push(ruling.doubtful);
@@ -67,11 +66,28 @@ export class Recognizer<Entry extends Known> {
     return { meant, doubtful, settled: text.length };
   }
 
+  /** Skips a short stretch of places where nothing can start. */
+  #nextCandidate(from: number): number {
+    const last = Math.min(from + LONGEST_SKIP, this.#visits.length - 1);
+    let at = from;
+    for (; at < last; at++) {
+      const visit = this.#visits[at];
+      if (visit > UNVISITED || (visit === UNVISITED && this.#reader.mayStartAt(at))) break;
+      this.#visits[at] = EMPTY;
+    }
+    this.#budget.spend(at - from);
+    return at;
+  }
+
   #rulingAt(start: number): Ruling<Entry> | undefined {
     const reader = this.#reader;
-    if (this.#visits[start] !== UNVISITED) {
-      const ruling = this.#rulings[this.#visits[start] - 1];
-      return ruling.sightings.some(hasPhrases) ? this.#rule(ruling.sightings) : ruling;
+    const visit = this.#visits[start];
+    if (visit === EMPTY) return undefined;
+    if (visit !== UNVISITED) {
+      const ruling = this.#rulings[visit - 1];
+      return ruling.sightings.some(({ forms }) => forms.some(hasPhrases))
+        ? this.#rule(ruling.sightings)
+        : ruling;
     }
     this.#visits[start] = EMPTY;
     if (!reader.mayStartAt(start)) return undefined;

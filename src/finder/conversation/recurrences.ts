@@ -1,8 +1,9 @@
 /** Finds the values that a conversation already knows, wherever and however a text repeats them. */
-import type { FormatLookup } from '../kinds.js';
+import type { FormatLookup, Wanted } from '../kinds.js';
 import { isTaken, type Match, valueAt } from '../match.js';
 import type { Pausing } from '../scan.js';
 import type { Span } from '../spans.js';
+import { findWords, wholeOf } from '../whole-words.js';
 import type { TokenEntry } from './entries.js';
 import { counterpartAs, type Form, type Known, KnownForms } from './known.js';
 import { Recognizer } from './recognize.js';
@@ -55,12 +56,11 @@ function needsWholeToken(spelled: string, { entry, shape, word }: Form, isTakenA
   return shape === 'tail' || !isTakenAlone;
 }
 
-/** Finder 1 restores only whole tokens, so it `mayWriteParts` of none. */
 export function* recurrencesOf(
   text: string,
   values: readonly KnownValue[],
   formatOf: FormatLookup,
-  mayWriteParts: boolean,
+  { finder, keepWords }: Wanted,
 ): Pausing<Span[]> {
   const distinct = new Map<string, KnownValue>();
   for (const [index, value] of values.entries()) {
@@ -70,14 +70,19 @@ export function* recurrencesOf(
     if (index % SPANS_BETWEEN_PAUSES === 0) yield;
   }
   const known = yield* KnownForms.of([...distinct.values()]);
+  const { places: kept } = yield* findWords(wholeOf(text), keepWords);
+  let nextKept = 0;
   const spans: Span[] = [];
   for (const { start, end, forms } of (yield* new Recognizer(text, known, 'hiding').run()).meant) {
     const [form] = forms;
-    const { format, text: value } = form.entry;
+    const { format, type, text: value } = form.entry;
+    while (nextKept < kept.length && kept[nextKept].end < end) nextKept++;
+    if (type === 'name' && nextKept < kept.length && kept[nextKept].start <= start) continue;
     const span = { start, end, format, dashed: form.shape === 'dashed' };
     const spelled = valueAt(text, span);
     const isTakenAlone = isTaken(spelled, formatOf(format), 'value');
-    if (mayWriteParts && needsWholeToken(spelled, form, isTakenAlone))
+    // Finder 1 restores whole tokens only.
+    if (finder === 2 && needsWholeToken(spelled, form, isTakenAlone))
       spans.push({
         ...span,
         partOf: { value, spell: (token) => counterpartAs(spelled, form, token) ?? token },
