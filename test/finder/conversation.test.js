@@ -27,6 +27,7 @@ describe('a respelled token is restored, and a respelled value hidden', () => {
   const digitsOf = (text) => text.replace(/\D/g, '');
   test.each([
     ['ssn', SSN.value, digitsOf],
+    ['ssn', SSN.value, (text) => `id${digitsOf(text)}`],
     ['ssn', '123456789', (text) => text.replace(/(...)(..)/, '$1 / $2 / ')],
     ['pan-bin6', '4111 1111 1111 1111', (text) => text.replaceAll(' ', '\u2011')],
     ['tel', '(415) 555-0132', (text) => `+1${digitsOf(text)}`],
@@ -152,11 +153,22 @@ describe('a token that could be chance', () => {
     expectRestored(template, named('Patel', 'Abe', '14')),
   );
 
-  test('comes back where the finder took it beside a digit', () => {
-    const clear = 'We ran Markov3 for Jane Smith of 12b Elm Street.';
+  test.each([
+    ['We ran Markov3 for Jane Smith of 12b Elm Street.', /Markov|Jane/],
+    ['SSN 123456789 id123456789', /123456789/],
+    ['84.102.20.2 and 84.102.20.2.443', /84.102/],
+  ])('comes back where the finder took it inside a word: %s', (clear, values) => {
     const safe = protect(clear);
-    expect(safe.text).not.toMatch(/Markov|Jane/);
+    expect(safe.text).not.toMatch(values);
     expect(restore(safe.text, safe.found).text).toBe(clear);
+  });
+
+  test('is not taken for another that differs only in its accents', () => {
+    const clear = 'Dear Thiên Hà, THIÊN HÀ LÊ';
+    for (let tweak = 0; tweak < 200; tweak++) {
+      const safe = protect(clear, { tweak: String(tweak) });
+      expect(restore(safe.text, safe.found, { tweak: String(tweak) }).text).toBe(clear);
+    }
   });
 });
 

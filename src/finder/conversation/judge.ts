@@ -25,6 +25,7 @@ const NUMBER_LABEL = new RegExp(
 const NAME_LABEL = new RegExp(`(?:name|initial|street|city)${LABEL_END}`, 'i');
 const YEAR_OR_ROUND = /^(?:(?:19|20)\d\d|\d\d00|\d{2,3}000)$/;
 const NOT_HEXADECIMAL = /[^\da-f]/i;
+const LONG_NUMBER = /^\d.{5,}\d$/s;
 const MONTH = anyOf('jan mar march april may june august');
 const BEFORE_MONTH = anyOf('in of on since until by last next this early late \\d+(?:st|nd|rd|th)?');
 const STREET = anyOf('street lane way park court place drive square');
@@ -88,7 +89,10 @@ export class Judge<Entry extends Known> {
     if (forms.length === 1 && !hasPhrases(forms[0]))
       return { verdict: this.#verdict(place, forms[0], isRunIn), forms };
     const vouched = forms.filter((form) => isVouchedFor(place, form));
-    const closest = closestTo(place.spelled, vouched.length > 0 ? vouched : forms);
+    // A phrase vouches for any case and accents, but a token that is spelled just so has the better claim.
+    const isExact = ({ entry }: Form) => entry.text === place.spelled;
+    const prefersVouched = vouched.some(isExact) || (vouched.length > 0 && !forms.some(isExact));
+    const closest = closestTo(place.spelled, prefersVouched ? vouched : forms);
     if (closest.some(({ entry }) => isExcepted(place, entry))) return { verdict: 'chance', forms: closest };
     return {
       verdict: vouched.length > 0 ? 'meant' : this.#verdict(place, closest[0], isRunIn),
@@ -105,9 +109,7 @@ export class Judge<Entry extends Known> {
       sort = commonness(spelled, isExact, this.purpose);
       sorts.set(spelled, sort);
     }
-    // `jane84` is Jane, and the `abe` in a hash is nobody.
-    if (isRunIn)
-      return sort === 'rare' && NOT_HEXADECIMAL.test(spelled) && spelled.length > 3 ? 'meant' : 'chance';
+    if (isRunIn) return sort === 'rare' ? this.#runIn(place, form) : 'chance';
     if (
       isWorded(form.entry.type) &&
       /n$/i.test(spelled) &&
@@ -122,6 +124,15 @@ export class Judge<Entry extends Known> {
     if (this.#isLabelled(place)) return 'meant';
     if (sort === 'short') return /^[Ia-zA]$/.test(spelled) ? 'chance' : 'doubtful';
     return this.purpose === 'hiding' ? this.#hidingWord(place, form) : this.#restoringWord(place);
+  }
+
+  /** `jane84` is Jane and `id123456789` her number, but the `face` in a hash is nobody. */
+  #runIn(place: Surroundings, { entry }: Form): Verdict {
+    const { spelled } = place;
+    if (isWorded(entry.type)) return spelled.length > 3 && NOT_HEXADECIMAL.test(spelled) ? 'meant' : 'chance';
+    if (!LONG_NUMBER.test(spelled)) return 'chance';
+    const isInDecimal = /\d\.$/.test(place.lead) || (place.peek(0) === '.' && isNumber(place.peek(1)));
+    return isInDecimal && this.purpose === 'restoring' ? 'doubtful' : 'meant';
   }
 
   /** `Apt 14` and `"firstName": "rose"`, but not `the name I have`. */

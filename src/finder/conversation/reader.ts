@@ -2,14 +2,14 @@
 import { maskEscapes } from '../escapes.js';
 import { endOf, type TextPlace } from '../scan.js';
 import { isEndOpen, isInsideWord, type SearchBudget } from '../whole-words.js';
-import { type Form, isWorded, type Known, type KnownForms } from './known.js';
+import type { Form, Known, KnownForms } from './known.js';
 import { ACCENT, fold, SEPARATOR } from './spelling.js';
 import type { Trie } from './trie.js';
 
 /** A place that spells these forms. */
 export interface Sighting<Entry extends Known> extends TextPlace {
   readonly forms: readonly Form<Entry>[];
-  /** Letters and digits meet at one of its ends, as in `12b`. */
+  /** A digit meets a letter or a decimal point at one of its ends, as in `12b`. */
   readonly isRunIn?: boolean;
 }
 
@@ -57,7 +57,7 @@ export class Reader<Entry extends Known> {
       this.#follow(known.literal, start, edge);
       this.#follow(known.spaced, start, edge);
     }
-    if (edge === 'clear' || (isDigit(text.charCodeAt(start)) && endOf(DIALING_PREFIX, masked, start) > 0))
+    if (edge !== 'inside' || (isDigit(text.charCodeAt(start)) && endOf(DIALING_PREFIX, masked, start) > 0))
       this.#follow(known.regrouped, start, edge);
     if (this.#sightings.length > 1) this.#sightings.sort((one, other) => other.end - one.end);
     return this.#sightings;
@@ -98,8 +98,7 @@ export class Reader<Entry extends Known> {
     if (endEdge === 'inside') return;
     this.budget.spend(all.length + this.#sightings.length);
     const isRunIn = startEdge === 'run-in' || endEdge === 'run-in';
-    const fits = ({ entry, shape }: Form) => (isRunIn ? isWorded(entry.type) : shape === 'tail');
-    const forms = startEdge === 'clear' && !isRunIn ? all : all.filter(fits);
+    const forms = startEdge === 'inside' ? all.filter(({ shape }) => shape === 'tail') : all;
     if (forms.length === 0) return;
     const same = this.#sightings.findIndex((sighting) => sighting.end === end);
     if (same < 0) this.#sightings.push({ start, end, forms, isRunIn });
