@@ -40,6 +40,7 @@ const LIKELY = {
   passthrough: ['', ' -'],
   keepFrom: ['@'],
 };
+const anyJson = fc.jsonValue({ maxDepth: 2 });
 const mostly = (usual, rare) => fc.oneof({ arbitrary: usual, weight: 9 }, { arbitrary: rare, weight: 1 });
 
 function objectOf({ properties, required = [] }) {
@@ -64,7 +65,7 @@ function strictArbitraryOf(schema) {
   if (schema.$ref) return strictArbitraryOf(schemas[schema.$ref.split('/').pop()]);
   const choices = schema.oneOf ?? schema.anyOf ?? schema.allOf;
   if (choices) return fc.oneof(...choices.map(strictArbitraryOf));
-  if (Object.keys(schema).every((key) => key === 'description')) return fc.jsonValue({ maxDepth: 2 });
+  if (Object.keys(schema).every((key) => key === 'description')) return anyJson;
   if (schema.enum || 'const' in schema) return fc.constantFrom(...(schema.enum ?? [schema.const]));
   if (Array.isArray(schema.type))
     return fc.oneof(...schema.type.map((type) => strictArbitraryOf({ ...schema, type })));
@@ -73,7 +74,7 @@ function strictArbitraryOf(schema) {
     case 'object':
       return schema.properties
         ? objectOf(schema)
-        : fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 2 }), { maxKeys: 3, noNullPrototype: true });
+        : fc.dictionary(fc.string(), anyJson, { maxKeys: 3, noNullPrototype: true });
     case 'null':
       return fc.constant(null);
     case 'boolean':
@@ -98,13 +99,12 @@ const arbitraryOf = (schema, name) =>
 
 /** The body with one field, at any depth, replaced by any JSON. */
 function damaged(body) {
-  if (typeof body !== 'object' || body === null || Object.keys(body).length === 0)
-    return fc.jsonValue({ maxDepth: 2 });
+  if (typeof body !== 'object' || body === null || Object.keys(body).length === 0) return anyJson;
   return fc
     .constantFrom(...Object.keys(body))
     .chain((key) =>
       fc
-        .oneof(damaged(body[key]), fc.jsonValue({ maxDepth: 2 }))
+        .oneof(damaged(body[key]), anyJson)
         .map((part) => Object.assign(structuredClone(body), { [key]: part })),
     );
 }
@@ -154,7 +154,8 @@ test.each(operations)('%s %s', async (method, path, { parameters = [], requestBo
       const { status } = response;
       const type = response.headers.get('content-type').split(';')[0];
       const answer = await (type.endsWith('json') ? response.json() : response.text());
-      expect(status, service.stdout.slice(-2000)).toBeLessThan(500);
+      // Only for a failure, as each look at the growing log copies all of it.
+      expect(status, status < 500 ? '' : service.stdout.slice(-2000)).toBeLessThan(500);
       expect(Object.keys(responses[status]?.content ?? {}), `status ${status}`).toContain(type);
       if (!checkers.has(status)) checkers.set(status, checkerOf(responses[status].content[type].schema));
       expect(checkers.get(status).parse(answer)).toEqual(answer);

@@ -54,7 +54,7 @@ describe.concurrent('a start is refused, with the cause and no file made', () =>
   const files = { 'bad.yaml': 'formats:\n  badge: {type: radix, radics: 10}\n' };
 
   test.each([
-    ['no key', {}, /No key is configured/],
+    ['no key', {}, /^croupier: No key is configured.*\n.* keys init .*\n.*--dev\.\n$/],
     [
       'a missing keyring, even with --dev',
       { CROUPIER_KEYRING: 'lost.json' },
@@ -68,14 +68,14 @@ describe.concurrent('a start is refused, with the cause and no file made', () =>
     ['an audit file out of reach', { ...key, CROUPIER_AUDIT_FILE: 'no/audit' }, /CROUPIER_AUDIT_FILE/],
     ['a socket in a missing folder', { ...key, CROUPIER_SOCKET: 'no/socket' }, /CROUPIER_SOCKET/],
     ['a socket where a file is', { ...key, CROUPIER_SOCKET: 'bad.yaml' }, /EADDRINUSE.*CROUPIER_SOCKET/],
-  ])('%s', async (_, env, cause, args = []) => {
+  ])('%s', async (name, env, cause, args = []) => {
     const cwd = scratch(files);
     const { code, stdout, stderr } = await runCli(['serve', ...args], {
       cwd,
       env: { CROUPIER_PORT: '0', ...env },
     });
     expect(stderr).toMatch(cause);
-    expect(stderr).toMatch(/^croupier: .*\n$/);
+    if (name !== 'no key') expect(stderr).toMatch(/^croupier: .*\n$/);
     expect(code).toBe(1);
     expect(stdout + stderr).not.toContain(MASTER_KEY.slice(2));
     expect(readdirSync(cwd)).toEqual(Object.keys(files));
