@@ -122,7 +122,7 @@ export function* findNames(search: NameSearch): Pausing<Shape[]> {
   if (keepWords.length > 0) yield* barKeepWords(items, keepWords);
   const count = items.length - 1;
   const [inLabel, inCell] = [overlapFinder(search.labels), overlapFinder(search.cells)];
-  yield* forEachIndex(count, (index) => {
+  yield* forEachIndex(search.labels.length + search.cells.length > 0 ? count : 0, (index) => {
     const item = items[index];
     const label = inLabel(item.start, item.end);
     if (label && !(label.isOptional && item.kind === 'name')) item.kind = 'barred';

@@ -93,7 +93,7 @@ function spellingOf(written: string, isAscii: boolean): Spelling {
 }
 
 /** Short everyday words by their hash, since a look-up in the tables is most of a word's cost. It holds no name. */
-const everydayWords: (Spelling | undefined)[] = new Array(1 << 12).fill(undefined);
+const everydayWords: (Spelling | undefined)[] = new Array(1 << 14).fill(undefined);
 /** A longer slice would keep its whole text in memory. */
 const LONGEST_EVERYDAY_WORD = 12;
 
@@ -127,40 +127,43 @@ function itemAt(text: string, gap: string, start: number, end: number, spelling:
   };
 }
 
+const sortOf = (code: number) => (code < 0x80 ? ASCII_SORTS[code] : sortBeyondAscii(code));
+
+/** Adds the items that start from `from` to before `limit`, and says where to go on. */
+function readStretch(text: string, from: number, limit: number, items: Item[]): number {
+  let at = from;
+  let gapStart = items.at(-1)?.end ?? 0;
+  while (at < limit) {
+    const start = at;
+    const sort = sortOf(text.codePointAt(at) as number);
+    let hash = 0;
+    let allBits = 0;
+    while (at < text.length) {
+      const unit = text.charCodeAt(at);
+      const code = unit < 0xd800 ? unit : (text.codePointAt(at) as number);
+      if (sortOf(code) !== sort) break;
+      hash = (Math.imul(hash, 31) + code) | 0;
+      allBits |= code;
+      at += code > 0xffff ? 2 : 1;
+    }
+    if (sort === BETWEEN) continue;
+    const touched = gapStart === start ? items.at(-1) : undefined;
+    const isAtSeam = touched && (sort === WIDE || isWide(text.codePointAt(touched.start) as number));
+    const gap = isAtSeam ? SEAM : text.slice(gapStart, start);
+    items.push(itemAt(text, gap, start, at, spellingAt(text, start, at, hash, allBits < 0x80)));
+    gapStart = at;
+  }
+  return at;
+}
+
 /** Ends with a barred item that holds the last gap. */
 export function* readItems(text: string): Pausing<Item[]> {
   const items: Item[] = [];
-  let [gapStart, start, sort, nextPause] = [0, 0, BETWEEN, STRIDE];
-  let isAscii = true;
-  let [hash, sortBefore] = [0, BETWEEN];
-  for (let at = 0; at <= text.length; ) {
-    const code = at === text.length ? 0 : (text.codePointAt(at) as number);
-    const next = code < 0x80 ? ASCII_SORTS[code] : sortBeyondAscii(code);
-    if (next !== sort) {
-      if (sort !== BETWEEN) {
-        const isAtSeam = gapStart === start && start > 0 && (sort === WIDE || sortBefore === WIDE);
-        const gap = isAtSeam ? SEAM : text.slice(gapStart, start);
-        items.push(itemAt(text, gap, start, at, spellingAt(text, start, at, hash, isAscii)));
-        gapStart = at;
-      }
-      start = at;
-      sortBefore = sort;
-      sort = next;
-      isAscii = true;
-      hash = 0;
-    }
-    hash = (Math.imul(hash, 31) + code) | 0;
-    if (code >= 0x80) isAscii = false;
-    at += code > 0xffff ? 2 : 1;
-    if (at < nextPause) continue;
-    nextPause += STRIDE;
-    yield;
+  for (let at = 0; at < text.length; ) {
+    if (at > 0) yield;
+    at = readStretch(text, at, Math.min(text.length, at + STRIDE), items);
   }
-  const rest = withoutEscapes(text.slice(gapStart));
-  items.push({
-    ...itemAt(text, '', text.length, text.length, NOTHING),
-    gap: `${rest}\n`,
-    escapeBefore: undefined,
-  });
+  const gap = `${text.slice(items.at(-1)?.end ?? 0)}\n`;
+  items.push(itemAt('', gap, 0, 0, NOTHING));
   return items;
 }
