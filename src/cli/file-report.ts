@@ -35,14 +35,13 @@ export function progressLine({ rows, share }: FileProgress, seconds: number, wid
 }
 
 function columnLine(
-  { name, isErased, converted, empty, unchanged, absent, keyVersion }: ColumnSummary,
+  { name, isErased, verb, converted, empty, unchanged, absent, keyVersion }: ColumnSummary,
   run: FileRun,
 ): string {
-  const rule = run.policy?.named(name);
-  const isText = typeof rule === 'object' && rule.wanted !== undefined;
+  const isText = run.policy?.fields.some(({ path, wanted }) => wanted && path === name);
   const key = keyVersion === undefined || converted === 0 ? '' : ` with key version ${keyVersion}`;
   return [
-    `${grouped(converted)} ${isErased ? 'erased' : `${run.operation}d`}${key}`,
+    `${grouped(converted)} ${isErased ? (verb ?? 'erased') : `${run.operation}d`}${key}`,
     unchanged > 0 &&
       `${grouped(unchanged)} ${isText ? 'with nothing found' : 'left as a word for "no value"'}`,
     empty > unchanged && `${grouped(empty - unchanged)} empty`,

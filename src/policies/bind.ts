@@ -3,10 +3,7 @@ import { SetupError } from '../errors.js';
 import { columnError, unlistedRowError } from '../tables/errors.js';
 import { type BoundField, type Column, type Field, isChanged, type Treatment } from '../tables/kind.js';
 import { foldPath, outerPaths, withoutRoot } from '../tables/names.js';
-import type { Operation } from '../tokenizer/shapes.js';
-import { PathMatcher } from './path-matcher.js';
-import type { Policy } from './policy.js';
-import { takesNumbers } from './rules.js';
+import { PathMatcher, type Reach } from './path-matcher.js';
 
 /** Where two names fold alike and neither is spelt as in the file, the one that hides more wins. */
 const CAUTION: readonly Treatment[] = ['keep', 'read', 'refuse', 'erase', 'convert'];
@@ -14,72 +11,73 @@ const CAUTION: readonly Treatment[] = ['keep', 'read', 'refuse', 'erase', 'conve
 const keyOf = (name: string) => foldPath(withoutRoot(name));
 const coversBelow = ({ treatment }: Field) => treatment === 'keep' || treatment === 'erase';
 
+/** The same in both directions, and as for records, or a path would get another field on its way back. */
+function reachOf({ treatment, takesStrings, destroyedBy, isPattern }: Field): Reach {
+  if (destroyedBy === 'set') return undefined;
+  if (treatment === 'erase' || destroyedBy) return 'erases';
+  if (treatment === 'keep' || (treatment === 'read' && isPattern)) return 'keeps';
+  return takesStrings ? 'takes strings' : undefined;
+}
+
+/** The cells that paths go on into. */
+export interface JsonPaths {
+  holdsJson(path: string): boolean;
+  /** Those that are named without a pattern. */
+  readonly columns: readonly Pick<Field, 'name' | 'isRequired'>[];
+}
+
 /** Whether a column can be erased while the others stay. */
 export const canErase = ({ isNotNull, isMapKey, type }: Column) =>
   !isMapKey && (!isNotNull || type?.empty !== undefined);
 
 export class Binder {
+  /** All that the user wrote, and those of them that a kind can look for by name. */
+  readonly all: readonly Field[];
   readonly named: readonly Field[];
   /** Whether the file has shown a column that nothing names. */
   hasUnlisted = false;
-  readonly #paths = new PathMatcher<Field>(true, coversBelow);
-  readonly #named: ReadonlySet<Field>;
+  readonly #paths = new PathMatcher<Field>(true, reachOf);
+  readonly #named: ReadonlySet<string>;
   /** One field for each path on the way to a named one, so that a kind can tell if a row has it twice. */
   readonly #outer = new Map<string, Field>();
+  readonly #byName: ReadonlyMap<string, Field>;
   readonly #unlisted: Field;
+  /** For the cells that are named as JSON, by folded path. */
+  readonly #jsonFields = new Map<string, Field>();
   /** The named fields that the file has not shown, by their names. */
   readonly #unmet: Map<string, Field>;
   /** For each path above a field that changes, the paths of those fields. All are folded. */
   readonly #changedBelow = new Map<string, string[]>();
 
-  constructor(fields: readonly Field[], unlisted: Treatment) {
-    const outers = new Set(fields.flatMap(({ name }) => outerPaths(keyOf(name))));
-    this.named = fields.map((field) => ({ ...field, hasInner: outers.has(keyOf(field.name)) }));
-    this.#named = new Set(this.named);
+  constructor(
+    fields: readonly Field[],
+    unlisted: Treatment,
+    private readonly json?: JsonPaths,
+  ) {
+    const exact = fields.filter(({ isPattern }) => !isPattern);
+    const outers = new Set(exact.flatMap(({ name }) => outerPaths(keyOf(name))));
+    this.all = fields.map((field) => ({
+      ...field,
+      hasInner: outers.has(keyOf(field.name)) || field.takesStrings === true,
+    }));
+    this.#byName = new Map(this.all.map((field) => [field.name, field]));
     this.#unlisted = { name: '', treatment: unlisted };
-    this.#unmet = new Map(this.named.map((field) => [field.name, field]));
-    const cautionOf = ({ treatment }: Field) => CAUTION.indexOf(treatment);
-    for (const field of this.named.toSorted((a, b) => cautionOf(a) - cautionOf(b)))
-      this.#paths.add(field.name, field);
-    for (const key of fields.filter(isChanged).map(({ name }) => keyOf(name))) {
+    const cautionOf = ({ treatment, takesStrings }: Field) =>
+      CAUTION.indexOf(treatment) + Number(takesStrings ?? 0);
+    for (const field of this.all.toSorted((a, b) => cautionOf(a) - cautionOf(b)))
+      this.#paths.add(field.name, field, field.isPattern);
+    for (const key of exact.filter(isChanged).map(({ name }) => keyOf(name))) {
       for (const outer of outerPaths(key))
         if (!this.#changedBelow.get(outer)?.push(key)) this.#changedBelow.set(outer, [key]);
     }
-  }
-
-  /** For a file that goes by a policy. */
-  static of(policy: Policy, operation: Operation): Binder {
-    const { keep, erase = [] } = policy.definition;
-    // What was erased has nothing to bring back. A column added since is no secret, but a renamed one must not
-    // stay under a key that its manifest no longer names.
-    const erased = operation === 'tokenize' ? 'erase' : 'keep';
-    const unlisted = policy.unlisted === 'erase' ? erased : (policy.unlisted ?? 'refuse');
-    const kept = new Set(keep.map(foldPath));
-    // Were such a name misspelt, the real field would be kept in clear.
-    const isRequired = (path: string) =>
-      operation !== 'detokenize' &&
-      (policy.unlisted === 'keep' || outerPaths(foldPath(path)).some((outer) => kept.has(outer)));
-    const tweaks = new Set([...policy.tweakPaths].filter((path) => policy.named(path) === 'keep'));
-    return new Binder(
-      [
-        ...policy.fields.map(
-          (field): Field => ({
-            name: field.path,
-            treatment: 'convert',
-            isRequired: isRequired(field.path),
-            takesNumbers: takesNumbers(field),
-            tweakField: field.definition.tweakField,
-          }),
-        ),
-        ...[...new Set(erase)].map(
-          (name): Field => ({ name, treatment: erased, isRequired: isRequired(name) }),
-        ),
-        ...[...new Set([...keep, ...tweaks])].map(
-          (name): Field => ({ name, treatment: tweaks.has(name) ? 'read' : 'keep' }),
-        ),
-      ],
-      operation === 'detokenize' ? 'keep' : unlisted,
-    );
+    for (const column of json?.columns ?? []) {
+      const field = this.#withJson(this.#lookUp(column.name), column.name);
+      if (field.json) this.#jsonFields.set(foldPath(column.name), { ...field, ...column });
+    }
+    const isPlain = ({ name, isPattern }: Field) => !isPattern && !this.#jsonFields.has(foldPath(name));
+    this.named = [...this.all.filter(isPlain), ...this.#jsonFields.values()];
+    this.#named = new Set([...this.all, ...this.named].map(({ name }) => name));
+    this.#unmet = new Map([...this.all, ...this.named].map((field) => [field.name, field]));
   }
 
   get unmet(): Field[] {
@@ -87,13 +85,28 @@ export class Binder {
   }
 
   fieldAt(path: string): Field {
-    return this.#meet(this.#lookUp(path));
+    return this.#meet(this.#withJson(this.#lookUp(path), path));
+  }
+
+  /** By its name as written. */
+  fieldNamed(name: string, stars?: readonly string[]): Field {
+    const field = this.#byName.get(name) as Field;
+    return stars ? { ...field, stars } : field;
+  }
+
+  /** What would become of a named path, were it not named. */
+  treatmentAround(name: string): Treatment {
+    const { cover } = this.#paths.above(name);
+    return cover && coversBelow(cover) ? cover.treatment : this.#unlisted.treatment;
   }
 
   bind(columns: readonly Column[]): BoundField[] {
-    const fields = columns.map((column) => ({ ...this.#meet(this.#fieldOf(column)), column }));
+    const fields = columns.map((column) => {
+      const field = this.#meet(this.#fieldOf(column));
+      return { ...(this.#emptying(column) ?? field), column };
+    });
     const keys = new Set(columns.map(({ path }) => foldPath(path)));
-    for (const column of columns) this.#checkNamesAround(column, keys);
+    for (const field of fields) this.#checkNamesAround(field, keys);
     const unlisted = fields.filter(({ treatment }) => treatment === 'refuse');
     if (unlisted.length > 0)
       throw new SetupError(unlistedRowError(unlisted.map(({ column }) => column.path)).cause);
@@ -106,46 +119,97 @@ export class Binder {
 
   #meet(field: Field): Field {
     this.#unmet.delete(field.name);
-    this.hasUnlisted ||= !this.#named.has(field) && !field.hasInner;
+    if (field.json) this.#unmet.delete(field.json.field.name);
+    this.hasUnlisted ||= !field.hasInner && (field.isCovered || !this.#named.has(field.name));
     return field;
   }
 
   #lookUp(path: string): Field {
-    const named = this.#paths.named(path);
-    if (named) return named;
-    const { cover } = this.#paths.above(path);
-    if (!this.#paths.containersAt(path))
-      return cover ? { name: cover.name, treatment: cover.treatment } : this.#unlisted;
+    const field = this.#paths.named(path) ?? this.#unnamed(path);
+    const isPassedThrough =
+      field.treatment === 'keep' || field.treatment === 'refuse' || field === this.#unlisted;
+    // A pattern that ends in * matches all below too. Any other that meets an object has a value that it cannot take.
+    const isEntered =
+      isPassedThrough || (field.isPattern && field.treatment === 'convert' && field.name.endsWith('*'));
+    return isEntered && !field.hasInner && this.#paths.mayMatchBelow(path)
+      ? { ...field, hasInner: true }
+      : field;
+  }
+
+  #unnamed(path: string): Field {
+    const isContainer = this.#paths.containersAt(path) !== undefined;
+    const match = this.#paths.matched(path);
+    if (match) return { ...match.entry, stars: match.stars, hasInner: isContainer || match.entry.hasInner };
+    const { cover, stars } = this.#paths.above(path);
+    if (cover?.takesStrings) return { ...cover, stars };
+    const treatment = cover?.treatment === 'read' ? 'keep' : cover?.treatment;
+    if (!isContainer)
+      return cover && treatment ? { name: cover.name, treatment, isCovered: true } : this.#unlisted;
     const name = foldPath(path);
     // A plain value on the way to a field could be the field's own value, or JSON in a string.
-    const field = this.#outer.get(name) ?? { name, treatment: cover?.treatment ?? 'refuse', hasInner: true };
+    const field = this.#outer.get(name) ?? { name, treatment: treatment ?? 'refuse', hasInner: true };
     this.#outer.set(name, field);
     return field;
+  }
+
+  /** A cell is opened only if something in it is treated otherwise than the whole. */
+  #withJson(field: Field, path: string): Field {
+    if (!this.json?.holdsJson(path)) return field;
+    const known = this.#jsonFields.get(foldPath(path));
+    if (known) return known;
+    const holdsElements = this.#paths.named(`${path}[]`) === field && field.name.endsWith('[]');
+    if (!field.hasInner && !holdsElements) return field;
+    return {
+      name: field.name || path,
+      treatment: 'convert',
+      hasInner: true,
+      mayBeErased: field.mayBeErased,
+      json: { path, field },
+    };
   }
 
   /** Only what holds a column can keep it: keeping `a` does not keep a column called `a.b`. Erasing `a` erases it. */
   #fieldOf({ path, above = [], header }: Column): Field {
     if (header?.field) return header.field;
-    const field = this.#lookUp(header?.label ?? path);
-    if (header) return field.treatment === 'erase' ? field : this.#unlisted;
-    if (field.treatment !== 'keep' || field === this.#unlisted) return field;
+    const label = header?.label ?? path;
+    const field = this.#withJson(this.#lookUp(label), label);
+    if (field.isPattern || field.json || field.treatment === 'erase') return field;
+    if (header) return this.#unlisted;
+    if (field.treatment !== 'keep' || field.name === '') return field;
     const cover = keyOf(field.name);
     if ([path, ...above].some((one) => foldPath(one) === cover)) return field;
-    return above.map((one) => this.#paths.named(one)).findLast(Boolean) ?? this.#unlisted;
+    return (
+      above.map((one) => this.#paths.named(one) ?? this.#paths.matched(one)?.entry).findLast(Boolean) ??
+      this.#unlisted
+    );
+  }
+
+  /** A table that is emptied loses its rows, whatever is said of its columns. */
+  #emptying({ table, storedIn, above = [] }: Column): Field | undefined {
+    const holders = table === undefined ? [] : [...above, storedIn ?? table];
+    const field = holders
+      .map((one) => this.#paths.named(one) ?? this.#paths.matched(one)?.entry)
+      .find((one) => one?.empties);
+    return field && this.#meet({ name: field.name, treatment: 'erase', dropsRows: true });
   }
 
   /** Looks at the names that lead into the column, and at those of what holds it. `keys` are its table's columns. */
-  #checkNamesAround(column: Column, keys: ReadonlySet<string>): void {
-    const inner = column.type?.class === 'json' ? this.#changedBelow.get(foldPath(column.path)) : undefined;
+  #checkNamesAround({ column, json, dropsRows }: BoundField, keys: ReadonlySet<string>): void {
+    const inner =
+      column.type?.class === 'json' && !json && !dropsRows
+        ? this.#changedBelow.get(foldPath(column.path))
+        : undefined;
     if (inner?.some((key) => !keys.has(key)))
-      throw columnError(
-        column,
-        'is JSON, and a path cannot lead into it. Use find on the column, or erase it.',
-      );
+      throw columnError(column, 'is JSON. For a path to lead into it, list it under json in a policy.');
     for (const outer of column.above ?? []) {
       const field = this.#paths.named(outer);
       if (field && coversBelow(field)) this.#unmet.delete(field.name);
-      if (field?.treatment === 'convert' && column.table === undefined && !keys.has(foldPath(outer))) {
+      if (
+        field?.treatment === 'convert' &&
+        !field.takesStrings &&
+        column.table === undefined &&
+        !keys.has(foldPath(outer))
+      ) {
         throw new SetupError(
           `"${field.name}" is a struct or a map. Name the fields in it, as in address.street or phones[].value.`,
         );
@@ -169,14 +233,34 @@ function refuseMissingTweaks(fields: readonly Field[]): void {
 function fitted(field: BoundField, erased: ReadonlySet<string>): BoundField {
   const { column, treatment } = field;
   const { type, isNotNull, nullsWith, storedIn } = column;
-  if (treatment === 'convert' && type && !type.write) {
+  if (field.dropsRows) return field;
+  if (field.empties)
+    throw columnError(column, 'is no table of a dump and no JSON list, so it cannot be emptied. Erase it.');
+  const constant = field.constant === undefined ? undefined : String(field.constant);
+  if (constant !== undefined && type?.write && type.write(constant, constant) === undefined)
+    throw columnError(
+      column,
+      `has the type ${type.name}, which does not take the constant that set gives it.`,
+    );
+  // A database reads a constant of any type from its text.
+  if (
+    treatment === 'convert' &&
+    type &&
+    !type.write &&
+    (constant === undefined || column.table === undefined)
+  ) {
     const advice = type.advice ? ` ${type.advice}` : '';
     throw columnError(
       column,
       `has the type ${type.name}, which holds no token. Keep it or erase it.${advice}`,
     );
   }
-  if (treatment !== 'erase' || !isNotNull || nullsWith?.every((path) => erased.has(path))) return field;
+  if (
+    (treatment !== 'erase' && !field.mayBeErased) ||
+    !isNotNull ||
+    nullsWith?.every((path) => erased.has(path))
+  )
+    return field;
   if (canErase(column)) return { ...field, empty: type?.empty };
   throw columnError(
     column,

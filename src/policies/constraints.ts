@@ -26,6 +26,7 @@ const OPENINGS = {
     'The ends of these foreign keys take their tweaks from two columns that no key ties, so the server will refuse them unless those agree',
   emptied:
     'These are NOT NULL and were erased to one empty value, so the server may refuse their unique keys',
+  constant: 'These are set to one value, so the server may refuse their unique keys',
   condition:
     'A CHECK, an exclusion or the expression of a unique index reads these, and may refuse their new values',
   sequence:
@@ -50,7 +51,9 @@ export class ConstraintCheck {
   constructor(private readonly schemes: ReadonlyMap<string, FieldSchemes> = new Map()) {}
 
   addColumns(fields: readonly BoundField[]): void {
-    const changedTables = new Set(fields.filter(isChanged).map(({ column }) => column.table));
+    const changedTables = new Set(
+      fields.filter((field) => isChanged(field) && !field.dropsRows).map(({ column }) => column.table),
+    );
     for (const { treatment, column } of fields) {
       if (column.table === undefined || !changedTables.has(column.table)) continue;
       if (treatment === 'convert' && !column.type) this.warnings.add('untyped', column.path);
@@ -64,6 +67,8 @@ export class ConstraintCheck {
     for (const { kind, fields, targets } of constraints) {
       for (const [index, field] of fields.entries()) {
         const { path } = field.column;
+        if (field.dropsRows) continue;
+        if (kind === 'unique' && field.constant !== undefined) this.warnings.add('constant', path);
         if (kind === 'condition' && isChanged(field)) this.warnings.add('condition', path);
         if (kind === 'sequence' && field.treatment === 'convert') this.warnings.add('sequence', path);
         if (kind === 'unique' && field.empty !== undefined) this.warnings.add('emptied', path);
@@ -87,7 +92,7 @@ export class ConstraintCheck {
     const name = `${field.column.path} to ${target.column.path}`;
     const ends = [field, target];
     if (field.treatment === 'erase' && field.empty === undefined) return;
-    if (!ends.every(({ treatment }) => treatment === 'convert')) {
+    if (!ends.every(({ treatment, constant }) => treatment === 'convert' && constant === undefined)) {
       if (ends.some(isChanged)) this.warnings.add('halfKey', name);
       return;
     }

@@ -225,8 +225,8 @@ export function* convertColumns(rules: Rules, given: readonly CellColumn[]): Ste
   const { operation, only } = rules;
   const columns: Columns = new Map(given.map((cells) => [cells.path, new OpenColumn(cells, rules)]));
   const chosen = new Map<OpenColumn, number[]>();
-  for (const [path, column] of columns) {
-    if (!column.rule || only?.has(path) === false) continue;
+  for (const column of columns.values()) {
+    if (!column.rule || only?.has(column.rule.path) === false) continue;
     const indexes: number[] = [];
     for (let index = 0; index < column.cells.texts.length; index++)
       if (column.hasValue(index)) indexes.push(index);

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { Catalog } from '../tokenizer/catalog.js';
 import { ancestorsOf } from './paths.js';
-import type { Policy, PolicyField } from './policy.js';
+import type { Entry, Policy, PolicyField } from './policy.js';
 
 export const lockedPolicySchema = z.strictObject({
   /** A list, since a path may be any text, `__proto__` too. */
@@ -10,6 +10,8 @@ export const lockedPolicySchema = z.strictObject({
   keep: z.array(z.string()),
   erase: z.array(z.string()),
   unlisted: z.enum(['keep', 'erase']).optional(),
+  /** With `json` or patterns, any path can take a value from another. So then each is recorded, with its section. */
+  layout: z.array(z.string()).optional(),
 });
 
 export type LockedPolicy = z.output<typeof lockedPolicySchema>;
@@ -47,12 +49,40 @@ function lockedField(
   return { path, ...Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined)) };
 }
 
-export const lockedPolicyOf = (policy: Policy, catalog: Catalog): LockedPolicy => ({
-  fields: policy.fields.map((field) => lockedField(field, catalog)),
-  keep: policy.definition.keep,
-  erase: policy.definition.erase ?? [],
-  ...(policy.unlisted && { unlisted: policy.unlisted }),
-});
+function lockedEntry({ path, field, cases = [] }: Entry, catalog: Catalog): LockedPolicy['fields'][number] {
+  if (field) return lockedField(field, catalog);
+  return {
+    path,
+    cases: cases.map(({ when, treatment }) => ({
+      when,
+      as: typeof treatment === 'string' ? treatment : lockedField(treatment, catalog),
+    })),
+  };
+}
+
+function layoutOf({ entries, definition: { json = [], patterns } }: Policy): string[] | undefined {
+  if (json.length === 0 && !patterns) return undefined;
+  return [
+    ...[...entries.values()].map(
+      ({ path, treatment, isPattern }) => `${treatment} ${isPattern ? 'pattern' : 'path'} ${path}`,
+    ),
+    ...json.map((path) => `json path ${path}`),
+    ...(patterns?.json ?? []).map((path) => `json pattern ${path}`),
+  ].sort();
+}
+
+export function lockedPolicyOf(policy: Policy, catalog: Catalog): LockedPolicy {
+  const layout = layoutOf(policy);
+  return {
+    fields: [...policy.entries.values()]
+      .filter(({ treatment }) => treatment === 'convert')
+      .map((entry) => lockedEntry(entry, catalog)),
+    keep: policy.definition.keep,
+    erase: policy.definition.erase ?? [],
+    ...(policy.unlisted && { unlisted: policy.unlisted }),
+    ...(layout && { layout }),
+  };
+}
 
 function wasKept({ keep, erase, unlisted }: LockedPolicy, path: string): boolean {
   const nearest = [path, ...ancestorsOf(path).map((above) => above.path)].find(
@@ -83,6 +113,10 @@ export function policyChanges(
     const several = paths.length === locked.fields.length ? 'every field' : `fields ${paths.join(', ')}`;
     changes.push(`in ${paths.length === 1 ? `field ${paths[0]}` : several}, ${change}`);
   }
+  if (JSON.stringify(locked.layout) !== JSON.stringify(now.layout))
+    changes.push(
+      'its paths have changed, and with json or patterns that can give a stored value to another field',
+    );
   // Stored records hold such a field in clear, and detokenizing would turn it into another value.
   for (const path of added.keys()) {
     if (wasKept(locked, path))

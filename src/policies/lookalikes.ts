@@ -20,9 +20,12 @@ export class Lookalikes {
     return ofPolicy.get(policy) as Lookalikes;
   }
 
-  private constructor({ fields, definition: { keep, erase = [] } }: Policy) {
+  private constructor({ entries, definition: { keep } }: Policy) {
     for (const path of keep) this.#add(path, null);
-    for (const path of [...erase, ...fields.map((field) => field.path)])
+    const changed = [...entries.values()].filter(
+      ({ treatment, isPattern }) => treatment !== 'keep' && !isPattern,
+    );
+    for (const { path } of changed)
       for (const above of ancestorsOf(this.#add(path, path))) this.#outer.set(above.path, path);
   }
 

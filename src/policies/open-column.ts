@@ -54,7 +54,11 @@ export class OpenColumn {
       : this.rules.takesTweaksAsWritten || !isNull(text, this.rules.nulls);
   }
 
-  fail(index: number, { code, message }: CroupierError, path = this.cells.path): undefined {
+  fail(
+    index: number,
+    { code, message }: CroupierError,
+    path = this.rule?.path ?? this.cells.path,
+  ): undefined {
     this.converted.errors.push({ index, code, detail: message, path });
   }
 

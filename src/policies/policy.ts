@@ -1,147 +1,240 @@
 /** Checks a policy, and gives it the form that records, files and the lock work from. It needs no key. */
 import { CroupierError, SetupError } from '../errors.js';
-import { type FormatLookup, type Wanted, wantedOf } from '../finder/kinds.js';
-import { type CompiledSpec, compileSpec } from '../formats/spec.js';
+import type { FormatLookup } from '../finder/kinds.js';
+import { outerPaths } from '../tables/names.js';
 import { describeFailure } from '../validation.js';
+import { type Case, compileField, mistake, type PolicyField } from './fields.js';
 import { nullsOf } from './nulls.js';
-import { PathMatcher } from './path-matcher.js';
+import { PathMatcher, type Reach } from './path-matcher.js';
 import { listPartOf } from './paths.js';
+import { isSamePattern, starCountOf } from './patterns.js';
 import {
+  type CheckedSections,
+  type Constant,
+  constantSchema,
   type FieldDefinition,
-  fieldSchema,
-  isObject,
   type PolicyDefinition,
+  type PolicySections,
   policySchema,
 } from './schema.js';
 
-export interface PolicyField {
+export type { PolicyField };
+
+/** What the policy says of one path or pattern. */
+export interface Entry {
   readonly path: string;
-  readonly definition: FieldDefinition;
-  /** Its own and the policy's. */
-  readonly nulls: readonly string[];
-  /** A field has a `format` for its whole value, or else `wanted` for what is found in it. */
-  readonly format?: CompiledSpec;
-  readonly wanted?: Wanted;
+  readonly isPattern: boolean;
+  readonly treatment: 'convert' | 'keep' | 'erase' | 'empty' | 'set';
+  /** `convert` has one of these two. */
+  readonly field?: PolicyField;
+  readonly cases?: readonly Case[];
+  readonly constant?: Constant;
+  /** It is under `json` too, so it converts each string below it that nothing nearer names. */
+  readonly takesStrings?: boolean;
 }
 
-export type PolicyTreatment = PolicyField | 'keep' | 'erase';
+type WrittenSections = Omit<PolicySections, 'fields'> & {
+  fields: Record<string, FieldDefinition>;
+  keep: string[];
+};
 
-const mistake = (cause: string) => new CroupierError('invalid_request', cause);
-
-function errorIn({ format, spec, find, finder, keepWords, otherwise, tweak, tweakField }: FieldDefinition) {
-  if ([format, spec, find].filter((given) => given !== undefined).length !== 1)
-    return 'Give one of format, spec and find.';
-  if (tweak !== undefined && tweakField !== undefined) return 'Give tweak or tweakField, not both.';
-  if (find && otherwise) return 'otherwise does not go with find.';
-  if (keepWords && !find) return 'keepWords goes only with find.';
-  return finder && !find ? 'finder goes only with find.' : undefined;
+function reachOf({ treatment, takesStrings }: Entry): Reach {
+  if (treatment === 'erase' || treatment === 'empty') return 'erases';
+  return treatment === 'keep' ? 'keeps' : takesStrings ? 'takes strings' : undefined;
 }
 
-function compileField(
-  path: string,
-  given: unknown,
-  shared: readonly string[],
-  formatOf: FormatLookup,
-): PolicyField {
-  if (typeof given !== 'string' && !isObject(given))
-    throw mistake('Give the name of a format, or an object.');
-  const checked = fieldSchema.safeParse(typeof given === 'string' ? { format: given } : given);
-  if (!checked.success) throw mistake(describeFailure(checked.error, 'It', true));
-  const { nulls: own, ...chosen } = checked.data;
-  const error = errorIn(chosen);
-  if (error) throw mistake(error);
-
-  const definition = { ...chosen, ...(own.length > 0 && { nulls: own }) };
-  const nulls = nullsOf([...shared, ...own]);
-  if (chosen.find)
-    return {
-      path,
-      definition: { ...definition, finder: chosen.finder ?? 1 },
-      nulls,
-      wanted: wantedOf(chosen.find, formatOf, chosen),
-    };
-  const format = chosen.format === undefined ? compileSpec(chosen.spec, true) : formatOf(chosen.format);
-  if (chosen.otherwise && format.codec.refusesOtherwise) throw mistake('Its format takes no otherwise.');
-  return { path, definition, nulls, format };
-}
+/** The brackets at the end tell an array's elements from the array, which folding does not. */
+const listsAtEnd = (path: string) => path.length - path.replace(/(?:\[\])+$/, '').length;
 
 export class Policy {
-  readonly fields: readonly PolicyField[];
+  /** All that have a format: plain fields, cases and patterns. */
+  readonly fields: PolicyField[] = [];
+  /** By path or pattern, as written. */
+  readonly entries = new Map<string, Entry>();
   /** Every field as an object, with `finder` filled in. It compiles to the same policy. */
-  readonly definition: PolicyDefinition & { fields: Record<string, FieldDefinition>; keep: string[] };
+  readonly definition: WrittenSections &
+    Pick<PolicyDefinition, 'nulls' | 'unlisted'> & { patterns?: WrittenSections };
   readonly nulls: readonly string[];
   readonly unlisted: 'keep' | 'erase' | undefined;
-  /** The paths whose values serve as tweaks. */
+  /** The paths whose values serve as tweaks, and those that a `when` reads. */
   readonly tweakPaths = new Set<string>();
-  readonly paths = new PathMatcher<PolicyTreatment>(false, (treatment) => typeof treatment === 'string');
+  readonly whenPaths = new Set<string>();
+  readonly paths = new PathMatcher<Entry>(false, reachOf);
+  readonly #jsonPaths = new PathMatcher<string>(true, () => undefined);
+  /** Whether it has `json` or cases, so that a cell's field does not show by its path alone. */
+  hasCellRules = false;
 
   /** Throws a SetupError that starts with `subject`, such as `Policy "patient"`. */
-  constructor(given: unknown, formatOf: FormatLookup, subject: string) {
+  constructor(
+    given: unknown,
+    formatOf: FormatLookup,
+    private readonly subject: string,
+  ) {
     const checked = policySchema.safeParse(given);
     if (!checked.success) throw new SetupError(`${subject}: ${describeFailure(checked.error, 'It', true)}`);
-    const { fields, keep, erase, nulls, unlisted } = checked.data;
-    const about = <Result>(path: string, step: () => Result): Result => {
-      try {
-        return step();
-      } catch (error) {
-        if (!(error instanceof CroupierError)) throw error;
-        throw new SetupError(`${subject}, field ${JSON.stringify(path)}: ${error.message}`);
-      }
-    };
-
+    const { patterns, nulls, unlisted } = checked.data;
     this.nulls = nullsOf(nulls);
     this.unlisted = unlisted;
-    this.fields = Object.entries(fields).map(([path, field]) =>
-      about(path, () => compileField(path, field, nulls, formatOf)),
-    );
-    for (const field of this.fields) this.#name(field.path, field);
-    for (const path of keep) about(path, () => this.#name(path, 'keep'));
-    for (const path of erase) about(path, () => this.#name(path, 'erase'));
-    for (const field of this.fields) about(field.path, () => this.#linkTweak(field));
     this.definition = {
-      fields: Object.fromEntries(this.fields.map(({ path, definition }) => [path, definition])),
-      keep,
-      erase,
+      ...this.#add(checked.data, false, formatOf),
       nulls,
       ...(unlisted && { unlisted }),
+      ...(patterns && { patterns: this.#add(patterns, true, formatOf) }),
+    };
+    for (const entry of [...this.entries.values()]) this.#about(entry.path, () => this.#link(entry));
+  }
+
+  /** Whether it does anything that cannot be undone. */
+  get destroys(): boolean {
+    const destroys = ({ treatment, cases }: Entry) =>
+      (treatment !== 'convert' && treatment !== 'keep') || cases?.some((one) => one.treatment === 'erase');
+    return this.unlisted === 'erase' || [...this.entries.values()].some(destroys);
+  }
+
+  /** The field that is written under exactly this path, unless it has cases. */
+  field(path: string): PolicyField | undefined {
+    return this.entries.get(path)?.field;
+  }
+
+  /** Whether the text at this path of a file or a record is JSON that paths go on into. */
+  holdsJson(path: string): boolean {
+    if (!this.hasCellRules) return false;
+    const listed = this.#jsonPaths.named(path) ?? this.#jsonPaths.matched(path)?.entry;
+    return listed !== undefined && listsAtEnd(listed) === listsAtEnd(path);
+  }
+
+  /** Whether one of its own paths lies inside a JSON cell. */
+  isInsideJson(path: string): boolean {
+    const outers = [...outerPaths(path), ...(listsAtEnd(path) > 0 ? [path.slice(0, -2)] : [])];
+    return outers.some((outer) => this.holdsJson(outer) || this.holdsJson(outer.replace(/\[\]$/, '')));
+  }
+
+  #about(path: string, step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      if (!(error instanceof CroupierError)) throw error;
+      throw new SetupError(`${this.subject}, field ${JSON.stringify(path)}: ${error.message}`);
+    }
+  }
+
+  #add(sections: CheckedSections, isPattern: boolean, formatOf: FormatLookup): WrittenSections {
+    const { keep, erase, empty, json } = sections;
+    const name = (path: string, entryOf: () => Omit<Entry, 'path' | 'isPattern'>) =>
+      this.#about(path, () => this.#name({ path, isPattern, ...entryOf() }));
+    for (const path of json) {
+      this.#about(path, () => refuseStarless(path, isPattern));
+      this.#jsonPaths.add(path, path, isPattern);
+      this.hasCellRules = true;
+    }
+    const fields: [string, FieldDefinition][] = [];
+    for (const [path, given] of Object.entries(sections.fields)) {
+      name(path, () => {
+        const { definition, cases, fields: own } = compileField(path, given, this.nulls, formatOf);
+        fields.push([path, definition]);
+        this.fields.push(...own);
+        this.hasCellRules ||= cases !== undefined;
+        return {
+          treatment: 'convert',
+          field: cases ? undefined : own[0],
+          cases,
+          takesStrings: this.holdsJson(path),
+        };
+      });
+    }
+    for (const treatment of ['keep', 'erase', 'empty'] as const)
+      for (const path of sections[treatment]) name(path, () => ({ treatment }));
+    for (const [path, given] of Object.entries(sections.set)) {
+      name(path, () => {
+        const checked = constantSchema.safeParse(given);
+        if (checked.success) return { treatment: 'set', constant: checked.data };
+        throw mistake(
+          'Give set a text, true, false or a number. Put a long number in quotes, and use erase for null.',
+        );
+      });
+    }
+    // Older releases refuse what they do not know, so these are written only where they are used.
+    return {
+      fields: Object.fromEntries(fields),
+      keep,
+      erase,
+      ...(json.length > 0 && { json }),
+      ...(Object.keys(sections.set).length > 0 && { set: sections.set as Record<string, Constant> }),
+      ...(empty.length > 0 && { empty }),
     };
   }
 
-  /** What the policy says of exactly this path. For a flat column, `unlisted` decides the rest. */
-  named(path: string): PolicyTreatment | undefined {
-    return this.paths.named(path);
+  #name(entry: Entry): void {
+    const { path, isPattern, treatment } = entry;
+    refuseStarless(path, isPattern);
+    const twin = isPattern
+      ? [...this.entries.values()].find(
+          (one) => one.path === path || (one.isPattern && isSamePattern(one.path, path)),
+        )
+      : this.entries.get(path);
+    if (
+      twin &&
+      (twin.treatment !== treatment || twin.isPattern !== isPattern || !reachOf(entry) || entry.takesStrings)
+    )
+      throw mistake('It is in more than one of fields, keep, erase, set and empty.');
+    if (twin) return;
+    this.entries.set(path, entry);
+    this.paths.add(path, entry, isPattern);
   }
 
-  /** The tokenized field that gives this one its tweak, and so must be read back before it. */
-  #tweakSourceOf({ definition: { tweakField } }: PolicyField): PolicyField | undefined {
-    const source = tweakField === undefined ? undefined : this.named(tweakField);
-    return typeof source === 'object' ? source : undefined;
+  /** The entry of a field that `reader` takes its tweak or its case from. One that is only kept with others gets its own. */
+  #sourceOf(reader: Entry, path: string, role: string): Entry {
+    const isPattern = reader.isPattern && path.includes('*');
+    if (isPattern && starCountOf(path) > starCountOf(reader.path))
+      throw mistake(`Its ${role} has more * than it has.`);
+    if (!reader.path.startsWith(listPartOf(path)))
+      throw mistake(`Its ${role} is in a list that the field itself is not in.`);
+    const named = this.entries.get(path);
+    const decider = named ?? this.paths.matched(path)?.entry ?? this.paths.above(path).cover;
+    const treatment = decider?.treatment ?? this.unlisted;
+    if (treatment === undefined)
+      throw mistake(`Its ${role} must be in ${role === 'when' ? '' : 'fields or '}keep.`);
+    if (treatment !== 'keep' && treatment !== 'convert')
+      throw mistake(
+        `Its ${role} is ${treatment === 'set' ? 'set' : 'erased'}, so it could never be read back.`,
+      );
+    if (named) return named;
+    if (treatment === 'convert')
+      throw mistake(`Write its ${role} as the policy names that field, or name it by itself.`);
+    const kept = { path, isPattern, treatment };
+    this.#name(kept);
+    return kept;
   }
 
-  #name(path: string, treatment: PolicyTreatment): void {
-    if ((this.named(path) ?? treatment) !== treatment)
-      throw mistake('It is in more than one of fields, keep and erase.');
-    this.paths.add(path, treatment);
-  }
-
-  #linkTweak(field: PolicyField): void {
-    const { tweakField } = field.definition;
-    if (tweakField === undefined) return;
-    const source = this.named(tweakField) ?? this.paths.above(tweakField).cover ?? this.unlisted;
-    if (source === undefined) throw mistake('Its tweakField must be in fields or keep.');
-    if (source === 'erase') throw mistake('Its tweakField is erased, so it could never be read back.');
-    if (source !== 'keep' && source.wanted)
-      throw mistake('Its tweakField is free text, which has no one spelling.');
-    if (!field.path.startsWith(listPartOf(tweakField)))
-      throw mistake('Its tweakField is in a list that the field itself is not in.');
-    this.#name(tweakField, source);
-    this.tweakPaths.add(tweakField);
-
-    const met = new Set<PolicyField>();
-    for (let next: PolicyField | undefined = field; next; next = this.#tweakSourceOf(next)) {
-      if (met.has(next))
-        throw mistake('Its tweakField leads round in a cycle, so it could never be read back.');
-      met.add(next);
+  #link(entry: Entry): void {
+    for (const [path] of entry.cases?.flatMap(({ when }) => when) ?? []) {
+      if (this.#sourceOf(entry, path, 'when').treatment !== 'keep')
+        throw mistake('when can read only kept fields.');
+      this.whenPaths.add(path);
+    }
+    for (const field of entry.cases?.map(({ treatment }) => treatment) ?? [entry.field]) {
+      const tweakField = typeof field === 'object' ? field.definition.tweakField : undefined;
+      if (tweakField === undefined) continue;
+      const source = this.#sourceOf(entry, tweakField, 'tweakField');
+      if (source.field?.wanted) throw mistake('Its tweakField is free text, which has no one spelling.');
+      if (source.cases || source.takesStrings)
+        throw mistake('Its tweakField has cases or is JSON, so it has no one spelling.');
+      this.tweakPaths.add(tweakField);
+      const met = new Set([entry.path]);
+      for (
+        let next: string | undefined = tweakField;
+        next !== undefined;
+        next = this.field(next)?.definition.tweakField
+      ) {
+        if (met.has(next))
+          throw mistake('Its tweakField leads round in a cycle, so it could never be read back.');
+        met.add(next);
+      }
     }
   }
+}
+
+function refuseStarless(path: string, isPattern: boolean): void {
+  if (isPattern && !path.includes('*'))
+    throw mistake('A pattern needs a *. Name a plain path outside patterns.');
 }

@@ -1,13 +1,16 @@
 /** Copies a record as its policy says, and lists the cells in it that are still to be converted. */
+
 import type { ErrorCode } from '../errors.js';
 import { ExactNumber } from '../exact-json.js';
 import type { Pausing } from '../finder/scan.js';
+import type { Cell } from '../tables/kind.js';
 import { foldPath } from '../tables/names.js';
 import { keysOf, shareKeys } from '../wide-objects.js';
+import type { Binder } from './bind.js';
 import { Lookalikes } from './lookalikes.js';
 import { isNull } from './nulls.js';
 import type { FieldError } from './open-column.js';
-import type { Policy, PolicyTreatment } from './policy.js';
+import type { Entry, Policy } from './policy.js';
 
 export const MAX_RECORD_DEPTH = 32;
 export const MAX_RECORD_VALUES = 100_000;
@@ -15,13 +18,7 @@ const VALUES_BETWEEN_PAUSES = 256;
 
 type Holder = Record<string | number, unknown>;
 
-export interface PlacedCell {
-  readonly path: string;
-  readonly text: string | null;
-  /** It is a JSON number, and `text` is how it was written. */
-  readonly isNumber?: boolean;
-  /** Its index in each list on its path. */
-  readonly place: readonly number[];
+export interface PlacedCell extends Cell {
   readonly holder: Holder;
   readonly key: string | number;
 }
@@ -63,6 +60,12 @@ function addKey(holder: Holder, key: string): void {
     Object.defineProperty(holder, key, { writable: true, enumerable: true, configurable: true });
 }
 
+/** An entry of the policy, and what its `*`s stand for. */
+interface Decision {
+  readonly entry: Pick<Entry, 'treatment' | 'takesStrings'> & Partial<Entry>;
+  readonly stars?: readonly string[];
+}
+
 /** Where the copying stands. */
 interface Position {
   /** The nearest path that the policy knows. Errors give this one: any other key could be personal. */
@@ -71,7 +74,7 @@ interface Position {
   readonly prefix: string | undefined;
   /** The path here in its folded spelling, and a point, while a protected path could lie below in any spelling. */
   readonly foldedPrefix: string | undefined;
-  readonly inherited: 'keep' | 'erase' | undefined;
+  readonly inherited: Decision | undefined;
   readonly place: readonly number[];
   readonly depth: number;
 }
@@ -88,6 +91,7 @@ class RecordCopier {
   constructor(
     private readonly policy: Policy,
     private readonly purpose: Purpose,
+    private readonly binder: Binder,
     private readonly foldedKeys: Map<string, string>,
   ) {
     this.#lookalikes = Lookalikes.of(policy);
@@ -121,44 +125,57 @@ class RecordCopier {
     const kind = kindOf(value);
     const isEntry = typeof key === 'number';
     const path = at.prefix === undefined || isEntry ? at.prefix : at.prefix + key;
-    const named = path === undefined ? undefined : policy.named(path);
-    const expected = path === undefined ? undefined : policy.paths.containersAt(path);
-    const known = named || expected ? (path as string) : at.known;
+    const { paths } = policy;
+    const exact = path === undefined ? undefined : paths.named(path);
+    const named: Decision | undefined = exact
+      ? { entry: exact }
+      : path === undefined
+        ? undefined
+        : paths.matched(path);
+    const expected = path === undefined ? undefined : paths.containersAt(path);
+    const known = exact || expected ? (path as string) : (named?.entry.path ?? at.known);
     const place = isEntry && path !== undefined ? [...at.place, key] : at.place;
-    const { cover, wrongShapeAt } =
-      path !== undefined && !isEntry && !named && /[.[]/.test(key) ? policy.paths.above(path) : {};
-    const nearest = typeof cover === 'string' ? cover : at.inherited;
+    const { cover, stars, wrongShapeAt } =
+      path !== undefined && !isEntry && !named && /[.[]/.test(key) ? paths.above(path) : {};
+    const nearest = cover ? { entry: cover, stars } : at.inherited;
     if (wrongShapeAt !== undefined && this.purpose !== 'read some')
       refuse(
         wrongShapeAt,
         `The ${nth(ordinal)} key has a path below this one, where the policy expects another shape.`,
       );
-    const treatment: PolicyTreatment | undefined = named ?? nearest;
-    const folded = kind || (treatment === 'keep' && !named) ? this.#foldedPathOf(at, key) : undefined;
-    const inside = (prefix: string | undefined): Position => ({
+    const decision = named ?? nearest;
+    const { treatment, takesStrings } = decision?.entry ?? {};
+    const isValue = (treatment === 'convert' && !takesStrings) || treatment === 'set';
+    const folded = kind || (treatment === 'keep' && !exact) ? this.#foldedPathOf(at, key) : undefined;
+    const inside = (isNamedBelow: boolean): Position => ({
       known,
-      prefix,
+      prefix: isNamedBelow ? path + (kind === 'list' ? '[]' : '.') : undefined,
       foldedPrefix:
         folded !== undefined && this.#lookalikes.protectedBelow(folded) ? `${folded}.` : undefined,
-      inherited: typeof treatment === 'object' ? nearest : treatment,
+      inherited: isValue ? nearest : decision,
       place,
       depth: at.depth + 1,
     });
 
-    if (kind && expected?.has(kind)) return inside(known + (kind === 'list' ? '[]' : '.'));
-    if (expected && typeof named !== 'object' && !(named && !holdsKeys(value))) {
+    if (kind && expected?.has(kind)) return inside(true);
+    if (typeof value === 'string' && path !== undefined && policy.holdsJson(path)) {
+      const field = this.binder.fieldAt(path);
+      if (field.json) return void this.cells.push({ field, value, place, holder, key });
+    }
+    if (expected && !isValue && !(exact && !holdsKeys(value))) {
       // Keeping it would let the fields below it through in clear.
       if (this.#isEmpty(value)) return undefined;
       if (this.purpose !== 'read some' || kind)
         refuse(known, `The policy expects ${expected.has('list') ? 'a list' : 'a plain object'} here.`);
     }
-    if (treatment === undefined) {
+    if (kind && path !== undefined && this.#mayMatchInside(path, kind, decision)) return inside(true);
+    if (decision === undefined) {
       refuse(
         known,
         `The policy does not name the ${nth(ordinal)} ${isEntry ? 'entry' : 'key'} of ${describe(at)}. Add its path to fields, keep or erase.`,
       );
     }
-    if (treatment === 'keep' && !named && folded !== undefined) {
+    if (treatment === 'keep' && !exact && folded !== undefined) {
       const missed =
         (isEntry ? undefined : this.#lookalikes.protectedAt(folded, (at.foldedPrefix as string).length)) ??
         (kind || this.#isEmpty(value) ? undefined : this.#lookalikes.protectedBelow(folded));
@@ -168,11 +185,40 @@ class RecordCopier {
           `The ${nth(ordinal)} ${isEntry ? 'entry' : 'key'} of ${describe(at)} has this path, or the start of it, in another spelling, and would stay in clear. Spell it as the policy does, or add it to the policy.`,
         );
     }
-    if (treatment === 'erase' && this.purpose === 'protect') holder[key] = null;
-    else if (typeof treatment === 'object' || (named && policy.tweakPaths.has(known) && !kind))
-      this.cells.push({ path: known, place, holder, key, ...contentOf(value, known) });
-    else if (kind) return inside(undefined);
+    const name = decision.entry.path as string;
+    const isRead = named && !kind && (policy.tweakPaths.has(name) || policy.whenPaths.has(name));
+    if (this.purpose === 'protect' && treatment !== 'convert' && treatment !== 'keep')
+      holder[key] = this.#destroyed(value, decision.entry);
+    else if ((treatment === 'convert' && (!takesStrings || typeof value === 'string')) || isRead) {
+      const field = this.binder.fieldNamed(name, decision.stars);
+      const mayBeFlag = field.hasCases || (treatment === 'keep' && !policy.tweakPaths.has(name));
+      const content =
+        mayBeFlag && typeof value === 'boolean'
+          ? { value: String(value), literal: 'boolean' as const }
+          : contentOf(value, known);
+      this.cells.push({ field, place, holder, key, ...content });
+    } else if (kind) return inside(false);
+    else if (takesStrings && holdsKeys(value))
+      refuse(known, 'It must be a plain object, a list or a plain value.');
     return undefined;
+  }
+
+  /** Patterns take no notice of lists, and one that ends in `*` matches all below too. */
+  #mayMatchInside(path: string, kind: 'list' | 'object', decision: Decision | undefined): boolean {
+    const { treatment, isPattern, takesStrings, path: name } = decision?.entry ?? {};
+    if (isPattern && kind === 'list' && treatment !== 'erase' && treatment !== 'empty') return true;
+    const isPassedThrough = name === undefined || treatment === 'keep' || takesStrings;
+    return (
+      (isPassedThrough || (isPattern === true && treatment === 'convert' && name.endsWith('*'))) &&
+      this.policy.paths.mayMatchBelow(path)
+    );
+  }
+
+  #destroyed(value: unknown, { treatment, constant, path = '' }: Decision['entry']): unknown {
+    const kind = kindOf(value);
+    if (treatment !== 'set') return treatment === 'empty' && kind ? { list: [], object: {} }[kind] : null;
+    if (kind) contentOf(value, path);
+    return value === null || value === '' ? value : constant;
   }
 
   /** A list's entries have the list's own. */
@@ -189,11 +235,11 @@ class RecordCopier {
   }
 }
 
-function contentOf(value: unknown, path: string): Pick<PlacedCell, 'text' | 'isNumber'> {
-  if (value === null || typeof value === 'string') return { text: value };
-  if (value instanceof ExactNumber) return { text: value.text, isNumber: true };
+function contentOf(value: unknown, path: string): Pick<Cell, 'value' | 'literal'> {
+  if (value === null || typeof value === 'string') return { value };
+  if (value instanceof ExactNumber) return { value: value.text, literal: 'number' };
   if (typeof value === 'bigint' || (typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER))
-    return { text: String(value), isNumber: true };
+    return { value: String(value), literal: 'number' };
   if (typeof value === 'number')
     refuse(path, 'The number is not finite, or is past 2^53 and may have lost digits. Give a bigint.');
   if (Array.isArray(value)) refuse(path, 'It holds a list. End the path with [] to name its entries.');
@@ -212,12 +258,14 @@ export function* copyRecord(
   policy: Policy,
   record: unknown,
   purpose: Purpose,
+  binder: Binder,
   foldedKeys: Map<string, string>,
 ): Pausing<CopiedRecord> {
   try {
     if (!isPlainObject(record)) refuse('', 'A record must be a plain object.');
-    const copier = new RecordCopier(policy, purpose, foldedKeys);
-    const inherited = purpose === 'read some' ? 'keep' : policy.unlisted;
+    const copier = new RecordCopier(policy, purpose, binder, foldedKeys);
+    const treatment = purpose === 'read some' ? 'keep' : policy.unlisted;
+    const inherited = treatment && { entry: { treatment } };
     // Stored records are read as they always were.
     const foldedPrefix = purpose === 'protect' ? '' : undefined;
     return {

@@ -5,15 +5,19 @@ import type { RecordsResult } from '../api.js';
 import { CroupierError } from '../errors.js';
 import { wellFormedString } from '../formats/format.js';
 import { checkRequest, shortList } from '../request-checks.js';
+import type { Row, RowError } from '../tables/kind.js';
 import { type Steps, searchOf } from '../tokenizer/batch.js';
 import { INLINE } from '../tokenizer/catalog.js';
+import type { Binder } from './bind.js';
 import { CellColumns } from './cell-columns.js';
 import { convertColumns } from './convert.js';
 import type { FieldError } from './open-column.js';
 import { ancestorsOf } from './paths.js';
 import type { Policies } from './policies.js';
 import type { Policy } from './policy.js';
+import { binderOf } from './policy-fields.js';
 import { copyRecord, type PlacedCell } from './record-copy.js';
+import { CellResolver, destroy } from './resolve-cells.js';
 import { rulesOf } from './rules.js';
 
 const tokenize = z.strictObject({
@@ -39,7 +43,7 @@ export interface RecordsSetting {
 }
 
 function fieldsAtOrBelow(policy: Policy, paths: readonly string[]): Set<string> {
-  const unknown = paths.findIndex((path) => !policy.named(path) && !policy.paths.containersAt(path));
+  const unknown = paths.findIndex((path) => !policy.entries.has(path) && !policy.paths.containersAt(path));
   if (unknown >= 0)
     throw new CroupierError('invalid_request', `only.${unknown} is not a path of the policy.`);
   const chosen = new Set(paths);
@@ -50,6 +54,19 @@ function fieldsAtOrBelow(policy: Policy, paths: readonly string[]): Set<string> 
 
 const INEXACT = 'A JavaScript number cannot hold the result exactly. Give the field as a string.';
 const CELLS_BETWEEN_PAUSES = 256;
+
+const binders = { tokenize: new WeakMap<Policy, Binder>(), detokenize: new WeakMap<Policy, Binder>() };
+
+/** A record on its way. */
+interface RecordRow extends Pick<Row, 'error' | 'resolved'> {
+  readonly cells: readonly PlacedCell[];
+}
+
+/** Messages about a file's cells may name its keys, and a record's keys could be personal. */
+function fieldErrorOf({ column = '', cause }: RowError, policy: Policy): FieldError {
+  const detail = cause.replace(/(?<=does not name ).*(?=\. Add each)/s, 'a key in its JSON');
+  return { code: 'invalid_value', detail, path: policy.entries.has(column) ? column : '' };
+}
 
 export function* records(
   operation: 'tokenize' | 'detokenize',
@@ -64,18 +81,32 @@ export function* records(
   const purpose = operation === 'tokenize' ? 'protect' : only ? 'read some' : 'read';
 
   const fields = policy.fields.filter(({ path }) => only?.has(path) ?? true);
-  const searched = new Set(fields.filter(({ wanted }) => wanted).map(({ path }) => path));
+  const searched = new Set(fields.filter(({ wanted }) => wanted).map(({ key }) => key));
+  const binder = binders[operation].get(policy) ?? binderOf(policy, operation);
+  binders[operation].set(policy, binder);
+  const resolver = policy.hasCellRules ? new CellResolver(policy, binder, purpose === 'protect') : undefined;
 
   const results: RecordsResult['results'] = [];
-  const gathered = new CellColumns<PlacedCell>();
+  const rows: RecordRow[] = [];
+  const gathered = new CellColumns();
   const foldedKeys = new Map<string, string>();
   let characters = 0;
-  for (const record of request.records) {
-    const copied = yield* copyRecord(policy, record, purpose, foldedKeys);
-    const row = results.push('error' in copied ? copied : { record: copied.copy }) - 1;
-    for (const cell of 'error' in copied ? [] : copied.cells) {
-      gathered.add(cell, row, cell.path, cell.text, cell.isNumber, cell.place);
-      if (searched.has(cell.path)) characters += cell.text?.length ?? 0;
+  const fail = (number: number, error: FieldError) => {
+    if ('record' in results[number]) results[number] = { error };
+  };
+  for (const [number, record] of request.records.entries()) {
+    const copied = yield* copyRecord(policy, record, purpose, binder, foldedKeys);
+    results.push('error' in copied ? copied : { record: copied.copy });
+    const row: RecordRow = { cells: 'error' in copied ? [] : copied.cells };
+    rows.push(row);
+    const cells = resolver?.resolve(row) ?? row.cells;
+    for (const cell of row.error ? [] : cells) {
+      const { field, value, literal } = cell;
+      if (destroy(cell)) continue;
+      if (literal === 'boolean' && field.treatment === 'convert')
+        row.error = { column: field.name, cause: 'It must be a string or null.' };
+      gathered.add(cell, number, value, literal === 'number');
+      if (searched.has(field.rule ?? field.name)) characters += value?.length ?? 0;
     }
     yield;
   }
@@ -87,19 +118,22 @@ export function* records(
   const converted = yield* convertColumns(rules, gathered.columns);
 
   for (const [number, { texts, errors }] of converted.entries()) {
-    const { rows, path } = gathered.columns[number];
-    const fail = (index: number, error: FieldError) => {
-      if ('record' in results[rows[index]]) results[rows[index]] = { error };
-    };
-    for (const { index, ...error } of errors) fail(index, error);
+    for (const { index, ...error } of errors) fail(gathered.columns[number].rows[index], error);
     for (let index = 0; index < texts.length; index++) {
       if (index % CELLS_BETWEEN_PAUSES === 0) yield;
-      const text = texts[index];
-      if (typeof text !== 'string') continue;
-      const { holder, key, isNumber } = gathered.origins[number][index];
-      holder[key] = isNumber ? numberOf(text) : text;
-      if (holder[key] === undefined) fail(index, { code: 'invalid_value', detail: INEXACT, path });
+      gathered.origins[number][index].replacement = texts[index] ?? undefined;
     }
+  }
+  for (const [number, row] of rows.entries()) {
+    row.resolved?.writeBack();
+    if (row.error) fail(number, fieldErrorOf(row.error, policy));
+    for (const { holder, key, field, literal, replacement } of row.cells) {
+      if (replacement === undefined) continue;
+      holder[key] = literal === 'number' && replacement !== null ? numberOf(replacement) : replacement;
+      if (holder[key] === undefined)
+        fail(number, { code: 'invalid_value', detail: INEXACT, path: field.name });
+    }
+    if (number % CELLS_BETWEEN_PAUSES === 0 || row.cells.length > CELLS_BETWEEN_PAUSES || row.resolved) yield;
   }
   return { results, failed: results.filter((result) => 'error' in result).length };
 }

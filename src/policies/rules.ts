@@ -9,6 +9,8 @@ import { joinTweaks } from './tweaks.js';
 export type Side = Selector & { readonly tweakField?: string };
 
 export interface Rule {
+  /** As errors name it. */
+  readonly path: string;
   readonly nulls: readonly string[];
   /** How tokens are read, and how they are made. The operation says which of the two there are. */
   readonly from?: Side;
@@ -22,6 +24,7 @@ export interface Rule {
 
 export interface Rules {
   readonly operation: Operation;
+  /** A field with cases has a key for each. */
   readonly byPath: ReadonlyMap<string, Rule>;
   /** The texts that stand for "no value" in a kept tweak field. */
   readonly nulls: readonly string[];
@@ -50,6 +53,7 @@ function ruleOf(field: PolicyField, { operation, tweak: first, toKeyVersion }: C
   const side = { format, spec, otherwise, keyVersion, tweak: joinTweaks(first, tweak), tweakField };
   const moved = operation === 'retokenize' ? { ...side, keyVersion: toKeyVersion ?? keyVersion } : side;
   return {
+    path: field.path,
     nulls: field.nulls,
     format: field.format,
     find: field.definition.find,
@@ -61,7 +65,7 @@ function ruleOf(field: PolicyField, { operation, tweak: first, toKeyVersion }: C
 
 export const rulesOf = (policy: Policy, conversion: Conversion): Rules => ({
   operation: conversion.operation,
-  byPath: new Map(policy.fields.map((field) => [field.path, ruleOf(field, conversion)])),
+  byPath: new Map(policy.fields.map((field) => [field.key, ruleOf(field, conversion)])),
   nulls: policy.nulls,
   only: conversion.only,
 });

@@ -21,16 +21,40 @@ export interface FieldDefinition {
   tweakField?: string;
   /** Texts that stand for "no value" in this field, beside the policy's. */
   nulls?: string[];
+  /** In place of all the rest. It means the same as the list alone. */
+  cases?: FieldCase[];
 }
 
-/** Says once how a kind of record is protected. */
-export interface PolicyDefinition {
-  /** By path, such as `name.given` or `cards[].number`. A string is the name of a format. */
-  fields?: Record<string, string | FieldDefinition>;
+export type Constant = string | number | boolean;
+
+/** How a field is protected in the rows where other fields, which are kept, hold certain values. */
+export interface FieldCase extends Omit<FieldDefinition, 'cases'> {
+  /** By path: a value, or a list of those that it may hold. The last case may leave this out, and take all the rest. */
+  when?: Record<string, Constant | null | (Constant | null)[]>;
+  keep?: true;
+  erase?: true;
+}
+
+/** What a policy says of paths, or of patterns. */
+export interface PolicySections {
+  /** By path, such as `name.given` or `cards[].number`. A string is the name of a format. Of a list of cases, the first that is met counts. */
+  fields?: Record<string, string | FieldDefinition | FieldCase[]>;
   /** Paths that stay in clear, with all that is below them. */
   keep?: string[];
   /** Paths that become null. This cannot be undone. */
   erase?: string[];
+  /** Paths whose text is JSON, or an hstore, that other paths go on into. */
+  json?: string[];
+  /** Paths whose values become a constant. This cannot be undone. */
+  set?: Record<string, Constant>;
+  /** Tables that lose their rows, and lists that lose their entries. This cannot be undone. */
+  empty?: string[];
+}
+
+/** Says once how a kind of record is protected. */
+export interface PolicyDefinition extends PolicySections {
+  /** The same sections, for paths in which `*` stands for any text. A path that is named exactly goes by its name. */
+  patterns?: PolicySections;
   /** Texts that stand for "no value", and stay as they are. */
   nulls?: string[];
   /** What to do with a field that the policy does not name. Default: fail the record. */
@@ -59,14 +83,46 @@ export const fieldSchema = z.strictObject({
   nulls: texts,
 });
 
-export const policySchema = z.strictObject({
-  /** Checked one by one later: zod would drop a field called `__proto__`. */
-  fields: z.preprocess(
-    (given) => given ?? {},
-    z.custom<Record<string, unknown>>(isObject, 'must be an object'),
-  ),
+/** A larger number may have lost digits by the time that it is read. */
+export const constantSchema = z.union([
+  wellFormedString,
+  z.boolean(),
+  z.number().min(-Number.MAX_SAFE_INTEGER).max(Number.MAX_SAFE_INTEGER),
+]);
+
+/** Its entries are checked one by one later: zod would drop a key called `__proto__`. */
+const byPath = z.custom<Record<string, unknown>>(isObject, 'must be an object');
+
+/** YAML reads `1.0` and `01` as the number 1, and a cell is compared as text. */
+const whenValue = z.union([wellFormedString, z.boolean(), z.int(), z.null()]);
+const whenValues = z.union([whenValue, z.array(whenValue).min(1)]);
+
+/** The options of a field pass through, to be checked as those of any other. */
+export const caseSchema = z.looseObject({
+  when: z
+    .custom<NonNullable<FieldCase['when']>>(
+      (given) =>
+        isObject(given) && Object.values(given).every((texts) => whenValues.safeParse(texts).success),
+      'must give each path a text, or a list of texts',
+    )
+    .optional(),
+  keep: z.literal(true).optional(),
+  erase: z.literal(true).optional(),
+});
+
+const sectionsSchema = z.strictObject({
+  fields: z.preprocess((given) => given ?? {}, byPath),
   keep: texts,
   erase: texts,
+  json: texts,
+  set: z.preprocess((given) => given ?? {}, byPath),
+  empty: texts,
+});
+
+export type CheckedSections = z.output<typeof sectionsSchema>;
+
+export const policySchema = sectionsSchema.extend({
+  patterns: sectionsSchema.nullish(),
   nulls: texts,
   unlisted: z.enum(['keep', 'erase']).optional(),
 });

@@ -39,7 +39,9 @@ export interface FileRun extends ReadingOptions {
 
 export interface ColumnSummary {
   readonly name: string;
+  /** It cannot be read back. `verb` says how, if it was not erased to null. For `emptied`, a table's rows are counted. */
   readonly isErased: boolean;
+  readonly verb?: 'set' | 'emptied';
   converted: number;
   /** Empty cells and nulls, left as they were. */
   empty: number;

@@ -1,11 +1,14 @@
 /** The rules and the binder of a run, whether a policy or `--column` says what to do. */
+
 import { SetupError } from '../errors.js';
 import { Binder } from '../policies/bind.js';
+import { binderOf } from '../policies/policy-fields.js';
+import { CellResolver } from '../policies/resolve-cells.js';
 import { type Rule, type Rules, rulesOf } from '../policies/rules.js';
 import type { Field } from '../tables/kind.js';
 import { type FileRun, type NamedColumn, tweakColumnsOf } from './file-run.js';
 
-function ruleOfColumn({ format, toFormat = format, ...versions }: NamedColumn, run: FileRun): Rule {
+function ruleOfColumn({ name, format, toFormat = format, ...versions }: NamedColumn, run: FileRun): Rule {
   const { operation, from = {}, to = {}, nulls = [] } = run;
   const [fromVersion, toVersion] = [
     versions.fromKeyVersion ?? from.keyVersion,
@@ -14,6 +17,7 @@ function ruleOfColumn({ format, toFormat = format, ...versions }: NamedColumn, r
   const read = { format, keyVersion: fromVersion, tweak: from.tweak, tweakField: from.tweakColumn };
   const written = { format: toFormat, keyVersion: toVersion, tweak: to.tweak, tweakField: to.tweakColumn };
   return {
+    path: name,
     nulls,
     from: operation === 'tokenize' ? undefined : read,
     to: operation === 'detokenize' ? undefined : written,
@@ -40,8 +44,11 @@ export function rulesOfRun(run: FileRun): Rules {
   return compiled.get(run) as Rules;
 }
 
+export const resolverOfRun = ({ policy, operation, quoteNumbers }: FileRun, binder: Binder) =>
+  policy?.hasCellRules ? new CellResolver(policy, binder, operation === 'tokenize', quoteNumbers) : undefined;
+
 export function binderOfRun(run: FileRun): Binder {
-  if (run.policy) return Binder.of(run.policy, run.operation);
+  if (run.policy) return binderOf(run.policy, run.operation);
   return new Binder(
     [
       ...run.columns.map(({ name }): Field => ({ name, treatment: 'convert', isRequired: true })),

@@ -97,6 +97,34 @@ export interface Field {
   /** Its format turns a number into a number. */
   readonly takesNumbers?: boolean;
   readonly column?: Column;
+  /** Its name is a pattern, and `stars` are what each `*` stands for here. */
+  readonly isPattern?: boolean;
+  readonly stars?: readonly string[];
+  /** Its text is JSON, which the visitor opens. Where the file has an object or a list here, that is the root. */
+  readonly json?: JsonRoot;
+  /** It lies inside such text. */
+  readonly isInner?: boolean;
+  /** It converts the strings at and below its path, and leaves numbers, true and false. */
+  readonly takesStrings?: boolean;
+  /** Other cells of the row decide what becomes of a cell, and `rule` is the case that they chose. */
+  readonly hasCases?: boolean;
+  readonly rule?: string;
+  /** Though it is converted, a replacement may be null. */
+  readonly mayBeErased?: boolean;
+  /** Every value becomes this. */
+  readonly constant?: string | number | boolean;
+  /** It is erased to an empty list, or its table to no rows. Then it `dropsRows`. */
+  readonly empties?: boolean;
+  readonly dropsRows?: boolean;
+  /** Only a path above it is named. */
+  readonly isCovered?: boolean;
+  /** It is kept because tokenizing left nothing to read back. */
+  readonly destroyedBy?: 'erase' | 'empty' | 'set';
+}
+
+export interface JsonRoot {
+  readonly path: string;
+  readonly field: Field;
 }
 
 export interface BoundField extends Field {
@@ -159,6 +187,10 @@ export interface Row {
   /** A field may have several, as in a list, or none. */
   readonly cells: readonly Cell[];
   error?: RowError;
+  /** It is in a table that is emptied, and is not written. */
+  isDropped?: boolean;
+  /** The visitor's own: the cells with JSON opened and cases chosen, if that makes any difference. */
+  resolved?: { readonly cells: readonly Cell[]; writeBack(): void };
 }
 
 export interface RowError {

@@ -1,5 +1,7 @@
 /** The types of columns, whatever a database or a kind of file calls them. A kind maps its own names to these. */
+
 import { isIP } from 'node:net';
+import { hstorePairs } from './json/hstore.js';
 import {
   clockSeconds,
   hasDigits,
@@ -36,6 +38,8 @@ export interface ColumnType {
   readonly isSized?: boolean;
   /** What can stand for nothing where the column cannot be null. */
   readonly empty?: string;
+  /** Of the class `json`, but spelt as PostgreSQL's keys and values. */
+  readonly isHstore?: boolean;
   /** For a type that holds no token: how to get one that does. */
   readonly advice?: string;
   /** The value that a cell stands for, where the file could have spelt it in other ways. */
@@ -75,6 +79,14 @@ export const jsonType = (name: string): ColumnType => ({
   class: 'json',
   empty: '{}',
   write: where(isJson),
+});
+
+export const hstoreType = (name: string): ColumnType => ({
+  name,
+  class: 'json',
+  isHstore: true,
+  empty: '',
+  write: where((text) => hstorePairs(text) !== undefined),
 });
 
 export function integerType(name: string, bits: number, isSigned = true): ColumnType {

@@ -13,7 +13,14 @@ import { CARD, MASTER_KEY, SSN } from './support.js';
 const onTwoCores = test.skipIf(availableParallelism() < 2);
 const makeLocal = () =>
   new LocalBackend({ formats: { mine: { type: 'ssn' } } }, singleKey(Buffer.from(MASTER_KEY, 'hex')));
-const columnOf = (path, texts) => ({ path, texts, rows: [...texts.keys()], numbers: [], places: [] });
+const columnOf = (path, texts) => ({
+  path,
+  texts,
+  rows: [...texts.keys()],
+  numbers: [],
+  places: [],
+  stars: [],
+});
 const runOf = (format, operation = 'tokenize') => ({ operation, columns: [{ name: 'a', format }] });
 const ONE_SSN = [runOf('ssn'), [columnOf('a', [SSN])]];
 /** JSON turns each gap in a list into null. */

@@ -324,7 +324,8 @@ test('rows move to another key, with their tweak fields and their text', () => {
   };
   const convert = (keyVersion, texts, conversion) => {
     const cells = new CellColumns();
-    for (const [index, path] of ['id', 'ssn', 'note'].entries()) cells.add(undefined, 0, path, texts[index]);
+    for (const [index, path] of ['id', 'ssn', 'note'].entries())
+      cells.add({ field: { name: path } }, 0, texts[index], false);
     return tokenizer
       .run(convertColumns(rulesOf(policyAt(keyVersion), conversion), cells.columns))
       .map((column) => column.texts[0]);

@@ -42,7 +42,20 @@ const recordsSchema = (operation: 'tokenize' | 'detokenize'): FastifySchema => (
 });
 
 const texts = z.array(z.string());
-const field = z.object({ ...fieldSchema.shape, spec: spec.optional(), nulls: texts.optional() });
+const plainField = z.object({ ...fieldSchema.shape, spec: spec.optional(), nulls: texts.optional() });
+const fieldCase = plainField.extend({
+  when: z.record(z.string(), z.array(z.string().nullable())).optional(),
+  keep: z.literal(true).optional(),
+  erase: z.literal(true).optional(),
+});
+const sections = z.object({
+  fields: z.record(z.string(), plainField.extend({ cases: z.array(fieldCase).optional() })),
+  keep: texts,
+  erase: texts,
+  json: texts.optional(),
+  set: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
+  empty: texts.optional(),
+});
 
 const getPolicySchema: FastifySchema = {
   operationId: 'getPolicy',
@@ -55,9 +68,8 @@ const getPolicySchema: FastifySchema = {
     200: z
       .object({
         name: z.string(),
-        fields: z.record(z.string(), field),
-        keep: texts,
-        erase: texts,
+        ...sections.shape,
+        patterns: sections.optional(),
         nulls: texts,
         unlisted: z.enum(['keep', 'erase']).optional(),
       })

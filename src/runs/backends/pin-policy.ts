@@ -1,14 +1,21 @@
 /** Compiles a policy against the formats of a backend, which may be a service. */
+
 import { CroupierError, SetupError } from '../../errors.js';
 import { compileSpec } from '../../formats/spec.js';
+import { casesIn } from '../../policies/fields.js';
 import { Policy } from '../../policies/policy.js';
-import { isObject } from '../../policies/schema.js';
+import { type FieldCase, type FieldDefinition, isObject } from '../../policies/schema.js';
 import type { Backend } from './backend.js';
 
 /** Takes a definition that has not been checked yet. */
 function formatNamesIn(definition: unknown): Set<string> {
-  const fields = isObject(definition) && isObject(definition.fields) ? Object.values(definition.fields) : [];
-  const names = fields.flatMap((field) => (isObject(field) ? [field.format, field.find].flat() : [field]));
+  const sections = isObject(definition) ? [definition, definition.patterns] : [];
+  const names = sections
+    .flatMap((section) =>
+      isObject(section) && isObject(section.fields) ? Object.values(section.fields) : [],
+    )
+    .flatMap((field) => casesIn(field) ?? [field])
+    .flatMap((field) => (isObject(field) ? [field.format, field.find].flat() : [field]));
   return new Set(names.filter((name) => typeof name === 'string'));
 }
 
@@ -37,8 +44,11 @@ export async function withKeyVersions(
   version: number | undefined,
   backend: Backend,
 ): Promise<Policy> {
-  const fields = [];
-  for (const { path, definition } of policy.fields) {
+  async function pinned<Definition extends FieldCase>(
+    path: string,
+    definition: Definition,
+  ): Promise<Definition> {
+    if (definition.keep || definition.erase) return definition;
     const defaults = new Set<number>();
     for (const name of definition.find ?? [definition.format]) {
       defaults.add(name === undefined ? 1 : (await backend.describe(name)).keyVersion);
@@ -50,7 +60,22 @@ export async function withKeyVersions(
         `The formats that field "${path}" finds have different key versions. Give it a keyVersion.`,
       );
     }
-    fields.push([path, { ...definition, keyVersion }]);
+    return { ...definition, keyVersion };
   }
-  return compilePolicy({ ...policy.definition, fields: Object.fromEntries(fields) }, backend, 'The policy');
+  async function pinnedFields(fields: Record<string, FieldDefinition>) {
+    const entries = [];
+    for (const [path, { cases, ...field }] of Object.entries(fields))
+      entries.push([
+        path,
+        cases ? await Promise.all(cases.map((one) => pinned(path, one))) : await pinned(path, field),
+      ]);
+    return Object.fromEntries(entries);
+  }
+  const { fields, patterns } = policy.definition;
+  const definition = {
+    ...policy.definition,
+    fields: await pinnedFields(fields),
+    patterns: patterns && { ...patterns, fields: await pinnedFields(patterns.fields) },
+  };
+  return compilePolicy(definition, backend, 'The policy');
 }

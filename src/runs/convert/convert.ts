@@ -1,11 +1,18 @@
 import { SetupError } from '../../errors.js';
 import { ConstraintCheck } from '../../policies/constraints.js';
 import { describeRowError } from '../../tables/errors.js';
-import type { Column, FileKind, Row, Streams, Visitor } from '../../tables/kind.js';
+import {
+  type Column,
+  type FileKind,
+  isChanged,
+  type Row,
+  type Streams,
+  type Visitor,
+} from '../../tables/kind.js';
 import type { Backend } from '../backends/backend.js';
 import { isNullWord } from '../cell-guards.js';
 import type { ColumnSummary, FileRun, Summary } from '../file-run.js';
-import { binderOfRun, rulesOfRun } from '../run-rules.js';
+import { binderOfRun, resolverOfRun, rulesOfRun } from '../run-rules.js';
 import { CellReplacer } from './replace-cells.js';
 import { NumberCheck, NumberTally } from './saved-numbers.js';
 import { schemesOf } from './token-schemes.js';
@@ -29,15 +36,16 @@ export async function convert(
 ): Promise<Summary> {
   const rules = rulesOfRun(run);
   const binder = binderOfRun(run);
-  const replacer = new CellReplacer(run, backend);
+  const replacer = new CellReplacer(run, backend, resolverOfRun(run, binder));
   const constraints = new ConstraintCheck(kind.hasForeignKeys ? await schemesOf(rules, backend) : undefined);
   const tallies = new Map<string, ColumnSummary>();
-  for (const field of binder.named) {
-    const { name, treatment } = field;
+  for (const field of binder.all) {
+    const { name, treatment, constant, empties } = field;
     if (treatment !== 'convert' && treatment !== 'erase') continue;
     tallies.set(name, {
       name,
-      isErased: treatment === 'erase',
+      isErased: treatment === 'erase' || constant !== undefined,
+      verb: empties ? 'emptied' : constant === undefined ? undefined : 'set',
       converted: 0,
       empty: 0,
       unchanged: 0,
@@ -57,9 +65,13 @@ export async function convert(
   const check = run.numbers && new NumberCheck(run.numbers);
   let written = watcher.wantsNumbers ? new NumberTally('output') : undefined;
 
-  function count({ isData, cells }: Row): void {
+  function count({ isData, isDropped, cells, resolved }: Row): void {
+    if (isDropped) {
+      (tallies.get(cells[0].field.name) as ColumnSummary).converted++;
+      return;
+    }
     if (isData) summary.rows++;
-    for (const { field, value, replacement } of cells) {
+    for (const { field, value, replacement } of resolved?.cells ?? cells) {
       const tally = tallies.get(field.name);
       if (!tally) continue;
       if (replacement === undefined) tally.empty++;
@@ -112,15 +124,22 @@ export async function convert(
   };
 
   const layout = await kind.pass(streams, visitor, run);
-  for (const field of binder.named) {
+  for (const field of binder.all) {
     const tally = tallies.get(field.name);
     if (!tally) continue;
     tally.keyVersion = replacer.keyVersions.get(field.name);
-    tally.absent = layout.absences?.get(field);
+    tally.absent = field.isInner ? undefined : layout.absences?.get(field);
   }
   summary.warnings.push(...(check?.finish() ?? []));
   summary.numbers = written?.record;
-  const unfound = binder.unmet.filter(({ treatment }) => treatment === 'convert');
+  const unfound = binder.unmet.filter(
+    ({ treatment, isInner, isPattern }) => treatment === 'convert' && !isInner && !isPattern,
+  );
+  const inner = binder.unmet.filter((field) => (field.isInner || field.isPattern) && isChanged(field));
+  if (run.operation === 'tokenize' && inner.length > 0)
+    summary.warnings.push(
+      `Nothing in the file has these paths. Check their spelling: ${inner.map(({ name }) => name).join(', ')}.`,
+    );
   if (binder.hasUnlisted && summary.rows > 0) summary.unfound = unfound.map(({ name }) => name);
   if (visitor.writesTokens) summary.warnings.push(...constraints.warnings.sentences);
   summary.type = layout.guessed?.type ?? kind.type;

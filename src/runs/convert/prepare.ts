@@ -48,9 +48,9 @@ async function wouldLeave(run: FileRun, found: Manifest, backend: Backend): Prom
 
 /** What is erased cannot be read back, and the input may be its only copy. */
 function refuseErasing({ policy }: FileRun): void {
-  if (!(policy?.definition.erase?.length || policy?.unlisted === 'erase')) return;
+  if (!policy?.destroys) return;
   throw new SetupError(
-    'The policy erases columns, which cannot be read back, so the input was left as it is. Give --output another name.',
+    'The policy erases, sets or empties columns, which cannot be read back, so the input was left as it is. Give --output another name.',
   );
 }
 

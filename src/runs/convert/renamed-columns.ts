@@ -49,9 +49,14 @@ export async function allowForRenamed(
   }
   // A tweak is spelt by its field's format, which a manifest no longer has once that field is in clear.
   const losesTweak = run.policy?.fields.some(({ path, definition: { tweakField } }) => {
-    const tweak = tweakField === undefined ? undefined : run.policy?.named(tweakField);
-    return unread.includes(path) && typeof tweak === 'object' && !unread.includes(tweak.path);
+    const tweak = tweakField === undefined ? undefined : run.policy?.field(tweakField);
+    return unread.includes(path) && tweak !== undefined && !unread.includes(tweak.path);
   });
+  if (manifest && (run.policy?.hasCellRules || run.policy?.definition.patterns)) {
+    throw new SetupError(
+      `${finding} A renamed column could not be read later by itself. Give it its old name first.`,
+    );
+  }
   if (manifest && losesTweak) {
     throw new SetupError(
       `${finding} A renamed column could not be read later, as its tweak would be in clear by then. Give it its old name first.`,

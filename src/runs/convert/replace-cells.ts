@@ -1,7 +1,9 @@
 /** Has a backend convert the cells of a table's rows, and sees that no column ends up under two keys. */
+
 import { CroupierError, type ErrorCode, SetupError } from '../../errors.js';
 import type { CellColumn } from '../../policies/cell-columns.js';
 import type { ConvertedColumn, FieldError } from '../../policies/open-column.js';
+import type { CellResolver } from '../../policies/resolve-cells.js';
 import type { Rule } from '../../policies/rules.js';
 import type { Row } from '../../tables/kind.js';
 import { type Backend, type FormatFacts, VALUE_CODES } from '../backends/backend.js';
@@ -22,13 +24,19 @@ export class CellReplacer {
   constructor(
     private run: FileRun,
     private readonly backend: Backend,
+    private readonly resolver: CellResolver | undefined,
   ) {}
 
   /** Gives each cell to be converted that has a value its replacement, or else its row an error. */
   async replace(rows: readonly Row[]): Promise<void> {
-    const { columns, origins } = gatherCells(rows, this.run, (row, _, error, guilty) => {
-      row.error ??= { column: guilty.field.name, ...error };
-    });
+    const { columns, origins } = gatherCells(
+      rows,
+      this.run,
+      (row, _, error, guilty) => {
+        row.error ??= { column: guilty.field.name, ...error };
+      },
+      this.resolver,
+    );
     const converted = await this.#convert(columns);
     for (const [number, { texts, errors, keyVersions }] of converted.entries()) {
       const column = columns[number];
@@ -37,7 +45,7 @@ export class CellReplacer {
       for (const error of errors) {
         await this.#refuseIfFatal(error, rule);
         const row = rows[column.rows[error.index]];
-        const text = error.path === column.path ? (column.texts[error.index] as string) : '';
+        const text = error.path === rule.path ? (column.texts[error.index] as string) : '';
         const spec = rule.format?.spec ?? (await this.#describe((rule.from ?? rule.to)?.format))?.spec;
         row.error ??= { column: error.path, ...explained(error, text, spec, this.run) };
       }
@@ -47,9 +55,10 @@ export class CellReplacer {
         if (typeof text !== 'string') continue;
         const result = padded(text, cell.value as string, this.run);
         if (typeof result === 'string') cell.replacement = result;
-        else rows[column.rows[index]].error ??= { column: column.path, ...result };
+        else rows[column.rows[index]].error ??= { column: rule.path, ...result };
       }
     }
+    if (this.resolver) for (const row of rows) row.resolved?.writeBack();
   }
 
   /** A service of release 1.0.0 cannot say which key is its primary, so the first answer settles that. */
@@ -63,11 +72,11 @@ export class CellReplacer {
     return another === undefined ? converted : this.backend.convertColumns(this.run, columns);
   }
 
-  #noteKeyVersions(path: string, versions: readonly number[], { wanted }: Rule): void {
+  #noteKeyVersions(key: string, versions: readonly number[], { path, wanted }: Rule): void {
     for (const version of versions) {
-      if (!this.keyVersions.has(path)) this.keyVersions.set(path, version);
+      if (!this.keyVersions.has(key)) this.keyVersions.set(key, version);
       // The formats that free text is searched for may each have their own.
-      if (version === this.keyVersions.get(path) || wanted) continue;
+      if (version === this.keyVersions.get(key) || wanted) continue;
       throw new SetupError(
         `Column "${path}": the format's key version changed during the run. Run it again.`,
       );

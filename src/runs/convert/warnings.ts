@@ -12,10 +12,7 @@ function warningOnErasing({ operation, policy }: FileRun, { columns, rows }: Sum
 
 function reasonForNothing({ policy }: FileRun, { columns, rejected }: Summary): string {
   if (rejected > 0) return 'every row that has a value was rejected';
-  const wasSearched = columns.some(({ name, unchanged }) => {
-    const rule = policy?.named(name);
-    return unchanged > 0 && typeof rule === 'object' && rule.wanted !== undefined;
-  });
+  const wasSearched = columns.some(({ name, unchanged }) => unchanged > 0 && policy?.field(name)?.wanted);
   return wasSearched
     ? 'the text was searched, and nothing that `find` lists was found'
     : 'no chosen cell has a value';

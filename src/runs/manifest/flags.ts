@@ -22,10 +22,18 @@ export const follows = (run: FileRun, { columns }: RunSettings) =>
 async function columnsOf(settings: RunSettings, backend: Backend, path: string) {
   const { columns = [], tweak, nulls } = settings;
   if (!settings.policy) return columns.map((column) => ({ ...column, tweak, nulls }));
-  const { fields } = await compilePolicy(settings.policy, backend, `The policy in ${path}`);
-  return fields.map(({ path: name, definition, nulls }) => ({
+  const policy = await compilePolicy(settings.policy, backend, `The policy in ${path}`);
+  const isPlain = (name: string) =>
+    policy.field(name) &&
+    !policy.entries.get(name)?.isPattern &&
+    !policy.holdsJson(name) &&
+    !policy.isInsideJson(name);
+  return policy.fields.map(({ path: name, definition, nulls }) => ({
     name,
-    format: definition.tweakField === undefined && !definition.otherwise ? definition.format : undefined,
+    format:
+      isPlain(name) && definition.tweakField === undefined && !definition.otherwise
+        ? definition.format
+        : undefined,
     keyVersion: definition.keyVersion ?? 1,
     tweak: joinTweaks(tweak, definition.tweak),
     nulls: nullsOf(nulls),

@@ -4,7 +4,7 @@ import { isObject, type PolicyDefinition } from '../../policies/schema.js';
 import { readingSchema } from '../../tables/reading.js';
 import { columnNumbersSchema } from './numbers.js';
 
-/** Version 2 adds `numbers` and `partlyRead`. */
+/** Version 2 adds `numbers`, `partlyRead`, and what a policy has gained since version 1. */
 export const MANIFEST_VERSION = 2;
 
 const keyVersion = z.int().min(1);
@@ -70,8 +70,10 @@ export type Manifest = z.output<typeof manifestSchema>;
 
 /** The lowest version that holds it, so that older releases open what they can, and ask for an upgrade otherwise. */
 export function versionFor(manifest: Omit<Manifest, 'croupierManifest'>): Manifest['croupierManifest'] {
-  const hasNumbers = [manifest, ...(manifest.earlier ?? [])].some(({ numbers }) => numbers !== undefined);
-  return hasNumbers || manifest.partlyRead ? 2 : 1;
+  const isNew = ({ numbers, policy: { json, set, empty, patterns, fields = {} } = {} }: RunSettings) =>
+    [numbers, json, set, empty, patterns].some(Boolean) ||
+    Object.values(fields).some((field) => isObject(field) && ('cases' in field || field.finder === 2));
+  return manifest.partlyRead || [manifest, ...(manifest.earlier ?? [])].some(isNew) ? 2 : 1;
 }
 
 export function settingsIn(manifest: Manifest): RunSettings {

@@ -54,6 +54,7 @@ export function passText(
       let refused = isFirst ? marks.input + table.head : '';
       isFirst = false;
       for (const row of rows) {
+        if (row.isDropped) continue;
         const text = rewrite(row, table);
         if (row.error) refused += table.place?.(row.text, row, 'rejects') ?? row.text;
         else written += table.place?.(text, row, 'output') ?? text;
@@ -66,7 +67,7 @@ export function passText(
       rowCount += rows.length;
       held.push(encoding.encode(written));
       heldBytes += held[held.length - 1].length;
-      const unseen = table.unseenField?.();
+      const unseen = visitor.missing()[0]?.name;
       if (output.isAtomic || unseen === undefined) {
         for (const bytes of held.splice(0)) await output.write(bytes);
       } else if (heldBytes > MAX_HELD_BYTES) {
@@ -79,7 +80,7 @@ export function passText(
 
     const tail = table.finish?.();
     if (tail) await rejects?.write(encoding.restore(tail));
-    const unseen = table.unseenField?.();
+    const unseen = visitor.missing()[0]?.name;
     if (unseen !== undefined) throw new SetupError(`No line has the path "${unseen}". Check the spelling.`);
     for (const bytes of held) await output?.write(bytes);
     return layout();

@@ -26,8 +26,6 @@ export interface TextTable extends FileLayout {
   spell(replacement: string | null, cell: TextCell, row: TextRow): string | RowError;
   /** Fits a row's text to what has gone before it in the same file, as with the commas of an array. */
   place?(text: string, row: TextRow, file: 'output' | 'rejects'): string;
-  /** A required field that no row has had so far. */
-  unseenField?(): string | undefined;
   /** Called after the last row. It throws if the file is cut short, and returns what ends the rejects. */
   finish?(): string;
 }

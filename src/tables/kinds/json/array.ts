@@ -1,10 +1,10 @@
 import { lineError } from '../../errors.js';
+import { isObjectOrArray } from '../../json/syntax.js';
 import type { Visitor } from '../../kind.js';
 import type { ReadingOptions } from '../../reading.js';
 import { countLineEnds } from '../../text/lines.js';
 import type { TextSource } from '../../text/text-source.js';
 import { badRow, copiedRow, type TextRow } from '../../text/text-table.js';
-import { isObjectOrArray } from './syntax.js';
 import { JsonTable } from './table.js';
 
 const GAP = /[ \t\r\n]*(,?)[ \t\r\n]*/y;

@@ -1,6 +1,6 @@
+import { isObjectOrArray } from '../../json/syntax.js';
 import { endOfLine } from '../../text/lines.js';
 import { badRow, copiedRow, type TextRow } from '../../text/text-table.js';
-import { isObjectOrArray } from './syntax.js';
 import { JsonTable } from './table.js';
 
 const NOT_JSON = 'The line is not one whole JSON object. For JSON that spreads over lines, give --type json.';

@@ -1,7 +1,7 @@
+import { isObjectOrArray } from '../../json/syntax.js';
 import { passText } from '../../text/pass-text.js';
 import { JsonArray } from './array.js';
 import { JsonLines } from './lines.js';
-import { isObjectOrArray } from './syntax.js';
 
 /** Much that is called .json has a row on each line, and a broken line there need not stop the run. */
 function hasRowsOnLines(start: string): boolean {

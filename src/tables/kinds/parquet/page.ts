@@ -52,8 +52,10 @@ export class Page {
     for (const [index, { field, replacement }] of this.#cells.entries()) {
       if (field.treatment === 'erase') this.#values[index] = column.field.empty ?? '';
       if (field.treatment !== 'convert' || replacement === undefined) continue;
-      const fits = replacement !== null && column.type.write?.(replacement, replacement) !== undefined;
-      const stored = fits ? column.type.storedOf(replacement) : undefined;
+      // A page keeps its nulls where they are, so a case that erases leaves an empty value.
+      const text = replacement ?? column.type.empty;
+      const fits = text !== undefined && column.type.write?.(text, text) !== undefined;
+      const stored = fits ? column.type.storedOf(text) : undefined;
       if (stored !== undefined) this.#values[index] = stored;
       else this.#rows[index].error ??= { column: field.name, cause: unfitCause(column.type) };
     }

@@ -53,9 +53,11 @@ export class Block {
   }
 
   spell(replacement: string | null, { field, stored, place }: DumpCell): string | RowError {
-    if (replacement === null) return field.empty ?? NULL;
+    if (replacement === null) return place ? 'NULL' : (field.empty ?? NULL);
     const { type = ANY_TEXT } = field.column;
-    const result = replacement.includes('\0') ? undefined : type.write?.(replacement, stored);
+    // Only a constant gets here without a check, and the server is left to read it.
+    const { write = String } = type;
+    const result = replacement.includes('\0') ? undefined : write(replacement, stored);
     if (result === undefined) return { cause: unfitCause(type) };
     return (
       this.encoding.writeCell(escapeCell(place ? quoteElement(result) : result)) ?? {

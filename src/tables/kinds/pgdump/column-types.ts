@@ -8,6 +8,7 @@ const TYPES = new Map<string, (name: string, ...sizes: number[]) => types.Column
   ['char', types.paddedTextType],
   ['json', types.jsonType],
   ['jsonb', types.jsonType],
+  ['hstore', types.hstoreType],
   ['smallint', (name) => types.integerType(name, 16)],
   ['integer', (name) => types.integerType(name, 32)],
   ['bigint', (name) => types.integerType(name, 64)],

@@ -40,7 +40,7 @@ export class Columns {
       .find(({ name }) => outerPaths(foldPath(name)).at(-1) === foldPath(table));
     if (lacking && this.schema.tables.has(table)) throw missingColumn(lacking.name);
     for (const [index, field] of fields.entries()) {
-      if (!isChanged(field) || !this.#isPartitionKey(table, names[index], 1)) continue;
+      if (!isChanged(field) || field.dropsRows || !this.#isPartitionKey(table, names[index], 1)) continue;
       throw columnError(
         field.column,
         'decides which partition a row is in, and the rows would no longer belong in theirs. ' +

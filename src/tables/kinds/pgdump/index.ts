@@ -5,10 +5,10 @@ import { passText } from '../../text/pass-text.js';
 import { clientEncodingOf, withClientEncoding } from './client-encoding.js';
 
 const RAISE = "DO $$BEGIN RAISE EXCEPTION 'Croupier stopped, so this dump is incomplete.'; END$$;\n";
-/** Within a COPY, the first line is a broken end marker that fails the block. Elsewhere it is a comment. */
+/** Within a COPY, the first line has a broken end marker that fails the block. Elsewhere it raises the error at once. */
 const failure = {
   atStart: RAISE,
-  inAnyPlace: `-- Croupier stopped here, so this dump is incomplete. \\.!\n\\.\n${RAISE}`,
+  inAnyPlace: `${RAISE.trimEnd()} -- \\.!\n\\.\n${RAISE}`,
 };
 
 export const pgdump: FileKind = {

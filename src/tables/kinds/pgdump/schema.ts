@@ -111,7 +111,7 @@ export class Schema {
       .replace(/^character\b/, 'char')
       .replace(/^timestamp(\(\d\))? with time zone/, 'timestamptz$1')
       .replace(/ without time zone$/, '')
-      .replace(/^[^.]*\.citext$/, 'citext');
+      .replace(/^[^.]*\.(citext|hstore)$/, '$1');
     const column = {
       type: domain?.type ?? type,
       isArray: name !== spelt || domain?.isArray === true,

@@ -66,15 +66,11 @@ export class DumpTable implements TextTable {
     return file === 'output' ? text : this.#rejects.before((row as DumpRow).block) + text;
   }
 
-  unseenField(): string | undefined {
-    return this.visitor.missing()[0]?.name;
-  }
-
   finish(): string {
     if (this.#block || this.#openDumps > 0) throw new SetupError(CUT_SHORT);
     this.#columns.end();
-    const unseen = this.unseenField();
-    if (unseen !== undefined) throw missingColumn(unseen);
+    const [missing] = this.visitor.missing();
+    if (missing) throw missingColumn(missing.name);
     return this.#rejects.end();
   }
 

@@ -1,10 +1,10 @@
 /** Finds where the wanted values lie in a row of JSON. Parsing and writing it again would change numbers. */
-import { SetupError } from '../../../errors.js';
-import { unlistedRowError } from '../../errors.js';
-import type { Field, RowError, Visitor } from '../../kind.js';
-import { foldPath, withoutRoot } from '../../names.js';
-import type { Encoding } from '../../text/encoding.js';
-import { badRow, type TextCell, type TextRow } from '../../text/text-table.js';
+import { SetupError } from '../../errors.js';
+import { unlistedRowError } from '../errors.js';
+import type { Field, JsonRoot, RowError, Visitor } from '../kind.js';
+import { foldPath, withoutRoot } from '../names.js';
+import type { Encoding } from '../text/encoding.js';
+import { badRow, type TextCell, type TextRow } from '../text/text-table.js';
 import { endOfString, endOfValue, nextMember, skipSpace } from './syntax.js';
 
 const MAX_DEPTH = 64;
@@ -17,9 +17,15 @@ interface Step {
   readonly field: Field;
   keys?: Map<string, Step>;
   element?: Step;
+  /** For a path that is listed as JSON text, where the file has the JSON itself. */
+  parsed?: Step;
 }
 
 const ROOT: Field = { name: '', treatment: 'refuse', hasInner: true };
+
+/** Whether the field stands for one key, and not for all that a pattern or a path above them reaches. */
+const isOnePlace = ({ name, hasInner, treatment, takesStrings }: Field) =>
+  name !== '' && !takesStrings && (hasInner || treatment === 'convert' || treatment === 'read');
 
 /** `--column` has always refused these. A policy may name a path below another. */
 function checkPaths(named: readonly Field[]): void {
@@ -38,7 +44,7 @@ function checkPaths(named: readonly Field[]): void {
 }
 
 export class CellFinder {
-  #root: Step = { path: '', field: ROOT };
+  readonly #roots = new Map<string, Step>();
   #cachedKeys = 0;
   #rows = 0;
   /** For each named field, the rows that have it, if only with a null or an empty array. */
@@ -48,29 +54,36 @@ export class CellFinder {
   #error: RowError | undefined;
 
   constructor(
-    private readonly visitor: Visitor,
-    private readonly encoding: Encoding,
+    private readonly visitor: Pick<Visitor, 'named' | 'fieldAt'>,
+    private readonly encoding: Pick<Encoding, 'readCell' | 'readLoosely'>,
   ) {
     checkPaths(visitor.named);
     this.#meetings = new Map(visitor.named.map((field) => [field, { count: 0, lastRow: 0 }]));
-  }
-
-  hasMet(field: Field): boolean {
-    return this.#meetings.get(field)?.count !== 0;
   }
 
   absences(): Map<Field, number> {
     return new Map([...this.#meetings].map(([field, { count }]) => [field, this.#rows - count]));
   }
 
-  /** From `start` on, `text` must be a valid JSON object or array. */
-  rowOf(line: number, text: string, start: number): TextRow {
-    if (this.#cachedKeys > MAX_CACHED_KEYS) [this.#root, this.#cachedKeys] = [{ path: '', field: ROOT }, 0];
+  /** From `start` on, `text` must be valid JSON. It is a row of a file, or else the cell at `root` and `place`. */
+  rowOf(
+    line: number,
+    text: string,
+    start: number,
+    root: JsonRoot = { path: '', field: ROOT },
+    place?: readonly number[],
+  ): TextRow {
+    if (this.#cachedKeys > MAX_CACHED_KEYS || this.#roots.size > MAX_CACHED_KEYS) {
+      this.#roots.clear();
+      this.#cachedKeys = 0;
+    }
+    const step = this.#roots.get(root.path) ?? { ...root };
+    this.#roots.set(root.path, step);
     this.#rows++;
     this.#text = text;
     this.#cells = [];
     this.#error = undefined;
-    this.#visit(skipSpace(text, start), this.#root, undefined, 0);
+    this.#visit(skipSpace(text, start), step, place, 0);
     if (this.#error) return badRow(line, text, this.#error);
     return { line, text, isData: true, cells: this.#cells, error: undefined };
   }
@@ -88,6 +101,10 @@ export class CellFinder {
       meeting.lastRow = this.#rows;
     }
     if (depth > MAX_DEPTH) return this.#refuseAt(start, step, `It is nested more than ${MAX_DEPTH} deep.`);
+    if (field.json && text[start] !== '"') {
+      step.parsed ??= { path: step.path, field: field.json.field };
+      return this.#visit(start, step.parsed, place, depth);
+    }
 
     const isErasedWhole = treatment === 'erase' && !hasInner;
     if (text[start] === '[' && !isErasedWhole) return this.#visitArray(start, step, place, depth);
@@ -97,10 +114,12 @@ export class CellFinder {
     }
     const end = endOfValue(text, start);
     const raw = text.slice(start, end);
+    if (field.takesStrings && raw[0] !== '"') return end;
     if (treatment !== 'refuse' && treatment !== 'keep')
       this.#cells.push(this.#cellOf(raw, field, start, place));
     else if (treatment === 'refuse' && field !== ROOT && !NO_VALUE.includes(raw)) {
       // It could be the value itself, or JSON in a string.
+      if (field.name === '') return this.#refuse(start, unlistedRowError([step.path]));
       this.#refuseAt(start, step, 'The path meets a plain value where it needs an object.');
     } else if (field === ROOT && !NO_VALUE.includes(raw)) {
       this.#refuse(start, { cause: 'The array has a plain value where it needs an object.' });
@@ -145,8 +164,7 @@ export class CellFinder {
           inner,
           'A key on this path occurs twice in one object, perhaps in another case.',
         );
-      } else if (field.hasInner || field.treatment === 'convert' || field.treatment === 'read')
-        met.add(field);
+      } else if (isOnePlace(field)) met.add(field);
       at = nextMember(text, this.#visit(valueStart, inner, place, depth + 1));
     }
     return at + 1;

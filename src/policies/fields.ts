@@ -1,0 +1,108 @@
+/** Checks one entry under a policy's `fields`, and compiles its formats. */
+import { CroupierError } from '../errors.js';
+import { type FormatLookup, type Wanted, wantedOf } from '../finder/kinds.js';
+import { type CompiledSpec, compileSpec } from '../formats/spec.js';
+import { describeFailure } from '../validation.js';
+import { nullsOf } from './nulls.js';
+import { caseSchema, type FieldCase, type FieldDefinition, fieldSchema, isObject } from './schema.js';
+
+export interface PolicyField {
+  readonly path: string;
+  /** Tells the cases of one path apart. Without cases, it is the path. */
+  readonly key: string;
+  readonly definition: FieldDefinition;
+  /** Its own and the policy's. */
+  readonly nulls: readonly string[];
+  /** A field has a `format` for its whole value, or else `wanted` for what is found in it. */
+  readonly format?: CompiledSpec;
+  readonly wanted?: Wanted;
+}
+
+export interface Case {
+  /** For each path, the texts that it may hold. Null stands for no value. */
+  readonly when: readonly (readonly [path: string, texts: readonly (string | null)[]])[];
+  readonly treatment: PolicyField | 'keep' | 'erase';
+}
+
+export interface CompiledField {
+  readonly definition: FieldDefinition;
+  /** One for a plain field. */
+  readonly fields: readonly PolicyField[];
+  readonly cases?: readonly Case[];
+}
+
+export const mistake = (cause: string) => new CroupierError('invalid_request', cause);
+
+function errorIn({ format, spec, find, finder, keepWords, otherwise, tweak, tweakField }: FieldDefinition) {
+  if ([format, spec, find].filter((given) => given !== undefined).length !== 1)
+    return 'Give one of format, spec and find.';
+  if (tweak !== undefined && tweakField !== undefined) return 'Give tweak or tweakField, not both.';
+  if (find && otherwise) return 'otherwise does not go with find.';
+  if (keepWords && !find) return 'keepWords goes only with find.';
+  return finder && !find ? 'finder goes only with find.' : undefined;
+}
+
+function compileFormat(given: unknown, shared: readonly string[], formatOf: FormatLookup) {
+  if (typeof given !== 'string' && !isObject(given))
+    throw mistake('Give the name of a format, an object, or a list of cases.');
+  const checked = fieldSchema.safeParse(typeof given === 'string' ? { format: given } : given);
+  if (!checked.success) throw mistake(describeFailure(checked.error, 'It', true));
+  const { nulls: own, ...chosen } = checked.data;
+  const error = errorIn(chosen);
+  if (error) throw mistake(error);
+
+  const definition = { ...chosen, ...(own.length > 0 && { nulls: own }) };
+  const nulls = nullsOf([...shared, ...own]);
+  if (chosen.find) {
+    const wanted = wantedOf(chosen.find, formatOf, chosen);
+    return { definition: { ...definition, finder: chosen.finder ?? 1 }, nulls, wanted };
+  }
+  const format = chosen.format === undefined ? compileSpec(chosen.spec, true) : formatOf(chosen.format);
+  if (chosen.otherwise && format.codec.refusesOtherwise) throw mistake('Its format takes no otherwise.');
+  return { definition, nulls, format };
+}
+
+/** The cases of a field that has not been checked yet, in either spelling. */
+export function casesIn(given: unknown): unknown[] | undefined {
+  const cases = isObject(given) && Object.keys(given).length === 1 ? given.cases : given;
+  return Array.isArray(cases) ? cases : undefined;
+}
+
+export function compileField(
+  path: string,
+  given: unknown,
+  shared: readonly string[],
+  formatOf: FormatLookup,
+): CompiledField {
+  const list = casesIn(given);
+  if (!list) {
+    const field = { path, key: path, ...compileFormat(given, shared, formatOf) };
+    return { definition: field.definition, fields: [field] };
+  }
+  if (list.length === 0) throw mistake('Give at least one case.');
+  const written: FieldCase[] = [];
+  const cases = list.map((one, index): Case => {
+    const checked = caseSchema.safeParse(typeof one === 'string' ? { format: one } : one);
+    if (!checked.success) throw mistake(`Case ${index + 1}: ${describeFailure(checked.error, 'It', true)}`);
+    const { when = {}, keep, erase, ...rest } = checked.data;
+    const tests = Object.entries(when).map(
+      ([source, texts]) =>
+        [source, [texts].flat().map((text) => (text === null ? null : String(text)))] as const,
+    );
+    if (tests.length === 0 && index < list.length - 1) throw mistake('Only the last case may lack when.');
+    if ((keep || erase) && ((keep && erase) || Object.keys(rest).length > 0))
+      throw mistake('A case with keep or erase takes nothing else but when.');
+    // No path has a NUL, or two could have one key.
+    const field =
+      keep || erase
+        ? undefined
+        : { path, key: `${path}\0${index}`, ...compileFormat(rest, shared, formatOf) };
+    written.push({
+      ...(tests.length > 0 && { when: Object.fromEntries(tests) }),
+      ...(field?.definition ?? (keep ? { keep } : { erase })),
+    });
+    return { when: tests, treatment: field ?? (keep ? 'keep' : 'erase') };
+  });
+  const fields = cases.flatMap(({ treatment }) => (typeof treatment === 'string' ? [] : treatment));
+  return { definition: { cases: written }, fields, cases };
+}
