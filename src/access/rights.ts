@@ -58,7 +58,7 @@ function flawInMove(from: NamedFormat, to: NamedFormat): string | undefined {
     return `the client could respell a token to choose what "${to.name}" keeps in clear`;
   if (to.codec.drawsFromTweak && from !== to)
     return `one known value would give away every value that is moved to "${to.name}"`;
-  if (from.codec.drawsFromTweak && from !== to)
+  if (from.codec.errorsShowDraw || (from.codec.drawsFromTweak && from !== to))
     return `the client could move made-up tokens to find a tweak's shift, and so all its values`;
   return undefined;
 }

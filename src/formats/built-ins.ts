@@ -30,6 +30,7 @@ export const YIELDING_BUILT_INS: Readonly<Record<string, FormatSpec>> = {
   timestamp: { type: 'timestamp' },
   'date-year': { type: 'timestamp', keep: 'year' },
   'date-shift': { type: 'timestamp', shiftDays: 365 },
+  'date-shift-back': { type: 'timestamp', shiftBackDays: 365 },
   number: { type: 'number' },
   'br-cpf': { type: 'id', scheme: 'br-cpf' },
   'br-cnpj': { type: 'id', scheme: 'br-cnpj' },

@@ -81,6 +81,8 @@ export interface Format {
    * enciphered in both directions, and whoever knows one value and its token can read the tweak's other tokens.
    */
   readonly drawsFromTweak?: boolean;
+  /** Which made-up tokens fail to detokenize depends on that secret, so even a change of key can show it. */
+  readonly errorsShowDraw?: boolean;
   /** The one spelling of a value's meaning, for where it serves as a tweak. Frozen. Without this, the value itself. */
   canonical?(value: string): string;
 }

@@ -30,6 +30,7 @@ const options = z.strictObject({
   max: bound.default(DEFAULT_MAX),
   keep: z.literal('year').optional(),
   shiftDays: z.int().min(1).optional(),
+  shiftBackDays: z.int().min(2).optional(),
   layout: wellFormedString.max(64).optional(),
   ...commonOptions,
 });
@@ -38,12 +39,19 @@ type TimestampSpec = z.output<typeof options>;
 const dayAt = (date: string) => (readIso(date) as Moment).instant / SECONDS_A_DAY;
 const yearAt = (date: string) => Number(date.slice(0, 4));
 
-function flawIn({ min, max, keep, shiftDays, layout, minDomain }: TimestampSpec): string | undefined {
+function flawIn(spec: TimestampSpec): string | undefined {
+  const { min, max, keep, shiftDays, shiftBackDays, layout, minDomain } = spec;
   if (min >= max) return 'needs a min before its max';
   if (shiftDays !== undefined) {
     if (keep) return 'cannot have both keep and shiftDays';
     if (shiftDays > dayAt(max) - dayAt(min)) return 'needs a range that is longer than its shiftDays';
     if (2 * shiftDays < minDomain) return 'has fewer shifts, at twice its shiftDays, than its minDomain';
+  }
+  if (shiftBackDays !== undefined) {
+    if (keep || shiftDays) return 'cannot have shiftBackDays beside keep or shiftDays';
+    if (shiftBackDays > dayAt(max) - dayAt(min)) return 'needs a range that is longer than its shiftBackDays';
+    if (shiftBackDays < minDomain) return 'has fewer shiftBackDays than its minDomain';
+    if (layout !== undefined && !hasDate(layout)) return 'needs a date in its layout to have shiftBackDays';
   }
   if (layout === undefined) return undefined;
   const flaw = flawInLayout(layout);
@@ -131,10 +139,36 @@ function shifted({ instant, write }: Moment, range: Range, most: number, directi
   };
 }
 
-function timestampFormat({ min, max, keep, shiftDays, layout }: TimestampSpec): Format {
+/**
+ * Nothing wraps round. Every value leaves room for the longest shift, so whether it fits depends on no key or tweak.
+ * That is checked in `render`, since `parse` must take the same texts as values and as tokens.
+ */
+function shiftedBack({ instant, write }: Moment, range: Range, most: number, isValue: boolean): Parsed {
+  return {
+    size: pointOfNumber(most),
+    expectedSteps: 1,
+    x: 0n,
+    context: 'timestamp|back|',
+    render(y) {
+      const shift = (numberOfPoint(y) + 1) * SECONDS_A_DAY;
+      const value = isValue ? instant : instant + shift;
+      const day = Math.floor(value / SECONDS_A_DAY);
+      if (day >= range.first + most && day <= range.last) return write(isValue ? instant - shift : value);
+      throw new CroupierError(
+        'out_of_range',
+        isValue
+          ? `The date is less than ${most} days after the format's min, so it has no room to move back.`
+          : "No date in the format's range has this token under this tweak.",
+      );
+    },
+  };
+}
+
+function timestampFormat({ min, max, keep, shiftDays, shiftBackDays, layout }: TimestampSpec): Format {
   const spelling = layout === undefined ? readIso : layoutSpelling(layout, yearAt(min));
   const isTimeOnly = layout !== undefined && !hasDate(layout);
   const range = isTimeOnly ? { first: 0, last: 0 } : { first: dayAt(min), last: dayAt(max) };
+  const shifts = shiftDays ? 2 * shiftDays : shiftBackDays;
 
   function read(text: string): Moment {
     const moment = spelling(text);
@@ -153,17 +187,18 @@ function timestampFormat({ min, max, keep, shiftDays, layout }: TimestampSpec): 
     hasFixedContext: !keep,
     refusesMasks: true,
     dialect: layout,
-    drawsFromTweak: shiftDays !== undefined,
+    drawsFromTweak: shifts !== undefined,
+    errorsShowDraw: shiftBackDays !== undefined,
     roles: (text) =>
       Array.from(text, (character) => (/[0-9A-Za-z]/.test(character) ? 'hidden' : 'separator')),
     canonical: (value) => (readIso('1970-01-01T00:00:00Z') as Moment).write(read(value).instant),
 
     // The length counts digits, as in YYYYMMDDHHmmss.
     domainAt(length = 0) {
-      if (shiftDays) {
+      if (shifts) {
         const assumes =
           "a value is one tweak's shift, not a date: one known date gives away that tweak's others";
-        return { size: BigInt(2 * shiftDays), expectedSteps: 1, assumes };
+        return { size: BigInt(shifts), expectedSteps: 1, assumes };
       }
       const timeDigits = isTimeOnly ? Math.max(4, length) : length - 8;
       const finer = timeDigits < 6 ? MINUTE : SECOND;
@@ -175,6 +210,7 @@ function timestampFormat({ min, max, keep, shiftDays, layout }: TimestampSpec): 
     parse(text, reading) {
       const moment = read(text);
       if (shiftDays) return shifted(moment, range, shiftDays, reading === 'value' ? 1 : -1);
+      if (shiftBackDays) return shiftedBack(moment, range, shiftBackDays, reading === 'value');
       if (!keep) return { ...shuffled(moment, range, ''), isOwnToken: isTimeOnly && moment.instant === 0 };
       const { year } = fieldsOf(moment.instant);
       const first = Math.max(range.first, dayOf(year, 1, 1));

@@ -396,6 +396,20 @@ describe('the types that came after the first release', () => {
     expect(clientWith({ detokenize: [format] }).read(format, value, 'last4')).toBe('invalid_request');
   });
 
+  it('changes the key of date-shift-back only with the right to detokenize', () => {
+    const format = 'date-shift-back';
+    const retokenize = [{ from: format, to: format }];
+    const body = {
+      token: '1984-03-07',
+      from: { format, tweak: 'a' },
+      to: { format, tweak: 'a', keyVersion: 'primary' },
+    };
+    expect(clientWith({ retokenize }).ask('retokenize', body)).toBe('forbidden');
+    expect(clientWith({ retokenize, detokenize: [format] }).ask('retokenize', body)).toBe('a token');
+    expect(clientWith({ tokenize: [format] }).warnings).toMatch(/one call shows a tweak's shift/);
+    expect(() => clientWith({ detokenizeMasked: { [format]: ['last4'] } })).toThrow(/takes no mask/);
+  });
+
   describe('date-shift', () => {
     const shift = (tweak, keyVersion) => ({ format: 'date-shift', tweak, keyVersion });
     const retokenize = [

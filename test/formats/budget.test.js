@@ -17,6 +17,7 @@ const SAMPLES = {
   timestamp: ['2020-06-30T13:08:07Z', 14],
   'date-year': ['1983-03-07', 8],
   'date-shift': ['1984-03-07', 8],
+  'date-shift-back': ['1984-03-07', 8],
   name: ['Li', 2],
   number: ['1,234', 4],
   ...Object.fromEntries(
@@ -47,9 +48,21 @@ test.each(Object.entries(YIELDING_BUILT_INS))(
 
 test('only formats whose context is fixed get the larger budget of a single tweak', () => {
   const fixed = Object.keys(SAMPLES).filter((name) => formatOf(YIELDING_BUILT_INS[name]).hasFixedContext);
-  expect(fixed).toEqual(['timestamp', 'date-shift', 'br-cpf', 'ca-sin', 'in-aadhaar', 'nl-bsn', 'uk-nhs']);
+  expect(fixed).toEqual([
+    'timestamp',
+    'date-shift',
+    'date-shift-back',
+    'br-cpf',
+    'ca-sin',
+    'in-aadhaar',
+    'nl-bsn',
+    'uk-nhs',
+  ]);
 });
 
-test('the guarantee of date-shift says that it does not cover the dates', async () => {
-  expect((await app.get('/formats/date-shift?length=8')).body.assumes).toMatch(/one known date gives/);
-});
+test.each(['date-shift', 'date-shift-back'])(
+  'the guarantee of %s does not cover the dates',
+  async (format) => {
+    expect((await app.get(`/formats/${format}?length=8`)).body.assumes).toMatch(/one known date gives/);
+  },
+);

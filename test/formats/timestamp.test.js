@@ -42,7 +42,7 @@ test("the calendar agrees with the runtime's", () => {
   }
 });
 
-test.each(['timestamp', 'date-year', 'date-shift'])(
+test.each(['timestamp', 'date-year', 'date-shift', 'date-shift-back'])(
   '%s gives valid instants, the same in every zone and precision',
   { timeout: 60_000 },
   (format) => {
@@ -67,7 +67,8 @@ test.each(['timestamp', 'date-year', 'date-shift'])(
       const length = [10, 16, 19][round % 3];
       expect(tokenize(format, iso(time).slice(0, length), tweak)).toBe(token.slice(0, length));
       if (format === 'date-year') expect(token.slice(0, 4)).toBe(iso(time).slice(0, 4));
-      if (format !== 'date-shift') continue;
+      if (format === 'date-shift-back') expect(moved).toBeLessThan(time);
+      if (!format.startsWith('date-shift')) continue;
       const days = Math.abs(moved - time) / DAY;
       expect([Number.isInteger(days), days >= 1, days <= 365]).toEqual([true, true, true]);
     }
@@ -101,6 +102,32 @@ test('date-shift moves all the dates of a tweak alike, by any amount but 0', () 
   );
   expect(refusalOf(() => tokenize('date-shift', '1984-03-07')).code).toBe('invalid_request');
 });
+
+test('a backward shift takes each amount from 1 to its most', () => {
+  const { size, render } = formatOf(spec({ shiftBackDays: 10 })).parse('2020-01-11', 'value');
+  const tokens = Array.from({ length: Number(size) }, (_, y) => render(BigInt(y)));
+  expect(tokens.reverse()).toEqual(daysFrom('2020-01-01', 10));
+});
+
+test('a backward shift keeps order and distances up to both ends, and refuses the same dates under every tweak', () => {
+  const format = spec({ min: '2020-01-01', max: '2020-01-31', shiftBackDays: 10 });
+  const days = daysFrom('2020-01-01', 31);
+  for (let person = 0; person < 30; person++) {
+    const tokens = days.slice(10).map((day) => roundTrip(format, day, `p${person}`));
+    expect(tokens).toEqual(daysFrom(tokens[0], 21));
+    expect(days.slice(0, 10)).toContain(tokens[0]);
+    for (const day of days.slice(0, 10))
+      expect(refusalOf(() => tokenize(format, day, `p${person}`)).code).toBe('out_of_range');
+  }
+});
+
+test.each(['1900-01-01', '2099-12-31'])(
+  '%s, which no backward shift of one day gives, is no token',
+  (token) => {
+    const { render } = formatOf(spec({ shiftBackDays: 365 })).parse(token, 'token');
+    expect(refusalOf(() => render(0n)).code).toBe('out_of_range');
+  },
+);
 
 test.each([
   [{}, '2020-06-30 13:08:07.12+02'],

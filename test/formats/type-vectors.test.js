@@ -14,6 +14,7 @@ const NAMES = [
   'tel',
   'iban-bank',
   'timestamp',
+  'date-shift-back',
   'number',
   'id',
   'name',
