@@ -1,7 +1,8 @@
 import type * as api from '../../api.js';
-import type { ErrorCode } from '../../errors.js';
+import { CroupierError, type ErrorCode } from '../../errors.js';
 import type { CellColumn } from '../../policies/cell-columns.js';
 import type { ConvertedColumn } from '../../policies/open-column.js';
+import { REFUSALS } from '../../tokenizer/otherwise.js';
 import type { FileRun } from '../file-run.js';
 
 type Answer<Result> = Result | Promise<Result>;
@@ -30,13 +31,14 @@ export interface Backend {
 export type Failure = api.ItemFailure['error'];
 
 /** Codes that fault one value. Any other, such as an unknown format, would fail every row alike. */
-export const VALUE_CODES: ReadonlySet<ErrorCode> = new Set([
-  'invalid_character',
-  'invalid_length',
-  'invalid_checksum',
-  'invalid_value',
-  'out_of_range',
-  'domain_too_small',
-  'domain_too_large',
-  'too_large',
-]);
+export const VALUE_CODES: ReadonlySet<ErrorCode> = new Set([...REFUSALS, 'domain_too_large', 'too_large']);
+
+/** For what only serves a message or a check. Converting the column reports a refusal better. */
+export async function describeIfAllowed(backend: Backend, format: string): Promise<FormatFacts | undefined> {
+  try {
+    return await backend.describe(format);
+  } catch (error) {
+    if (error instanceof CroupierError) return undefined;
+    throw error;
+  }
+}

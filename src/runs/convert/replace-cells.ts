@@ -1,12 +1,12 @@
 /** Has a backend convert the cells of a table's rows, and sees that no column ends up under two keys. */
 
-import { CroupierError, type ErrorCode, SetupError } from '../../errors.js';
+import { type ErrorCode, SetupError } from '../../errors.js';
 import type { CellColumn } from '../../policies/cell-columns.js';
 import type { ConvertedColumn, FieldError } from '../../policies/open-column.js';
 import type { CellResolver } from '../../policies/resolve-cells.js';
 import type { Rule } from '../../policies/rules.js';
 import type { Row } from '../../tables/kind.js';
-import { type Backend, type FormatFacts, VALUE_CODES } from '../backends/backend.js';
+import { type Backend, describeIfAllowed, type FormatFacts, VALUE_CODES } from '../backends/backend.js';
 import { explained, padded } from '../cell-guards.js';
 import type { FileRun } from '../file-run.js';
 import { gatherCells } from '../gather-cells.js';
@@ -101,15 +101,10 @@ export class CellReplacer {
     throw new SetupError(`${subject} is disabled (key_disabled). ${advice}`);
   }
 
-  /** It only serves messages, so a refusal is let pass. */
   async #describe(format: string | undefined): Promise<FormatFacts | undefined> {
-    if (format === undefined || this.#described.has(format)) return this.#described.get(format ?? '');
-    try {
-      this.#described.set(format, await this.backend.describe(format));
-    } catch (error) {
-      if (!(error instanceof CroupierError)) throw error;
-      this.#described.set(format, undefined);
-    }
+    if (format === undefined) return undefined;
+    if (!this.#described.has(format))
+      this.#described.set(format, await describeIfAllowed(this.backend, format));
     return this.#described.get(format);
   }
 }

@@ -1,22 +1,16 @@
 /** Several files, or the files of a folder. */
-import { readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+
+import { readdirSync, realpathSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { SetupError, systemCode } from '../../errors.js';
 import { kindOfName } from '../../tables/detect-kind.js';
+import { statOf } from '../../tables/io/places.js';
 import { hasManifest, isManifestName, manifestPathOf } from '../manifest/store.js';
 
 export interface Source {
   readonly path: string;
   /** The path below its folder, with `/`. Policies go by it, and the output has it below the output folder. */
   readonly name: string;
-}
-
-function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
 }
 
 export const isFolder = (path: string) => statOf(path)?.isDirectory() === true;

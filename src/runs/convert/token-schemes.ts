@@ -1,8 +1,7 @@
 /** What decides the tokens of each field, which tells whether two columns will still join. */
-import { CroupierError } from '../../errors.js';
 import type { FieldSchemes, TokenScheme } from '../../policies/constraints.js';
 import type { Rule, Rules, Side } from '../../policies/rules.js';
-import type { Backend } from '../backends/backend.js';
+import { type Backend, describeIfAllowed } from '../backends/backend.js';
 
 /** Two names can stand for one format, and `minDomain` changes no token. */
 const identityOf = (spec: object, scope: string, keyVersion: number | 'primary') =>
@@ -10,14 +9,10 @@ const identityOf = (spec: object, scope: string, keyVersion: number | 'primary')
 
 export async function schemesOf({ byPath }: Rules, backend: Backend): Promise<Map<string, FieldSchemes>> {
   async function named(name: string, keyVersion: Side['keyVersion']): Promise<string> {
-    try {
-      const format = await backend.describe(name);
-      return identityOf(format.spec, format.scope, keyVersion ?? format.keyVersion);
-    } catch (error) {
-      // Converting the column reports this better.
-      if (error instanceof CroupierError) return `${name} ${keyVersion}`;
-      throw error;
-    }
+    const format = await describeIfAllowed(backend, name);
+    return format
+      ? identityOf(format.spec, format.scope, keyVersion ?? format.keyVersion)
+      : `${name} ${keyVersion}`;
   }
 
   async function schemeOf({ format, find }: Rule, side: Side): Promise<TokenScheme> {

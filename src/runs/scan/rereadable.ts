@@ -1,5 +1,4 @@
 import { createReadStream, existsSync } from 'node:fs';
-import { SetupError, systemCode } from '../../errors.js';
 import { OpenFile } from '../../tables/io/open-file.js';
 import { isOrdinaryFile } from '../../tables/io/places.js';
 import type { ScanSource } from './scanned-file.js';
@@ -12,15 +11,6 @@ export async function rereadable(
   if (typeof input === 'string' && (isOrdinaryFile(input) || !existsSync(input))) {
     return { name, open: () => input, close: async () => {} };
   }
-  const copy = await OpenFile.scratch();
-  try {
-    for await (const piece of typeof input === 'string' ? createReadStream(input) : input)
-      await copy.append(piece);
-  } catch (error) {
-    await copy.close();
-    throw error instanceof SetupError
-      ? error
-      : new SetupError(`Cannot read the input (${systemCode(error)}).`);
-  }
+  const copy = await OpenFile.copyOf(typeof input === 'string' ? createReadStream(input) : input);
   return { name, open: () => copy.pieces(0, copy.size), close: () => copy.close() };
 }

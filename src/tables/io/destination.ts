@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import type { Writable } from 'node:stream';
 import { createGzip } from 'node:zlib';
-import { digestOf } from './digest.js';
 import { fileOutput, type Output, streamOutput } from './output.js';
 
 /** An output that compresses if its name says so, and knows the digest of its content. */
@@ -45,14 +44,12 @@ export async function openDestination(
   const output =
     typeof target === 'string' && /\.gz$/i.test(target) ? gzipped(plain) : { ...plain, async end() {} };
   const hash = createHash('sha256');
-  let isWritten = false;
   return {
     ...output,
     write(bytes) {
-      isWritten = true;
       if (needsDigest) hash.update(bytes);
       return output.write(bytes);
     },
-    digest: async () => (!isWritten && output.draft ? digestOf(output.draft) : hash.copy().digest('hex')),
+    digest: async () => hash.copy().digest('hex'),
   };
 }

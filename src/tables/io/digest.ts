@@ -1,10 +1,8 @@
 /** Digests are of a file's content, so that compressing the file does not change them. */
-import { createHash, randomBytes } from 'node:crypto';
-import { createReadStream, openSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { createHash } from 'node:crypto';
+import { Readable } from 'node:stream';
 import { openInput } from './input.js';
-import { attempt } from './output.js';
+import { OpenFile } from './open-file.js';
 
 export async function digestOf(source: string | AsyncIterable<Buffer>): Promise<string> {
   const input = await openInput(source);
@@ -19,13 +17,7 @@ export async function digestOf(source: string | AsyncIterable<Buffer>): Promise<
 
 /** A pipe can be read only once, so it is copied to a private file that has no name while its digest is taken. */
 export async function spool(source: string | AsyncIterable<Buffer>) {
-  const path = join(tmpdir(), `.croupier-${randomBytes(6).toString('hex')}.spool`);
-  const fd = attempt(path, () => openSync(path, 'wx+', 0o600));
-  rmSync(path);
-  const hash = createHash('sha256');
-  for await (const chunk of (await openInput(source)).chunks) {
-    hash.update(chunk);
-    attempt(`a copy of the input in ${tmpdir()}`, () => writeFileSync(fd, chunk));
-  }
-  return { sha256: hash.digest('hex'), copy: createReadStream('', { fd, start: 0 }) };
+  const copy = await OpenFile.copyOf((await openInput(source)).chunks);
+  const sha256 = await digestOf(copy.pieces(0, copy.size));
+  return { sha256, copy: Readable.from(copy.pieces(0, copy.size)).once('close', () => copy.close()) };
 }

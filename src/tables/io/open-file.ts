@@ -36,6 +36,20 @@ export class OpenFile {
     return new OpenFile(handle, path, true, 0);
   }
 
+  /** A pipe can be read only once, and not from its end. */
+  static async copyOf(pieces: AsyncIterable<Buffer>): Promise<OpenFile> {
+    const copy = await OpenFile.scratch();
+    try {
+      for await (const piece of pieces) await copy.append(piece);
+      return copy;
+    } catch (error) {
+      await copy.close();
+      throw error instanceof SetupError
+        ? error
+        : new SetupError(`Cannot read the input (${systemCode(error)}).`);
+    }
+  }
+
   /** For DuckDB, which would take a name for a pattern, a URL or a list of partitions. */
   get path(): string {
     return HAS_DESCRIPTOR_PATHS ? `/dev/fd/${this.handle.fd}` : this.name.replace(/[[*?]/g, '[$&]');

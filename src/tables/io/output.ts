@@ -21,8 +21,6 @@ import { SetupError, systemCode } from '../../errors.js';
 export interface Sink {
   /** Whether what is written stays out of sight until the run has succeeded. */
   readonly isAtomic: boolean;
-  /** For a kind that needs a path: an empty file to fill in place of calling `write`. Absent for pipes and gzip. */
-  readonly draft?: string;
   write(bytes: Buffer): void | Promise<void>;
 }
 
@@ -141,7 +139,6 @@ function draftOf(path: string, target: string, isPrivate: boolean, existing: Sta
   };
   return {
     isAtomic: true,
-    draft: temporary,
     write: (bytes) => use(() => writeFileSync(file, bytes)),
     commit: () =>
       use(() => {

@@ -71,11 +71,7 @@ export async function passParquet(
     opened.unshift(resource);
     return resource;
   }
-  async function copyOf(pieces: AsyncIterable<Buffer>): Promise<OpenFile> {
-    const copy = track(await OpenFile.scratch());
-    for await (const piece of pieces) await copy.append(piece);
-    return copy;
-  }
+  const copyOf = async (pieces: AsyncIterable<Buffer>) => track(await OpenFile.copyOf(pieces));
 
   try {
     // Parquet is read from its end, which a pipe does not allow.
