@@ -13,10 +13,11 @@ export default defineConfig({
       'test/access/{issuer-keys,redis-counts}.test.js',
       'test/cipher/{choose-engine,engines,native,vectors}.test.js',
       'test/files/{csv,fuzz,second-core}.test.js',
-      'test/{finder/find,keys/keyring,keys/search-example,tokenizer/work-queue}.test.js',
+      'test/finder/{chat-guide,find,find-2}.test.js',
+      'test/{keys/keyring,keys/search-example,tokenizer/work-queue}.test.js',
       'test/http/{connection-limit,limits,vectors}.test.js',
       // Their vectors still run.
-      'test/formats/{iban-bank,id,ip,known-pitfalls,mailbox,name,number,regex,tel,timestamp,uuid,words}.test.js',
+      'test/formats/{iban-bank,id,ip,known-pitfalls,mailbox,name,name-ways-in,number,regex,tel,timestamp,uuid,words}.test.js',
     ],
   },
 });
