@@ -8,7 +8,7 @@ export default defineConfig({
     maxWorkers: all.test.maxWorkers,
     exclude: [
       ...shared.exclude,
-      'test/{cli,deploy,docs,e2e,keys/kms,observe,scan,files/parquet,files/pgdump}/**',
+      'test/{application,cli,deploy,docs,e2e,keys/kms,observe,scan,files/parquet,files/pgdump}/**',
       'test/{loading,python}.test.js',
       'test/access/{issuer-keys,redis-counts}.test.js',
       'test/cipher/{choose-engine,engines,native,vectors}.test.js',
