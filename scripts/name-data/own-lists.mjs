@@ -61,5 +61,12 @@ export const OFFENSIVE_WORDS = list(`
   nazi nazis negro negroes negros nigra paki pakis queer queers redneck redskin retard retarded retards sambo spastic
   spic spics spick spik squaw squaws tranny wetback wog wogs wop wops yid yids idiot idiots imbecile imbeciles
   raped rapes rapists pissed pisses pissing penises vaginas cocks dicks pricks asses arse arses bastards crap crappy
-  turd turds twats pussies anuses shits shitty shitted shitting bullshits assholes kunt fux dik cok coc molest molested molester`);
-export const OFFENSIVE_PARTS = /fuck|nigg|fagg|cunt|whore|slut|bitch|masturbat|porno|pedophil|paedophil/;
+  turd turds twats pussies anuses shits shitty shitted shitting bullshits assholes kunt fux dik cok coc molest molested molester
+  abbo abo assman bollock boobies booby chav coolie coolies coone cretin cretins cumm cummer dahmer dike dikes douche
+  fagot fagots felcher fister fuks goddamn goddamned greaser gringo gringos gypped hadji hadjis hardon heeb himmler
+  hiscock hookers hore horney horniest illegals jackass jackasses kaffer klan moskal mulatto mulattoes munt negra negre
+  nigar pederast pederasts pederasty pimp pimped pimps piss pissin polack raper rednecks redskins retardation shittier
+  shittiest sissies sissy sodomite sodomites stalin tard transvestite transvestites viado wanker wetbacks whitey wigger
+  wiggers yellowman zorra`);
+export const OFFENSIVE_PARTS =
+  /fuck|nigg|fagg|cunt|whore|slut|bitch|masturbat|porno|pedophil|paedophil|cocksuck|bullshit/;

@@ -11,7 +11,7 @@ import {
   requireLength,
 } from './format.js';
 import { isAscii, isAsciiDigit, isWordCharacter, kindOf } from './name/classify.js';
-import { readNumber, readWord } from './name/pieces.js';
+import { readEnding, readNumber, readWord } from './name/pieces.js';
 import { tables } from './name/tables.js';
 import { normalCodesOf } from './words/nfc.js';
 import { wordsFormat } from './words.js';
@@ -29,7 +29,7 @@ const sortOf = (code: number): Sort =>
 const ASCII_SORTS = Array.from({ length: 0x80 }, (_, code) => sortOf(code));
 
 /** Cuts text into words, numbers and what stands between them, and reads each. */
-function mapRuns<T>(text: string, read: (run: string, sort: Sort) => T): T[] {
+function mapRuns<T>(text: string, read: (run: string, sort: Sort, start: number) => T): T[] {
   const results: T[] = [];
   const { length } = text;
   let start = 0;
@@ -39,25 +39,40 @@ function mapRuns<T>(text: string, read: (run: string, sort: Sort) => T): T[] {
     const code = unit < 0x80 ? unit : (text.codePointAt(at) as number);
     const sort = code < 0x80 ? ASCII_SORTS[code] : sortOf(code);
     if (sort !== sortOfRun) {
-      if (at > 0) results.push(read(text.slice(start, at), sortOfRun));
+      if (at > 0) results.push(read(text.slice(start, at), sortOfRun, start));
       start = at;
       sortOfRun = sort;
     }
     at += code > 0xffff ? 2 : 1;
   }
-  if (length > 0) results.push(read(text.slice(start), sortOfRun));
+  if (length > 0) results.push(read(text.slice(start), sortOfRun, start));
   return results;
 }
 
-const piecesOf = (text: string): Piece[] =>
-  mapRuns(isAscii(text) ? text : textOf(normalCodesOf(text)), (run, sort) =>
-    sort === 'word' ? readWord(run) : sort === 'number' ? readNumber(run) : run,
-  );
+const APOSTROPHE = /['\u2019]/;
+const ASCII_LETTER = /[A-Za-z]/;
+
+/** One ASCII letter that an apostrophe joins to a word, as in `Jane's`. */
+function isEnding(text: string, run: string, start: number): boolean {
+  if (run.length > 1 || start < 2 || !APOSTROPHE.test(text[start - 1]) || !ASCII_LETTER.test(run))
+    return false;
+  const pair = text.codePointAt(start - 3) ?? 0;
+  return sortOf(pair > 0xffff ? pair : text.charCodeAt(start - 2)) === 'word';
+}
+
+function piecesOf(given: string): Piece[] {
+  const text = isAscii(given) ? given : textOf(normalCodesOf(given));
+  return mapRuns(text, (run, sort, start) => {
+    if (sort !== 'word') return sort === 'number' ? readNumber(run) : run;
+    return isEnding(text, run, start) ? readEnding(run) : readWord(run);
+  });
+}
 
 function rolesOf(text: string): Role[] {
-  const rolesByRun = mapRuns(text, (run, sort) => {
+  const rolesByRun = mapRuns(text, (run, sort, start) => {
     const roles = wordsFormat.roles(run);
     if (sort === 'word' && kindOf(run) === 'kept') roles.fill('kept');
+    if (isEnding(text, run, start) && typeof readEnding(run) === 'string') roles.fill('kept');
     if (sort === 'number' && run.startsWith('0')) roles[0] = 'kept';
     return roles;
   });

@@ -33,6 +33,13 @@ function readNumber(piece) {
     : { N: 9n * power, x: BigInt(piece) - power, context: `name|number|${n}`, write: (y) => `${y + power}` };
 }
 
+function readEnding(piece) {
+  const letters = [...'abcdefghijklmnopqrstuvwxyz'].filter((letter) => letter !== 's');
+  const x = letters.indexOf(fold(piece));
+  const write = (y) => (fold(piece) === piece ? letters[y] : letters[y].toUpperCase());
+  return x < 0 ? undefined : { N: 25n, x: BigInt(x), context: 'name|ending', write };
+}
+
 function readWord(piece) {
   const line = lineOfWord.get(fold(piece));
   if (line?.kind === 'kept') return undefined;
@@ -61,10 +68,11 @@ export function referenceName(
   // Steps 1 and 2 of `words`.
   words.canonical(text);
   const normal = text.normalize('NFC');
-  const pieces = cut(normal).map(({ sort, piece }) => ({
-    piece,
-    read: sort === 'n' ? readNumber(piece) : sort === 'w' ? readWord(piece) : undefined,
-  }));
+  const pieces = cut(normal).map(({ sort, piece }, at, all) => {
+    const isEnding = /^[A-Za-z]$/.test(piece) && /['’]/.test(all[at - 1]?.piece) && all[at - 2]?.sort === 'w';
+    const readers = { n: readNumber, w: isEnding ? readEnding : readWord };
+    return { piece, read: readers[sort]?.(piece) };
+  });
   if (pieces.every(({ read }) => !read) && words.parse(normal, 'value').size === 1n)
     throw refusal('domain_too_small');
 

@@ -70,7 +70,7 @@ describe('the tables', () => {
     ['nameWord', 'Will Rose Baker May April Street Lane Park'],
     ['word', 'Crossing Garden gardens Monday March Dear Please isn ll He In Spanish Null NaN True'],
     ['kept', 'Mr MRS Dr Jr St Ave Road Apt the of'],
-    ['unlisted', 'a I Kubernetes Xqzt NA Hitler asshole'],
+    ['unlisted', 'a I Kubernetes Xqzt NA Hitler asshole Wanker Kaffer Polack wetbacks cocksucker'],
   ])('know these as %s', (kind, words) => {
     expect(words.split(' ').filter((word) => kindOf(word) !== kind)).toEqual([]);
   });
@@ -222,6 +222,12 @@ test('a word has one token wherever it stands and however it is capitalised', ()
   expect(roundTrip('name', 'SMITH, Dr. jane (xqzt-Smith)')).toBe(
     `${smith.toUpperCase()}, Dr. ${jane.toLowerCase()} (${unlisted.toLowerCase()}-${smith})`,
   );
+});
+
+test('a possessive keeps its s, and no other letter becomes one', () => {
+  const [jane, initial] = [tokenize('name', 'Jane'), tokenize('name', 'S')];
+  expect(roundTrip('name', "Jane's JANE’S 'S'")).toBe(`${jane}'s ${jane.toUpperCase()}’S '${initial}'`);
+  expect(cycleLength([...LOWER.replace('s', '')].map((letter) => `Mr'${letter}`))).toBe(25);
 });
 
 test('a value may be longer than words allows, but not one word of it', () => {

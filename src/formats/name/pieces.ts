@@ -72,6 +72,16 @@ export function readWord(word: string): Piece {
   return wordClass.kind === 'kept' ? word : new ListedWord(word, wordClass, number);
 }
 
+const ENDINGS = 'abcdefghijklmnopqrtuvwxyz';
+
+/** The `s` of a possessive stays, so the other letters in its place change among themselves. */
+export function readEnding(letter: string): Piece {
+  const x = ENDINGS.indexOf(letter.toLowerCase());
+  if (x < 0) return letter;
+  const render = (y: bigint) => withCapitalsOf(letter, ENDINGS[Number(y)]);
+  return { size: BigInt(ENDINGS.length), x: BigInt(x), expectedSteps: 1, context: 'name|ending', render };
+}
+
 /** With more digits than this, any number has over 2^2048 others like it. */
 const MOST_DIGITS = 617;
 

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { SetupError } from '../../errors.js';
 
 const FILE = new URL('../../../data/name/tables.txt', import.meta.url);
-const SHA_256 = '07f840151cdeb26fa228d42e0bc93ed26503bff685f9266e8362e904c96e77c1';
+const SHA_256 = 'fb8143eb51ffa0e63496c19a20c70791409de138ad8cf1210021bfa4fd2c9742';
 
 export type ListedKind = 'name' | 'nameWord' | 'word' | 'kept';
 export type NameRole = 'female' | 'male' | 'either' | 'surname' | 'place';
