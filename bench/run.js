@@ -1,4 +1,4 @@
-// npm run bench [-- library|formats|http|files|text|startup|timing|soak ...] [--chart FILE]
+// npm run bench [-- library|formats|policies|http|files|text|startup|timing|soak ...] [--chart FILE]
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
@@ -27,6 +27,7 @@ const SECTIONS = {
     if (values.chart) writeFileSync(values.chart, chartOf(micros));
   },
   formats: () => runScript('formats.js'),
+  policies: () => runScript('policies.js'),
   async http() {
     const served = kernels.filter((kernel) => engines.includes(kernel) || kernel === 'aesni');
     reportHttp(served, await measureHttp(served));
@@ -43,7 +44,9 @@ const SECTIONS = {
 console.log(
   `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}, kernel ${best.kernel}. ${fallbackCause ?? ''}\n`,
 );
-for (const name of positionals.length > 0 ? positionals : ['library', 'formats', 'http', 'files']) {
+for (const name of positionals.length > 0
+  ? positionals
+  : ['library', 'formats', 'policies', 'http', 'files']) {
   if (!Object.hasOwn(SECTIONS, name))
     throw new Error(`The sections are: ${Object.keys(SECTIONS).join(', ')}.`);
   console.log(`## ${name}\n`);

@@ -86,6 +86,20 @@ onTwoCores('what the other thread had not answered when it ended is done here', 
   expect((await backend.convertColumns(...ONE_SSN))[0].errors).toEqual([]);
 });
 
+test('threads are added while work is left over, up to one for each other core', async () => {
+  const backend = withSecondCore(makeLocal(), 4);
+  const job = [runOf('pan'), [columnOf('a', Array(200).fill(CARD))]];
+  const expected = makeLocal().convertColumns(...job);
+  const flood = () =>
+    Promise.all(Array.from({ length: backend.lookahead + 20 }, () => backend.convertColumns(...job)));
+  await eventually(async () => {
+    await flood();
+    expect(backend.lookahead).toBe(9);
+  });
+  for (const answer of await flood()) expect(answer).toEqual(expected);
+  expect(backend.lookahead).toBe(9);
+});
+
 test('batches come out in order, and before a later fault in reading, whichever visit ends first', async () => {
   async function* batches() {
     yield* [[1], [2], [3]];

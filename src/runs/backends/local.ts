@@ -19,8 +19,12 @@ function* inSlices<Result>(steps: Steps<Result>): Steps<Result> {
   let step = steps.next();
   while (!step.done) {
     const batch = step.value;
+    if (!batch || batch.size <= MAX_ITEMS) {
+      step = steps.next(yield batch);
+      continue;
+    }
     const outcomes: Outcome[] = [];
-    for (let start = 0; batch && start < batch.size; start += MAX_ITEMS) {
+    for (let start = 0; start < batch.size; start += MAX_ITEMS) {
       const slice = yield {
         ...batch,
         size: Math.min(MAX_ITEMS, batch.size - start),

@@ -1,6 +1,6 @@
 /**
- * Shares a long run's work with one more thread. Work goes there while that thread has little waiting, and is
- * otherwise done here, so both cores stay busy whichever of parsing and enciphering costs more.
+ * Shares a long run's work with other threads. Work goes to one that has little waiting, and is otherwise done here,
+ * so no core idles whichever of parsing and enciphering costs more. Threads are added only while this one is short of help.
  */
 import { availableParallelism } from 'node:os';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
@@ -22,10 +22,9 @@ export interface ThreadData {
   readonly constructorArguments: LocalBackend['constructorArguments'];
 }
 
-/** A thread costs about this long to start, so a run that has worked less does without. */
+/** A thread costs about this long to start, so another is added each time that this one has had to work so long. */
 const WORTH_A_THREAD_MS = 200;
 const MAX_WAITING = 3;
-const LOOKAHEAD_BATCHES = 3;
 /** With more rows under way, V8 takes them to be long-lived, and lets them pile up in its old generation. */
 const BATCH_ROWS = 250;
 /** V8 lets garbage pile up in step with the heap's limit, so the thread's is small, and so are its tasks. */
@@ -62,11 +61,15 @@ class OtherThread {
     return this.#state === 'ready';
   }
 
-  /** A busy run seldom returns to the event loop, so the answers that have come are collected here. */
-  hasRoom(): boolean {
+  get isStarting(): boolean {
+    return this.#state === 'starting';
+  }
+
+  /** How many more requests it takes. A busy run seldom returns to the event loop, so its answers are collected here. */
+  room(): number {
     for (let sent = receiveMessageOnPort(this.#port); sent; sent = receiveMessageOnPort(this.#port))
       this.#receive(sent.message);
-    return this.isReady && this.#waiting.length < MAX_WAITING;
+    return this.isReady ? MAX_WAITING - this.#waiting.length : 0;
   }
 
   /** Null if it failed, or would not fit. */
@@ -87,25 +90,39 @@ class OtherThread {
   }
 }
 
-export function withSecondCore(local: LocalBackend): Backend {
-  if (availableParallelism() < 2) return local;
-  let thread: OtherThread | undefined;
+export function withSecondCore(local: LocalBackend, cores = availableParallelism()): Backend {
+  if (cores < 2) return local;
+  const threads: OtherThread[] = [];
   let workedMs = 0;
+
+  function idlest(): OtherThread | undefined {
+    const rooms = threads.map((thread) => thread.room());
+    const most = Math.max(...rooms);
+    return most > 0 ? threads[rooms.indexOf(most)] : undefined;
+  }
+
+  /** As many again as there are, so that a large machine is soon in use. */
+  function addThreads(): void {
+    if (threads.some(({ isStarting }) => isStarting)) return;
+    const count = Math.min(cores - 1, 2 * threads.length || 1);
+    while (threads.length < count) threads.push(new OtherThread(local));
+    workedMs = 0;
+  }
 
   return {
     batchRows: BATCH_ROWS,
     get lookahead() {
-      return thread?.isReady ? LOOKAHEAD_BATCHES : 0;
+      return MAX_WAITING * threads.filter(({ isReady }) => isReady).length;
     },
     describe: (format, keyVersion) => local.describe(format, keyVersion),
     policyNamed: (name) => local.policyNamed(name),
     async convertColumns(run, columns) {
-      if (workedMs > WORTH_A_THREAD_MS) thread ??= new OtherThread(local);
-      const answer = thread?.hasRoom() && (await thread.ask(run, columns));
+      if (workedMs > WORTH_A_THREAD_MS) addThreads();
+      const answer = await idlest()?.ask(run, columns);
       if (answer) return JSON.parse(answer);
       const started = performance.now();
       const converted = local.convertColumns(run, columns);
-      workedMs += performance.now() - started;
+      if (!threads.some(({ isStarting }) => isStarting)) workedMs += performance.now() - started;
       return converted;
     },
   };

@@ -42,7 +42,9 @@ export class NumberTally {
       }
       tally.count++;
       tally.shapes.add(shape);
-      for (const trait of FRAGILITIES) if (FRAGILE[trait].test(text)) tally[trait]++;
+      if (FRAGILE.leadingZeros.test(text)) tally.leadingZeros++;
+      if (text.endsWith('0') && FRAGILE.trailingZeros.test(text)) tally.trailingZeros++;
+      if (text.length > 15 && FRAGILE.over15Digits.test(text)) tally.over15Digits++;
     }
   }
 

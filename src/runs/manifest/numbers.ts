@@ -17,9 +17,19 @@ export const FRAGILITIES = Object.keys(FRAGILE) as Fragility[];
 const NUMBER = /^[+-]?(?:\d[\d,]*(?:\.\d+)?|\.\d+)(?:E[+-]?\d+)?$/i;
 const MAX_LENGTH = 64;
 
+const DIGIT_SHAPES = Array.from({ length: MAX_LENGTH + 1 }, (_, length) => '#'.repeat(length));
+const [ZERO, NINE] = [...'09'].map((digit) => digit.charCodeAt(0));
+
 /** `#####` for `06484`, and `+##.#` for `+12.5`. Undefined for what does not look like a number. */
-export const shapeOf = (text: string): string | undefined =>
-  text.length <= MAX_LENGTH && NUMBER.test(text) ? text.replace(/\d/g, '#') : undefined;
+export function shapeOf(text: string): string | undefined {
+  if (text.length > MAX_LENGTH) return undefined;
+  // This runs for every token, and most are all digits or soon show that they are no number.
+  let end = 0;
+  while (end < text.length && text.charCodeAt(end) >= ZERO && text.charCodeAt(end) <= NINE) end++;
+  if (end > 0 && end === text.length) return DIGIT_SHAPES[end];
+  if (end > 0 && text[end] === '-') return undefined;
+  return NUMBER.test(text) ? text.replace(/\d/g, '#') : undefined;
+}
 
 const count = z.int().min(0);
 

@@ -91,7 +91,7 @@ export function spellCell(text: string, raw: string, dialect: CsvDialect): strin
   if (isQuoted(raw, dialect)) {
     return raw.slice(0, raw.indexOf('"') + 1) + escaped() + raw.slice(raw.lastIndexOf('"'));
   }
-  const breaksRow = text.includes(dialect.delimiter) || /[\r\n]/.test(text);
+  const breaksRow = text.includes(dialect.delimiter) || text.includes('\n') || text.includes('\r');
   if (!dialect.quotes) return breaksRow ? undefined : text;
   const bringsQuote = text.includes('"') && (!raw.includes('"') || isQuoted(text, dialect));
   return breaksRow || bringsQuote ? `"${escaped()}"` : text;

@@ -11,6 +11,7 @@ import { guessHeader } from './guess-header.js';
 import { CsvHead } from './head.js';
 import { findHeader, type Header } from './header.js';
 import {
+  type CsvDialect,
   type CsvRecord,
   cellText,
   cellTexts,
@@ -29,7 +30,13 @@ const IS_FORMULA: RowError = {
   suggestedFlags: { formulas: 'escape' },
 };
 const QUOTE_ADVICE = 'Mend the quotes, or give --no-quotes if they are ordinary characters in this file.';
-const spansLines = ({ text, ends }: CsvRecord) => /[\r\n]/.test(text.slice(0, ends.at(-1)));
+const startsWithValue = (text: string, { delimiter }: CsvDialect) => text[0] > '"' && text[0] !== delimiter;
+
+function spansLines({ text, ends }: CsvRecord): boolean {
+  const end = ends.at(-1) ?? text.length;
+  const [lf, cr] = [text.indexOf('\n'), text.indexOf('\r')];
+  return (lf >= 0 && lf < end) || (cr >= 0 && cr < end);
+}
 
 export class CsvTable implements TextTable {
   readonly description: string;
@@ -86,12 +93,7 @@ export class CsvTable implements TextTable {
     const record = readRecord(text, start, dialect, atEnd);
     if (!record) return undefined;
     if (record.error) return brokenRow(record, line);
-    if (
-      record.ends.every((_, index) => isBlank(cellText(record, index, dialect))) ||
-      this.#repeatsHeader(record, line)
-    ) {
-      return copiedRow(line, record.text);
-    }
+    if (this.#isBlank(record) || this.#repeatsHeader(record, line)) return copiedRow(line, record.text);
     const raggedness = this.#raggedness(record);
     if (raggedness) return badRow(line, record.text, raggedness);
 
@@ -125,6 +127,11 @@ export class CsvTable implements TextTable {
         cause: 'The result holds the separator or a line break, and --no-quotes leaves no way to write that.',
       }
     );
+  }
+
+  #isBlank(record: CsvRecord): boolean {
+    if (startsWithValue(record.text, this.#header.dialect)) return false;
+    return record.ends.every((_, index) => isBlank(cellText(record, index, this.#header.dialect)));
   }
 
   #valueOf(raw: string, { treatment }: Field): string {
