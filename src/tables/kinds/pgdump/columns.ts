@@ -1,10 +1,11 @@
 /** Describes the columns and constraints of a dump to the visitor. */
 import { SetupError } from '../../../errors.js';
 import { columnError } from '../../errors.js';
-import { type BoundField, type Column, type Constraint, isChanged, type Visitor } from '../../kind.js';
+import { type BoundField, type Column, isChanged, type Visitor } from '../../kind.js';
 import { foldPath, outerPaths } from '../../names.js';
+import { constraintOf } from '../../sql/schema-rule.js';
 import { columnTypeOf } from './column-types.js';
-import { Schema, type SchemaRule } from './schema.js';
+import { Schema } from './schema.js';
 
 export const missingColumn = (name: string) =>
   new SetupError(
@@ -54,7 +55,8 @@ export class Columns {
   /** Keys come after the rows, so they are all known only now. */
   end(): void {
     this.#bindNewTables();
-    this.visitor.constrain(this.schema.rules.map((rule) => this.#constraintOf(rule)));
+    const fieldOf = (table: string, column: string) => this.#known.get(table)?.get(column);
+    this.visitor.constrain(this.schema.rules.map((rule) => constraintOf(rule, fieldOf)));
   }
 
   /** All that are known so far, so that a fault in any table shows before the first row. */
@@ -133,14 +135,5 @@ export class Columns {
       lineage.find((one) => outerPaths(foldPath(one)).some((schema) => this.#erased.has(schema))) ??
       lineage[lineage.length - 1]
     );
-  }
-
-  /** A dump of some tables may refer to others, which the visitor is not told of. */
-  #constraintOf({ kind, table, columns, target }: SchemaRule): Constraint {
-    const fieldsOf = (name: string, names: readonly string[]) =>
-      names.flatMap((column) => this.#known.get(name)?.get(column) ?? []);
-    const [fields, targets] = [fieldsOf(table, columns), target && fieldsOf(target.table, target.columns)];
-    const isWhole = fields.length === columns.length && targets?.length === columns.length;
-    return { kind, fields, targets: isWhole ? targets : undefined };
   }
 }

@@ -1,29 +1,14 @@
 /** Finds where a statement ends, as psql does, so that no text in a string or a body is taken for one. */
 
 import type { Token } from '../../sql/phrase.js';
+import { endOfQuotes, lowerAscii, MAX_TOKENS, matchAt } from '../../sql/scanning.js';
 
 const SPACE = /[ \t\r\n\f]+|--[^\r\n]*/y;
 const WORD = /[\w\u0080-\uffff][\w$\u0080-\uffff]*/y;
 const DOLLAR_QUOTE = /\$(?:[A-Za-z_\u0080-\uffff][\w\u0080-\uffff]*)?\$/y;
 const COMMENT_MARK = /\/\*|\*\//g;
-/** More than the widest table has. Of a longer statement, only so many and the last are kept. */
-const MAX_TOKENS = 100_000;
 
-function matchAt(pattern: RegExp, text: string, at: number): string | undefined {
-  pattern.lastIndex = at;
-  return pattern.exec(text)?.[0];
-}
-
-/** Each of these returns the index after what opens at `start`, or Infinity if it is not closed. */
-function endOfQuotes(text: string, start: number, hasEscapes: boolean): number {
-  const quote = text[start];
-  for (let at = start + 1; at < text.length; at++) {
-    if (hasEscapes && text[at] === '\\') at++;
-    else if (text[at] === quote && text[++at] !== quote) return at;
-  }
-  return Infinity;
-}
-
+/** The index after the comment that opens at `start`, or Infinity if it is not closed. */
 function endOfComment(text: string, start: number): number {
   COMMENT_MARK.lastIndex = start;
   for (let depth = 0, mark = COMMENT_MARK.exec(text); mark; mark = COMMENT_MARK.exec(text)) {
@@ -50,7 +35,7 @@ function readToken(text: string, at: number, hasEscapes: boolean): [Token['kind'
     const end = endOfQuotes(text, open, hasEscapes || isEscaped);
     return ['string', text.slice(open + 1, end - 1), end];
   }
-  if (word) return ['word', word.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()), at + word.length];
+  if (word) return ['word', lowerAscii(word), at + word.length];
   const tag = matchAt(DOLLAR_QUOTE, text, at);
   if (!tag) return ['sign', text[at], at + 1];
   const close = text.indexOf(tag, at + tag.length);

@@ -1,6 +1,6 @@
 /** What the statements of a dump say of its tables. Tables and types are named `schema.name`, without quotes. */
-import type { Constraint } from '../../kind.js';
 import type { Phrase } from '../../sql/phrase.js';
+import type { SchemaRule } from '../../sql/schema-rule.js';
 
 export interface DeclaredColumn {
   /** In the case of an array, the type of its elements. A domain has given way to its base type. */
@@ -17,15 +17,6 @@ export interface DeclaredTable {
   readonly parents: string[];
   /** The names that its PARTITION BY mentions. */
   readonly partitionKey: readonly string[];
-}
-
-/** A constraint, by the names in it. */
-export interface SchemaRule {
-  readonly kind: Constraint['kind'];
-  readonly table: string;
-  /** It may hold other words too, where they come from an expression. */
-  readonly columns: readonly string[];
-  readonly target?: { readonly table: string; readonly columns: readonly string[] };
 }
 
 const AFTER_TYPE = new Set(
