@@ -64,7 +64,7 @@ test('croupier --version loads no command', async () => {
 test.each([
   [
     'tokenize a.csv -c ssn=ssn',
-    /^(?:cli\/(?:serve|keys|scan|plan)|client\/index|http|service|tables\/kinds\/(?:json\/lines|pgdump\/table|parquet\/pass))\b/,
+    /^(?:cli\/(?:serve|keys|scan|plan)|client\/index|http|service|tables\/kinds\/(?:json\/lines|(?:pg|mysql)dump\/table|parquet\/pass))\b/,
   ],
   ['--help', /^(?:runs|http|service)\//],
   ['keys init --kms file:kek', /^(?:tables|runs|finder|http|service)\//],

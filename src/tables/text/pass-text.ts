@@ -3,6 +3,7 @@ import { countOf, lineError } from '../errors.js';
 import type { FileKind, Visitor } from '../kind.js';
 import type { ReadingOptions } from '../reading.js';
 import { visitAhead } from '../visit-ahead.js';
+import type { detectEncoding } from './detect-encoding.js';
 import { EncodingError } from './encoding.js';
 import { TextSource } from './text-source.js';
 import type { TextRow, TextTable } from './text-table.js';
@@ -31,9 +32,10 @@ function rewrite(row: TextRow, table: TextTable): string {
 /** Makes the `pass` of a kind that is text, out of a table that reads its rows and spells its cells. */
 export function passText(
   openTable: (source: TextSource, visitor: Visitor, options: ReadingOptions) => TextTable,
+  detect?: typeof detectEncoding,
 ): FileKind['pass'] {
   return async ({ input, output, rejects }, visitor, options) => {
-    const source = await TextSource.open(input, options);
+    const source = await TextSource.open(input, options, detect);
     const { encoding, marks } = source;
     const table = openTable(source, visitor, options);
     const layout = () => ({
@@ -72,8 +74,10 @@ export function passText(
         for (const bytes of held.splice(0)) await output.write(bytes);
       } else if (heldBytes > MAX_HELD_BYTES) {
         throw new SetupError(
-          `None of the first ${countOf(rowCount, 'line')} has the path "${unseen}". ` +
-            'Check the spelling. If it is only rare, write to a file with --output.',
+          table.lateColumnAdvice
+            ? `The first ${MAX_HELD_BYTES >> 20} MiB have no column "${unseen}". Check the spelling. ${table.lateColumnAdvice}`
+            : `None of the first ${countOf(rowCount, 'line')} has the path "${unseen}". ` +
+                'Check the spelling. If it is only rare, write to a file with --output.',
         );
       }
     }

@@ -27,8 +27,12 @@ export class TextSource {
     private readonly maxRowMib: number,
   ) {}
 
-  static async open({ start, chunks }: Input, options: ReadingOptions): Promise<TextSource> {
-    const { encoding, marks, markLength } = detectEncoding(start, options);
+  static async open(
+    { start, chunks }: Input,
+    options: ReadingOptions,
+    detect = detectEncoding,
+  ): Promise<TextSource> {
+    const { encoding, marks, markLength } = detect(start, options);
     if (start.length === markLength) throw new SetupError('The input is empty.');
     const source = new TextSource(chunks, encoding, marks, options.maxRowMib ?? DEFAULT_MAX_ROW_MIB);
     source.#markLeft = markLength;

@@ -18,6 +18,8 @@ export interface TextTable extends FileLayout {
   readonly droppedLines?: number;
   /** The text above the first row, as it stands in the input. The rejects start with it too. */
   readonly head: string;
+  /** Why a column that the user named may come late in the file, and what to do then if a pipe cannot wait for it. */
+  readonly lateColumnAdvice?: string;
   /** What the output starts with, if not `head`. It is asked for once the first rows are read. */
   outputHead?(firstRows: readonly TextRow[]): string;
   /** The row at `start`, or undefined if it may go on past the end of `text`. */

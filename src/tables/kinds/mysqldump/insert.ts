@@ -1,0 +1,137 @@
+/** The rows of the INSERTs into one table. Each is read by itself, so that a statement may be of any length. */
+import { countOf, lineError } from '../../errors.js';
+import type { BoundField, RowError } from '../../kind.js';
+import { isAscii } from '../../text/encoding.js';
+import type { TextCell, TextRow } from '../../text/text-table.js';
+import { decimalType, textType, unfitCause } from '../../types.js';
+import { type Connection, DUMP_AS_UTF8 } from './charsets.js';
+import { constantOf, holdsBytes } from './column-types.js';
+import type { Slot, TableName } from './columns.js';
+import { bytesIn, escaped, findValues, isNumber, unescaped } from './literals.js';
+
+export interface DumpCell extends TextCell {
+  readonly field: BoundField;
+  readonly slot: Slot;
+  /** Before the column's type has had its say. */
+  stored: string;
+  value: string | null;
+  isQuoted: boolean;
+}
+
+export interface DumpRow extends TextRow {
+  readonly insert: Insert;
+  /** Its text starts with so much that is no part of it: the statement's head, or a comma. */
+  readonly leadLength: number;
+}
+
+/** For a dump that has no CREATE TABLE. */
+const ANY_TEXT = textType();
+const ANY_NUMBER = decimalType('a number');
+
+const ODD_SPELLING = 'The cell is not spelt as mysqldump spells it, so it could not be written back exactly.';
+/** It stands for no date, and no format takes it. */
+const ZERO_DATE = /^0000-00-00(?: 00:00:00(?:\.0+)?)?$/;
+
+export class Insert {
+  readonly #hasStale: boolean;
+
+  /** `head` is all before the first row. With no `slots`, rows are copied unseen. */
+  constructor(
+    readonly table: TableName,
+    readonly head: string,
+    private readonly slots: readonly Slot[] | undefined,
+    private readonly connection: Connection,
+  ) {
+    this.#hasStale = slots?.some(({ isStale }) => isStale) ?? false;
+  }
+
+  /** `starts` are those of `findValues`, in `source`. The row's text begins at `start`. */
+  rowOf(line: number, source: string, start: number, starts: readonly number[]): DumpRow {
+    const { slots = [] } = this;
+    const cells: DumpCell[] = [];
+    const text = source.slice(start, starts[starts.length - 1]);
+    const leadLength = starts[0] - 1 - start;
+    const row: DumpRow = {
+      line,
+      text,
+      isData: slots.length > 0,
+      cells,
+      error: undefined,
+      insert: this,
+      leadLength,
+    };
+    if (this.slots && starts.length - 1 !== slots.length) {
+      const cause = `The row has ${countOf(starts.length - 1, 'value')} for ${countOf(slots.length, 'column')}. The dump is damaged.`;
+      throw lineError(line, cause);
+    }
+    for (let index = 0; index < slots.length; index++) {
+      const slot = slots[index];
+      const { field } = slot;
+      if (!field || field.treatment === 'keep') continue;
+      const [from, to] = [starts[index] - start, starts[index + 1] - 1 - start];
+      const cell: DumpCell = { field, slot, start: from, end: to, stored: '', value: null, isQuoted: true };
+      const cause = this.#read(cell, text.slice(from, to));
+      if (cause) row.error ??= { column: field.name, cause };
+      cells.push(cell);
+    }
+    return row;
+  }
+
+  spell(replacement: string | null, { field, slot, stored, isQuoted }: DumpCell): string | RowError {
+    if (replacement === null) return field.empty === undefined ? 'NULL' : `'${field.empty}'`;
+    const isBare = !isQuoted && (field.column.type !== undefined || field.constant === undefined);
+    const { type = isBare ? ANY_NUMBER : ANY_TEXT } = field.column;
+    const constant = slot.declared && !type.write ? constantOf(slot.declared, replacement) : undefined;
+    if (constant && 'sql' in constant) return constant.sql;
+    const result = constant?.text ?? type.write?.(replacement, stored);
+    if (result === undefined) return { cause: unfitCause(type) };
+    if (isBare && isNumber(result)) return result;
+    if (slot.ignoresCase && field.constant === undefined)
+      slot.hasLooseSpelling ||=
+        !isAscii(result) || !isAscii(stored) || result.endsWith(' ') !== stored.endsWith(' ');
+    const bytes = this.connection.write(escaped(result));
+    return bytes === undefined
+      ? { cause: `The dump's character set cannot hold the result. ${DUMP_AS_UTF8}` }
+      : `'${bytes}'`;
+  }
+
+  /** The row in brackets, with DEFAULT for each value that was generated from a changed one. */
+  withoutStale(values: string): string {
+    if (!this.#hasStale) return values;
+    const starts = findValues(values, 0, true) as number[];
+    const kept = (this.slots ?? []).map(({ isStale }, index) =>
+      isStale ? 'DEFAULT' : values.slice(starts[index], starts[index + 1] - 1),
+    );
+    return `(${kept})`;
+  }
+
+  /** Fills the cell in, or says why it cannot be read. */
+  #read(cell: DumpCell, raw: string): string | undefined {
+    const { field, slot } = cell;
+    const { type } = field.column;
+    if (raw === 'NULL' || raw === 'DEFAULT') return undefined;
+    cell.isQuoted = raw[0] === "'" || !isNumber(raw);
+    if (field.treatment === 'erase' || field.constant !== undefined) {
+      // What is destroyed is not decoded, so that it may be anything.
+      cell.value = raw[0] === "'" ? raw.slice(1, -1) : raw;
+      return undefined;
+    }
+    if (cell.isQuoted && (raw[0] !== "'" || (slot.declared && !type?.write && holdsBytes(slot.declared)))) {
+      const hex = Buffer.from(bytesIn(raw), 'latin1').toString('hex');
+      cell.value = hex && `\\x${hex}`;
+      return field.treatment === 'convert' ? 'The cell holds bytes, not text.' : undefined;
+    }
+    const spelt = cell.isQuoted ? this.connection.read(raw.slice(1, -1)) : raw;
+    if (spelt === undefined) {
+      // With no CREATE TABLE, this may be a BLOB.
+      if (!type && field.treatment === 'read')
+        cell.value = `\\x${Buffer.from(bytesIn(raw), 'latin1').toString('hex')}`;
+      return cell.value ? undefined : `The cell is not UTF-8 text. ${DUMP_AS_UTF8}`;
+    }
+    const stored = unescaped(spelt);
+    if (stored[0] === '0' && type?.class !== 'text' && ZERO_DATE.test(stored)) return undefined;
+    cell.stored = stored;
+    cell.value = type?.read ? type.read(stored) : stored;
+    return escaped(stored) === spelt ? undefined : ODD_SPELLING;
+  }
+}

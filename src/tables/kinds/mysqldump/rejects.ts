@@ -1,0 +1,46 @@
+import type { TableName } from './columns.js';
+import { tableKey } from './schema.js';
+
+const use = ({ database }: TableName) =>
+  database === undefined
+    ? ''
+    : `USE \`${Buffer.from(database.replaceAll('`', '``')).toString('latin1')}\`;\n`;
+
+/** Frames the rejected rows as a dump that has every table, so that the same policy reads it, and that drops none. */
+export class Rejects {
+  /** The statements that say how the rows are spelt, by what they set. */
+  readonly settings = new Map<string, string>();
+  /** The CREATE TABLE statements that are not yet written. */
+  readonly #unused = new Map<string, Buffer>();
+  #isOpen = false;
+
+  note(table: TableName, statement: string): void {
+    const harmless = statement.replace(/^CREATE TABLE (?!IF NOT EXISTS|\/\*)/, '$&IF NOT EXISTS ');
+    this.#unused.set(
+      tableKey(table.database, table.name),
+      Buffer.from(`${use(table)}${harmless}\n`, 'latin1'),
+    );
+  }
+
+  /** What must stand before an INSERT into this table. */
+  before(table: TableName): string {
+    const key = tableKey(table.database, table.name);
+    const opening = [
+      '-- MySQL dump 10.13, of rejected rows',
+      "SET FOREIGN_KEY_CHECKS=0, SQL_MODE='NO_AUTO_VALUE_ON_ZERO';",
+      ...this.settings.values(),
+    ];
+    const lead =
+      (this.#isOpen ? '' : `${opening.join('\n')}\n`) +
+      (this.#unused.get(key)?.toString('latin1') ?? use(table));
+    this.#isOpen = true;
+    this.#unused.delete(key);
+    return lead;
+  }
+
+  end(): string {
+    return this.#isOpen
+      ? `${Buffer.concat([...this.#unused.values()]).toString('latin1')}-- Dump completed\n`
+      : '';
+  }
+}
