@@ -9,6 +9,8 @@ const URL = 'postgresql://me:hunter2@localhost/db';
 
 test.each([
   [['scan', URL], 'pg_dump DATABASE | croupier scan'],
+  [['scan', 'mysql://me:hunter2@localhost/db'], 'in: `mysqldump DATABASE | croupier scan --type mysqldump`'],
+  [['scan', 'sqlite:///hunter2.db'], 'sqlite3 -header -csv'],
   [['scan', 'host=localhost password=hunter2'], 'pg_dump DATABASE'],
   [['tokenize', 'a.csv', URL, '-c', 'a=ssn', '-o', 'out'], 'pg_dump DATABASE | croupier tokenize'],
   [['tokenize', 'a.csv', '-c', 'a=ssn', '-o', URL], 'pipe the output to psql'],

@@ -8,10 +8,12 @@ describe('a message names the cause', () => {
   test.each([
     ['bzip2', bytes('BZh91AY&SY\x01\x02'), /bunzip2/],
     ['xz', bytes('\xfd7zXZ\x00\x00'), /unxz/],
-    ['SQLite', bytes('SQLite format 3\x00\x10'), /SQLite database/],
-    ['a MySQL dump', '-- MySQL dump 10.13\n--\nCREATE TABLE t (\nssn\n);', /SQL, but not/],
+    ['SQLite', bytes('SQLite format 3\x00\x10'), /SQLite database.*sqlite3 -header -csv/],
+    ['its dump', 'PRAGMA foreign_keys=OFF;\nBEGIN TRANSACTION;\n', /sqlite3 -header -csv/],
+    ['a workbook', bytes('\xd0\xcf\x11\xe0'), /Save As > CSV UTF-8/],
+    ['a MySQL dump in XML', '<?xml version="1.0"?>\n<mysqldump xmlns:xsi="x">', /without --xml/],
     ['plain SQL', `CREATE TABLE t (id,\nssn\n);\nINSERT INTO t VALUES (1,'${SSN}');`, /SQL/],
-    ['HTML called a spreadsheet', '<html xmlns:x="urn"><table>', /XML or HTML/],
+    ['HTML called a spreadsheet', '<html xmlns:x="urn"><table>', /XML or HTML. Turn it into JSON/],
   ])('%s is not taken for CSV', async (_, input, message) => {
     expect(await refusal(input)).toMatch(message);
   });
