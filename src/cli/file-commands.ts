@@ -5,7 +5,7 @@ import { failPipedDumpOnExit } from './failed-dump.js';
 import { addFileOptions, type FileFlags } from './file-options.js';
 
 const DESCRIPTIONS: Record<FileOperation, string> = {
-  tokenize: 'replace the values in a table, a dump or a folder of them with tokens',
+  tokenize: 'replace the values in a table, a dump, a log or a folder of them with tokens',
   detokenize: 'turn the tokens in a file back into values',
   retokenize: 'move the tokens in a file to another key, tweak or format',
 };

@@ -8,6 +8,7 @@ import { DEFAULT_MAX_ROW_MIB, delimiterOf, type ReadingOptions, readingOf } from
 export interface FileFlags extends ReadingOptions {
   column?: string[];
   policy?: string;
+  find?: string[];
   manifest?: string;
   changed?: boolean;
   again?: boolean;
@@ -85,6 +86,11 @@ export function addFileOptions(command: Command, operation: FileOperation): void
         '--policy <file|name>',
         'what to do with every column; `croupier scan` writes one',
       ).conflicts('column'),
+    )
+    .addOption(
+      new Option('--find <formats>', 'with --type text: what to look for, as in ssn,mailbox,name')
+        .argParser((text, earlier: string[] = []) => [...earlier, ...text.trim().split(/\s*,\s*/)])
+        .conflicts('policy'),
     )
     .option(
       '-o, --output <path>',
@@ -170,9 +176,13 @@ export function runOf(operation: FileOperation, flags: FileFlags): FileRun {
   if (flags.mask !== undefined && flags.url === undefined) {
     throw new SetupError('--mask needs --url: only the service applies masks.');
   }
-  if (operation === 'tokenize' && !flags.column && flags.policy === undefined) {
+  const isText = flags.type === 'text';
+  if (flags.find && !isText)
+    throw new SetupError('--find goes with --type text. For a column of a table, give `find` in a policy.');
+  if (flags.column && isText) throw new SetupError('Text has no columns. Say what to look for with --find.');
+  if (operation === 'tokenize' && !flags.column && flags.policy === undefined && !isText) {
     throw new SetupError(
-      'Say what to tokenize, with --policy or --column. `croupier scan FILE` writes a policy.',
+      'Say what to tokenize, with --policy or --column. `croupier scan FILE` writes a policy. For a log, give --type text.',
     );
   }
   if (flags.manifest === '-') throw new SetupError('--manifest needs a file.');

@@ -86,7 +86,9 @@ export class FileReport {
   summary({ run, files }: PreparedRun, summary: Summary, isAskedPrimary: boolean, target?: string): void {
     const { rows, rejected, columns, layout, untouched = [], manifest } = summary;
     const where = target === undefined ? '' : ` to ${target}`;
-    this.print(`Wrote ${countOf(rows, 'row')}${where} in ${this.#seconds().toFixed(1)} s (${layout}).`);
+    this.print(
+      `Wrote ${countOf(rows, summary.type === 'text' ? 'line' : 'row')}${where} in ${this.#seconds().toFixed(1)} s (${layout}).`,
+    );
     for (const column of columns) this.print(`  ${column.name}: ${columnLine(column, run)}`);
     if (untouched.length > 0) {
       this.print(
@@ -100,7 +102,9 @@ export class FileReport {
     }
     if (rejected > 0) {
       const shown = rejected > REJECTS_SHOWN ? ` The first ${REJECTS_SHOWN} causes are above.` : '';
-      this.print(`Left out ${countOf(rejected, 'bad row')}, now unchanged in ${files.rejects}.${shown}`);
+      this.print(
+        `Left out ${countOf(rejected, summary.type === 'text' ? 'line' : 'bad row')}, now unchanged in ${files.rejects}.${shown}`,
+      );
       if (isSameName(files.input, files.output))
         this.print(
           `Once they are mended, write them to another output: ${files.output} has the only copy of the rest.`,

@@ -9,6 +9,7 @@ import { openPolicy } from '../runs/convert/policy-file.js';
 import { prepareRun } from '../runs/convert/prepare.js';
 import { filesOf, partitionWarnings } from '../runs/convert/several.js';
 import { isFolder, listSources } from '../runs/convert/sources.js';
+import { textPolicy } from '../runs/convert/text-policy.js';
 import type { FileRun } from '../runs/file-run.js';
 import { type Files, isOrdinaryFile, isSameName } from '../tables/io/places.js';
 import type { FileFlags } from './file-options.js';
@@ -36,7 +37,9 @@ export async function prepareRuns(
   onSkip: (path: string, reason: string) => void,
 ): Promise<PreparedRun[]> {
   const { output, rejects, manifest, changed, again } = flags;
-  const policy = flags.policy === undefined ? undefined : await openPolicy(flags.policy, backend);
+  const isImplied = run.type === 'text' && (run.operation === 'tokenize' || flags.find !== undefined);
+  const implied = isImplied ? textPolicy(flags.find, backend) : undefined;
+  const policy = flags.policy === undefined ? implied : await openPolicy(flags.policy, backend);
   const isOneOfSeveral = areSeveral(paths, flags);
   const dependencies = dependenciesOf(flags.policy, process.env);
   const prepare = (files: Files, name: string | undefined) => {

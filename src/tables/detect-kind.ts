@@ -39,8 +39,9 @@ export function checkOutputName(path: string, kind: FileKind): void {
       ? named.type
       : foreignExtension(extensionOf(path));
   if (promised === undefined || named === kind) return;
+  const [ending = '.txt'] = kind.extensions;
   throw new SetupError(
     `The name ${path} promises ${promised}, but the output is ${kind.type}, as the input is. ` +
-      `End the name in ${kind.extensions[0]}${isText(kind) ? `, or ${kind.extensions[0]}.gz to compress it` : ''}.`,
+      `End the name in ${ending}${isText(kind) ? `, or ${ending}.gz to compress it` : ''}.`,
   );
 }

@@ -135,6 +135,9 @@ export interface BoundField extends Field {
 
 export const isChanged = ({ treatment }: Field) => treatment === 'convert' || treatment === 'erase';
 
+/** The one column of a file that is plain text, as a policy names it. */
+export const TEXT_COLUMN = 'text';
+
 /** What a file says of a column. */
 export interface Column {
   /** As a policy names it, such as `ssn`, `cards[].number` or `public.people.ssn`. */
@@ -157,6 +160,8 @@ export interface Column {
   readonly isMapKey?: boolean;
   /** It decides which partition a row is in, so it cannot change where rows are loaded into partitions. */
   readonly isPartitionKey?: boolean;
+  /** Its value is in the name of the file's folder, so it must become the same in every row of the file. */
+  readonly isInFolderName?: boolean;
 }
 
 /** What a server expects of columns. A `condition` is a check, an exclusion or an expression. */
@@ -187,6 +192,8 @@ export interface Row {
   /** A field may have several, as in a list, or none. */
   readonly cells: readonly Cell[];
   error?: RowError;
+  /** Where a row is a piece of plain text, its lines are counted instead. */
+  readonly lines?: { readonly all: number; readonly changed: number };
   /** It is in a table that is emptied, and is not written. */
   isDropped?: boolean;
   /** The visitor's own: the cells with JSON opened and cases chosen, if that makes any difference. */

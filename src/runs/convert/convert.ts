@@ -65,7 +65,16 @@ export async function convert(
   const check = run.numbers && new NumberCheck(run.numbers);
   let written = watcher.wantsNumbers ? new NumberTally('output') : undefined;
 
-  function count({ isData, isDropped, cells, resolved }: Row): void {
+  function count({ isData, isDropped, cells, resolved, lines }: Row): void {
+    if (lines) {
+      summary.rows += lines.all;
+      for (const tally of tallies.values()) {
+        tally.converted += lines.changed;
+        tally.empty += lines.all - lines.changed;
+        tally.unchanged = tally.empty;
+      }
+      return;
+    }
     if (isDropped) {
       (tallies.get(cells[0].field.name) as ColumnSummary).converted++;
       return;
@@ -112,11 +121,15 @@ export async function convert(
           written?.add(row);
           continue;
         }
-        const message = describeRowError(row.line, row.error, kind.unit);
+        const size = row.lines?.all ?? 1;
+        const message =
+          size > 1
+            ? `Lines ${row.line} to ${row.line + size - 1}: ${row.error.cause}`
+            : describeRowError(row.line, row.error, kind.unit);
         if (!streams.rejects) {
           throw new SetupError(`${message} To set bad rows aside and go on, give --rejects FILE.`);
         }
-        summary.rejected++;
+        summary.rejected += size;
         watcher.onReject?.(message);
       }
       watcher.onBatch?.(summary);

@@ -59,8 +59,11 @@ function refuseFlags({ operation, from, to, mask }: FileRun): void {
 export type PolicySource = (run: FileRun, name: string | undefined) => Promise<FileRun>;
 
 export async function openPolicy(given: string, backend: Backend): Promise<PolicySource> {
-  const document = await load(given, backend);
-  const whole = `The policy ${given}`;
+  return policyFrom(await load(given, backend), `The policy ${given}`, backend);
+}
+
+/** `whole` is what messages call the document. */
+export function policyFrom(document: unknown, whole: string, backend: Backend): PolicySource {
   if (!isObject(document)) throw new SetupError(`${whole} must be an object with fields, or with files.`);
   const { files, ...beside } = document;
   if (files !== undefined && (!isObject(files) || Object.keys(beside).length > 0)) {

@@ -11,6 +11,7 @@ import { haveSameSettings, ownerOf, readManifest } from '../manifest/store.js';
 import type { PlannedManifest } from './commit.js';
 import type { PreparedRun } from './convert-file.js';
 import { AlreadyDone, InputFile, manifestPathIfAny, type RunFlags } from './input-file.js';
+import { CHANGED_TEXT, textPolicy } from './text-policy.js';
 
 const unrecorded = ({ input }: Files) =>
   `${input} has no manifest to show that it is now in clear. Leave it out of a second run, which would garble it.`;
@@ -108,10 +109,15 @@ export async function prepareReading(
   const path = given.manifest ?? (await inputFile.findManifest(flags.changed));
   const found = path === undefined ? undefined : await readManifest(path, inputFile.digest);
   const filesNow = () => ({ ...given, input: inputFile.input });
-  const hasRules = asked.columns.length > 0 || flags.withPolicy !== undefined;
+  const isText = asked.type === 'text';
+  const hasRules = asked.columns.length > 0 || flags.withPolicy !== undefined || isText;
   if (!found || path === undefined) {
     if (hasRules && (given.manifest === undefined || asked.operation === 'retokenize')) {
-      return prepareByFlags(asked, filesNow(), backend, flags);
+      const implied = isText ? (run: FileRun) => textPolicy(undefined, backend)(run, undefined) : undefined;
+      return prepareByFlags(asked, filesNow(), backend, {
+        ...flags,
+        withPolicy: flags.withPolicy ?? implied,
+      });
     }
     throw new SetupError(
       `${path === undefined ? 'A pipe has no manifest beside it' : `There is no manifest ${path}`}. ` +
@@ -135,14 +141,17 @@ export async function prepareReading(
     }
     refuseOtherReading(asked, found, path);
   }
+  const policyFlags = isText ? '--policy or --find' : '--policy';
   if (flags.withPolicy && asked.operation === 'retokenize') {
     throw new SetupError(
-      `${path} has the file's policy, which retokenize cannot change. Leave out --policy.`,
+      `${path} has the file's policy, which retokenize cannot change. Leave out ${policyFlags}.`,
     );
   }
-  const files = filesNow();
   const warnings = layerWarnings(asked, found);
-  if (flags.withPolicy) warnings.push(`${path} was followed, and --policy was not needed.`);
+  if (flags.withPolicy) warnings.push(`${path} was followed, and ${policyFlags} was not needed.`);
+  if (flags.changed && found.read.type === 'text' && !(await inputFile.matches(found)))
+    warnings.push(CHANGED_TEXT);
+  const files = filesNow();
   if (!follows(asked, found)) {
     const part = await partFor(asked, found, backend, path);
     if (asked.operation === 'retokenize' || isSameName(files.input, files.output)) {

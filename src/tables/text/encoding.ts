@@ -10,6 +10,8 @@ export interface Encoding {
   readonly description: string;
   /** False once a file that names no encoding has shown that it is not UTF-8. */
   readonly isKnown: boolean;
+  /** Its text is the file's bytes, one to a character. */
+  readonly isBytes?: boolean;
   /** Whether a file read as another encoding goes beyond ASCII, and has been valid UTF-8 all the same. */
   readonly seemsUtf8?: boolean;
   /** Takes the chunks in order, then undefined. With a `error`, the text stops short of it. */
@@ -71,6 +73,7 @@ export function unmarkedEncoding(): Encoding {
   };
   const bytesOf = (text: string) => Buffer.from(text, 'latin1');
   return {
+    isBytes: true,
     get description() {
       return isUtf8 ? 'UTF-8' : 'a legacy encoding, copied as it is';
     },

@@ -1,0 +1,77 @@
+/**
+ * Where a text file is cut into the pieces that are searched one by one. A find can depend on the rest of its
+ * piece, so stored files come back only under these very rules. They read nothing that a token changes.
+ */
+
+const PARAGRAPHS_FROM = 200;
+const LINES_FROM = 400;
+const MOST_LINES = 10_000;
+const MOST_MARKS = 1 << 18;
+
+const DELIMITERS = ['\t', '|', ';', ','];
+const NO_HEADER = /[@:]|\d{3}|\d[.-]\d/;
+
+/** All that the cutting knows of a line. */
+export interface Outline {
+  /** Its spaces, commas and quotes, which stand in for its length: an IP address's token has another. */
+  readonly marks: number;
+  readonly isBlank: boolean;
+  /** It ends in a colon, so what it labels may be on the next line. */
+  readonly isLabel: boolean;
+  readonly delimiters: string;
+  /** The delimiter of the table that it could be the header of. */
+  readonly heads?: string;
+}
+
+function marksIn(line: string): number {
+  let marks = 0;
+  for (let at = 0; at < line.length; at++) {
+    const code = line.charCodeAt(at);
+    if (code === 0x20 || code === 0x2c || code === 0x22) marks++;
+  }
+  return marks;
+}
+
+export function outlineOf(line: string): Outline {
+  const delimiters = DELIMITERS.filter((one) => line.includes(one));
+  const header = line.slice(Math.max(line.lastIndexOf(': '), line.lastIndexOf(':"')) + 1);
+  const mayHead = delimiters.length > 0 && !line.startsWith('{') && !NO_HEADER.test(header);
+  return {
+    marks: marksIn(line),
+    isBlank: /^[ \t]*$/.test(line),
+    // Not the end of an IPv6 address, whose token may have no `::`.
+    isLabel: line.endsWith(':') && !line.endsWith('::'),
+    delimiters: delimiters.join(''),
+    heads: mayHead ? delimiters.find((one) => header.includes(one)) : undefined,
+  };
+}
+
+export const isSameOutline = (a: Outline, b: Outline) =>
+  a.marks === b.marks &&
+  a.isBlank === b.isBlank &&
+  a.isLabel === b.isLabel &&
+  a.delimiters === b.delimiters &&
+  a.heads === b.heads;
+
+/** Follows one piece. It knows nothing of those before it, so a piece that is set aside moves no other cut. */
+export class PieceEnd {
+  #lines = 0;
+  #marks = 0;
+  /** The delimiters of the tables that may be going on. */
+  #tables: string[] = [];
+
+  get isInTable(): boolean {
+    return this.#tables.length > 0;
+  }
+
+  /** Takes the piece's next line, and says whether it is the last. */
+  isAfter({ marks, isBlank, isLabel, delimiters, heads }: Outline): boolean {
+    this.#lines++;
+    this.#marks += marks;
+    this.#tables = this.#tables.filter((delimiter) => delimiters.includes(delimiter));
+    if (heads !== undefined && !this.#tables.includes(heads)) this.#tables.push(heads);
+    if (this.#lines >= MOST_LINES || this.#marks >= MOST_MARKS) return true;
+    if (this.isInTable) return false;
+    return this.#lines >= (isBlank ? PARAGRAPHS_FROM : LINES_FROM) && !isLabel;
+  }
+}
