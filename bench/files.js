@@ -91,8 +91,16 @@ async function compareSpeed(rows, inFolder) {
     ['tokenize --column', tokenize(...COLUMNS), KEY],
     ['tokenize --policy', tokenize('--policy', inFolder('policy.json')), KEY],
     ...(HAS_TASKSET
-      ? [['tokenize --column, one core', tokenize(...COLUMNS), KEY, ['taskset', '-c', '0']]]
+      ? [
+          [
+            'tokenize --policy, one core',
+            tokenize('--policy', inFolder('policy.json')),
+            KEY,
+            ['taskset', '-c', '0'],
+          ],
+        ]
       : []),
+    ['scan', [COMMAND, 'scan', input, '--force', '-o', inFolder('scanned.yaml')], {}],
     ...(chooseEngine().engine.kernel.startsWith('vaes')
       ? [['tokenize --column, aesni kernel', tokenize(...COLUMNS), { ...KEY, CROUPIER_ENGINE: 'aesni' }]]
       : []),
@@ -112,7 +120,7 @@ async function compareSpeed(rows, inFolder) {
     seconds: Number(median(side, 'seconds').toFixed(2)),
     'CPU seconds': Number(median(side, 'cpuSeconds').toFixed(2)),
     'rows/s': Math.round(rows / median(side, 'seconds')),
-    'speed ratio': Number((median(0, 'seconds') / median(side, 'seconds')).toFixed(2)),
+    'time ratio': Number((median(side, 'seconds') / median(0, 'seconds')).toFixed(2)),
     'peak RSS (MB)': Math.round(Math.max(...rounds.map((round) => round[side].peakMb))),
   });
   console.table(Object.fromEntries(sides.map(([name], side) => [name, figures(side)])));

@@ -2,7 +2,7 @@ import { figure, printTable } from './report.js';
 import { median } from './statistics.js';
 
 const WARM_UP_TURNS = 5;
-const TURNS = 31;
+const TURNS = 21;
 /** Several calls, so that each turn has its share of garbage collection. */
 const CALLS_IN_TURN = 10;
 
@@ -17,13 +17,12 @@ function microsOf(job, count) {
 /** Each row is a title and a job, then those of its base. A job converts `count` values, and says how many failed. */
 export function printPairs(rows, count) {
   // A job and its base run back to back, so that a busy spell falls on both.
-  const samples = rows.map(() => []);
-  for (let turn = -WARM_UP_TURNS; turn < TURNS; turn++) {
-    for (const [row, [, job, , base]] of rows.entries()) {
-      const pair = [microsOf(job, count), microsOf(base, count)];
-      if (turn >= 0) samples[row].push(pair);
-    }
-  }
+  // Rows run apart, since a long text's garbage would slow the row after it.
+  const samples = rows.map(([, job, , base]) =>
+    Array.from({ length: WARM_UP_TURNS + TURNS }, () => [microsOf(job, count), microsOf(base, count)]).slice(
+      WARM_UP_TURNS,
+    ),
+  );
   printTable([
     ['time of', 'µs a value', 'over', 'µs a value', 'ratio'],
     ...rows.map(([title, , baseTitle], row) => {

@@ -33,6 +33,7 @@ const SECTIONS = {
     reportHttp(served, await measureHttp(served));
   },
   files: () => runScript('files.js'),
+  cores: () => runScript('cores.js'),
   text: () => runScript('text.js'),
   startup: () => runScript('startup.js'),
   timing: () => printTable(measureTiming(kernels)),

@@ -92,6 +92,14 @@ export class SearchBudget {
   }
 }
 
+/** The next place where a word may start, going by a code unit's low byte, or the last of a stride. */
+function skipToInitial(text: string, from: number, initials: Uint8Array): number {
+  const last = Math.min(text.length - 1, from + STRIDE);
+  let at = from;
+  while (at < last && initials[text.charCodeAt(at) & 0xff] === 0) at++;
+  return at;
+}
+
 /** A place where one of the words stands. */
 export interface Occurrence extends TextPlace {
   readonly word: string;
@@ -106,12 +114,16 @@ export function* findWords(
   words: Iterable<string>,
 ): Pausing<{ places: Occurrence[]; settled: number }> {
   const sorted = [...words].sort();
-  const initials = new Set(sorted.map((word) => word.charCodeAt(0)));
+  const initials = new Uint8Array(256);
+  for (const word of sorted) initials[word.charCodeAt(0) & 0xff] = 1;
   const places: Occurrence[] = [];
   const budget = new SearchBudget(text.length);
   for (let start = from; start < text.length && sorted.length > 0; start++) {
     if (budget.isPauseDue()) yield;
-    if (!initials.has(text.charCodeAt(start)) || isInsideWord(text, start)) continue;
+    const skipped = skipToInitial(text, start, initials) - start;
+    budget.spend(skipped);
+    start += skipped;
+    if (isInsideWord(text, start)) continue;
     let [low, high, word] = [0, sorted.length, ''];
     for (let at = start; at < text.length && low < high; at++, budget.spend(1)) {
       const [depth, code] = [at - start, text.charCodeAt(at)];
