@@ -117,7 +117,8 @@ export class ConstraintCheck {
     const [own, far] = [foldPath(one.tweakField), foldPath(other.tweakField)];
     const isTied = own === far ? this.#tiedToItself.has(own) : this.#tied.get(own)?.has(far);
     if (isTied) return 'same';
-    // Two columns called tenant may well agree from row to row. Two tables' own ids do not.
-    return lastKeyOf(own) === lastKeyOf(far) && !this.#unique.has(own) ? 'likely' : 'other tweaks';
+    // Two columns such as tenant and org may well agree from row to row. Two tables' own ids do not.
+    const areOwnIds = lastKeyOf(own) === lastKeyOf(far) && this.#unique.has(own);
+    return areOwnIds ? 'other tweaks' : 'likely';
   }
 }

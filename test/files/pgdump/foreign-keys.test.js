@@ -6,8 +6,8 @@ import { SSN } from '../support.js';
 const TABLES = {
   people: { columns: ['id integer', 'tenant text', 'ssn text'], rows: [[1, 'acme', SSN]] },
   bills: {
-    columns: ['id integer', 'tenant text', 'person integer', 'payer text'],
-    rows: [[7, 'acme', 1, SSN]],
+    columns: ['id integer', 'tenant text', 'person integer', 'payer text', 'org text'],
+    rows: [[7, 'acme', 1, SSN, 'acme']],
   },
 };
 const KEYS = [
@@ -50,6 +50,7 @@ test.each([
   ['ssn', ssn({ keyVersion: 1, otherwise: 'words' }), false],
   [by('people.id'), by('bills.person'), false],
   [by('people.tenant'), by('bills.tenant'), true],
+  [by('people.tenant'), by('bills.org'), true],
 ])('%j and %j get one token', async (own, payer, isInDoubt) => {
   const { run, read } = folderFor(own, payer);
   const { warnings } = await run(TOKENIZE, backend);
