@@ -1,4 +1,5 @@
 /** How each pass of the finder goes over a text. The rules are in docs/token-format.md, and are frozen. */
+import type { Pausing } from '../pausing.js';
 import type { Kind } from './kinds.js';
 
 /** A stretch of a text, in UTF-16 units. */
@@ -14,8 +15,7 @@ export interface Shape extends TextPlace {
   readonly isPlain?: boolean;
 }
 
-/** Yields where it could pause, so that a long text holds up no other request. */
-export type Pausing<Result> = Generator<undefined, Result, unknown>;
+export type { Pausing };
 
 export interface FinderPass {
   /** A global pattern for one character that each of the pass's shapes has. */

@@ -4,6 +4,7 @@ import { columnError, unlistedRowError } from '../tables/errors.js';
 import { type BoundField, type Column, type Field, isChanged, type Treatment } from '../tables/kind.js';
 import { foldPath, outerPaths, withoutRoot } from '../tables/names.js';
 import { PathMatcher, type Reach } from './path-matcher.js';
+import { takesOnlyWholeText } from './policy.js';
 
 /** Where two names fold alike and neither is spelt as in the file, the one that hides more wins. */
 const CAUTION: readonly Treatment[] = ['keep', 'read', 'refuse', 'erase', 'convert'];
@@ -19,10 +20,14 @@ function reachOf({ treatment, takesStrings, destroyedBy, isPattern }: Field): Re
   return takesStrings ? 'takes strings' : undefined;
 }
 
-/** The cells that paths go on into. */
-export interface JsonPaths {
+/** What a policy says of the cells that paths go on into, and of cases. */
+export interface CellRules {
   holdsJson(path: string): boolean;
-  /** Those that are named without a pattern. */
+  /** By the name of a kept field: why JSON that has it cannot be tokenized. */
+  readonly contradictions?: ReadonlyMap<string, string>;
+  /** The columns that the cases of a field read. */
+  whenColumnsOf(name: string): string[];
+  /** The JSON cells that are named without a pattern. */
   readonly columns: readonly Pick<Field, 'name' | 'isRequired'>[];
 }
 
@@ -52,7 +57,7 @@ export class Binder {
   constructor(
     fields: readonly Field[],
     unlisted: Treatment,
-    private readonly json?: JsonPaths,
+    private readonly json?: CellRules,
   ) {
     const exact = fields.filter(({ isPattern }) => !isPattern);
     const outers = new Set(exact.flatMap(({ name }) => outerPaths(keyOf(name))));
@@ -85,13 +90,21 @@ export class Binder {
   }
 
   fieldAt(path: string): Field {
-    return this.#meet(this.#withJson(this.#lookUp(path), path));
+    const field = this.#lookUp(path);
+    const contradiction = this.json?.contradictions?.get(field.name);
+    if (contradiction) throw new SetupError(contradiction);
+    return this.#meet(this.#withJson(field, path));
   }
 
   /** By its name as written. */
   fieldNamed(name: string, stars?: readonly string[]): Field {
     const field = this.#byName.get(name) as Field;
     return stars ? { ...field, stars } : field;
+  }
+
+  /** The name of what decides a path, whether or not the file has it. */
+  deciderOf(path: string): string {
+    return this.#lookUp(path).name;
   }
 
   /** What would become of a named path, were it not named. */
@@ -110,7 +123,7 @@ export class Binder {
     const unlisted = fields.filter(({ treatment }) => treatment === 'refuse');
     if (unlisted.length > 0)
       throw new SetupError(unlistedRowError(unlisted.map(({ column }) => column.path)).cause);
-    refuseMissingTweaks(fields);
+    refuseMissingSources(fields, this.json);
     const erased = new Set(
       fields.filter(({ treatment }) => treatment === 'erase').map(({ column }) => column.path),
     );
@@ -157,8 +170,11 @@ export class Binder {
     if (!this.json?.holdsJson(path)) return field;
     const known = this.#jsonFields.get(foldPath(path));
     if (known) return known;
+    // A constant takes the whole cell's place, and what it holds is no token on the way back.
+    const isSet = field.constant !== undefined || field.destroyedBy === 'set';
+    if (isSet && !this.#paths.containersAt(path) && !/(?:\*|\[\])$/.test(field.name)) return field;
     const holdsElements = this.#paths.named(`${path}[]`) === field && field.name.endsWith('[]');
-    if (!field.hasInner && !holdsElements) return field;
+    if (!field.hasInner && !holdsElements && !takesOnlyWholeText(field)) return field;
     return {
       name: field.name || path,
       treatment: 'convert',
@@ -219,9 +235,17 @@ export class Binder {
 }
 
 /** All rows of a table have the same columns, so every row would fail alike. */
-function refuseMissingTweaks(fields: readonly Field[]): void {
+function refuseMissingSources(fields: readonly Field[], rules: CellRules | undefined): void {
   const names = new Set(fields.map(({ name }) => foldPath(name)));
-  for (const { name, tweakField } of fields) {
+  for (const { name, tweakField, hasCases, json } of fields) {
+    const read =
+      hasCases || json?.field.hasCases ? rules?.whenColumnsOf(json?.field.name ?? name) : undefined;
+    const missing = read?.find((path) => !names.has(foldPath(path)));
+    if (missing !== undefined) {
+      throw new SetupError(
+        `The cases of column "${name}" read "${missing}". The table has no such column, or another rule names it.`,
+      );
+    }
     if (tweakField === undefined || names.has(foldPath(tweakField))) continue;
     throw new SetupError(
       `Column "${name}" takes its tweak from "${tweakField}", and the table has no such column.`,

@@ -3,7 +3,7 @@ import { CroupierError } from '../errors.js';
 import { type FormatLookup, type Wanted, wantedOf } from '../finder/kinds.js';
 import { type CompiledSpec, compileSpec } from '../formats/spec.js';
 import { describeFailure } from '../validation.js';
-import { nullsOf } from './nulls.js';
+import { nullsOf, withoutPadding } from './nulls.js';
 import { caseSchema, type FieldCase, type FieldDefinition, fieldSchema, isObject } from './schema.js';
 
 export interface PolicyField {
@@ -87,7 +87,10 @@ export function compileField(
     const { when = {}, keep, erase, ...rest } = checked.data;
     const tests = Object.entries(when).map(
       ([source, texts]) =>
-        [source, [texts].flat().map((text) => (text === null ? null : String(text)))] as const,
+        [
+          source,
+          [texts].flat().map((text) => (text === null ? null : withoutPadding(String(text)))),
+        ] as const,
     );
     if (tests.length === 0 && index < list.length - 1) throw mistake('Only the last case may lack when.');
     if ((keep || erase) && ((keep && erase) || Object.keys(rest).length > 0))

@@ -20,10 +20,11 @@ export class Lookalikes {
     return ofPolicy.get(policy) as Lookalikes;
   }
 
-  private constructor({ entries, definition: { keep } }: Policy) {
+  private constructor({ entries, whenPaths, definition: { keep } }: Policy) {
     for (const path of keep) this.#add(path, null);
+    // A misspelt key that a `when` reads would leave another in clear.
     const changed = [...entries.values()].filter(
-      ({ treatment, isPattern }) => treatment !== 'keep' && !isPattern,
+      ({ path, treatment, isPattern }) => (treatment !== 'keep' || whenPaths.has(path)) && !isPattern,
     );
     for (const { path } of changed)
       for (const above of ancestorsOf(this.#add(path, path))) this.#outer.set(above.path, path);

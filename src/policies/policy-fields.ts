@@ -3,6 +3,7 @@ import type { Field, Treatment } from '../tables/kind.js';
 import { foldPath, outerPaths } from '../tables/names.js';
 import type { Operation } from '../tokenizer/shapes.js';
 import { Binder } from './bind.js';
+import type { Case } from './fields.js';
 import type { Entry, Policy } from './policy.js';
 import { takesNumbers } from './rules.js';
 
@@ -15,12 +16,20 @@ export function binderOf(policy: Policy, operation: Operation): Binder {
     operation !== 'detokenize' &&
     (policy.unlisted === 'keep' || outerPaths(foldPath(path)).some((outer) => kept.has(outer)));
 
+  function isErasedOtherwise(path: string, cases: readonly Case[]): boolean {
+    const { cover } = policy.paths.above(path);
+    const around = cover && !cover.takesStrings ? cover.treatment : policy.unlisted;
+    return around === 'erase' && cases.every(({ when }) => when.length > 0);
+  }
+
   function fieldOf({ path: name, treatment, field, cases, constant, isPattern, takesStrings }: Entry): Field {
-    const isRead = policy.tweakPaths.has(name) || policy.whenPaths.has(name);
-    if (treatment === 'keep') return { name, isPattern, treatment: isRead ? 'read' : 'keep' };
+    if (treatment === 'keep' && !policy.whenPaths.has(name))
+      return { name, isPattern, treatment: policy.tweakPaths.has(name) ? 'read' : 'keep' };
     const isInner = policy.isInsideJson(name);
     // The keys in JSON cells come and go, so one that is missing only brings a warning.
     const common = { name, isPattern, isInner, isRequired: mayBeKeptInstead(name) && !isInner };
+    // Were it misspelt, no case would be met.
+    if (treatment === 'keep') return { ...common, treatment: 'read' };
     if (treatment === 'convert') {
       const tweakField = field?.definition.tweakField;
       return {
@@ -33,11 +42,14 @@ export function binderOf(policy: Policy, operation: Operation): Binder {
         tweakField:
           tweakField === undefined || isInner || policy.isInsideJson(tweakField) ? undefined : tweakField,
         hasCases: cases !== undefined,
-        mayBeErased: isProtecting && cases?.some((one) => one.treatment === 'erase'),
+        mayBeErased:
+          isProtecting &&
+          cases &&
+          (cases.some((one) => one.treatment === 'erase') || isErasedOtherwise(name, cases)),
       };
     }
     // What was destroyed has nothing to bring back, and must not be taken for a token.
-    if (!isProtecting) return { ...common, treatment: 'keep', destroyedBy: treatment };
+    if (!isProtecting) return { ...common, isRequired: false, treatment: 'keep', destroyedBy: treatment };
     return treatment === 'set'
       ? { ...common, treatment: 'convert', constant }
       : { ...common, treatment: 'erase', empties: treatment === 'empty' };
@@ -49,7 +61,12 @@ export function binderOf(policy: Policy, operation: Operation): Binder {
     [...policy.entries.values()].map(fieldOf),
     unlisted === 'erase' && !isProtecting ? 'keep' : unlisted,
     {
+      contradictions: isProtecting ? policy.contradictions() : undefined,
       holdsJson: (path) => policy.holdsJson(path),
+      whenColumnsOf: (name) =>
+        (policy.entries.get(name)?.cases ?? [])
+          .flatMap(({ when }) => when.map(([path]) => path))
+          .filter((path) => !policy.isInsideJson(path)),
       columns: json.map((name) => ({
         name,
         isRequired: mayBeKeptInstead(name) && !policy.isInsideJson(name),

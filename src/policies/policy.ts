@@ -1,7 +1,7 @@
 /** Checks a policy, and gives it the form that records, files and the lock work from. It needs no key. */
 import { CroupierError, SetupError } from '../errors.js';
 import type { FormatLookup } from '../finder/kinds.js';
-import { outerPaths } from '../tables/names.js';
+import { outerPaths, withoutRoot } from '../tables/names.js';
 import { describeFailure } from '../validation.js';
 import { type Case, compileField, mistake, type PolicyField } from './fields.js';
 import { nullsOf } from './nulls.js';
@@ -44,7 +44,24 @@ function reachOf({ treatment, takesStrings }: Entry): Reach {
 }
 
 /** The brackets at the end tell an array's elements from the array, which folding does not. */
-const listsAtEnd = (path: string) => path.length - path.replace(/(?:\[\])+$/, '').length;
+function listsAtEnd(path: string): number {
+  let count = 0;
+  while (path.endsWith('[]', path.length - 2 * count)) count++;
+  return count;
+}
+
+/** A pattern that meets a JSON cell, and would reach none of the strings in it. */
+export const takesOnlyWholeText = (
+  rule: Partial<Pick<Entry, 'isPattern' | 'takesStrings' | 'constant'>> & { name: string; treatment: string },
+) =>
+  rule.isPattern === true &&
+  rule.treatment === 'convert' &&
+  rule.constant === undefined &&
+  !rule.takesStrings &&
+  !/(?:\*|\[\])$/.test(rule.name);
+
+export const notJsonToo = (pattern: string) =>
+  `It is listed under json, and the pattern ${JSON.stringify(pattern)} that it meets is not. List that under patterns.json too.`;
 
 export class Policy {
   /** All that have a format: plain fields, cases and patterns. */
@@ -63,6 +80,8 @@ export class Policy {
   readonly #jsonPaths = new PathMatcher<string>(true, () => undefined);
   /** Whether it has `json` or cases, so that a cell's field does not show by its path alone. */
   hasCellRules = false;
+  /** Whether it has `json` or patterns, which may match a key that it does not spell out. */
+  readonly looksUpAnyKey: boolean;
 
   /** Throws a SetupError that starts with `subject`, such as `Policy "patient"`. */
   constructor(
@@ -75,6 +94,10 @@ export class Policy {
     const { patterns, nulls, unlisted } = checked.data;
     this.nulls = nullsOf(nulls);
     this.unlisted = unlisted;
+    // First, since a field in either section may be JSON by the other.
+    for (const path of checked.data.json) this.#addJson(path, false);
+    for (const path of patterns?.json ?? []) this.#addJson(path, true);
+    this.looksUpAnyKey = this.hasCellRules || Boolean(patterns);
     this.definition = {
       ...this.#add(checked.data, false, formatOf),
       nulls,
@@ -82,6 +105,13 @@ export class Policy {
       ...(patterns && { patterns: this.#add(patterns, true, formatOf) }),
     };
     for (const entry of [...this.entries.values()]) this.#about(entry.path, () => this.#link(entry));
+    if (this.looksUpAnyKey)
+      for (const [, cause] of this.contradictions()) throw new SetupError(`${subject}: ${cause}`);
+    for (const path of checked.data.json) {
+      const entry = this.entries.get(path) ?? this.paths.matched(path)?.entry;
+      if (entry && takesOnlyWholeText({ ...entry, name: entry.path }))
+        throw new SetupError(`${subject}, field ${JSON.stringify(path)}: ${notJsonToo(entry.path)}`);
+    }
   }
 
   /** Whether it does anything that cannot be undone. */
@@ -89,6 +119,24 @@ export class Policy {
     const destroys = ({ treatment, cases }: Entry) =>
       (treatment !== 'convert' && treatment !== 'keep') || cases?.some((one) => one.treatment === 'erase');
     return this.unlisted === 'erase' || [...this.entries.values()].some(destroys);
+  }
+
+  /** By kept path: why a JSON file, where `tags` and `tags[]` are one path, would keep what the policy changes. */
+  contradictions(): Map<string, string> {
+    const exact = [...this.entries.values()].filter(({ isPattern }) => !isPattern);
+    const changed = new Map(
+      exact.filter(({ treatment }) => treatment !== 'keep').map(({ path }) => [withoutRoot(path), path]),
+    );
+    const causes = new Map<string, string>();
+    for (const path of this.definition.keep) {
+      const twin = changed.get(withoutRoot(path));
+      if (twin !== undefined)
+        causes.set(
+          path,
+          `In JSON, "${path}" and "${twin}" are one path, which would stay in clear. Take it out of keep.`,
+        );
+    }
+    return causes;
   }
 
   /** The field that is written under exactly this path, unless it has cases. */
@@ -118,15 +166,16 @@ export class Policy {
     }
   }
 
+  #addJson(path: string, isPattern: boolean): void {
+    this.#about(path, () => refuseStarless(path, isPattern));
+    this.#jsonPaths.add(path, path, isPattern);
+    this.hasCellRules = true;
+  }
+
   #add(sections: CheckedSections, isPattern: boolean, formatOf: FormatLookup): WrittenSections {
     const { keep, erase, empty, json } = sections;
     const name = (path: string, entryOf: () => Omit<Entry, 'path' | 'isPattern'>) =>
       this.#about(path, () => this.#name({ path, isPattern, ...entryOf() }));
-    for (const path of json) {
-      this.#about(path, () => refuseStarless(path, isPattern));
-      this.#jsonPaths.add(path, path, isPattern);
-      this.hasCellRules = true;
-    }
     const fields: [string, FieldDefinition][] = [];
     for (const [path, given] of Object.entries(sections.fields)) {
       name(path, () => {

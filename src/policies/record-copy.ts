@@ -3,6 +3,7 @@
 import type { ErrorCode } from '../errors.js';
 import { ExactNumber } from '../exact-json.js';
 import type { Pausing } from '../finder/scan.js';
+import { MAX_PATH_LENGTH, PATH_TOO_LONG } from '../tables/json/cell-finder.js';
 import type { Cell } from '../tables/kind.js';
 import { foldPath } from '../tables/names.js';
 import { keysOf, shareKeys } from '../wide-objects.js';
@@ -75,11 +76,14 @@ interface Position {
   /** The path here in its folded spelling, and a point, while a protected path could lie below in any spelling. */
   readonly foldedPrefix: string | undefined;
   readonly inherited: Decision | undefined;
+  /** As in a file, a list's entries go by its name before any pattern. */
+  readonly isInNamedList?: boolean;
   readonly place: readonly number[];
   readonly depth: number;
 }
 
-const describe = (at: Position) => (at.depth === 1 ? 'the record' : JSON.stringify(at.known));
+const describe = (at: Position) =>
+  at.depth === 1 ? 'the record' : at.known === '' ? 'a value in the record' : JSON.stringify(at.known);
 
 const MAX_FOLDED_KEYS = 4096;
 
@@ -125,11 +129,13 @@ class RecordCopier {
     const kind = kindOf(value);
     const isEntry = typeof key === 'number';
     const path = at.prefix === undefined || isEntry ? at.prefix : at.prefix + key;
+    if (policy.looksUpAnyKey && path !== undefined && path.length > MAX_PATH_LENGTH)
+      refuse(at.known, PATH_TOO_LONG, 'too_large');
     const { paths } = policy;
     const exact = path === undefined ? undefined : paths.named(path);
     const named: Decision | undefined = exact
       ? { entry: exact }
-      : path === undefined
+      : path === undefined || (isEntry && at.isInNamedList)
         ? undefined
         : paths.matched(path);
     const expected = path === undefined ? undefined : paths.containersAt(path);
@@ -137,7 +143,9 @@ class RecordCopier {
     const place = isEntry && path !== undefined ? [...at.place, key] : at.place;
     const { cover, stars, wrongShapeAt } =
       path !== undefined && !isEntry && !named && /[.[]/.test(key) ? paths.above(path) : {};
-    const nearest = cover ? { entry: cover, stars } : at.inherited;
+    const nearest = cover
+      ? { entry: cover, stars }
+      : (this.#erasingPatternAbove(named || isEntry ? undefined : path) ?? at.inherited);
     if (wrongShapeAt !== undefined && this.purpose !== 'read some')
       refuse(
         wrongShapeAt,
@@ -146,17 +154,28 @@ class RecordCopier {
     const decision = named ?? nearest;
     const { treatment, takesStrings } = decision?.entry ?? {};
     const isValue = (treatment === 'convert' && !takesStrings) || treatment === 'set';
-    const folded = kind || (treatment === 'keep' && !exact) ? this.#foldedPathOf(at, key) : undefined;
+    const isPassedOver = (treatment === 'keep' || takesStrings) && !exact;
+    const folded = kind || isPassedOver ? this.#foldedPathOf(at, key) : undefined;
     const inside = (isNamedBelow: boolean): Position => ({
       known,
       prefix: isNamedBelow ? path + (kind === 'list' ? '[]' : '.') : undefined,
       foldedPrefix:
         folded !== undefined && this.#lookalikes.protectedBelow(folded) ? `${folded}.` : undefined,
       inherited: isValue ? nearest : decision,
+      isInNamedList: kind === 'list' && (exact !== undefined || (isEntry && at.isInNamedList)),
       place,
       depth: at.depth + 1,
     });
 
+    const emptiesEntries = kind === 'list' && expected && paths.named(`${path}[]`)?.treatment === 'empty';
+    if (
+      this.purpose === 'protect' &&
+      kind === 'list' &&
+      (emptiesEntries || (exact && treatment === 'empty'))
+    ) {
+      holder[key] = [];
+      return undefined;
+    }
     if (kind && expected?.has(kind)) return inside(true);
     if (typeof value === 'string' && path !== undefined && policy.holdsJson(path)) {
       const field = this.binder.fieldAt(path);
@@ -175,18 +194,18 @@ class RecordCopier {
         `The policy does not name the ${nth(ordinal)} ${isEntry ? 'entry' : 'key'} of ${describe(at)}. Add its path to fields, keep or erase.`,
       );
     }
-    if (treatment === 'keep' && !exact && folded !== undefined) {
+    if (isPassedOver && folded !== undefined) {
       const missed =
         (isEntry ? undefined : this.#lookalikes.protectedAt(folded, (at.foldedPrefix as string).length)) ??
-        (kind || this.#isEmpty(value) ? undefined : this.#lookalikes.protectedBelow(folded));
-      if (missed !== undefined)
+        (kind || takesStrings || this.#isEmpty(value) ? undefined : this.#lookalikes.protectedBelow(folded));
+      if (missed !== undefined && missed !== decision.entry.path)
         refuse(
           missed,
           `The ${nth(ordinal)} ${isEntry ? 'entry' : 'key'} of ${describe(at)} has this path, or the start of it, in another spelling, and would stay in clear. Spell it as the policy does, or add it to the policy.`,
         );
     }
     const name = decision.entry.path as string;
-    const isRead = named && !kind && (policy.tweakPaths.has(name) || policy.whenPaths.has(name));
+    const isRead = named && (policy.whenPaths.has(name) || (!kind && policy.tweakPaths.has(name)));
     if (this.purpose === 'protect' && treatment !== 'convert' && treatment !== 'keep')
       holder[key] = this.#destroyed(value, decision.entry);
     else if ((treatment === 'convert' && (!takesStrings || typeof value === 'string')) || isRead) {
@@ -203,13 +222,22 @@ class RecordCopier {
     return undefined;
   }
 
+  /** It reaches below a path that is kept by name. */
+  #erasingPatternAbove(path: string | undefined): Decision | undefined {
+    const entry =
+      path !== undefined && this.policy.looksUpAnyKey ? this.policy.paths.above(path).cover : undefined;
+    const erases = entry?.isPattern && (entry.treatment === 'erase' || entry.treatment === 'empty');
+    return erases ? { entry } : undefined;
+  }
+
   /** Patterns take no notice of lists, and one that ends in `*` matches all below too. */
   #mayMatchInside(path: string, kind: 'list' | 'object', decision: Decision | undefined): boolean {
     const { treatment, isPattern, takesStrings, path: name } = decision?.entry ?? {};
     if (isPattern && kind === 'list' && treatment !== 'erase' && treatment !== 'empty') return true;
     const isPassedThrough = name === undefined || treatment === 'keep' || takesStrings;
     return (
-      (isPassedThrough || (isPattern === true && treatment === 'convert' && name.endsWith('*'))) &&
+      (isPassedThrough ||
+        (isPattern === true && (treatment === 'convert' || treatment === 'set') && name.endsWith('*'))) &&
       this.policy.paths.mayMatchBelow(path)
     );
   }
@@ -225,6 +253,8 @@ class RecordCopier {
   #foldedPathOf({ foldedPrefix }: Position, key: string | number): string | undefined {
     if (foldedPrefix === undefined) return undefined;
     if (typeof key === 'number') return foldedPrefix.slice(0, -1);
+    // It is no field's name, and folding it would hold up other requests.
+    if (key.length > MAX_PATH_LENGTH) return undefined;
     const folded = this.foldedKeys.get(key) ?? foldPath(key);
     if (this.foldedKeys.size < MAX_FOLDED_KEYS) this.foldedKeys.set(key, folded);
     return foldedPrefix + folded;

@@ -16,7 +16,7 @@ import { ancestorsOf } from './paths.js';
 import type { Policies } from './policies.js';
 import type { Policy } from './policy.js';
 import { binderOf } from './policy-fields.js';
-import { copyRecord, type PlacedCell } from './record-copy.js';
+import { copyRecord, MAX_RECORD_VALUES, type PlacedCell } from './record-copy.js';
 import { CellResolver, destroy } from './resolve-cells.js';
 import { rulesOf } from './rules.js';
 
@@ -84,7 +84,9 @@ export function* records(
   const searched = new Set(fields.filter(({ wanted }) => wanted).map(({ key }) => key));
   const binder = binders[operation].get(policy) ?? binderOf(policy, operation);
   binders[operation].set(policy, binder);
-  const resolver = policy.hasCellRules ? new CellResolver(policy, binder, purpose === 'protect') : undefined;
+  const resolver = policy.hasCellRules
+    ? new CellResolver(policy, binder, purpose === 'protect', false, MAX_RECORD_VALUES)
+    : undefined;
 
   const results: RecordsResult['results'] = [];
   const rows: RecordRow[] = [];
@@ -99,8 +101,10 @@ export function* records(
     results.push('error' in copied ? copied : { record: copied.copy });
     const row: RecordRow = { cells: 'error' in copied ? [] : copied.cells };
     rows.push(row);
-    const cells = resolver?.resolve(row) ?? row.cells;
+    const cells = resolver ? yield* resolver.resolveInTurns(row) : row.cells;
+    let count = 0;
     for (const cell of row.error ? [] : cells) {
+      if (++count % CELLS_BETWEEN_PAUSES === 0) yield;
       const { field, value, literal } = cell;
       if (destroy(cell)) continue;
       if (literal === 'boolean' && field.treatment === 'convert')
@@ -125,7 +129,7 @@ export function* records(
     }
   }
   for (const [number, row] of rows.entries()) {
-    row.resolved?.writeBack();
+    if (resolver) yield* resolver.writeBackInTurns(row);
     if (row.error) fail(number, fieldErrorOf(row.error, policy));
     for (const { holder, key, field, literal, replacement } of row.cells) {
       if (replacement === undefined) continue;

@@ -1,26 +1,50 @@
 /** Opens a row's JSON cells and chooses each field's case, so that every cell has one field that says what to do. */
+import { type Pausing, withoutPausing } from '../pausing.js';
 import { JsonCells, opensAsJson } from '../tables/json/cells.js';
-import type { Cell, Field, Row, RowError } from '../tables/kind.js';
+import type { Cell, Field, JsonRoot, Row, RowError } from '../tables/kind.js';
+import { barePath } from '../tables/names.js';
 import type { Binder } from './bind.js';
 import { tweakKeyOf } from './cell-columns.js';
-import { isNull } from './nulls.js';
+import { isNull, withoutPadding } from './nulls.js';
 import { listDepthOf } from './paths.js';
 import { starCountOf } from './patterns.js';
-import type { Policy } from './policy.js';
+import { notJsonToo, type Policy, takesOnlyWholeText } from './policy.js';
 import { takesNumbers } from './rules.js';
 
 const NOT_JSON =
   'It is listed under json, but is not JSON. To take such text too, give the path itself a format.';
 const BECOMES_JSON = 'The token would be taken for JSON, so it would not be read back.';
+const ENCODED_TWICE = 'It is a JSON string that holds JSON in turn, so the paths inside it were not reached.';
+const JSON_IN_A_STRING = /^\s*"(?:\[|\s|\\[nrt]){0,64}\{(?:\s|\\[nrt]){0,64}\\"/;
 const MAX_NESTING = 8;
+const CELLS_BETWEEN_PAUSES = 256;
+
+const isPause = (index: number) => (index + 1) % CELLS_BETWEEN_PAUSES === 0;
 
 type Resolving = Pick<Row, 'cells' | 'error' | 'resolved'>;
 
 /** What hands a cell's replacement on to the cell that it came from. */
-type Step = () => RowError | undefined;
+type Step = () => Pausing<RowError | undefined> | RowError | undefined;
+
+/** By `sourceKeyOf`: the cell that a `when` reads, or why it cannot be read. */
+type Sources = Map<string, Cell | string>;
+
+const sourceKeyOf = (path: string, stars?: readonly string[], place?: readonly number[]) =>
+  `${tweakKeyOf(0, place, stars)} ${path}`;
+
+/** How databases spell the values of a boolean column. */
+const FLAGS: Readonly<Record<string, string>> = { t: 'true', f: 'false', 1: 'true', 0: 'false' };
+
+function holdsOneOf(source: Cell | undefined, texts: readonly (string | null)[]): boolean {
+  // A CSV file cannot tell null from the empty text.
+  const own = withoutPadding(source?.value ?? '');
+  const flag = source?.field.column?.type?.class === 'boolean' ? FLAGS[own] : undefined;
+  return texts.some((text) => (text ?? '') === own || text === flag);
+}
 
 export class CellResolver {
   readonly #json: JsonCells;
+  readonly #steps = new WeakMap<Resolving, Step[]>();
 
   /** `isProtecting` is false where the cells hold tokens, and then nothing is erased. */
   constructor(
@@ -28,89 +52,128 @@ export class CellResolver {
     private readonly binder: Binder,
     private readonly isProtecting: boolean,
     quoteNumbers?: boolean,
+    private readonly maxCells = Infinity,
   ) {
-    this.#json = new JsonCells((path) => binder.fieldAt(path), quoteNumbers);
+    this.#json = new JsonCells((path) => binder.fieldAt(path), quoteNumbers, maxCells);
   }
 
   /** Gives the row an error if a cell cannot be resolved. Once the cells have replacements, call `row.resolved.writeBack`. */
   resolve(row: Resolving): readonly Cell[] {
+    return withoutPausing(this.resolveInTurns(row));
+  }
+
+  *resolveInTurns(row: Resolving): Pausing<readonly Cell[]> {
     if (!row.cells.some(({ field }) => field.json || field.hasCases)) return row.cells;
     const steps: Step[] = [];
     const opened: Cell[] = [];
-    for (const cell of row.cells) row.error ??= this.#open(cell, opened, steps, 0);
-    let sources: Map<string, Cell | undefined> | undefined;
-    const cells = opened.flatMap((cell) => {
-      if (!cell.field.hasCases || cell.value === null || isNull(cell.value, this.policy.nulls))
-        return cell.field.hasCases ? [] : cell;
-      sources ??= this.#sourcesIn(opened);
+    row.error ??= yield* this.#openAll(row.cells, opened, steps, 0);
+    let sources: Sources | undefined;
+    const cells: Cell[] = [];
+    for (const [index, cell] of opened.entries()) {
+      if (isPause(index)) yield;
+      if (!cell.field.hasCases) cells.push(cell);
+      if (!cell.field.hasCases || cell.value === null || isNull(cell.value, this.policy.nulls)) continue;
+      sources ??= yield* this.#sourcesIn(opened);
       const field = this.#caseOf(cell, sources);
       if ('cause' in field) row.error ??= { column: cell.field.name, ...field };
-      return 'cause' in field || field.treatment === 'keep' ? [] : standIn(cell, field, steps);
-    });
-    const writeBack = () => {
-      // Inner cells first.
-      for (let at = steps.length - 1; at >= 0; at--) row.error ??= steps[at]();
-    };
-    row.resolved = { cells, writeBack };
+      else if (field.treatment !== 'keep') cells.push(standIn(cell, field, steps));
+    }
+    this.#steps.set(row, steps);
+    row.resolved = { cells, writeBack: () => withoutPausing(this.writeBackInTurns(row)) };
     return cells;
   }
 
-  #open(cell: Cell, opened: Cell[], steps: Step[], depth: number): RowError | undefined {
+  *writeBackInTurns(row: Resolving): Pausing<void> {
+    const steps = this.#steps.get(row) ?? [];
+    // Inner cells first.
+    for (let at = steps.length - 1; at >= 0 && !row.error; at--) {
+      if (isPause(at)) yield;
+      const outcome = steps[at]();
+      row.error = outcome && 'next' in outcome ? yield* outcome : outcome;
+    }
+  }
+
+  *#openAll(
+    cells: readonly Cell[],
+    opened: Cell[],
+    steps: Step[],
+    depth: number,
+  ): Pausing<RowError | undefined> {
+    for (const [index, cell] of cells.entries()) {
+      if (isPause(index)) yield;
+      const { json } = cell.field;
+      const error = json ? yield* this.#open(cell, json, opened, steps, depth) : void opened.push(cell);
+      if (error) return error;
+    }
+    if (Math.max(cells.length, opened.length) <= this.maxCells) return undefined;
+    return { cause: `With its JSON text, the record has more than ${this.maxCells} values.` };
+  }
+
+  *#open(
+    cell: Cell,
+    json: JsonRoot,
+    opened: Cell[],
+    steps: Step[],
+    depth: number,
+  ): Pausing<RowError | undefined> {
     const { field, value } = cell;
-    const { json } = field;
-    if (!json) return void opened.push(cell);
     if (value === null || isNull(value, this.policy.nulls)) return undefined;
-    if (depth > MAX_NESTING)
-      return { column: field.name, cause: `It holds JSON text more than ${MAX_NESTING} deep.` };
-    const inside = this.#json.open(cell, json);
+    const refusal = (cause: string) => ({ column: field.name, cause });
+    if (depth > MAX_NESTING) return refusal(`It holds JSON text more than ${MAX_NESTING} deep.`);
+    if (takesOnlyWholeText(json.field)) return refusal(notJsonToo(json.field.name));
+    const inside = yield* this.#json.openInTurns(cell, json);
     if (inside) {
-      steps.push(() => {
-        const text = inside.close();
+      if (json.field.treatment === 'keep' && !field.column?.type?.isHstore && JSON_IN_A_STRING.test(value))
+        return refusal(ENCODED_TWICE);
+      steps.push(function* () {
+        const text = yield* inside.close();
         if (typeof text === 'object') return text;
         cell.replacement = text;
         return undefined;
       });
-      let { error } = inside;
-      for (const inner of inside.cells) error ??= this.#open(inner, opened, steps, depth + 1);
-      return error;
+      return inside.error ?? (yield* this.#openAll(inside.cells, opened, steps, depth + 1));
     }
+    if (json.field.destroyedBy) return undefined;
     if (json.field.treatment === 'keep' && /^\s*-?[\d.]+\s*$/.test(value)) return undefined;
-    if (json.field.treatment !== 'convert' && json.field.treatment !== 'erase')
-      return { column: field.name, cause: NOT_JSON };
-    steps.push(() =>
-      cell.replacement && opensAsJson(cell.replacement)
-        ? { column: field.name, cause: BECOMES_JSON }
-        : undefined,
-    );
+    if (json.field.treatment !== 'convert' && json.field.treatment !== 'erase') return refusal(NOT_JSON);
+    steps.push(() => (cell.replacement && opensAsJson(cell.replacement) ? refusal(BECOMES_JSON) : undefined));
     opened.push(standIn(cell, json.field, steps));
     return undefined;
   }
 
-  /** The cells that a `when` reads. A place that has two has none. */
-  #sourcesIn(cells: readonly Cell[]): Map<string, Cell | undefined> {
-    const sources = new Map<string, Cell | undefined>();
-    for (const cell of cells) {
-      const { name, stars } = cell.field;
-      if (!this.policy.whenPaths.has(name)) continue;
-      const key = `${tweakKeyOf(0, cell.place, stars)} ${name}`;
-      sources.set(key, sources.has(key) ? undefined : cell);
+  *#sourcesIn(cells: readonly Cell[]): Pausing<Sources> {
+    const sources: Sources = new Map();
+    for (const [index, cell] of cells.entries()) {
+      if (isPause(index)) yield;
+      const { field, place = [] } = cell;
+      if (!this.policy.whenPaths.has(field.name)) continue;
+      const depth = listDepthOf(field.name);
+      const key = sourceKeyOf(field.name, field.stars, place.slice(0, depth));
+      if (place.length > depth) sources.set(key, 'is in more lists than its path has []');
+      else sources.set(key, sources.has(key) ? 'is there twice' : cell);
     }
     return sources;
   }
 
-  #caseOf({ field, place }: Cell, sources: ReadonlyMap<string, Cell | undefined>): Field | RowError {
-    const { name, stars } = field;
+  /** Undefined if the row lacks it. A text says why it cannot be read, since "no value" could choose a case that keeps. */
+  #sourceOf(path: string, { field, place }: Cell, sources: Sources): Cell | string | undefined {
+    const isPattern = this.policy.entries.get(path)?.isPattern;
+    const stars = isPattern ? field.stars?.slice(0, starCountOf(path)) : undefined;
+    const source = sources.get(sourceKeyOf(path, stars, place?.slice(0, listDepthOf(path))));
+    if (source !== undefined || !stars) return source;
+    let star = 0;
+    const spelt = barePath(path).replace(/\*/g, () => stars[star++]);
+    return this.binder.deciderOf(spelt) === path ? undefined : 'is named by another rule too';
+  }
+
+  #caseOf(cell: Cell, sources: Sources): Field | RowError {
+    const { name, stars } = cell.field;
     for (const { when, treatment } of this.policy.entries.get(name)?.cases ?? []) {
       let isMet = true;
       for (const [path, texts] of when) {
-        const ownStars = this.policy.entries.get(path)?.isPattern
-          ? stars?.slice(0, starCountOf(path))
-          : undefined;
-        const key = `${tweakKeyOf(0, place?.slice(0, listDepthOf(path)), ownStars)} ${path}`;
-        if (sources.has(key) && !sources.get(key))
-          return { cause: `"${path}", which decides its case, is there twice.` };
-        // A CSV file cannot tell null from the empty text.
-        isMet &&= texts.some((text) => (text || null) === (sources.get(key)?.value || null));
+        const source = this.#sourceOf(path, cell, sources);
+        if (typeof source === 'string') return { cause: `"${path}", which decides its case, ${source}.` };
+        isMet &&= holdsOneOf(source, texts);
       }
       if (!isMet) continue;
       if (typeof treatment === 'string') return { name, treatment: this.isProtecting ? treatment : 'keep' };

@@ -2,7 +2,9 @@
 import { describe, expect, test } from 'vitest';
 import { Tokenizer } from '../../src/index.js';
 import { lockedPolicyOf, policyChanges } from '../../src/policies/locked-policy.js';
+import { Policies } from '../../src/policies/policies.js';
 import { Policy } from '../../src/policies/policy.js';
+import { records } from '../../src/policies/records.js';
 import { Catalog } from '../../src/tokenizer/catalog.js';
 import { folderWith } from '../files/commands.js';
 import { query, writeWithDuckDb } from '../files/parquet/samples.js';
@@ -329,7 +331,157 @@ describe('patterns', () => {
   });
 });
 
+describe('a case is never missed in silence', () => {
+  const casesOn = (path, text = 'ssn') => [{ when: { [path]: text }, format: 'ssn' }];
+  const recordsOf = (policy, record) =>
+    new Tokenizer({ masterKey: MASTER_KEY, policies: { p: policy } }).tokenizeRecords({
+      policy: 'p',
+      records: [record],
+    }).results[0];
+
+  test('for a misspelt path, or one in another table', async () => {
+    const policy = { fields: { v: casesOn('kye') }, unlisted: 'keep' };
+    await expect(throughFile('in.csv', `key,v\nssn,${SSN}\n`, policy)).rejects.toThrow(/kye/);
+    await expect(throughFile('in.jsonl', `{"key":"ssn","v":"${SSN}"}\n`, policy)).rejects.toThrow(/kye/);
+    expect(recordsOf(policy, { KYE: 'ssn', v: SSN }).error.detail).toMatch(/another spelling/);
+    const dump = dumpOf({
+      a: { columns: ['k text'], rows: [['ssn']] },
+      b: { columns: ['v text'], rows: [[SSN]] },
+    });
+    await expect(
+      throughFile('in.sql', dump, { fields: { 'public.b.v': casesOn('public.a.k') }, unlisted: 'keep' }),
+    ).rejects.toThrow(/no such column/);
+  });
+
+  test('for a list that its path does not show, or a field that another rule has taken', async () => {
+    const patterns = { fields: { '*.v': casesOn('*.k') } };
+    const entry = { k: 'ssn', v: SSN };
+    await expectBothFail({ patterns, unlisted: 'keep' }, { m: [entry] }, /more lists/);
+    await expectBothFail({ patterns, keep: ['m.k'], unlisted: 'keep' }, { m: entry }, /another rule/);
+    await expectBothFail({ fields: { v: casesOn('k') }, unlisted: 'keep' }, { k: ['ssn'], v: SSN }, /list/);
+  });
+
+  test("for spaces, or a database's spelling of true", async () => {
+    await expectBoth(
+      { fields: { v: casesOn('k') }, unlisted: 'keep' },
+      { k: ' ssn', v: SSN },
+      { k: ' ssn', v: T },
+    );
+    const dump = (ssn) =>
+      dumpOf({
+        t: {
+          columns: ['k boolean', 'v text'],
+          rows: [
+            ['t', ssn],
+            ['f', SSN],
+          ],
+        },
+      });
+    const policy = { fields: { 'public.t.v': casesOn('public.t.k', true) }, unlisted: 'keep' };
+    expect(await throughFile('in.sql', dump(SSN), policy)).toMatchObject({ safe: dump(T), back: dump(SSN) });
+
+    const { run, path } = folderWith({ 'p.json': { fields: { v: casesOn('k', true) }, unlisted: 'keep' } });
+    await writeWithDuckDb(path('in.parquet'), `SELECT true k, '${SSN}' v`);
+    await run('tokenize ./in.parquet --policy ./p.json -o ./safe.parquet');
+    expect(await query(`FROM '${path('safe.parquet')}'`)).toEqual([{ k: true, v: T }]);
+  });
+
+  test('nor a key in another spelling beside a rule for all other strings', () => {
+    const policy = { json: ['d'], fields: { d: { find: ['ssn'] } }, erase: ['d.pin'] };
+    expect(recordsOf(policy, { d: { PIN: '1234' } }).error.detail).toMatch(/another spelling/);
+  });
+});
+
+describe('where rules meet', () => {
+  test('a field takes the strings of a cell that a pattern lists as JSON', () => {
+    const record = (a, b) => ({ t: { d: JSON.stringify({ a, b }) } });
+    const fields = { 't.d': { find: ['ssn'] }, 't.d.a': 'ssn' };
+    return expectBoth(
+      { patterns: { json: ['*.d'] }, fields, unlisted: 'keep' },
+      record(SSN, `is ${SSN}`),
+      record(T, `is ${T}`),
+    );
+  });
+
+  test('a pattern that would miss those strings, and JSON that is encoded twice, fail', async () => {
+    const d = JSON.stringify({ ssn: SSN });
+    await expectBothFail(
+      { patterns: { json: ['*.d'], fields: { 't*d': 'words' } } },
+      { t: { d } },
+      /patterns.json/,
+    );
+    await expectBothFail(
+      { json: ['d'], fields: { 'd.ssn': 'ssn' }, keep: ['d'] },
+      { d: JSON.stringify(d) },
+      /holds JSON/,
+    );
+  });
+
+  test('a constant in a JSON cell is not read back', async () => {
+    const patterns = { json: ['*d'], fields: { '*.ssn': 'ssn' } };
+    for (const d of ['gone', `{"ssn":"${OTHER_SSN}"}`])
+      await expectBoth(
+        { patterns, set: { d } },
+        { d: '{"a":1}', a: { ssn: SSN } },
+        { d, a: { ssn: T } },
+        { d, a: { ssn: SSN } },
+      );
+  });
+
+  test('records go as files do, in a named list and below an erasing pattern', async () => {
+    const record = (ssn) => ({ a: { ssn: [SSN] }, b: { ssn: [ssn] } });
+    await expectBoth({ patterns: { fields: { '*.ssn': 'ssn' } }, keep: ['a.ssn'] }, record(SSN), record(T));
+    const safe = { a: { b: null }, l: [] };
+    await expectBoth(
+      { patterns: { erase: ['a*'] }, keep: ['a'], empty: ['l[]'] },
+      { a: { b: SSN }, l: [SSN] },
+      safe,
+      safe,
+    );
+  });
+
+  test('a list that is both kept and tokenized stops a JSON file', () =>
+    expect(
+      throughFile('in.jsonl', `{"c":["${SSN}"]}\n`, { fields: { 'c[]': 'ssn' }, keep: ['c'] }),
+    ).rejects.toThrow(/are one path/));
+
+  test('a value that meets no case is erased to an empty one in a NOT NULL column', async () => {
+    const dump = (v) => dumpOf({ t: { columns: ['k text', 'v text NOT NULL'], rows: [['x', v]] } });
+    const fields = { 'public.t.v': [{ when: { 'public.t.k': 'ssn' }, format: 'ssn' }] };
+    expect(
+      (await throughFile('in.sql', dump(SSN), { fields, keep: ['public.t.k'], unlisted: 'erase' })).safe,
+    ).toBe(dump(''));
+  });
+});
+
+describe('a large JSON cell in a record', () => {
+  const setting = {
+    policies: new Policies({ p: { json: ['d'], set: { 'd.l[]': 'x' }, keep: ['d'] } }, catalog),
+    maxRecords: 1,
+  };
+  function convert(cell) {
+    const steps = records('tokenize', { policy: 'p', records: [{ d: JSON.stringify(cell) }] }, setting);
+    for (let pauses = 0; ; pauses++) {
+      const { done, value } = steps.next();
+      if (done) return { pauses, ...value.results[0] };
+    }
+  }
+
+  test('is read and written in turns', () => {
+    const { pauses, record } = convert({ l: Array(25_600).fill('a') });
+    expect(record.d).toBe(JSON.stringify({ l: Array(25_600).fill('x') }));
+    expect(pauses).toBeGreaterThan(500);
+  });
+
+  test('has limits on its values and its paths', () => {
+    expect(convert({ l: Array(100_001).fill(1) }).error.detail).toMatch(/more than 100000 values/);
+    expect(convert({ ['k'.repeat(3000)]: { a: 1 } }).error.detail).toMatch(/2048 characters/);
+  });
+});
+
 test.each([
+  [{ json: ['d'], fields: { 'd[]': 'ssn' }, keep: ['d'] }, /are one path/],
+  [{ json: ['t.d'], patterns: { fields: { '*.d': 'words' } } }, /patterns.json too/],
   [{ fields: { a: [] } }, /at least one case/],
   [{ fields: { a: ['ssn', 'pan'] } }, /Only the last case/],
   [{ fields: { a: [{ when: { b: 'x' }, format: 'ssn' }], b: 'ssn' } }, /only kept fields/],

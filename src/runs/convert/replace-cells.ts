@@ -87,7 +87,8 @@ export class CellReplacer {
   async #refuseIfFatal({ code, detail, path }: FieldError, { from, to }: Rule): Promise<void> {
     const sides = [from, to].filter((side) => side !== undefined);
     const isFixedTweak = detail.startsWith('The tweak has more') && sides.every((side) => !side.tweakField);
-    if (VALUE_CODES.has(code) && !isFixedTweak) return;
+    // A policy's format that lacks a tweak has always failed only the rows with a value for it.
+    if ((VALUE_CODES.has(code) && !isFixedTweak) || (code === 'invalid_request' && this.run.policy)) return;
     if (code !== 'key_disabled')
       throw new SetupError(`Column "${path}": ${detail} (${code})${HINTS[code] ?? ''}`);
     const versions = new Set<number | 'primary' | undefined>();

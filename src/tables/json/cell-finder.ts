@@ -1,5 +1,6 @@
 /** Finds where the wanted values lie in a row of JSON. Parsing and writing it again would change numbers. */
 import { SetupError } from '../../errors.js';
+import { type Pausing, withoutPausing } from '../../pausing.js';
 import { unlistedRowError } from '../errors.js';
 import type { Field, JsonRoot, RowError, Visitor } from '../kind.js';
 import { foldPath, withoutRoot } from '../names.js';
@@ -9,6 +10,10 @@ import { endOfString, endOfValue, nextMember, skipSpace } from './syntax.js';
 
 const MAX_DEPTH = 64;
 const MAX_CACHED_KEYS = 4096;
+const VALUES_BETWEEN_PAUSES = 256;
+/** Each key is looked up by its whole path, so the work would grow with a long key times the keys below it. */
+export const MAX_PATH_LENGTH = 2048;
+export const PATH_TOO_LONG = `A path in it has more than ${MAX_PATH_LENGTH} characters.`;
 const NO_VALUE = ['null', 'NaN', '""'];
 
 /** A path met in the file. Rows repeat their keys, so the steps from it are kept. */
@@ -21,7 +26,11 @@ interface Step {
   parsed?: Step;
 }
 
+/** Where a value ends. That of an array or an object is known once it has been gone through. */
+type End = number | Pausing<number>;
+
 const ROOT: Field = { name: '', treatment: 'refuse', hasInner: true };
+const TOO_LONG: Field = { name: '', treatment: 'refuse' };
 
 /** Whether the field stands for one key, and not for all that a pattern or a path above them reaches. */
 const isOnePlace = ({ name, hasInner, treatment, takesStrings }: Field) =>
@@ -52,10 +61,12 @@ export class CellFinder {
   #text = '';
   #cells: TextCell[] = [];
   #error: RowError | undefined;
+  #values = 0;
 
   constructor(
     private readonly visitor: Pick<Visitor, 'named' | 'fieldAt'>,
     private readonly encoding: Pick<Encoding, 'readCell' | 'readLoosely'>,
+    private readonly limits = { pathLength: Infinity, cells: Infinity },
   ) {
     checkPaths(visitor.named);
     this.#meetings = new Map(visitor.named.map((field) => [field, { count: 0, lastRow: 0 }]));
@@ -65,14 +76,26 @@ export class CellFinder {
     return new Map([...this.#meetings].map(([field, { count }]) => [field, this.#rows - count]));
   }
 
-  /** From `start` on, `text` must be valid JSON. It is a row of a file, or else the cell at `root` and `place`. */
-  rowOf(
-    line: number,
+  /** From `start` on, `text` must be valid JSON. */
+  rowOf(line: number, text: string, start: number): TextRow {
+    const found = this.#begin(text, start, { path: '', field: ROOT });
+    if (typeof found !== 'number') withoutPausing(found);
+    if (this.#error) return badRow(line, text, this.#error);
+    return { line, text, isData: true, cells: this.#cells, error: undefined };
+  }
+
+  /** The same for the text of the cell at `root` and `place`. */
+  *cellsIn(
     text: string,
-    start: number,
-    root: JsonRoot = { path: '', field: ROOT },
+    root: JsonRoot,
     place?: readonly number[],
-  ): TextRow {
+  ): Pausing<{ cells: TextCell[]; error?: RowError }> {
+    const found = this.#begin(text, 0, root, place);
+    if (typeof found !== 'number') yield* found;
+    return { cells: this.#error ? [] : this.#cells, error: this.#error };
+  }
+
+  #begin(text: string, start: number, root: JsonRoot, place?: readonly number[]): End {
     if (this.#cachedKeys > MAX_CACHED_KEYS || this.#roots.size > MAX_CACHED_KEYS) {
       this.#roots.clear();
       this.#cachedKeys = 0;
@@ -83,16 +106,15 @@ export class CellFinder {
     this.#text = text;
     this.#cells = [];
     this.#error = undefined;
-    this.#visit(skipSpace(text, start), step, place, 0);
-    if (this.#error) return badRow(line, text, this.#error);
-    return { line, text, isData: true, cells: this.#cells, error: undefined };
+    return this.#visit(skipSpace(text, start), step, place, 0);
   }
 
-  /** Returns the end of the value at `start`. */
-  #visit(start: number, step: Step, place: readonly number[] | undefined, depth: number): number {
+  #visit(start: number, step: Step, place: readonly number[] | undefined, depth: number): End {
     const text = this.#text;
     const { field } = step;
     const { treatment, hasInner } = field;
+    if (step.path.length > this.limits.pathLength) return this.#refuse(start, { cause: PATH_TOO_LONG });
+    if (this.#cells.length > this.limits.cells) return endOfValue(text, start);
     if (treatment === 'keep' && !hasInner) return endOfValue(text, start);
     if (treatment === 'refuse' && !hasInner) return this.#refuse(start, unlistedRowError([step.path]));
     const meeting = this.#meetings.get(field);
@@ -137,19 +159,26 @@ export class CellFinder {
     return { field, value, literal, place, start, end: start + raw.length, replacement: undefined };
   }
 
-  #visitArray(start: number, step: Step, place: readonly number[] = [], depth: number): number {
+  *#visitArray(start: number, step: Step, place: readonly number[] = [], depth: number): Pausing<number> {
     const text = this.#text;
     const isRoot = step.field === ROOT;
     const path = `${step.path}[]`;
     step.element ??= isRoot ? step : { path, field: this.visitor.fieldAt(path) };
     let at = skipSpace(text, start + 1);
     for (let index = 0; text[at] !== ']'; index++) {
-      at = nextMember(text, this.#visit(at, step.element, isRoot ? place : [...place, index], depth + 1));
+      const end = this.#visit(at, step.element, isRoot ? place : [...place, index], depth + 1);
+      at = nextMember(text, typeof end === 'number' ? end : yield* end);
+      if (++this.#values % VALUES_BETWEEN_PAUSES === 0) yield;
     }
     return at + 1;
   }
 
-  #visitObject(start: number, step: Step, place: readonly number[] | undefined, depth: number): number {
+  *#visitObject(
+    start: number,
+    step: Step,
+    place: readonly number[] | undefined,
+    depth: number,
+  ): Pausing<number> {
     const text = this.#text;
     const met = new Set<Field>();
     let at = skipSpace(text, start + 1);
@@ -165,7 +194,9 @@ export class CellFinder {
           'A key on this path occurs twice in one object, perhaps in another case.',
         );
       } else if (isOnePlace(field)) met.add(field);
-      at = nextMember(text, this.#visit(valueStart, inner, place, depth + 1));
+      const end = this.#visit(valueStart, inner, place, depth + 1);
+      at = nextMember(text, typeof end === 'number' ? end : yield* end);
+      if (++this.#values % VALUES_BETWEEN_PAUSES === 0) yield;
     }
     return at + 1;
   }
@@ -175,7 +206,7 @@ export class CellFinder {
     if (step) return step;
     const key: string = JSON.parse(this.encoding.readLoosely(rawKey));
     const path = outer.field === ROOT ? key : `${outer.path}.${key}`;
-    step = { path, field: this.visitor.fieldAt(path) };
+    step = { path, field: path.length > this.limits.pathLength ? TOO_LONG : this.visitor.fieldAt(path) };
     if (rawKey.length < 100 && ++this.#cachedKeys <= MAX_CACHED_KEYS) {
       outer.keys ??= new Map();
       // A copy, because a slice would keep its whole chunk of the file alive.

@@ -24,8 +24,8 @@ const ESCAPE = /\\(?:u[\da-f]{4}|.)/gi;
  * Rails `\u003c`, and Python every letter beyond ASCII.
  */
 export function escapedLike(json: string, model: string): string {
-  const escapes = model.match(ESCAPE);
-  if (!escapes) return json;
+  if (!model.includes('\\')) return json;
+  const escapes = [...new Set(model.match(ESCAPE))];
   const spellings = new Map<string, string>(escapes.map((spelt) => [JSON.parse(`"${spelt}"`), spelt]));
   const isAllEscaped = !/[\u0080-\uffff]/.test(model) && [...spellings.keys()].some((unit) => unit > '\x7f');
   const isUpperCase = escapes.some((spelt) => /[A-F]/.test(spelt));

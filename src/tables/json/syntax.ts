@@ -1,4 +1,7 @@
 /** Steps over pieces of text that is known to be valid JSON. */
+import { readJson } from '../../json-reader.js';
+import type { Pausing } from '../../pausing.js';
+
 const [SPACE, QUOTE, BACKSLASH] = [...' "\\'].map((character) => character.charCodeAt(0));
 
 /** Not JSON, but Python writes them by default, and its data frames use NaN for "no value". */
@@ -16,6 +19,16 @@ function parsesToObject(text: string): boolean {
 /** Takes any text. */
 export const isObjectOrArray = (text: string) =>
   parsesToObject(text) || parsesToObject(text.replace(PYTHON_NUMBERS, '0'));
+
+/** The same test, several times slower, but in turns. */
+export function* isObjectOrArrayInTurns(text: string): Pausing<boolean> {
+  try {
+    const parsed = yield* readJson(text.replace(PYTHON_NUMBERS, '0'), { numberOf: () => 0 });
+    return typeof parsed === 'object' && parsed !== null;
+  } catch {
+    return false;
+  }
+}
 
 export function skipSpace(text: string, start: number): number {
   let at = start;
