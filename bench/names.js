@@ -28,7 +28,8 @@ console.log(
 );
 
 const tokenizer = new Tokenizer({ masterKey: '5a'.repeat(32) });
-const tokensOf = (values, format = 'name') => tokenizer.tokenizeColumn({ format, values }).tokens;
+const tokensOf = (values, format = 'name', tweak) =>
+  tokenizer.tokenizeColumn({ format, values, tweak }).tokens;
 const isName = (word) => classOf(word)?.kind.startsWith('name') === true;
 const census = readCensus1990(resolve(cache));
 
@@ -83,14 +84,17 @@ const [women, men, surnames] = [
   drawFrom(census.surname, PEOPLE, 48_271),
 ];
 const fullNames = surnames.map((surname, at) => `${(at % 2 ? women : men)[at]} ${surname}`);
-for (const rows of [1, 100, 1000, 10_000]) {
+const calls = [undefined, 'tenant-7'].flatMap((tweak) => [1, 100, 1000, 10_000].map((rows) => [rows, tweak]));
+for (const [rows, tweak] of calls) {
   const total = Math.min(PEOPLE / 2, rows * 2000);
   const costOf = (format) =>
     cpuMs(() => {
-      for (let at = 0; at < total; at += rows) tokensOf(fullNames.slice(at, at + rows), format);
+      for (let at = 0; at < total; at += rows) tokensOf(fullNames.slice(at, at + rows), format, tweak);
     });
   const runs = Array.from({ length: 5 }, () => [costOf('name'), costOf('words')]);
   const ratio = median(runs.map(([name, words]) => name / words));
   const each = (median(runs.map(([name]) => name)) * 1000) / total;
-  console.log(`columns of ${rows} full names: ${each.toFixed(1)} µs each, ${ratio.toFixed(2)} times words`);
+  console.log(
+    `columns of ${rows} full names, ${tweak ? 'a' : 'no'} tweak: ${each.toFixed(1)} µs each, ${ratio.toFixed(2)} times words`,
+  );
 }

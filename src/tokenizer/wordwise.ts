@@ -5,13 +5,19 @@
 import type { DomainCipher } from '../cipher/domain-cipher.js';
 import { Walk } from '../cipher/walk.js';
 import type { Parsed, Piece } from '../formats/format.js';
-import { lowHalfOf } from '../formats/points.js';
+import { lowHalfOf, pointOfNumber } from '../formats/points.js';
 import type { Binding } from './encipherment.js';
 import { encodeTweak } from './tweak-encoder.js';
+import { WholeCycle } from './whole-cycle.js';
 
 /** One cipher call. The lockstep may hold on to a walk that has ended, so each call is a new one. */
 export class CycleCall extends Walk {
-  readonly expectedSteps = 1;
+  readonly expectedSteps: number = 1;
+}
+
+/** A call toward a `WholeCycle`. Earlier words have paid for it, so it never puts a request over its limit. */
+class LearningCall extends CycleCall {
+  override readonly expectedSteps = 0;
 }
 
 /** One word on its way to the next word on the cycle that it accepts, or back to the one before. */
@@ -35,6 +41,14 @@ export class CycleStep {
   get result(): bigint {
     if (this.#result === undefined) throw new Error('A word was read before its step ended.');
     return this.#result;
+  }
+
+  /** Ends the step if its cycle is known. It counts against the key as the two calls would. */
+  lookUp(whole: WholeCycle): boolean {
+    this.#result = whole.neighbourOf(this.word.x, this.isForward);
+    if (this.#result === undefined) return false;
+    this.steps = 2;
+    return true;
   }
 
   /** The cipher call that it needs next, if any. The one before must have ended. */
@@ -66,14 +80,32 @@ interface Cycle {
   readonly steps: Map<number | bigint, CycleStep>;
   /** Those without a result. They run side by side, and so share the hash of their tweak. */
   open: CycleStep[];
+  readonly whole: WholeCycle | undefined;
+  /** Set if this call is to learn `whole`: first to `due`, then to the cipher calls for it. */
+  learning?: 'due' | CycleCall[];
+}
+
+/** Adds the calls that encipher a whole class, or takes their results. */
+function advanceLearning(cycle: Cycle, calls: CycleCall[]): void {
+  const { cipher, tweak, whole, learning } = cycle;
+  if (whole === undefined || learning === undefined) return;
+  if (learning === 'due') {
+    const callAt = (_: unknown, x: number) => new LearningCall(cipher, false, tweak, pointOfNumber(x));
+    cycle.learning = Array.from({ length: whole.size }, callAt);
+    calls.push(...cycle.learning);
+    return;
+  }
+  if (!learning.every(({ ended }) => ended)) throw new Error('A walk was read before it ended.');
+  whole.learn(learning.map(({ point }) => point));
+  cycle.learning = undefined;
 }
 
 /** A Map finds a number several times as fast as a bigint. */
 const keyOf = (x: bigint) => (x < 0x4000_0000n ? lowHalfOf(x) : x);
 
 /**
- * The cycle steps of one call. A word that recurs is enciphered once. Nothing is kept between calls, or a caller
- * could time whether another had sent a name.
+ * The cycle steps of one call. A word that recurs is enciphered once. No single word is kept between calls, or a
+ * caller could time whether another had sent a name.
  */
 export class CycleSteps {
   #binding: Binding | undefined;
@@ -100,6 +132,7 @@ export class CycleSteps {
   *nextCalls(shouldPause?: () => boolean): Generator<undefined, CycleCall[]> {
     const calls: CycleCall[] = [];
     for (const cycle of this.#open) {
+      advanceLearning(cycle, calls);
       const stillOpen: CycleStep[] = [];
       for (const step of cycle.open) {
         if (shouldPause?.()) yield;
@@ -129,7 +162,9 @@ export class CycleSteps {
     let cycle = this.#cycles.get(context);
     if (cycle === undefined) {
       const cipher = this.cipherFor(binding, size);
-      cycle = { cipher, tweak: encodeTweak(binding.tweak, context), steps: new Map(), open: [] };
+      // Words that walk are the unlisted ones, whose contexts are countless.
+      const whole = binding.tweak === '' && !word.accepts ? WholeCycle.of(cipher, context) : undefined;
+      cycle = { cipher, tweak: encodeTweak(binding.tweak, context), steps: new Map(), open: [], whole };
       this.#cycles.set(context, cycle);
     }
     const key = keyOf(x);
@@ -137,6 +172,8 @@ export class CycleSteps {
     if (step === undefined) {
       step = new CycleStep(binding, cycle.cipher, cycle.tweak, word, this.#isForward);
       cycle.steps.set(key, step);
+      if (cycle.whole && step.lookUp(cycle.whole)) return step;
+      if (cycle.whole?.isWorthLearning()) cycle.learning ??= 'due';
       if (cycle.open.push(step) === 1) this.#open.push(cycle);
     }
     return step;
@@ -150,6 +187,11 @@ export class WordwiseEncipherment {
     private readonly pieces: readonly Piece[],
     private readonly steps: readonly (CycleStep | undefined)[],
   ) {}
+
+  /** Its words and numbers that change. */
+  get wordCount(): number {
+    return this.steps.reduce((count, step) => (step ? count + 1 : count), 0);
+  }
 
   /** The steps that it was the first to need, and is charged for. */
   get ownSteps(): CycleStep[] {
