@@ -23,6 +23,9 @@ const CHARACTERS_PER_VALUE = 1000;
 
 const describe = ({ values, seconds }: RateLimit) => `${values} values in ${seconds} s`;
 
+const overWholeLimit = (rateLimit: RateLimit) =>
+  new CroupierError('too_large', `The batch exceeds this client's whole limit of ${describe(rateLimit)}.`);
+
 export const notReady = () => new CroupierError('not_ready', 'The keys are not loaded yet.', 1);
 
 /** Logs what nobody expected, and gives the refusal that the caller sees. */
@@ -98,6 +101,7 @@ export class Gate {
     const started = performance.now();
     if (!(await this.queue.run(call, connection))) throw new CallerLeft();
     progress.finish(call, (performance.now() - started) / 1000);
+    if (client.rateLimit) await this.#chargeWords(client, client.rateLimit, call, progress);
     return call.outcomes;
   }
 
@@ -123,14 +127,19 @@ export class Gate {
     values: number,
     progress: Progress,
   ): Promise<void> {
-    if (values > rateLimit.values)
-      throw new CroupierError(
-        'too_large',
-        `The batch exceeds this client's whole limit of ${describe(rateLimit)}.`,
-      );
+    if (values > rateLimit.values) throw overWholeLimit(rateLimit);
     this.queue.checkRoom(values);
-    if (progress.values > progress.charged)
-      await this.#chargeUpTo(progress.values, client, rateLimit, progress);
+    const cost = progress.values + progress.extraValues;
+    if (cost > progress.charged) await this.#chargeUpTo(cost, client, rateLimit, progress);
+  }
+
+  /** Words can be counted only once they are read, but nothing has left by then. */
+  async #chargeWords(client: Client, rateLimit: RateLimit, call: Call, progress: Progress): Promise<void> {
+    const { size, extraValues } = call;
+    if (size + extraValues > rateLimit.values) throw overWholeLimit(rateLimit);
+    progress.extraValues += extraValues;
+    const cost = progress.values + progress.extraValues;
+    if (cost > progress.charged) await this.#chargeUpTo(cost, client, rateLimit, progress);
   }
 
   /** A request costs its search or its values, whichever is more. */

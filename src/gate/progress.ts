@@ -12,6 +12,8 @@ export class Progress {
   /** Characters searched, and values taken from the rate limit. They are kept only where there is a limit. */
   searched = 0;
   charged = 0;
+  /** What long values of `name` have counted beyond one each. */
+  extraValues = 0;
   /** What the items of the latest batch have in common, if it says that they do. */
   sharedOptions: ResolvedOptions | undefined = undefined;
   readonly finished: { readonly call: Call; readonly seconds: number }[] = [];

@@ -112,9 +112,13 @@ export class Recorder {
    * The items that failed have their records. The request gets one unless theirs give its outcome.
    */
   async #noteUnanswered(asker: Asker, progress: Progress, outcome: AuditRecord['outcome']): Promise<void> {
-    const { operation, values, sharedOptions } = progress;
+    const { values, sharedOptions, finished } = progress;
+    // Tokenizing with `found` reads values first, and how it then fails can tell of them.
+    const hasRead = finished.some(({ call }) => call.operation === 'detokenize');
+    const operation = hasRead ? 'detokenize' : progress.operation;
     const records = this.#recordsOf(asker, progress, ({ error }) => error !== undefined);
-    if (this.#isAudited(operation, outcome) && !records.some((record) => record.outcome === outcome)) {
+    const isTold = records.some((record) => record.outcome === outcome && record.event === operation);
+    if (this.#isAudited(operation, outcome) && !isTold) {
       const facts = sharedOptions && factsOf(sharedOptions);
       records.push({ ...headingOf(asker, operation), outcome, ...facts, count: values });
     }

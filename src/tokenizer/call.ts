@@ -29,6 +29,9 @@ type Step = (item: Item, index: number) => AnyEncipherment | undefined;
 
 const NO_FIELDS: Fields = {};
 
+/** Enough for a full name or a street address. */
+const WORDS_PER_VALUE = 8;
+
 /** One batch being carried out. It runs no cipher itself: the library and the service each do that their own way. */
 export class Call {
   readonly operation: Operation;
@@ -58,6 +61,17 @@ export class Call {
 
   get outcomes(): Outcomes {
     return this.items;
+  }
+
+  /** One value of `name` can hold hundreds of people. This is how many values more than `size` the finished call stood for. */
+  get extraValues(): number {
+    let extra = 0;
+    for (const { read, written } of this.items) {
+      const encipherment = read ?? written;
+      if (encipherment instanceof WordwiseEncipherment)
+        extra += Math.ceil(encipherment.wordCount / WORDS_PER_VALUE) - 1;
+    }
+    return extra;
   }
 
   /** The options that all items have in common, if the batch says that they do. Look at their `refusal`. */

@@ -75,6 +75,29 @@ test('a request with too much work is refused', async () => {
   expectProblem(await limited.post('/tokenize/column', { format, values }), 413, 'too_large');
 });
 
+test('a value counts against a rate limit once for each eight words', async () => {
+  const clients = withApiKeys({ few: { detokenize: [format], rateLimit: { values: 4, seconds: 3600 } } });
+  const limited = await startApp({ config: { clients } });
+  const read = (words) => limited.post('/detokenize', { format, token: 'Nora '.repeat(words) }, 'few');
+  expectProblem(await read(33), 413, 'too_large');
+  expect([(await read(8)).status, (await read(9)).status, (await read(1)).status]).toEqual([200, 200, 429]);
+});
+
+test('a class that is used often gives the same answers from memory, and no other tweak or key reads those', async () => {
+  const fresh = await startApp({ keys: keysOf({ count: 2 }) });
+  const values = Array.from({ length: 900 }, (_, at) => String(100 + at));
+  const tokensOf = async (more) =>
+    (await fresh.post('/tokenize/column', { format, values, ...more })).body.tokens;
+  const tokens = await tokensOf({ keyVersion: 1 });
+  expect(await tokensOf({ keyVersion: 1 })).toEqual(tokens);
+  expect((await fresh.post('/detokenize/column', { format, tokens, keyVersion: 1 })).body.values).toEqual(
+    values,
+  );
+  expect(await tokensOf({ keyVersion: 2 })).not.toEqual(tokens);
+  expect(await tokensOf({ keyVersion: 1, tweak: 't' })).not.toEqual(tokens);
+  expect((await fresh.series())['croupier_cycle_walk_steps_total{format="name"}']).toBe(5 * 2 * 900);
+});
+
 test('it takes no mask, since other words could slide one over a name', async () => {
   expectProblem(
     await app.post('/detokenize', { format, token: 'Nora Weiss', mask: 'last4' }),

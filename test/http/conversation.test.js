@@ -44,6 +44,22 @@ test.each(['writer', 'half', 'masked', 'tenant'])(
   },
 );
 
+test('it is audited also when the text is then refused, since the refusal can tell of a value', async () => {
+  const spans = [{ start: 0, end: 2, format: 'ssn' }];
+  const answer = await app.post('/tokenize/text', { text: '12', found, spans, finder: 2 }, 'chat');
+  expect(answer.body.code).toBe('invalid_length');
+  expect(app.recordsOf(answer)).toMatchObject([{ event: 'detokenize', outcome: 'invalid_length' }]);
+});
+
+test('names are found and come back, with found and without', async () => {
+  const open = await startApp();
+  const text = 'Ask Jane Smith at 120 Elm St.';
+  const { body } = await open.post('/tokenize/text', { text, finder: 2 });
+  expect(body.text).not.toMatch(/Jane|Smith|120|Elm/);
+  for (const found of [body.found, undefined])
+    expect((await open.post('/detokenize/text', { text: body.text, found, finder: 2 })).body.text).toBe(text);
+});
+
 test('each entry counts against the rate limit, whatever the text holds', async () => {
   expect((await hide('hello', 'limited')).status).toBe(200);
   expectProblem(await hide('hello', 'limited'), 429, 'rate_limited');
