@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Tokenizer } from '../../src/index.js';
 import { MASTER_KEY } from '../support/cli.js';
 import { SSN } from '../support/samples.js';
+import vectors from '../vectors/replies.json';
 import { fakerOf } from './generated.js';
 
 const tokenizer = new Tokenizer({ masterKey: MASTER_KEY });
@@ -23,6 +24,11 @@ function expectRestored(template, found) {
   expect(restore(reply, found).text).toBe(template.replace(/\{(.*?)\}/g, (_, token) => behind(token)));
 }
 
+test('the rules that a stored list depends on give their known answers', () => {
+  for (const { found, replies } of vectors.cases)
+    for (const { text, restored } of replies) expect(restore(text, found).text).toBe(restored);
+});
+
 describe('a respelled token is restored, and a respelled value hidden', () => {
   const digitsOf = (text) => text.replace(/\D/g, '');
   test.each([
@@ -42,6 +48,9 @@ describe('a respelled token is restored, and a respelled value hidden', () => {
     ['words', 'Jane Smithers', (text) => `Dear ${text.split(' ')[0]},`],
     ['words', 'Jane Smithers', (text) => `@${text.replace(' ', '').toLowerCase()}`],
     ['name', 'Jane Kowalski', (text) => text.split(' ').reverse().join(', ').toUpperCase()],
+    ['name', 'Jennifer', (text) => `CORP\\${text.toLowerCase()}`],
+    ['name', 'Nathan', (text) => JSON.stringify(`C:\\Users\\${text.toLowerCase()}\\a.txt`)],
+    ['mailbox', 'rita@example.com', (text) => `CORP\\${text}`],
     ['name', 'Jennifer', (text) => `${text}'s and ${text}’s`],
     ['name', 'Jennifer', (text) => JSON.stringify({ to: `Hi\n${text.toLowerCase()}` })],
   ])('%s %s: %#', (format, value, respell) => {
@@ -59,6 +68,18 @@ describe('a respelled token is restored, and a respelled value hidden', () => {
     expect(restore(text, found).text).toBe(text);
     expect(restore('608496828', found, { finder: 1 })).toEqual({ text: '608496828' });
   });
+
+  test('two names that are written as one word', () => {
+    const found = ['Jane', 'Smith'].map((value) => entry('name', value));
+    const joined = (one, other) => `@${(one + other).toLowerCase()}, ${other}${one}`;
+    const safe = joined(found[0].token, found[1].token);
+    expect(protect(joined('Jane', 'Smith'), { found, find: [] }).text).toBe(safe);
+    expect(restore(safe, found).text).toBe(joined('Jane', 'Smith'));
+    expectRestored('Marianne, {Mari}{Mari}, xmarianne, marimarix', named('Mari', 'Anne'));
+  });
+
+  test('but not in a line break and the word after it', () =>
+    expectRestored('"a\\nand b\\tom \\n{nand}"', named('Nand', 'Tom')));
 
   test('a value without its accents is hidden, and comes back without them', () => {
     const turn = protect('ask jose', { found: [entry('name', 'José')], find: [] });
@@ -271,6 +292,8 @@ describe('restoreStream', () => {
   const piece = fc.oneof(
     token,
     token.map((text) => text.toUpperCase()),
+    token.map((text) => text.toLowerCase()),
+    fc.constantFrom('thomasthomas', 'ThomasWill', 'willthomas'),
     token.map((text) => text.normalize('NFD')),
     token.map((text) => text.replace(/[-() ]/g, '')),
     fc.tuple(token, fc.nat(8)).map(([text, at]) => [...text].slice(at).join('')),

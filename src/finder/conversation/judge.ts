@@ -41,6 +41,10 @@ const isOrdinary = (word: string) => !['name', 'unlisted'].includes(kindOfWord(w
 const hasCase = (word: string) => word.toLowerCase() !== word.toUpperCase();
 const isNumber = (word: string) => /^\d+$/.test(word);
 
+/** After a backslash, `nand` is a line break before `and`, but `nathan` and `jane` are names. */
+const couldBeEscape = (spelled: string) =>
+  /^[nrt]/.test(spelled) && (spelled.length < 4 || isOrdinary(spelled.slice(1)));
+
 /** How likely a spelling is to stand in a text by chance. */
 function commonness(spelled: string, isExact: boolean, purpose: Purpose): 'rare' | 'word' | 'short' {
   const symbols = keyOf(spelled, () => '');
@@ -84,10 +88,11 @@ export class Judge<Entry extends Known> {
   /** Of the forms that a place spells, gives those that it would mean. */
   decide(
     place: Surroundings,
-    { forms, isRunIn }: Sighting<Entry>,
+    sighting: Sighting<Entry>,
   ): { verdict: Verdict; forms: readonly Form<Entry>[] } {
+    const { forms } = sighting;
     if (forms.length === 1 && !hasPhrases(forms[0]))
-      return { verdict: this.#verdict(place, forms[0], isRunIn), forms };
+      return { verdict: this.#verdict(place, forms[0], sighting), forms };
     const vouched = forms.filter((form) => isVouchedFor(place, form));
     // A phrase vouches for any case and accents, but a token that is spelled just so has the better claim.
     const isExact = ({ entry }: Form) => entry.text === place.spelled;
@@ -95,13 +100,20 @@ export class Judge<Entry extends Known> {
     const closest = closestTo(place.spelled, prefersVouched ? vouched : forms);
     if (closest.some(({ entry }) => isExcepted(place, entry))) return { verdict: 'chance', forms: closest };
     return {
-      verdict: vouched.length > 0 ? 'meant' : this.#verdict(place, closest[0], isRunIn),
+      verdict: vouched.length > 0 ? 'meant' : this.#verdict(place, closest[0], sighting),
       forms: closest,
     };
   }
 
-  #verdict(place: Surroundings, form: Form, isRunIn = false): Verdict {
+  #verdict(
+    place: Surroundings,
+    form: Form,
+    { isRunIn, isAfterBackslash, compound }: Sighting<Entry>,
+  ): Verdict {
     const { spelled } = place;
+    // `Marianne` is no Mari with an Anne.
+    if (compound) return kindOfWord(compound) === 'unlisted' ? 'meant' : 'chance';
+    if (isAfterBackslash && couldBeEscape(spelled)) return 'chance';
     const isExact = spelled === (form.word ?? form.entry.text);
     const sorts = this.#commonness[Number(isExact)];
     let sort = sorts.get(spelled);

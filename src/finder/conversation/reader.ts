@@ -2,8 +2,8 @@
 import { maskEscapes } from '../escapes.js';
 import { endOf, type TextPlace } from '../scan.js';
 import { isEndOpen, isInsideWord, type SearchBudget } from '../whole-words.js';
-import type { Form, Known, KnownForms } from './known.js';
-import { ACCENT, fold, SEPARATOR } from './spelling.js';
+import { type Form, isWorded, type Known, type KnownForms } from './known.js';
+import { ACCENT, fold, isSeparatorAt, SEPARATOR } from './spelling.js';
 import type { Trie } from './trie.js';
 
 /** A place that spells these forms. */
@@ -11,12 +11,18 @@ export interface Sighting<Entry extends Known> extends TextPlace {
   readonly forms: readonly Form<Entry>[];
   /** A digit meets a letter or a decimal point at one of its ends, as in `12b`. */
   readonly isRunIn?: boolean;
+  /** It starts with what could be an escape's letter, as in `CORP\jane`. */
+  readonly isAfterBackslash?: boolean;
+  /** The whole word, if this is one of two known names that make it up, as in `janesmith`. */
+  readonly compound?: string;
 }
 
-type Edge = 'clear' | 'run-in' | 'inside';
+type Edge = 'clear' | 'run-in' | 'inside' | 'backslash' | 'joint';
 
 const LONGEST_GAP = 3;
-const SPACE = 0x20;
+const [SPACE, BACKSLASH] = [0x20, 0x5c];
+/** Of a name that follows a backslash, or is joined to another. */
+const [FEWEST_LETTERS, MOST_LETTERS] = [3, 24];
 /** A phone number may follow this with nothing between. */
 const DIALING_PREFIX = /(?<=(?:\+|(?<!\w)00)\d{1,3}|(?<![\w.])[018])\d/y;
 
@@ -28,20 +34,26 @@ export class Reader<Entry extends Known> {
   /** Whether a key that started at the last place could go on past the text's end. */
   isOpen = false;
   #sightings: Sighting<Entry>[] = [];
+  /** Where the latest first half of a compound ended. */
+  #joint: number;
 
   constructor(
     private readonly text: string,
     private readonly known: KnownForms<Entry>,
     private readonly budget: SearchBudget,
+    from: number,
   ) {
+    // An earlier piece of a stream may have ended with a first half.
+    this.#joint = from;
     this.masked = maskEscapes(text);
   }
 
   /** A quick test that rules out most places. */
   mayStartAt(start: number): boolean {
     const { masked } = this;
-    const unit = masked.charCodeAt(start);
-    if (start > 0 && isSmallLetter(unit) && isSmallLetter(masked.charCodeAt(start - 1))) return false;
+    const unit = this.text.charCodeAt(start);
+    if (start > 0 && isSmallLetter(unit) && isSmallLetter(masked.charCodeAt(start - 1)))
+      return start === this.#joint;
     const code = fold(unit);
     return code !== ACCENT && this.known.initials[code === SEPARATOR ? unit : code] === 1;
   }
@@ -51,8 +63,12 @@ export class Reader<Entry extends Known> {
     const { text, masked, known } = this;
     this.isOpen = false;
     if (this.#sightings.length > 0) this.#sightings = [];
-    if (masked.charCodeAt(start) !== text.charCodeAt(start)) return this.#sightings;
-    const edge = this.#edgeAt(start);
+    const isMasked = masked.charCodeAt(start) !== text.charCodeAt(start);
+    // The digits of `\u00e9` are masked too, so no name starts there.
+    if (isMasked && (text.charCodeAt(start - 1) !== BACKSLASH || masked[start + 1] !== text[start + 1]))
+      return this.#sightings;
+    let edge = isMasked ? 'backslash' : this.#edgeAt(start);
+    if (edge === 'inside' && start === this.#joint && this.#compoundAt(start)) edge = 'joint';
     if (edge !== 'inside') {
       this.#follow(known.literal, start, edge);
       this.#follow(known.spaced, start, edge);
@@ -67,6 +83,20 @@ export class Reader<Entry extends Known> {
     const { masked } = this;
     if (masked.charCodeAt(at - 1) === SPACE || !isInsideWord(masked, at)) return 'clear';
     return isDigit(masked.charCodeAt(at - 1)) === isDigit(masked.charCodeAt(at)) ? 'inside' : 'run-in';
+  }
+
+  /** The word around a place, if a known name stands on each side of the place. */
+  #compoundAt(at: number): string | undefined {
+    const { masked, known } = this;
+    const isLetterAt = (place: number) => !isSeparatorAt(masked, place) && !isDigit(masked.charCodeAt(place));
+    let [start, end] = [at, at];
+    while (at - start <= MOST_LETTERS && isLetterAt(start - 1)) start--;
+    const isName = (from: number, to: number) =>
+      to - from >= FEWEST_LETTERS && to - from <= MOST_LETTERS && known.hasWord(masked.slice(from, to));
+    if (!isName(start, at)) return undefined;
+    while (end - at <= MOST_LETTERS && isLetterAt(end)) end++;
+    this.isOpen ||= end === masked.length;
+    return isName(at, end) ? masked.slice(start, end) : undefined;
   }
 
   #follow(trie: Trie<Form<Entry>>, start: number, edge: Edge): void {
@@ -95,13 +125,29 @@ export class Reader<Entry extends Known> {
 
   #note(start: number, startEdge: Edge, end: number, all: readonly Form<Entry>[]): void {
     const endEdge = this.#edgeAt(end);
-    if (endEdge === 'inside') return;
+    const isLong = end - start >= FEWEST_LETTERS;
+    const isFirstHalf = endEdge === 'inside';
+    if (isFirstHalf ? !isLong || startEdge === 'joint' : startEdge === 'backslash' && !isLong) return;
+    const isHalf = isFirstHalf || startEdge === 'joint';
+    const compound = isHalf ? this.#compoundAt(isFirstHalf ? end : start) : undefined;
+    if (isHalf && compound === undefined) return;
     this.budget.spend(all.length + this.#sightings.length);
-    const isRunIn = startEdge === 'run-in' || endEdge === 'run-in';
-    const forms = startEdge === 'inside' ? all.filter(({ shape }) => shape === 'tail') : all;
+    const forms = formsThatFit(all, startEdge, isHalf);
     if (forms.length === 0) return;
-    const same = this.#sightings.findIndex((sighting) => sighting.end === end);
-    if (same < 0) this.#sightings.push({ start, end, forms, isRunIn });
-    else this.#sightings[same] = { start, end, forms: this.#sightings[same].forms.concat(forms), isRunIn };
+    if (isFirstHalf) this.#joint = Math.max(this.#joint, end);
+    const isRunIn = startEdge === 'run-in' || endEdge === 'run-in';
+    const sighting = { start, end, forms, isRunIn, isAfterBackslash: startEdge === 'backslash', compound };
+    const same = this.#sightings.findIndex((other) => other.end === end);
+    if (same < 0) this.#sightings.push(sighting);
+    else this.#sightings[same] = { ...sighting, forms: this.#sightings[same].forms.concat(forms) };
   }
+}
+
+function formsThatFit<Entry extends Known>(all: readonly Form<Entry>[], startEdge: Edge, isHalf: boolean) {
+  if (startEdge === 'inside') return isHalf ? [] : all.filter(({ shape }) => shape === 'tail');
+  if (isHalf) return all.filter(({ entry }) => isWorded(entry.type));
+  // The token of any other type could start with a digit, or spell a longer escape.
+  if (startEdge === 'backslash')
+    return all.filter(({ entry: { type } }) => isWorded(type) || type === 'mailbox');
+  return all;
 }

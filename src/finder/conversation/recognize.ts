@@ -45,7 +45,7 @@ export class Recognizer<Entry extends Known> {
     this.#window = typeof source === 'string' ? wholeOf(source) : source;
     const { text } = this.#window;
     this.#budget = new SearchBudget(TRIES * text.length);
-    this.#reader = new Reader(text, known, this.#budget);
+    this.#reader = new Reader(text, known, this.#budget, this.#window.from);
     this.#judge = new Judge(known, purpose);
     this.#visits = new Int32Array(known.isEmpty ? 0 : text.length);
   }

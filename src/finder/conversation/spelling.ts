@@ -1,15 +1,19 @@
 /** What stays the same when a token or value is respelled, and how its counterpart takes on that spelling. */
+import { characterOf } from '../../formats/words/characters.js';
 
 /** What `fold` gives for a character that is no symbol. */
 export const [SEPARATOR, ACCENT] = [-1, -2];
 
 const SYMBOL = /[\p{L}\p{N}\p{M}\p{Co}\p{Cs}]/u;
+const SURROGATE = /[\ud800-\udfff]/;
 const ACCENTS = /[\u0300-\u036f]/g;
 const folded = new Int32Array(0x10000);
 
 function foldAnew(code: number): number {
   const character = String.fromCharCode(code);
-  if (!SYMBOL.test(character)) return SEPARATOR;
+  // A letter that is newer than Unicode 15 would be one under some versions of Node only.
+  const isNew = !SURROGATE.test(character) && characterOf(code) === 'unassigned';
+  if (isNew || !SYMBOL.test(character)) return SEPARATOR;
   const base = character.normalize('NFD').replace(ACCENTS, '');
   if (base === '') return ACCENT;
   return (base.length === 1 ? base : character).toLowerCase().replace('ς', 'σ').charCodeAt(0);
