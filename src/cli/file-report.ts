@@ -4,6 +4,7 @@ import type { FileProgress, PreparedRun } from '../runs/convert/convert-file.js'
 import type { ColumnSummary, FileRun, Summary } from '../runs/file-run.js';
 import { countOf } from '../tables/errors.js';
 import { isSameName } from '../tables/io/places.js';
+import { withoutPartitionValues } from '../tables/partitions.js';
 
 const REDRAW_MS = 100;
 const LINE_MS = 30_000;
@@ -83,7 +84,12 @@ export class FileReport {
   }
 
   /** `target` names the output where there are several. */
-  summary({ run, files }: PreparedRun, summary: Summary, isAskedPrimary: boolean, target?: string): void {
+  summary(
+    { run, files, dataset }: PreparedRun,
+    summary: Summary,
+    isAskedPrimary: boolean,
+    target?: string,
+  ): void {
     const { rows, rejected, columns, layout, untouched = [], manifest } = summary;
     const where = target === undefined ? '' : ` to ${target}`;
     this.print(
@@ -96,7 +102,8 @@ export class FileReport {
       );
     }
     const version = columns.find(({ keyVersion }) => keyVersion !== undefined)?.keyVersion;
-    if (manifest !== undefined) this.print(`Keep the manifest ${manifest} with the file.`);
+    if (manifest !== undefined && dataset) this.print(`Keep the manifests (${manifest}) with the dataset.`);
+    else if (manifest !== undefined) this.print(`Keep the manifest ${manifest} with the file.`);
     else if (isAskedPrimary && version !== undefined) {
       this.print(`Keep the key version with the file: detokenizing it takes --key-version ${version}.`);
     }
@@ -124,6 +131,6 @@ export class FileReport {
 
   print(line: string): void {
     this.clear();
-    this.stream.write(`${line}\n`);
+    this.stream.write(`${withoutPartitionValues(line)}\n`);
   }
 }

@@ -10,6 +10,8 @@ import { prepareRun } from '../runs/convert/prepare.js';
 import { filesOf, partitionWarnings } from '../runs/convert/several.js';
 import { isFolder, listSources } from '../runs/convert/sources.js';
 import { textPolicy } from '../runs/convert/text-policy.js';
+import { type Dataset, partitionKeysOf } from '../runs/datasets/parts.js';
+import { preparePart, refuseMerging } from '../runs/datasets/prepare-part.js';
 import type { FileRun } from '../runs/file-run.js';
 import { type Files, isOrdinaryFile, isSameName } from '../tables/io/places.js';
 import type { FileFlags } from './file-options.js';
@@ -42,13 +44,14 @@ export async function prepareRuns(
   const policy = flags.policy === undefined ? implied : await openPolicy(flags.policy, backend);
   const isOneOfSeveral = areSeveral(paths, flags);
   const dependencies = dependenciesOf(flags.policy, process.env);
-  const prepare = (files: Files, name: string | undefined) => {
+  const prepare = (files: Files, name: string | undefined, dataset?: Dataset) => {
     refuseReplacingDependencies(files, dependencies);
     return prepareRun(run, files, backend, {
       changed,
       again,
       isOneOfSeveral,
-      withPolicy: policy && ((bare) => policy(bare, name)),
+      partitionKeys: dataset && partitionKeysOf(name ?? ''),
+      withPolicy: policy && ((bare) => policy(bare, name, dataset?.name)),
     });
   };
   // A rotation by the manifest has nothing else to say, and leaves the file where it is.
@@ -75,12 +78,19 @@ export async function prepareRuns(
   const apart = [output, rejects, ...dependencies.map(({ path }) => path)].filter(
     (path) => path !== undefined,
   );
-  const sources = listSources(paths, apart, onSkip);
+  const sources = listSources(paths, apart, onSkip, run.type === 'text');
   const runs: PreparedRun[] = [];
   const done: { path: string; refusal: AlreadyDone }[] = [];
   for (const [index, files] of filesOf(sources, { output, rejects }).entries()) {
-    const { path, name } = sources[index];
+    const { path, name, dataset } = sources[index];
     try {
+      if (dataset) {
+        const prepareAs = (own: Files) => prepare(own, name, dataset);
+        runs.push(
+          await about(path, () => preparePart({ path, name, dataset }, files, output, prepareAs, backend)),
+        );
+        continue;
+      }
       const prepared = await about(path, () => prepare(files, name));
       const warnings = [prepared.warnings ?? [], run.operation === 'tokenize' ? partitionWarnings(name) : []];
       runs.push({ ...prepared, warnings: warnings.flat() });
@@ -91,6 +101,7 @@ export async function prepareRuns(
   }
   // The same command finishes a run that stopped half-way. With --again it would do the finished files twice.
   if (runs.length === 0) throw done[0].refusal;
+  refuseMerging(runs);
   for (const { path } of done) onSkip(path, `it is ${run.operation}d already`);
   return runs;
 }

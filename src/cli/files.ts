@@ -3,7 +3,9 @@ import { CroupierError, SetupError } from '../errors.js';
 import type { Backend } from '../runs/backends/backend.js';
 import { withSecondCore } from '../runs/backends/second-core.js';
 import { convertFile, type PreparedRun } from '../runs/convert/convert-file.js';
-import type { FileOperation } from '../runs/file-run.js';
+import { byTable, totalOf } from '../runs/datasets/total.js';
+import type { FileOperation, Summary } from '../runs/file-run.js';
+import { withoutPartitionValues } from '../tables/partitions.js';
 import { useDevelopmentKey } from './development-key.js';
 import { type FileFlags, runOf } from './file-options.js';
 import { FileReport } from './file-report.js';
@@ -68,12 +70,20 @@ async function runCommand(operation: FileOperation, paths: string[], flags: File
   const backend = await openBackend(flags.url);
   const isSeveral = areSeveral(paths, flags);
   const isAskedPrimary = asked.to?.keyVersion === 'primary';
-  const onSkip = (path: string, reason: string) => process.stderr.write(`Skipped ${path}: ${reason}.\n`);
-  for (const prepared of await prepareRuns(asked, paths, flags, backend, onSkip)) {
-    const { input, output } = prepared.files;
+  const onSkip = (path: string, reason: string) =>
+    process.stderr.write(withoutPartitionValues(`Skipped ${path}: ${reason}.\n`));
+  for (const runs of byTable(await prepareRuns(asked, paths, flags, backend, onSkip))) {
+    const [prepared] = runs;
+    const { output } = prepared.dataset ?? prepared.files;
     const report = reportFor(prepared, flags);
-    const name = isSeveral ? String(input) : undefined;
-    const summary = await about(name, () => convertUntilStopped(prepared, backend, report, flags, name));
+    const parts: Summary[] = [];
+    for (const one of runs) {
+      // A message hides the values in a part's folders, and many parts can have one name.
+      const number = runs.length > 1 ? ` (file ${parts.length + 1} of ${runs.length}, in sorted order)` : '';
+      const name = isSeveral ? `${one.files.input}${number}` : undefined;
+      parts.push(await about(name, () => convertUntilStopped(one, backend, report, flags, name)));
+    }
+    const summary = prepared.dataset ? totalOf(runs, parts) : parts[0];
     if (!flags.quiet || summary.rejected > 0 || (isAskedPrimary && summary.manifest === undefined)) {
       const isElsewhere = typeof output === 'string' && output !== flags.output;
       report.summary(prepared, summary, isAskedPrimary, isElsewhere ? output : undefined);
@@ -87,6 +97,7 @@ function explain(error: unknown): unknown {
   if (error instanceof CroupierError && error.code === 'unauthenticated') {
     return new SetupError(`${error.message} The command takes its key from CROUPIER_API_KEY.`);
   }
+  if (error instanceof SetupError) error.message = withoutPartitionValues(error.message);
   return error;
 }
 

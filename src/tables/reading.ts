@@ -37,6 +37,8 @@ export const readingSchema = z
     allowMultiline: z.boolean(),
     allowDamage: z.boolean(),
     maxRowMib: z.int().min(1).max(128),
+    /** The columns that are read from the names of a Parquet file's folders. A run sets it, and no flag does. */
+    partitions: z.array(z.string()),
   })
   .partial();
 

@@ -25,8 +25,10 @@ export interface PreparedRun {
   /** The input as it was when its manifest was looked for. */
   readonly checkedAs?: Stats;
   readonly warnings?: readonly string[];
-  /** The folders of the output and the rejects are made if they are missing. */
+  /** The folders of the output, the rejects and the manifest are made if they are missing. */
   readonly makesFolders?: boolean;
+  /** The folders of the dataset that the file is a part of. */
+  readonly dataset?: { readonly input: string; readonly output: string };
 }
 
 export interface FileProgress {
@@ -75,7 +77,7 @@ export async function convertFile(
     if (outputPath !== undefined) checkOutputName(outputPath, kind);
     const isPrivate = run.operation === 'detokenize';
     const mayCutOutput = !inPlace && files.rejects !== undefined && hasContent(files.output);
-    if (makesFolders) removeEmptyFolders = makeFolders(files);
+    if (makesFolders) removeEmptyFolders = makeFolders({ ...files, manifest: manifest?.path });
     output = await openDestination(files.output, {
       isPrivate,
       needsDigest: manifest !== undefined || mayCutOutput,

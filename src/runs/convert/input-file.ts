@@ -21,6 +21,8 @@ export interface RunFlags {
   readonly again?: boolean;
   /** Other files are in the run, and all must get one key version. */
   readonly isOneOfSeveral?: boolean;
+  /** The columns in the names of its folders, where the file is a part of a dataset. */
+  readonly partitionKeys?: readonly string[];
 }
 
 /** The input, and the manifest that may describe it. */

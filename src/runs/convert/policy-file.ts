@@ -29,15 +29,22 @@ function matches(pattern: string, name: string): boolean {
   return new RegExp(`^${pieces.join('[^/]*')}$`).test(name);
 }
 
-/** The key under `files` that covers a file. A file below a folder can also be given alone, by its last name. */
-function keyFor(keys: readonly string[], name: string | undefined, subject: string): string {
+/** The key under `files` that covers a file. A file below a folder can also be given alone, by its last name. A part with no key of its own goes by its dataset. */
+function keyFor(
+  keys: readonly string[],
+  name: string | undefined,
+  subject: string,
+  dataset?: string,
+): string {
   if (name === undefined) throw new SetupError(`${subject} goes by file name, and a pipe has none.`);
   if (keys.includes(name)) return name;
   const byPattern = keys.filter((key) => matches(key, name));
+  if (byPattern.length === 0 && dataset !== undefined && !keys.some((one) => one.endsWith(`/${name}`)))
+    return keyFor(keys, dataset, subject);
   const [key, another] = byPattern.length > 0 ? byPattern : keys.filter((one) => one.endsWith(`/${name}`));
   if (key === undefined) throw new SetupError(`${subject} has no entry for ${name} under files.`);
   if (another !== undefined)
-    throw new SetupError(`${subject} has two entries for ${name}: "${key}" and "${another}".`);
+    throw new SetupError(`${subject} has two entries for ${dataset ?? name}: "${key}" and "${another}".`);
   return key;
 }
 
@@ -56,7 +63,7 @@ function refuseFlags({ operation, from, to, mask }: FileRun): void {
 }
 
 /** Adds to a run the policy for the file of that name, and the reading options that the flags leave open. */
-export type PolicySource = (run: FileRun, name: string | undefined) => Promise<FileRun>;
+export type PolicySource = (run: FileRun, name: string | undefined, dataset?: string) => Promise<FileRun>;
 
 export async function openPolicy(given: string, backend: Backend): Promise<PolicySource> {
   return policyFrom(await load(given, backend), `The policy ${given}`, backend);
@@ -69,9 +76,9 @@ export function policyFrom(document: unknown, whole: string, backend: Backend): 
   if (files !== undefined && (!isObject(files) || Object.keys(beside).length > 0)) {
     throw new SetupError(`${whole}: files must map file names to policies, and have nothing beside it.`);
   }
-  return async (run, name) => {
+  return async (run, name, dataset) => {
     refuseFlags(run);
-    const key = files && keyFor(Object.keys(files), name, whole);
+    const key = files && keyFor(Object.keys(files), name, whole, dataset);
     const subject = key === undefined ? whole : `${whole}, file ${key}`;
     const entry = key === undefined ? document : files?.[key];
     if (!isObject(entry)) throw new SetupError(`${subject}: It must be an object.`);

@@ -2,6 +2,7 @@
 import { SetupError } from '../../errors.js';
 import { type Files, isSameName } from '../../tables/io/places.js';
 import type { Backend } from '../backends/backend.js';
+import { withPartitions } from '../datasets/rename.js';
 import type { FileRun } from '../file-run.js';
 import { follows, partFor, refuseOtherReading } from '../manifest/flags.js';
 import { checkKeys } from '../manifest/key-check.js';
@@ -23,7 +24,7 @@ async function prepareByFlags(
   backend: Backend,
   flags: RunFlags,
 ): Promise<PreparedRun> {
-  let run = (await flags.withPolicy?.(asked)) ?? asked;
+  let run = withPartitions((await flags.withPolicy?.(asked)) ?? asked, flags.partitionKeys);
   const inPlace = isSameName(files.input, files.output);
   if (run.operation === 'detokenize')
     return { run, files, warnings: inPlace && flags.isOneOfSeveral ? [unrecorded(files)] : [] };

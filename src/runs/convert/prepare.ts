@@ -4,6 +4,7 @@ import { SetupError } from '../../errors.js';
 import { digestOf } from '../../tables/io/digest.js';
 import { type Files, isOrdinaryFile, isSame, refuseClashes, statOf } from '../../tables/io/places.js';
 import type { Backend } from '../backends/backend.js';
+import { withPartitions } from '../datasets/rename.js';
 import type { FileRun } from '../file-run.js';
 import { type Manifest, type RunSettings, settingsIn } from '../manifest/schema.js';
 import { pinned, settingsOf } from '../manifest/settings.js';
@@ -62,7 +63,7 @@ async function prepareTokenizing(
 ): Promise<PreparedRun> {
   const inputFile = new InputFile(files.input);
   const sign = await signOfTokens(inputFile, files.manifest);
-  let run = (await flags.withPolicy?.(asked)) ?? asked;
+  let run = withPartitions((await flags.withPolicy?.(asked)) ?? asked, flags.partitionKeys);
   const earlier: RunSettings[] | undefined = sign?.matches
     ? [settingsIn(sign.found), ...(sign.found.earlier ?? [])]
     : undefined;

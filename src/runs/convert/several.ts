@@ -42,7 +42,7 @@ export function filesOf(sources: readonly Source[], { output, rejects }: Folders
 }
 
 /** Returns a function that removes those of the new folders that are still empty. */
-export function makeFolders({ output, rejects }: Files): () => void {
+export function makeFolders({ output, rejects, manifest }: Files): () => void {
   const made: string[] = [];
   function make(folder: string): void {
     if (statOf(folder) || dirname(folder) === folder) return;
@@ -50,13 +50,13 @@ export function makeFolders({ output, rejects }: Files): () => void {
     attempt(folder, () => mkdirSync(folder, { recursive: true }));
     made.unshift(folder);
   }
-  for (const path of [output, rejects]) if (typeof path === 'string') make(dirname(path));
+  for (const path of [output, rejects, manifest]) if (typeof path === 'string') make(dirname(path));
   return () => {
     for (const folder of made) ifPossible(() => rmdirSync(folder));
   };
 }
 
-/** A partitioned table keeps a column's values in the names of its folders, such as `zip=02134`. */
+/** Only Parquet's partitions are columns. Text files can lie in folders such as `zip=02134` too. */
 export const partitionWarnings = (name: string) =>
   [...name.matchAll(/(?:^|\/)(\w+)=[^/]*(?=\/)/g)].map(
     ([, column]) => `The value of "${column}" is in the name of the file's folder, and stays in clear there.`,

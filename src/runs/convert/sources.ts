@@ -5,12 +5,14 @@ import { basename, join } from 'node:path';
 import { SetupError, systemCode } from '../../errors.js';
 import { kindOfName } from '../../tables/detect-kind.js';
 import { statOf } from '../../tables/io/places.js';
+import { type Dataset, datasetOf } from '../datasets/parts.js';
 import { hasManifest, isManifestName, manifestPathOf } from '../manifest/store.js';
 
 export interface Source {
   readonly path: string;
   /** The path below its folder, with `/`. Policies go by it, and the output has it below the output folder. */
   readonly name: string;
+  readonly dataset?: Dataset;
 }
 
 export const isFolder = (path: string) => statOf(path)?.isDirectory() === true;
@@ -31,6 +33,7 @@ export function listSources(
   paths: readonly string[],
   apart: readonly string[] = [],
   onSkip?: (path: string, reason: string) => void,
+  takesAnyName = false,
 ): Source[] {
   const sources = new Map<string, Source>();
   // Links can lead back to a folder that is being listed.
@@ -41,7 +44,8 @@ export function listSources(
       throw new SetupError(`${twin.path} and ${source.path} have the same name. Make a run for each.`);
     sources.set(source.name, source);
   }
-  function addFolder(folder: string, prefix: string): void {
+  function addFolder(given: string, prefix: string): void {
+    const folder = prefix ? join(given, prefix.slice(0, -1)) : given;
     passed.add(realpathSync(folder));
     if (statOf(join(folder, 'toc.dat'))) {
       throw new SetupError(
@@ -54,10 +58,10 @@ export function listSources(
       if (isManifestName(entry) || (stats && passed.has(realpathSync(path)))) continue;
       if (entry.startsWith('.')) {
         if (kindOfName(entry) || stats?.isDirectory()) onSkip?.(path, 'it is hidden');
-      } else if (stats?.isDirectory()) addFolder(path, `${prefix}${entry}/`);
-      else if (stats?.isFile() && (kindOfName(entry) || hasManifest(manifestPathOf(path))))
-        add({ path, name: prefix + entry });
-      else onSkip?.(path, 'its name shows no kind of table');
+      } else if (stats?.isDirectory()) addFolder(given, `${prefix}${entry}/`);
+      else if (stats?.isFile() && (takesAnyName || kindOfName(entry) || hasManifest(manifestPathOf(path))))
+        add({ path, name: prefix + entry, dataset: datasetOf(given, prefix + entry) });
+      else if (entry !== '_SUCCESS') onSkip?.(path, 'its name shows no kind of table');
     }
   }
   for (const path of paths) {

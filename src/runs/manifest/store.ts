@@ -5,7 +5,7 @@
  */
 
 import { accessSync, constants, existsSync, lstatSync, realpathSync, renameSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { readText } from '../../disk.js';
 import { SetupError } from '../../errors.js';
@@ -13,6 +13,7 @@ import { attempt, syncFolderOf, writeWhole } from '../../tables/io/output.js';
 import { isOrdinaryFile, statOf } from '../../tables/io/places.js';
 import { setAside } from '../../tables/io/set-aside.js';
 import { describeFailure } from '../../validation.js';
+import { isParquetName, rootAbove } from '../datasets/parts.js';
 import { MANIFEST_VERSION, type Manifest, manifestSchema, settingsIn } from './schema.js';
 
 const ENDING = '.croupier.json';
@@ -23,10 +24,35 @@ export const isManifestName = (name: string) => /\.croupier(?:\.\d+)?\.json(?:\.
 
 export const hasManifest = (path: string) => existsSync(path) || existsSync(pendingOf(path));
 
+const FOLDER_ENDING = '.croupier';
+
+/**
+ * Where the manifest of a dataset's part goes: in a tree of the same shape, beside the dataset's folder.
+ * Polars takes every file inside that folder for a part, even a hidden one.
+ */
+export function apartManifestPathOf(path: string): string {
+  const root = rootAbove(dirname(path));
+  return join(root + FOLDER_ENDING, relative(root, path)) + ENDING;
+}
+
+/** The top of that tree, if the manifest lies in one. */
+export function manifestFolderOf(path: string): string | undefined {
+  const root = rootAbove(dirname(path));
+  return root.endsWith(FOLDER_ENDING) ? root : undefined;
+}
+
+function ownManifestPathOf(path: string): string {
+  if (!isParquetName(path) || hasManifest(path + ENDING)) return path + ENDING;
+  // A link may lead to the dataset's folder.
+  const places = existsSync(path) ? [path, realpathSync(path)] : [path];
+  return places.map(apartManifestPathOf).find(hasManifest) ?? path + ENDING;
+}
+
 /** Where a file's manifest is. A symbolic link that has none of its own shares that of the file it leads to. */
 export function manifestPathOf(path: string): string {
   const isLink = existsSync(path) && lstatSync(path).isSymbolicLink();
-  return (isLink && !hasManifest(path + ENDING) ? realpathSync(path) : path) + ENDING;
+  const own = ownManifestPathOf(path);
+  return isLink && !hasManifest(own) ? realpathSync(path) + ENDING : own;
 }
 
 /** Where the manifest was left if the file has since been through gzip or gunzip, which rename it. */

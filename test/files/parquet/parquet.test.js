@@ -65,7 +65,7 @@ test('a path is only a path, whatever DuckDB could read into it', async () => {
 describe('refusals', () => {
   test.each([
     ['a float', '1.5::DOUBLE AS ssn', {}, 'double precision, which holds no token'],
-    ['bytes', `'${SSN}'::BLOB AS ssn`, {}, 'bytea, which holds no token'],
+    ['a boolean', 'true AS ssn', {}, 'boolean, which holds no token'],
     [
       'a token outside the type',
       '100::TINYINT AS ssn',

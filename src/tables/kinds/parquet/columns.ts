@@ -1,7 +1,8 @@
 /** Describes the leaves of a file to the visitor. */
 import { SetupError } from '../../../errors.js';
 import type { BoundField, Column, Visitor } from '../../kind.js';
-import { type LeafType, leafTypeOf } from './leaf-types.js';
+import { type LeafType, leafTypeOf, TEXT_IN_BYTES } from './leaf-types.js';
+import type { PartitionColumns } from './partition-columns.js';
 import { type Leaf, pathOf, type SchemaNode } from './schema.js';
 
 export interface ParquetColumn extends Leaf {
@@ -15,16 +16,22 @@ export interface ParquetColumn extends Leaf {
 
 const mayBeAbsent = ({ isOptional, isRepeated }: SchemaNode) => isOptional || isRepeated;
 
-/** `others` are columns that lie in the metadata. Their fields come back beside the leaves. */
+/** `others` are columns that lie in the metadata or in folder names. Their fields come back beside the leaves. */
 export function bindLeaves(
   leaves: readonly Leaf[],
   others: readonly Column[],
   visitor: Visitor,
+  partitions: PartitionColumns,
 ): { columns: ParquetColumn[]; others: BoundField[] } {
   const pathsBelow = new Map<SchemaNode | undefined, string[]>();
   for (const { path, nodes } of leaves)
     for (const node of nodes) if (!pathsBelow.get(node)?.push(path)) pathsBelow.set(node, [path]);
-  const types = leaves.map(({ node }) => leafTypeOf(node.element));
+  const converts = visitor.readsTokens || visitor.writesTokens;
+  const types = leaves.map(({ path, node }) => {
+    const type = leafTypeOf(node.element);
+    const isText = converts && type.class === 'binary' && visitor.fieldAt(path).treatment === 'convert';
+    return isText ? TEXT_IN_BYTES : type;
+  });
   const described = leaves.map(
     ({ path, node, nodes }, index): Column => ({
       path,
@@ -32,6 +39,7 @@ export function bindLeaves(
       type: types[index],
       isNotNull: !mayBeAbsent(node),
       isMapKey: nodes.at(-3)?.holds === 'map' && node.index === 0,
+      ...(partitions.has(path) && { isInFolderName: true }),
       nullsWith: pathsBelow.get(nodes.findLast(mayBeAbsent)),
     }),
   );

@@ -10,11 +10,11 @@ export const parquet: FileKind = {
   extensions: ['.parquet'],
   unit: 'Row',
   recognises: (start) => OPENING.test(start.toString('latin1', 0, 8)),
-  async pass(streams, visitor) {
+  async pass(streams, visitor, options) {
     if (!/^PAR[1E]/.test(streams.input.start.toString('latin1', 0, 4))) {
       throw new SetupError('The input is not Parquet. If it is text, say which kind with --type.');
     }
     const { passParquet } = await import('./pass.js');
-    return passParquet(streams, visitor);
+    return passParquet(streams, visitor, options);
   },
 };

@@ -19,6 +19,7 @@ export interface LeafType extends types.ColumnType {
   /** How DuckDB must hand its values over. Those of `other` are only shown, and never written. */
   readonly reading:
     | 'text'
+    | 'bytes'
     | 'integer'
     | 'decimal'
     | 'date'
@@ -36,6 +37,8 @@ export interface LeafType extends types.ColumnType {
 const DAY_SECONDS = 86_400;
 
 const TEXT: LeafType = { ...types.textType(), reading: 'text', textOf: String, storedOf: String };
+/** Older writers mark no column as text. Bytes are taken for it where they are to be converted. */
+export const TEXT_IN_BYTES: LeafType = { ...TEXT, reading: 'bytes' };
 const JSON_TEXT: LeafType = { ...TEXT, ...types.jsonType('json') };
 
 const other = (name: string, typeClass?: types.TypeClass): LeafType => ({

@@ -2,12 +2,14 @@ import { SetupError } from '../../../errors.js';
 import { countOf, describeRowError } from '../../errors.js';
 import type { Input } from '../../io/input.js';
 import { OpenFile } from '../../io/open-file.js';
-import type { FileLayout, Streams, Visitor } from '../../kind.js';
+import type { Cell, FileLayout, Streams, Visitor } from '../../kind.js';
+import type { ReadingOptions } from '../../reading.js';
 import { visitAhead } from '../../visit-ahead.js';
 import { bindLeaves } from './columns.js';
 import { checkChunks, footerBytes, readFooter, rowGroupsOf, rowsOf } from './footer.js';
 import { Metadata } from './metadata.js';
 import { type OpenRow, Page } from './page.js';
+import { PartitionColumns } from './partition-columns.js';
 import { loadDuckDb, ParquetReader } from './reader.js';
 import { losesDigits, relabelled } from './relabel.js';
 import { leavesOf } from './schema.js';
@@ -23,14 +25,18 @@ const NO_REJECTS =
 /** Rows of one row group, and the pages that their cells belong to. */
 type Batch = OpenRow[] & { readonly pages: Page[]; readonly group: Struct };
 
-async function* batchesOf(footer: Struct, reader: ParquetReader): AsyncGenerator<Batch> {
+async function* batchesOf(
+  footer: Struct,
+  reader: ParquetReader,
+  folderCells: () => Cell[],
+): AsyncGenerator<Batch> {
   let done = 0;
   for (const group of rowGroupsOf(footer)) {
     for (const end = done + rowsOf(group); done < end; ) {
       const { count, values } = await reader.next(Math.min(BATCH_ROWS, end - done));
       const rows = Array.from(
         { length: count },
-        (): OpenRow => ({ line: ++done, isData: true, cells: [], error: undefined }),
+        (): OpenRow => ({ line: ++done, isData: true, cells: folderCells(), error: undefined }),
       );
       const pages = reader.projections.map((projection, index) => new Page(projection, values[index], rows));
       yield Object.assign(rows, { pages, group });
@@ -44,9 +50,10 @@ async function passRows(
   writer: Writer | undefined,
   visitor: Visitor,
   input: Input,
+  folderCells: () => Cell[],
 ) {
   const total = Array.from(rowGroupsOf(footer), rowsOf).reduce((sum, rows) => sum + rows, 0);
-  for await (const rows of visitAhead(batchesOf(footer, reader), visitor)) {
+  for await (const rows of visitAhead(batchesOf(footer, reader, folderCells), visitor)) {
     for (const page of rows.pages) page.replace();
     // Left to `settle`, the message would advise --rejects.
     const bad = writer && rows.find(({ error }) => error);
@@ -63,6 +70,7 @@ async function passRows(
 export async function passParquet(
   { input, output, rejects }: Streams,
   visitor: Visitor,
+  options: ReadingOptions,
 ): Promise<FileLayout> {
   if (rejects) throw new SetupError(NO_REJECTS);
   const duck = await loadDuckDb();
@@ -79,8 +87,11 @@ export async function passParquet(
     const footer = await readFooter(file);
     const metadata = new Metadata(footer);
     const leaves = leavesOf(footer);
-    const index = visitor.readsTokens ? [] : metadata.indexColumns(leaves.map(({ path }) => path));
-    const { columns, others } = bindLeaves(leaves, index, visitor);
+    const paths = leaves.map(({ path }) => path);
+    const partitions = new PartitionColumns(input.name, options.partitions, paths);
+    const index = visitor.readsTokens ? [] : metadata.indexColumns(paths);
+    const { columns, others } = bindLeaves(leaves, [...index, ...partitions.columns], visitor, partitions);
+    const inFolders = others.splice(index.length);
     metadata.decideIndex(columns, others[0]);
     checkChunks(footer, columns.length, file.size);
     if (columns.some(losesDigits)) {
@@ -91,7 +102,8 @@ export async function passParquet(
     await reader.start(file, footer, columns);
     // Values that are read back fit the metadata as it is.
     const scrubbed = visitor.writesTokens ? metadata.scrub(columns) : footer;
-    await passRows(scrubbed, reader, output && track(new Writer(output, file, columns)), visitor, input);
+    const writer = output && track(new Writer(output, file, columns));
+    await passRows(scrubbed, reader, writer, visitor, input, () => partitions.cellsOf(inFolders));
     return {
       description: `Parquet, ${countOf(columns.length, 'column')}`,
       warnings: visitor.writesTokens ? metadata.warnings : [],

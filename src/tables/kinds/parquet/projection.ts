@@ -2,7 +2,9 @@
  * Asks DuckDB for one leaf. The SQL goes by positions, so no name from the file is in it. A value comes back
  * wrapped in one list for each list or struct above it, where a struct is a list of one.
  */
+import { isUtf8 } from 'node:buffer';
 import type { DuckDBListType, DuckDBMapType, DuckDBStructType, DuckDBType } from '@duckdb/node-api';
+import { columnError } from '../../errors.js';
 import type { ParquetColumn } from './columns.js';
 import type { Stored } from './leaf-types.js';
 import { readInt96 } from './plain.js';
@@ -21,6 +23,11 @@ export interface Projection {
 type Duck = typeof import('@duckdb/node-api');
 type Reader = [sql: string, storedOf: (value: never) => Stored];
 
+function textIn(bytes: Uint8Array, { column }: ParquetColumn['field']): string {
+  if (isUtf8(bytes)) return Buffer.from(bytes).toString();
+  throw columnError(column, 'holds bytes that are not UTF-8 text, and so no token. Keep it or erase it.');
+}
+
 /** Undefined if DuckDB's type is not one that holds the leaf's values exactly. */
 function leafReader(
   { type: { reading }, field }: ParquetColumn,
@@ -33,6 +40,8 @@ function leafReader(
   const id = duck.DuckDBTypeId[type.typeId];
   const isMicros = id === 'TIMESTAMP' || id === 'TIMESTAMP_TZ';
   // The space is in front so that the binding does not drop a byte-order mark.
+  if (reading === 'bytes' && id === 'BLOB')
+    return [x, ({ bytes }: { bytes: Uint8Array }) => textIn(bytes, field)];
   if (reading === 'text' && id === 'VARCHAR') return [`' ' || ${x}`, (text: string) => text.slice(1)];
   if (reading === 'integer' && /^U?(?:TINYINT|SMALLINT|INTEGER|BIGINT)$/.test(id)) return [x, BigInt];
   if (reading === 'decimal' && id === 'DECIMAL') return [x, ({ value }: { value: bigint }) => value];

@@ -1,0 +1,38 @@
+/** Reading a dataset as the one table that it is. */
+import { SetupError } from '../../errors.js';
+import { countOf } from '../../tables/errors.js';
+import { withoutPartitionValues } from '../../tables/partitions.js';
+import { readFile } from '../../tables/read-file.js';
+import type { Source } from '../convert/sources.js';
+import { partitionKeysOf } from './parts.js';
+
+export interface Table extends Source {
+  readonly parts?: readonly Source[];
+}
+
+/** The sources, with each dataset in the place of its parts. */
+export function tablesAmong(sources: readonly Source[]): Table[] {
+  const tables = new Map<string, Source & { parts?: Source[] }>();
+  for (const source of sources) {
+    const { path, name } = source.dataset ?? source;
+    const table = tables.get(name) ?? { path, name, parts: source.dataset && [] };
+    if (table.path !== path)
+      throw new SetupError(`${table.path} and ${path} have the same name. Make a run for each.`);
+    table.parts?.push(source);
+    tables.set(name, table);
+  }
+  return [...tables.values()];
+}
+
+type Reading = Parameters<typeof readFile>;
+
+/** As `readFile`, for each part in turn, with the columns that are in its folders' names. */
+export async function readParts(parts: readonly Source[], visitorFor: Reading[1], options: Reading[2]) {
+  for (const { path, name } of parts) {
+    await readFile(path, visitorFor, { ...options, partitions: partitionKeysOf(name) }).catch((error) => {
+      if (error instanceof SetupError) error.message = withoutPartitionValues(`${path}: ${error.message}`);
+      throw error;
+    });
+  }
+  return { description: `a Parquet dataset of ${countOf(parts.length, 'file')}`, guessed: undefined };
+}

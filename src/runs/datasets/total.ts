@@ -1,0 +1,46 @@
+/** One summary for all the parts of a dataset. */
+import { countOf } from '../../tables/errors.js';
+import type { PreparedRun } from '../convert/convert-file.js';
+import { warningsOf } from '../convert/warnings.js';
+import type { ColumnSummary, Summary } from '../file-run.js';
+import { manifestFolderOf } from '../manifest/store.js';
+import { warningsOnOldParts } from './prepare-part.js';
+
+/** The runs, with those of one dataset together. */
+export function byTable(runs: readonly PreparedRun[]): PreparedRun[][] {
+  const tables = new Map<unknown, PreparedRun[]>();
+  for (const run of runs) {
+    const key = run.dataset?.input ?? run;
+    if (!tables.get(key)?.push(run)) tables.set(key, [run]);
+  }
+  return [...tables.values()];
+}
+
+export function totalOf(runs: readonly PreparedRun[], parts: readonly Summary[]): Summary {
+  const columns = new Map<string, ColumnSummary>();
+  for (const column of parts.flatMap((part) => part.columns)) {
+    const sum = columns.get(column.name);
+    if (!sum) columns.set(column.name, { ...column });
+    else {
+      for (const count of ['converted', 'empty', 'unchanged', 'nullWords'] as const)
+        sum[count] += column[count];
+      sum.keyVersion ??= column.keyVersion;
+    }
+  }
+  const total: Summary = {
+    ...parts[0],
+    rows: parts.reduce((sum, { rows }) => sum + rows, 0),
+    columns: [...columns.values()],
+    layout: `a Parquet dataset of ${countOf(parts.length, 'file')}`,
+    notes: parts.flatMap(({ notes }) => notes),
+    untouched: [...new Set(parts.flatMap(({ untouched = [] }) => untouched))],
+    manifest: parts[0].manifest && (manifestFolderOf(parts[0].manifest) ?? 'beside each file'),
+  };
+  // That one part has no value to convert is no news.
+  const warnings = parts.flatMap((part, index) => {
+    const ofCounts = warningsOf(runs[index].run, part);
+    return part.warnings.filter((warning) => !ofCounts.includes(warning));
+  });
+  const ofWhole = [...warningsOf(runs[0].run, total), ...warningsOnOldParts(runs)];
+  return { ...total, warnings: [...new Set([...warnings, ...ofWhole])] };
+}
