@@ -64,6 +64,13 @@ describe('a text file', () => {
     expect(isExact).toBe(true);
   });
 
+  test('an IPv6 address in capitals has its token in capitals', async () => {
+    const around = (one, other) => `[IPv6:${one}] ${other} AB:CD:EF:01:02:03:04:05:06\n`;
+    const { safe, isExact, summary } = await thereAndBack(around('2606:2800::C8', '2606:2800::c8'));
+    const token = tokenOf('ip', '2606:2800::c8');
+    expect([String(safe), isExact, summary.warnings]).toEqual([around(token.toUpperCase(), token), true, []]);
+  });
+
   test('may be empty', async () => expect((await thereAndBack('')).isExact).toBe(true));
 
   test('keeps a table with its header, though addresses before it change length', async () => {
@@ -80,7 +87,7 @@ describe('a text file', () => {
 
   test.each([
     ['GET /?to=jane%40example.com\n', /^Line 1 has an @/],
-    ['ok\nfrom 2606:2800::C8\n', /^Line 2 has a value that will come back in its standard spelling/],
+    ['ok\nfrom 2606:2800::00c8\n', /^Line 2 has a value that will come back in its standard spelling/],
     ['my name is Jose\u0301\n', /^Line 1 has a value that will come back in its standard spelling/],
     [`id,ssn\n${'1,219090001\n'.repeat(10_001)}`, /^Line 10001 has what may be a row of a table too long/],
   ])('says where it falls short (%#)', async (content, warning) => {

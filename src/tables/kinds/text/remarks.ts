@@ -7,7 +7,7 @@ const SENTENCES = {
     'bytes that are not UTF-8. They were copied, and a value that holds one may be left in clear. If the file has another encoding, name it with --encoding.',
   encoded: 'an @ that is written as %40 or \\u0040. Such an email address stays in clear.',
   respelled:
-    'a value that will come back in its standard spelling, not byte for byte: an IPv6 address short and in small letters, or an accent joined to its letter.',
+    'a value that will come back in its standard spelling, not byte for byte: an IPv6 address in its short form, or an accent joined to its letter.',
   longTable:
     'what may be a row of a table too long to search with its header. From there on, numbers that only the header labels stay in clear. Tokenize such a table as CSV.',
 };

@@ -57,9 +57,9 @@ class Pieces implements TextTable {
       if (next === undefined) return undefined;
       const end = /\r?\n$|\r$|$/.exec(source.slice(Math.max(at, next - 2), next))?.[0] ?? '';
       const raw = source.slice(at, next - end.length);
-      const { text, hidden, hasStrayBytes } = openLine(raw, this.encoding);
+      const { text, hidden, hasStrayBytes, capitals } = openLine(raw, this.encoding);
       const outline = outlineOf(text);
-      content.push({ text, hidden, hasStrayBytes, raw, end, outline });
+      content.push({ text, hidden, hasStrayBytes, capitals, raw, end, outline });
       isLast = pieceEnd.isAfter(outline);
       at = next;
     }
@@ -95,7 +95,12 @@ class Pieces implements TextTable {
       if (text === line.text) continue;
       lines.changed++;
       if (!this.visitor.writesTokens) continue;
-      if (openLine(raw, this.encoding).text !== text || !isSameOutline(outlineOf(text), line.outline))
+      const again = openLine(raw, this.encoding);
+      if (
+        again.text !== text ||
+        again.capitals.join() !== line.capitals.join() ||
+        !isSameOutline(outlineOf(text), line.outline)
+      )
         return { cause: CUT_OTHERWISE };
       if (losesSpelling(line.text, text)) this.#remarks.add('respelled', row.line + index);
     }
