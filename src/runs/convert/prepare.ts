@@ -4,7 +4,7 @@ import { SetupError } from '../../errors.js';
 import { digestOf } from '../../tables/io/digest.js';
 import { type Files, isOrdinaryFile, isSame, refuseClashes, statOf } from '../../tables/io/places.js';
 import type { Backend } from '../backends/backend.js';
-import { withPartitions } from '../datasets/rename.js';
+import { refuseLeavingFolders, withPartitions } from '../datasets/rename.js';
 import type { FileRun } from '../file-run.js';
 import { type Manifest, type RunSettings, settingsIn } from '../manifest/schema.js';
 import { pinned, settingsOf } from '../manifest/settings.js';
@@ -113,6 +113,7 @@ export async function prepareRun(
   }
   const prepare = asked.operation === 'tokenize' ? prepareTokenizing : prepareReading;
   const prepared = await prepare(asked, files, backend, flags);
+  if (prepared.manifest) refuseLeavingFolders(prepared.run, flags.partitionKeys);
   await refuseLosingOnlyCopy(files);
   if (prepared.manifest) checkWritable(prepared.manifest.path, !flags.isOneOfSeveral);
   return { ...prepared, checkedAs, makesFolders: flags.isOneOfSeveral };

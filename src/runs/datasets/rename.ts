@@ -20,6 +20,15 @@ export function withPartitions(run: FileRun, keys: readonly string[] = []): File
   return { ...run, partitions: partitions.length > 0 ? partitions : undefined };
 }
 
+/** A part's manifest also tells of its folders' names, so the part cannot move on without them. */
+export function refuseLeavingFolders(run: FileRun, covered: readonly string[] = []): void {
+  const path = run.partitions?.find(
+    (key) => !covered.includes(key) && binderOfRun(run).fieldAt(key).treatment !== 'keep',
+  );
+  if (path !== undefined)
+    throw columnError({ path }, "is in the name of a folder above the file. Give the dataset's own folder.");
+}
+
 function checkTreatment(path: string, field: Field, run: FileRun, keys: readonly string[]): void {
   const refuse = (cause: string) => columnError({ path }, `is in the names of folders, so ${cause}`);
   if (field.treatment === 'erase')

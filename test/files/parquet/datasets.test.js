@@ -44,6 +44,9 @@ describe('a dataset that Spark wrote', () => {
 
     await expect(run('tokenize ./safe --policy ./p.yaml -o ./twice')).rejects.toThrow('tokenized already');
     await expect(run('retokenize ./safe --to-key-version 2')).rejects.toThrow('give --output another folder');
+    const [part] = partsIn(list('safe'));
+    await expect(run(`retokenize ./safe/${part} --to-key-version 2`)).rejects.toThrow("dataset's own folder");
+    expect(await run(`detokenize ./safe/${part} -o ./one.parquet`)).toMatchObject({ rows: 2 });
     await run('retokenize ./safe --to-key-version 2 -o ./moved');
     expect(partsIn(list('moved'))).not.toEqual(partsIn(list('safe')));
     await run('detokenize ./moved -o ./back');
