@@ -3,7 +3,7 @@ import { CroupierError, SetupError } from '../errors.js';
 import type { Backend } from '../runs/backends/backend.js';
 import { withSecondCore } from '../runs/backends/second-core.js';
 import { convertFile, type PreparedRun } from '../runs/convert/convert-file.js';
-import { byTable, totalOf } from '../runs/datasets/total.js';
+import { byTable, inOrderOfOutputs, totalOf } from '../runs/datasets/total.js';
 import type { FileOperation, Summary } from '../runs/file-run.js';
 import { withoutPartitionValues } from '../tables/partitions.js';
 import { useDevelopmentKey } from './development-key.js';
@@ -77,11 +77,11 @@ async function runCommand(operation: FileOperation, paths: string[], flags: File
     const { output } = prepared.dataset ?? prepared.files;
     const report = reportFor(prepared, flags);
     const parts: Summary[] = [];
-    for (const one of runs) {
+    for (const [index, one] of inOrderOfOutputs(runs)) {
       // A message hides the values in a part's folders, and many parts can have one name.
-      const number = runs.length > 1 ? ` (file ${parts.length + 1} of ${runs.length}, in sorted order)` : '';
+      const number = runs.length > 1 ? ` (file ${index + 1} of ${runs.length}, in sorted order)` : '';
       const name = isSeveral ? `${one.files.input}${number}` : undefined;
-      parts.push(await about(name, () => convertUntilStopped(one, backend, report, flags, name)));
+      parts[index] = await about(name, () => convertUntilStopped(one, backend, report, flags, name));
     }
     const summary = prepared.dataset ? totalOf(runs, parts) : parts[0];
     if (!flags.quiet || summary.rejected > 0 || (isAskedPrimary && summary.manifest === undefined)) {

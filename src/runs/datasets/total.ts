@@ -16,6 +16,10 @@ export function byTable(runs: readonly PreparedRun[]): PreparedRun[][] {
   return [...tables.values()];
 }
 
+/** With their indexes. In the order of the inputs, the files' times would show how the folders' values sort. */
+export const inOrderOfOutputs = (runs: readonly PreparedRun[]) =>
+  [...runs.entries()].sort(([, a], [, b]) => (String(a.files.output) < String(b.files.output) ? -1 : 1));
+
 export function totalOf(runs: readonly PreparedRun[], parts: readonly Summary[]): Summary {
   const columns = new Map<string, ColumnSummary>();
   for (const column of parts.flatMap((part) => part.columns)) {
