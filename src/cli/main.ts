@@ -18,6 +18,7 @@ const COMMANDS = [
     names: ['tokenize', 'detokenize', 'retokenize'],
     load: async () => (await import('./file-commands.js')).addFileCommands,
   },
+  { names: ['verify'], load: async () => (await import('./verify-command.js')).addVerifyCommand },
 ];
 
 /** Only the help, and the answer to an unknown command, need them all. */

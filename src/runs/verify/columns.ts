@@ -1,0 +1,114 @@
+/** The columns of a copy, each with what was to be done to it. A path inside JSON is a column too. */
+import type { Column, Field } from '../../tables/kind.js';
+import { signOfValueIn } from '../../tables/names.js';
+import type { Copy, TokenRule } from './copies.js';
+import type { ColumnResult } from './result.js';
+import { holdsVocabulary, type Role, roleOf, wordsOfName } from './roles.js';
+
+export interface CheckedTable {
+  readonly copy: Copy;
+  readonly name: string | undefined;
+  readonly columns: CheckedColumn[];
+  rows: number;
+}
+
+function treatmentOf(field: Field, rule: TokenRule | undefined): ColumnResult['treatment'] {
+  if (field.dropsRows || field.empties) return 'emptied';
+  if (field.treatment === 'erase') return 'erased';
+  if (field.constant !== undefined) return 'set';
+  return !rule ? 'kept' : rule.format ? 'tokenized' : 'searched';
+}
+
+/** A field with cases is one of these for each case. */
+export class CheckedColumn {
+  readonly treatment: ColumnResult['treatment'];
+  readonly rule: TokenRule | undefined;
+  readonly role: Role;
+  /** The words of its own name, and those of the table or object that has it. */
+  readonly leaf: string;
+  readonly owner: string;
+  readonly holdsVocabulary: boolean;
+  /** The columns that its foreign keys refer to. */
+  readonly references = new Set<CheckedColumn>();
+  /** Cells of the original that are not empty, and those of them that the copy has changed. */
+  values = 0;
+  changed = 0;
+  hasNumbers = false;
+
+  /** `root` is the cell that holds it, for a path inside JSON text. */
+  constructor(
+    readonly id: number,
+    readonly table: CheckedTable,
+    readonly path: string,
+    readonly field: Field,
+    readonly declared: Column | undefined,
+    readonly root: CheckedColumn | undefined,
+  ) {
+    const parts = [table.copy.name.replace(/\..*/, ''), ...path.split('.')].map(wordsOfName).filter(Boolean);
+    [this.leaf = '', this.owner = ''] = parts.reverse();
+    this.rule = table.copy.ruleOf(field);
+    this.treatment = treatmentOf(field, this.rule);
+    this.role = roleOf(this.leaf, this.owner, this.rule, declared);
+    this.holdsVocabulary = holdsVocabulary(this.leaf, this.owner);
+  }
+
+  get isKept(): boolean {
+    return this.treatment === 'kept';
+  }
+
+  get isDestroyed(): boolean {
+    return !this.isKept && !this.rule;
+  }
+}
+
+/** A JSON object can be a map whose keys are data. Beyond these counts, keys go by `*`. */
+const MOST_KEYS = 256;
+const MOST_PATHS = 20_000;
+const isData = (key: string) =>
+  key.length > 100 || signOfValueIn(key) !== undefined || /^\d+$|[\da-f]{8}-[\da-f]{4}-/i.test(key);
+
+export class Columns {
+  readonly all: CheckedColumn[] = [];
+  readonly tables: CheckedTable[] = [];
+  readonly #byCopy = new Map<Copy, Map<string, CheckedColumn>>();
+  readonly #keys = new Map<string, Set<string>>();
+  #keyCount = 0;
+
+  of(copy: Copy, path: string, field: Field, declared?: Column, root?: CheckedColumn): CheckedColumn {
+    const known = this.#byCopy.get(copy) ?? new Map<string, CheckedColumn>();
+    this.#byCopy.set(copy, known);
+    const treatment =
+      field.treatment === 'convert' ? (field.rule ?? field.name) : field.treatment === 'erase';
+    const key = `${path}\0${treatment}`;
+    let column = known.get(key);
+    if (column) return column;
+    const table = root?.table ?? this.#tableOf(copy, declared?.table);
+    // A slice would keep its whole chunk of the file alive.
+    column = new CheckedColumn(this.all.length, table, structuredClone(path), field, declared, root);
+    known.set(structuredClone(key), column);
+    table.columns.push(column);
+    this.all.push(column);
+    return column;
+  }
+
+  /** The path that `key` goes by, in the object that goes by `outer`. */
+  pathOfKey(outer: string, key: string): string {
+    const keys = this.#keys.get(outer) ?? new Set();
+    if (!keys.has(key)) {
+      const isFull = this.#keyCount >= MOST_PATHS || (outer !== '' && keys.size >= MOST_KEYS);
+      if (isFull || isData(key)) return outer === '' ? '*' : `${outer}.*`;
+      this.#keys.set(outer, keys.add(structuredClone(key)));
+      this.#keyCount++;
+    }
+    return outer === '' ? key : `${outer}.${key}`;
+  }
+
+  #tableOf(copy: Copy, name: string | undefined): CheckedTable {
+    let table = this.tables.findLast((one) => one.copy === copy && one.name === name);
+    if (!table) {
+      table = { copy, name, columns: [], rows: 0 };
+      this.tables.push(table);
+    }
+    return table;
+  }
+}

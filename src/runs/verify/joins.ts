@@ -1,0 +1,98 @@
+/** Finds which columns joined in the original, and whether they still do. */
+import type { CheckedColumn } from './columns.js';
+import { type Fault, Tally } from './findings.js';
+import { PEOPLE, POINTS_TO_PERSON } from './roles.js';
+import type { Samples } from './samples.js';
+
+export interface Join {
+  readonly child: CheckedColumn;
+  readonly parent: CheckedColumn;
+}
+
+const SHARE = 0.8;
+/** Small numbers are in any column of ids, so only a name shows that they refer to it. */
+const POINTS_ANYWHERE = /(?:able|object|item|record|entity|target|subject|resource|model) (?:ids?|pks?)$/;
+const KEY_NAME = /\b(?:ids?|pks?|key|no|number|code|ref|uuid)$/;
+const DATE_OR_AMOUNT = /^(?:\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{4}|-?\d+\.\d+$)/;
+
+const singular = (words: string) => words.replace(/ies$/, 'y').replace(/(?<=ss|x|ch|sh)es$|(?<!s)s$/, '');
+const lastWord = (words: string) => singular(words.slice(words.lastIndexOf(' ') + 1));
+const isOwnKey = ({ leaf, owner }: CheckedColumn) =>
+  /^(?:id|pk|uuid|key)$/.test(leaf) || (KEY_NAME.test(leaf) && stemOf(leaf) === lastWord(owner));
+const stemOf = (leaf: string) => lastWord(leaf.replace(KEY_NAME, '').trim());
+
+export const holdsPeople = ({ owner, leaf }: CheckedColumn) =>
+  PEOPLE.test(lastWord(owner)) || PEOPLE.test(leaf);
+
+export class Joins {
+  readonly holding: Join[] = [];
+  readonly faults: Fault[] = [];
+
+  constructor(
+    private readonly samples: Samples,
+    columns: readonly CheckedColumn[],
+  ) {
+    for (const child of columns) {
+      if (child.isDestroyed || samples.of(child).values.size === 0) continue;
+      if (child.references.size > 0) for (const parent of child.references) this.#check(child, [parent]);
+      else this.#check(child, this.#likelyParents(child));
+    }
+  }
+
+  /** Where it is not sure which of several a column refers to, one that still joins is enough. */
+  #check(child: CheckedColumn, parents: readonly CheckedColumn[]): void {
+    const isReported = (parent: CheckedColumn) =>
+      this.faults.some(({ at, others }) => at === parent && others[0] === child);
+    const results = parents.map((parent) => ({ parent, tally: this.#lost(child, parent) }));
+    const held = results.filter(({ tally }) => tally.count === 0);
+    this.holding.push(...held.map(({ parent }) => ({ child, parent })));
+    if (held.length > 0 || parents.length === 0 || parents.some(isReported)) return;
+    const [{ parent, tally }] = results.sort((a, b) => a.tally.count - b.tally.count);
+    const sampled = this.samples.of(child).values.size;
+    this.faults.push({ kind: 'join', at: child, others: [parent], tally, sampled });
+  }
+
+  #lost(child: CheckedColumn, parent: CheckedColumn): Tally {
+    const tally = new Tally();
+    // A parent row that was rejected is in neither the copy nor the pairs.
+    const parentValues = this.samples.of(parent).values;
+    for (const value of this.samples.of(child).values) {
+      const holders = this.samples.holdersOf(value);
+      const [own, other] = [holders.get(child), holders.get(parent)];
+      if (!own || (!other && !parentValues.has(value))) continue;
+      if (!own.tokens.some((token) => other?.tokens.includes(token))) tally.add(own.rows[0].line);
+    }
+    return tally;
+  }
+
+  #likelyParents(child: CheckedColumn): CheckedColumn[] {
+    const { leaf, owner, table, root, path } = child;
+    const values = [...this.samples.of(child).values];
+    if (values.some((value) => DATE_OR_AMOUNT.test(value))) return [];
+    const areDistinctive = values.every(
+      (value) => value.length >= 8 && /\d|@/.test(value) && !value.includes(' '),
+    );
+    // Inside JSON, `user.id` refers to a user.
+    const isInner = root !== undefined || (table.name === undefined && path.includes('.'));
+    const name = isInner && /^(?:id|pk)$/.test(leaf) ? `${owner} ${leaf}` : leaf;
+    const pointsToPerson = POINTS_TO_PERSON.test(name.replace(KEY_NAME, '').trim().split(' ').at(-1) ?? '');
+    const isNamedAsKey = KEY_NAME.test(name) || pointsToPerson || PEOPLE.test(lastWord(name));
+    const isSerial = values.every((value) => /^\d+$/.test(value)) && !isInner && isOwnKey(child);
+    // `version_number` counts, and is not `versions.id`.
+    if (isSerial || (!areDistinctive && (!isNamedAsKey || name.endsWith('number')))) return [];
+    const containers = this.samples.containersOf(
+      child,
+      SHARE,
+      (other) => !other.isDestroyed && other.root === undefined && this.samples.of(other).repeats === 0,
+    );
+    if (areDistinctive && values.length > 1) return containers;
+    const stem = stemOf(name);
+    const keys = containers.filter(isOwnKey);
+    const named = keys.filter((key) => stem !== '' && lastWord(key.owner) === stem);
+    if (named.length > 0) return named;
+    if (pointsToPerson)
+      return keys.filter((key) => holdsPeople(key) || (key.table === table && /\bto$/.test(name)));
+    if (stem === 'parent') return keys.filter((key) => key.table === table);
+    return POINTS_ANYWHERE.test(name) ? keys : [];
+  }
+}

@@ -1,0 +1,262 @@
+/** Looks for protected values in all that the copy has in clear. A token may be another row's real value, so it is passed over. */
+import type { CheckedColumn } from './columns.js';
+import type { Copy } from './copies.js';
+import { type Fault, getOrAdd, Tally } from './findings.js';
+import { type Evidence, judge } from './judge-match.js';
+import type { ShownField } from './open-cells.js';
+import type { CellPair, RowPair } from './pair-rows.js';
+import { FEWEST_DIGITS, type Match, type ProtectedValues } from './protected-values.js';
+import { clearWords, Words } from './words.js';
+
+class Sightings {
+  readonly tally = new Tally();
+  readonly sources = new Set<CheckedColumn>();
+  /** The cells that held a value and nothing else, and the columns that those values are from. */
+  whole = 0;
+  readonly wholeSources = new Set<CheckedColumn>();
+}
+
+/** All that was seen in one column, or in one file outside its columns. */
+class Place {
+  readonly sure = new Sightings();
+  /** By `shapeOf`. */
+  readonly numbers = new Map<number, Sightings>();
+  readonly numbersTried = new Map<number, number>();
+  readonly commonInOwnRow = new Sightings();
+  commonElsewhere = 0;
+  lastClean = '';
+}
+
+const MOST_KEYS_COUNTED = 100_000;
+const MOST_GROUPS = 8;
+const MOST_DIGITS = 20;
+const shapeOf = (digits: number, groups: number) => digits * MOST_GROUPS + Math.min(groups, MOST_GROUPS) - 1;
+const TOO_PLAIN = /^(?:\d{4}-\d\d-\d\d(?:[ T][\d:.]+(?:Z|[+-][\d:]+)?)?|-?\d{1,6}|true|false)$/;
+/** Formats that leave some words of a value as they are. */
+const LEAVES_WORDS = ['name', 'words', 'text', 'regex'];
+
+/** Whether `count` is more than chance would give, where it gives `expected` on average. */
+function isBeyondChance(count: number, expected: number): boolean {
+  return expected < 0.01 || count > 1 + expected + 6 * Math.sqrt(expected);
+}
+
+export class Leaks {
+  readonly #cells = new Map<Fault['at'], Place>();
+  readonly #keys = new Map<Fault['at'], Place>();
+  readonly #texts = new Map<Fault['at'], Place>();
+  readonly #names = new Map<Fault['at'], Place>();
+  readonly #leakyKeys = new Set<string>();
+  readonly #words = new Words();
+  readonly #original = new Words();
+  /** Words that name tables and columns, and the policy's `keepWords`. */
+  readonly #exempt = new Set<string>();
+
+  constructor(
+    private readonly values: ProtectedValues,
+    columns: readonly CheckedColumn[],
+  ) {
+    for (const { declared, rule } of columns) {
+      const names = [declared?.path ?? '', ...(rule?.definition.keepWords ?? [])].join(' ');
+      for (const word of names.toLowerCase().split(/[^\p{L}]+/u)) this.#exempt.add(word);
+    }
+  }
+
+  row(row: RowPair): void {
+    for (const cell of row.cells) {
+      const { field } = cell;
+      if (this.#leakyKeys.size > 0 && cell.copy !== '' && this.#leakyKeys.has(field.path))
+        this.#keys.get(holderOf(field))?.sure.tally.add(row.line);
+      if (cell.copy.length > 1) this.#cell(cell, row);
+    }
+  }
+
+  key(field: ShownField): void {
+    const matches = this.#matchesIn(field.keys ?? '', true);
+    if (matches.length === 0) return;
+    if (this.#leakyKeys.size < MOST_KEYS_COUNTED) this.#leakyKeys.add(field.path);
+    const { sure } = getOrAdd(this.#keys, holderOf(field), () => new Place());
+    for (const { source } of matches) sure.sources.add(source);
+  }
+
+  /** Statements are full of identifiers, so there a lone word counts only if it has a capital or is in quotes. */
+  text(file: Fault['at'], line: number, text: string): void {
+    const place = getOrAdd(this.#texts, file, () => new Place());
+    for (const [index, part] of text.split('\n').entries()) {
+      const words = this.#words.read(part);
+      const isInProse = ({ from }: Match) =>
+        /^\p{Lu}\p{Ll}/u.test(words.slice(from)) ||
+        words.text.slice(0, words.starts[from]).split("'").length % 2 === 0;
+      this.#search(place, line + index, undefined, (match, evidence) =>
+        evidence === 'common' || (evidence === 'word' && !isInProse(match)) ? undefined : evidence,
+      );
+    }
+  }
+
+  fileName(file: Pick<Copy, 'name' | 'unit'>, columns: readonly CheckedColumn[]): void {
+    const partitions = [...file.name.matchAll(/(?:^|\/)(\w+)=[^/]+(?=\/)/g)].map(([, name]) => name);
+    const sources = [
+      ...this.#matchesIn(file.name, true).map(({ source }) => source),
+      ...columns.filter(({ isKept, path }) => !isKept && partitions.includes(path)),
+    ];
+    if (sources.length === 0) return;
+    const { sure } = getOrAdd(this.#names, file, () => new Place());
+    sure.tally.add(undefined);
+    for (const source of sources) sure.sources.add(source);
+  }
+
+  /** A path or a file's name, with `*` for each protected value in it. */
+  masked(name: string): string {
+    const matches = this.#matchesIn(name, false);
+    const words = this.#words;
+    if (matches.length === 0) return name;
+    let [masked, copied] = ['', 0];
+    for (const { from, to } of matches) {
+      if (words.starts[from] >= copied) masked += `${words.text.slice(copied, words.starts[from])}*`;
+      copied = Math.max(copied, words.end(to - 1));
+    }
+    return masked + words.text.slice(copied);
+  }
+
+  faults(): Fault[] {
+    const groups = [
+      ['value', this.#cells],
+      ['key', this.#keys],
+      ['outside-cells', this.#texts],
+      ['name', this.#names],
+    ] as const;
+    return groups.flatMap(([kind, places]) =>
+      [...places].flatMap(([at, place]) => this.#faultsAt(kind, at, place)),
+    );
+  }
+
+  #faultsAt(kind: Fault['kind'], at: Fault['at'], place: Place): Fault[] {
+    const { sure, commonInOwnRow, commonElsewhere, numbers, numbersTried } = place;
+    const counted = commonInOwnRow.tally.count > commonElsewhere / 2 ? [sure, commonInOwnRow] : [sure];
+    for (const [shape, sightings] of numbers) {
+      const digits = Math.floor(shape / MOST_GROUPS);
+      const chance = this.values.numbersByLength[digits] / 10 ** digits;
+      const tried = numbersTried.get(shape) ?? 0;
+      const { count } = sightings.tally;
+      if (count === tried || isBeyondChance(count, tried * chance)) counted.push(sightings);
+    }
+    const others = [...new Set(counted.flatMap(({ sources }) => [...sources]))];
+    if (others.length === 0) return [];
+    const tally = counted.reduce((all, one) => all.merge(one.tally), new Tally());
+    const whole = counted.reduce((sum, one) => sum + one.whole, 0);
+    // A key with nothing below it has no cell to be counted by.
+    tally.count ||= 1;
+    const isWhole = 'values' in at && whole >= at.values;
+    const wholeSources = [...new Set(counted.flatMap((one) => [...one.wholeSources]))];
+    return [{ kind, at, others: isWhole ? wholeSources : others, tally, isWhole }];
+  }
+
+  #matchesIn(name: string, isStrict: boolean): Match[] {
+    const words = this.#words.read(name);
+    const matches: Match[] = [];
+    this.values.search(words, undefined, (match) => {
+      const evidence = this.#judge(match);
+      if (evidence && (evidence !== 'common' || !isStrict)) matches.push(match);
+    });
+    return matches;
+  }
+
+  #judge(match: Match): Evidence | undefined {
+    const evidence = judge(this.#words, match, this.values);
+    const isWord = evidence === 'word' || evidence === 'common';
+    const isExempt = isWord && this.#exempt.has(this.#words.slice(match.from).toLowerCase());
+    return isExempt ? undefined : evidence;
+  }
+
+  #cell({ field: { checked: column }, original, copy }: CellPair, row: RowPair): void {
+    const { rule, treatment } = column;
+    const hasTokens = rule !== undefined && original !== copy;
+    // A whole cell that should have changed and has not is a finding of its own.
+    if (treatment !== 'kept' && treatment !== 'searched' && original === copy) return;
+    if (rule?.format && !(LEAVES_WORDS.includes(rule.format.spec.type) && copy.includes(' '))) return;
+    if (treatment === 'set' && copy === String(column.field.constant)) return;
+    const place = getOrAdd(this.#cells, column, () => new Place());
+    if (!hasTokens && (copy === place.lastClean || TOO_PLAIN.test(copy))) return;
+    const words = this.#words.read(copy);
+    const isClear = hasTokens ? clearWords(this.#original.read(original), words) : undefined;
+    if (isClear && !isClear.includes(1)) return;
+    const isFound = this.#search(place, row.line, isClear, (match, evidence) => {
+      if (column.holdsVocabulary && (evidence === 'word' || evidence === 'common')) return undefined;
+      if (evidence !== 'common' && evidence !== 'number') return evidence;
+      const text = words.slice(match.from, match.to);
+      if (evidence === 'number') return text.length > 8 && isInRow(text, row) ? 'sure' : evidence;
+      const startsSentence =
+        words.count > 1 && /(?:^|[.!?]\s+)$/.test(words.text.slice(0, words.starts[match.from]).slice(-4));
+      if (startsSentence) return undefined;
+      if (isInRow(text, row)) return evidence;
+      place.commonElsewhere++;
+      return undefined;
+    });
+    if (!isFound && !hasTokens) place.lastClean = copy;
+  }
+
+  /** Searches `#words`, and counts its strongest match. `weigh` has the last word on each. */
+  #search(
+    place: Place,
+    line: number,
+    isClear: Uint8Array | undefined,
+    weigh: (match: Match, evidence: Evidence) => Evidence | undefined,
+  ): boolean {
+    const words = this.#words;
+    if (words.digits(0, words.count) >= FEWEST_DIGITS) this.#countNumbers(place, isClear);
+    let [strongest, isWhole, isFound] = [undefined as Sightings | undefined, false, false];
+    this.values.search(words, isClear, (match) => {
+      const judged = this.#judge(match);
+      const evidence = judged && weigh(match, judged);
+      isFound ||= judged !== undefined;
+      if (!evidence) return;
+      const { from, to, source } = match;
+      const sightings =
+        evidence === 'number'
+          ? getOrAdd(place.numbers, shapeOf(words.length(from, to), to - from), () => new Sightings())
+          : evidence === 'common'
+            ? place.commonInOwnRow
+            : place.sure;
+      sightings.sources.add(source);
+      if (strongest !== place.sure) strongest = sightings;
+      if (to - from < words.count) return;
+      isWhole = true;
+      sightings.wholeSources.add(source);
+    });
+    if (!strongest) return isFound;
+    strongest.tally.add(line);
+    if (isWhole) strongest.whole++;
+    return true;
+  }
+
+  #countNumbers({ numbersTried }: Place, isClear: Uint8Array | undefined): void {
+    const words = this.#words;
+    for (let from = 0; from < words.count; from++) {
+      for (let to = from + 1; to <= words.count && isClear?.[to - 1] !== 0; to++) {
+        const digits = words.digits(from, to);
+        if (digits > MOST_DIGITS || digits !== words.length(from, to)) break;
+        if (this.values.numbersByLength[digits] === 0) continue;
+        const shape = shapeOf(digits, to - from);
+        numbersTried.set(shape, (numbersTried.get(shape) ?? 0) + 1);
+      }
+    }
+  }
+}
+
+/** The cell that holds a key, or the column at the top of its row. */
+function holderOf({ checked }: ShownField): CheckedColumn {
+  let holder = checked;
+  while (holder.root) holder = holder.root;
+  return holder;
+}
+
+const bare = (text: string) => (/\d/.test(text) ? text.replace(/\D/g, '') : text.toLowerCase());
+
+/** Whether a protected cell of the row has this word or number. */
+function isInRow(text: string, { cells }: RowPair): boolean {
+  const wanted = bare(text);
+  return cells.some(({ field: { checked }, original }) => {
+    if (checked.isKept || checked.treatment === 'searched') return false;
+    const own = bare(original);
+    return own === wanted || (checked.role === 'name' && own.split(/[\s,-]+/).includes(wanted));
+  });
+}

@@ -1,0 +1,139 @@
+/** What to do about a finding, and the lines of a policy that would do it. */
+import { stringify } from 'yaml';
+import { canErase } from '../../policies/bind.js';
+import type { FieldDefinition } from '../../policies/schema.js';
+import { CheckedColumn } from './columns.js';
+import { isShifted } from './dates.js';
+import type { Fault } from './findings.js';
+import type { Finding } from './result.js';
+import { PEOPLE } from './roles.js';
+
+type Mend = Pick<Finding, 'advice' | 'policy'>;
+/** A column's path as it may be shown. */
+type PathOf = (column: CheckedColumn) => string;
+
+const flow = (value: unknown) => stringify(value, { collectionStyle: 'flow', lineWidth: 0 }).trim();
+
+/** One line for each section. A path inside JSON text needs its cells listed under `json`. */
+function linesFor(column: CheckedColumn, treatment: unknown, pathOf: PathOf): string {
+  const path = pathOf(column);
+  const roots: string[] = [];
+  for (let { root } = column; root; root = root.root)
+    if (!root.table.copy.binder.fieldAt(root.path).json) roots.unshift(pathOf(root));
+  const section =
+    treatment === 'erase' || treatment === 'keep'
+      ? { [treatment]: [path] }
+      : { fields: { [path]: treatment } };
+  const sections = {
+    ...(roots.length > 0 && { json: roots }),
+    ...(path.includes('*') ? { patterns: section } : section),
+  };
+  return Object.entries(sections)
+    .map(([name, content]) => `${name}: ${flow(content)}`)
+    .join('\n');
+}
+
+/** The treatment that gives `column` the tokens of `model`. A tweak's field is the model's own, unless they share a table. */
+function treatmentLike(model: CheckedColumn, column: CheckedColumn): unknown {
+  if (!model.rule) return model.isKept ? 'keep' : 'erase';
+  const { keyVersion, tweakField, nulls, ...rest } = model.rule.definition;
+  const definition: FieldDefinition = {
+    ...rest,
+    ...(keyVersion !== undefined && keyVersion > 1 && { keyVersion }),
+    ...(tweakField && { tweakField: model.table === column.table ? tweakField : personKeyOf(column) }),
+  };
+  return Object.keys(definition).length === 1 && definition.format ? definition.format : definition;
+}
+
+const personKeyOf = ({ table }: CheckedColumn) =>
+  (
+    table.columns.find(({ role, leaf }) => role === 'id' && PEOPLE.test(leaf)) ??
+    table.columns.find(({ role }) => role === 'id')
+  )?.path ?? 'PERSON_ID';
+
+function shiftOf(column: CheckedColumn, other = column): FieldDefinition {
+  const { layout } = ((column.rule ?? other.rule)?.format?.spec ?? {}) as { layout?: string };
+  const format: FieldDefinition =
+    layout && layout !== 'YYYY-MM-DD'
+      ? { spec: { type: 'timestamp', shiftBackDays: 365, layout } }
+      : { format: 'date-shift-back' };
+  return { ...format, tweakField: personKeyOf(column) };
+}
+
+function mendValue({ others, isWhole }: Fault, at: CheckedColumn, pathOf: PathOf): Mend {
+  const [source] = others;
+  const isText = !at.hasNumbers && ['text', undefined].includes(at.declared?.type?.class);
+  const sharesFormat = others.every(({ rule }) => rule?.definition.format === source.rule?.definition.format);
+  if (
+    isWhole &&
+    sharesFormat &&
+    source.rule &&
+    (isText || at.declared?.type?.class === source.declared?.type?.class)
+  )
+    return { advice: 'Give it the same format.', policy: linesFor(at, treatmentLike(source, at), pathOf) };
+  if (isText) return { advice: 'Tokenize all its words.', policy: linesFor(at, 'words', pathOf) };
+  if (!at.declared || canErase(at.declared))
+    return { advice: 'Erase it.', policy: linesFor(at, 'erase', pathOf) };
+  return { advice: 'Set it to a constant.', policy: `set: ${flow({ [pathOf(at)]: '0' })}` };
+}
+
+const AGAIN = { advice: 'The copy is not as `tokenize` wrote it. Make it again.' };
+
+export function mendOf(fault: Fault, pathOf: PathOf): Mend {
+  const { kind, at, others } = fault;
+  if (!(at instanceof CheckedColumn)) {
+    return kind === 'name'
+      ? { advice: 'A policy does not reach names. Rename the file or its folder.' }
+      : {
+          advice:
+            'A policy reaches only cells. Take the value out of that text, or leave out title lines with --title drop.',
+        };
+  }
+  const lines = (column: CheckedColumn, treatment: unknown) => linesFor(column, treatment, pathOf);
+  const [other] = others;
+  switch (kind) {
+    case 'edited':
+      return AGAIN;
+    case 'unchanged':
+      return at.table.copy.isIntact
+        ? { advice: 'Its format leaves it as it is. Erase it.', policy: lines(at, 'erase') }
+        : AGAIN;
+    case 'key':
+      return {
+        advice: 'Keys are never changed. Erase what holds them.',
+        policy: `erase: ${flow([pathOf(at).replace(/\.[^.]*\*.*/, '')])}`,
+      };
+    case 'date-shift':
+      return { advice: 'Keep this date, or list a placeholder under nulls.', policy: lines(at, 'keep') };
+    case 'future-date':
+      return { advice: 'Shift dates only backward.', policy: lines(at, shiftOf(at)) };
+    case 'join': {
+      const [model, changed] = other.rule ? [other, at] : [at, other];
+      if (
+        JSON.stringify(at.rule?.definition) === JSON.stringify(other.rule?.definition) &&
+        !at.rule?.definition.tweakField
+      )
+        return {
+          advice: 'Rows that it refers to were rejected or edited. Mend them, and make the copy again.',
+        };
+      return {
+        advice: 'Give both the same format and tweak.',
+        policy: lines(changed, treatmentLike(model, changed)),
+      };
+    }
+    case 'date-order': {
+      const model = [other, at].find((one) => isShifted(one) && one.rule?.definition.tweakField);
+      const advice = "Move all of a person's dates by one shift.";
+      if (model && other !== at) {
+        const changed = model === other ? at : other;
+        return { advice, policy: lines(changed, treatmentLike(model, changed)) };
+      }
+      const fields = Object.fromEntries(
+        [other, at].map((one) => [pathOf(one), shiftOf(one, one === at ? other : at)]),
+      );
+      return { advice, policy: `fields: ${flow(fields)}` };
+    }
+    default:
+      return mendValue(fault, at, pathOf);
+  }
+}

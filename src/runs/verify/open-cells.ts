@@ -1,0 +1,158 @@
+/** Shows every cell of a file, kept ones too, with its JSON opened and its case chosen. */
+import { JsonCells } from '../../tables/json/cells.js';
+import type { BoundField, Cell, Column, Field, Row } from '../../tables/kind.js';
+import type { CheckedColumn, Columns } from './columns.js';
+import type { Copy } from './copies.js';
+
+/** Whatever the policy says, the kind is told to hand the cell over. */
+export interface ShownField extends Field {
+  readonly checked: CheckedColumn;
+  /** As the policy has it. */
+  readonly ruled: Field;
+  /** With its keys as they are, where `checked.path` may have `*`. */
+  readonly path: string;
+  /** The part of the path that the file's data spells, and not its schema. */
+  readonly keys?: string;
+}
+
+export interface ShownCell extends Cell {
+  readonly field: ShownField;
+}
+
+const KEPT: Field = { name: '', treatment: 'keep' };
+const MOST_NESTING = 8;
+const MOST_REMEMBERED = 50_000;
+const [BRACE, BRACKET] = [0x7b, 0x5b];
+
+function mayHoldJson({ field: { ruled, checked }, value }: ShownCell): boolean {
+  if (!value) return false;
+  if (ruled.json) return true;
+  const first = value.charCodeAt(0);
+  return (
+    checked.isKept && (first === BRACE || first === BRACKET || checked.declared?.type?.isHstore === true)
+  );
+}
+
+export class CellOpener {
+  /** The fields of the keys that have been met since this was last emptied. An empty object has no cell to show its key. */
+  readonly newKeys: ShownField[] = [];
+  readonly #fields = new Map<string, ShownField>();
+  readonly #json = new JsonCells((path) => this.fieldAt(path));
+  #root: ShownField | undefined;
+
+  constructor(
+    private readonly copy: Copy,
+    private readonly columns: Columns,
+  ) {}
+
+  bind(declared: readonly Column[]): (BoundField & ShownField)[] {
+    return this.copy.binder.bind(declared).map((ruled) => {
+      const { column, name, treatment } = ruled;
+      const checked = this.columns.of(this.copy, column.path, ruled.json?.field ?? ruled, column);
+      return {
+        name: name || column.path,
+        treatment: treatment === 'convert' ? treatment : 'read',
+        column,
+        checked,
+        ruled,
+        path: column.path,
+      };
+    });
+  }
+
+  fieldAt(path: string): ShownField {
+    const known = this.#fields.get(path);
+    if (known) return known;
+    const root = this.#root;
+    const outer = this.#outerOf(path);
+    const rest = path.slice(outer?.path.length);
+    const outerPath = outer?.checked.path ?? '';
+    const name =
+      rest === '[]' ? outerPath + rest : this.columns.pathOfKey(outerPath, rest.slice(outer ? 1 : 0));
+    const ruled = root && !root.ruled.json ? KEPT : this.copy.binder.fieldAt(path);
+    const checked = this.columns.of(this.copy, name, ruled.json?.field ?? ruled, undefined, root?.checked);
+    const own = structuredClone(path);
+    const keys = root?.column ? own.slice(root.path.length) : own;
+    const field: ShownField = {
+      name: '',
+      treatment: 'read',
+      hasInner: true,
+      checked,
+      ruled,
+      path: own,
+      keys,
+    };
+    if (this.#fields.size >= MOST_REMEMBERED) this.#forgetData();
+    this.#fields.set(own, field);
+    this.newKeys.push(field);
+    return field;
+  }
+
+  cellsOf(row: Row): readonly ShownCell[] {
+    let cells = row.cells as readonly ShownCell[];
+    if (cells.some(mayHoldJson)) {
+      const opened: ShownCell[] = [];
+      for (const cell of cells) this.#open(cell, opened, 0);
+      cells = opened;
+    }
+    return this.copy.resolver && cells.some(hasOwnTreatment) ? this.#withCases(cells) : cells;
+  }
+
+  #forgetData(): void {
+    for (const [path, { checked }] of this.#fields) if (checked.path !== path) this.#fields.delete(path);
+  }
+
+  /** A key may have dots, so its object is the nearest path that has been met. */
+  #outerOf(path: string): ShownField | undefined {
+    const start = this.#root?.path.length ?? 0;
+    const end = path.endsWith('[]') ? path.length - 2 : path.lastIndexOf('.');
+    for (let at = end; at > start; at = path.lastIndexOf('.', at - 1)) {
+      const outer = this.#fields.get(path.slice(0, at));
+      if (outer) return outer;
+    }
+    return this.#root;
+  }
+
+  #open(cell: ShownCell, opened: ShownCell[], depth: number): void {
+    const { field } = cell;
+    this.#root = field;
+    const inside =
+      depth < MOST_NESTING && mayHoldJson(cell)
+        ? this.#json.open(cell, { path: field.path, field: rootOf(field) })
+        : undefined;
+    this.#root = undefined;
+    if (!inside || inside.error) opened.push(cell);
+    else for (const inner of inside.cells) this.#open(inner as Cell as ShownCell, opened, depth + 1);
+  }
+
+  #withCases(cells: readonly ShownCell[]): ShownCell[] {
+    const asked: Cell[] = cells.map(({ field, value, place }) => ({
+      field: field.checked.field,
+      value,
+      place,
+    }));
+    for (const [index, { field }] of cells.entries())
+      if (!field.ruled.json) asked[index] = { ...asked[index], field: field.ruled };
+    const row: Pick<Row, 'cells' | 'resolved'> = { cells: asked };
+    // The resolver leads back to a cell only by its replacement, so each is given its own number as one.
+    const resolved = this.copy.resolver?.resolve(row) ?? [];
+    for (const [number, cell] of resolved.entries()) cell.replacement = String(number);
+    row.resolved?.writeBack();
+    return cells.map((cell, index) => {
+      if (!hasOwnTreatment(cell)) return cell;
+      const { replacement } = asked[index];
+      const { path, declared, root, field } = cell.field.checked;
+      const ruled = field.hasCases && replacement ? resolved[Number(replacement)].field : KEPT;
+      return {
+        ...cell,
+        field: { ...cell.field, checked: this.columns.of(this.copy, path, ruled, declared, root) },
+      };
+    });
+  }
+}
+
+const rootOf = (field: ShownField): ShownField => ({ ...field, name: '', treatment: 'read', hasInner: true });
+
+/** Its row decides its case, or it is a number where only strings are converted. */
+const hasOwnTreatment = ({ field: { checked }, literal }: ShownCell) =>
+  checked.field.hasCases || (literal !== undefined && checked.field.takesStrings);

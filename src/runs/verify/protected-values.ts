@@ -1,0 +1,209 @@
+/** The original's distinctive values and words, as hashes, and the search for them. */
+import { classOf } from '../../formats/name/classify.js';
+import { isNull } from '../../policies/nulls.js';
+import type { CheckedColumn } from './columns.js';
+import { HashTable, HIGH_START, LOW_START, MOST_OWNERS, stepHigh, stepLow } from './hash-table.js';
+import type { ShownRow } from './read-rows.js';
+import { isUnspaced, Words } from './words.js';
+
+/** What a hash stands for, from the least telling to the most. */
+export const Tag = {
+  /** A word of a name or street that says nothing, such as `Dr` or `Road`. It is held so as to be judged only once. */
+  plainWord: 1,
+  /** A name that is also a word or a town, such as Rose. */
+  commonName: 2,
+  nameWord: 3,
+  /** Several words of one name or street. */
+  phrase: 4,
+  value: 5,
+} as const;
+
+export interface Match {
+  /** The words from `from` up to `to`. */
+  readonly from: number;
+  readonly to: number;
+  readonly tag: number;
+  readonly source: CheckedColumn;
+}
+
+/** Of a longer value only the start is looked for. */
+const MOST_WORDS = 10;
+const MOST_UNITS = 256;
+const MOST_NAME_WORDS = 12;
+export const FEWEST_DIGITS = 7;
+const NATIONAL_DIGITS = 10;
+/** A filter of how the values start spares most words a look into the table. */
+const PREFIX = 5;
+const FILTER_BITS = 22;
+
+const CALENDAR =
+  /^(?:jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun|april|june|july|august|march)$/i;
+/** Times, decimals and structures are shared by many, or are no one value. */
+const NO_IDENTIFIER = /^(?:\d{4}-\d\d-\d\d(?:$|[ T]\d\d:)|\d\d?[./]\d\d?[./]\d{4}|-?\d+\.\d+$|[[{])/;
+
+/** How much one word of a name tells by itself. */
+export function tagOfWord(word: string): number {
+  if (word.length < 3 || /\d/.test(word) || CALENDAR.test(word)) return Tag.plainWord;
+  const { kind, role } = classOf(word) ?? {};
+  if (kind === undefined) return word.length > 3 ? Tag.nameWord : Tag.plainWord;
+  if (kind === 'kept') return Tag.plainWord;
+  return kind === 'name' && role !== 'place' ? Tag.nameWord : Tag.commonName;
+}
+
+export function hasDistinctiveWord(words: Words, from: number, to: number): boolean {
+  for (let word = from; word < to; word++) if (tagOfWord(words.slice(word)) === Tag.nameWord) return true;
+  return false;
+}
+
+/** What the search needs to know of a protected column. */
+interface Source {
+  distinct: number;
+  count: number;
+  /** Of its values that are whole numbers. */
+  least: number;
+  most: number;
+}
+
+export class ProtectedValues {
+  count = 0;
+  /** How many different numbers there are of each length, which says how often one is met by chance. */
+  readonly numbersByLength = new Float64Array(MOST_UNITS + 1);
+  readonly #table = new HashTable();
+  readonly #prefixes = new Uint8Array(2 ** (FILTER_BITS - 3));
+  readonly #lengths = new Uint8Array(MOST_UNITS + 1);
+  readonly #sources: Source[] = [];
+  readonly #words = new Words();
+
+  constructor(private readonly columns: readonly CheckedColumn[]) {}
+
+  addRow({ cells }: ShownRow): void {
+    let last: { column: CheckedColumn; value: string } | undefined;
+    let beforeLast: typeof last;
+    for (const { field, value } of cells) {
+      const column = field.checked;
+      const { treatment, rule, role } = column;
+      if (!value || treatment === 'kept' || treatment === 'searched') continue;
+      if (rule ? isNull(value, rule.nulls) : value === String(column.field.constant ?? '')) continue;
+      this.count++;
+      // The other cells of an emptied table, such as a log's, are often copies of what may stay.
+      if (role === 'common' || (treatment === 'emptied' && !/^\S+@\S+$/.test(value))) continue;
+      if (!this.#add(value, column)) continue;
+      // A full name may be spread over two columns, or three.
+      for (const other of [last, beforeLast]) {
+        if (other?.column.owner !== column.owner) continue;
+        this.#addName(`${other.value} ${value}`, column, false);
+        if (isUnspaced(value)) this.#addName(value + other.value, column, false);
+      }
+      [beforeLast, last] = [last, { column, value }];
+    }
+  }
+
+  /** Whether a column's values are too few or too close together to be anyone's own. */
+  isIndistinct({ id, role }: CheckedColumn, isNumber: boolean): boolean {
+    const { distinct = 0, count = 0, least = 0, most = 0 } = this.#sources[id] ?? {};
+    if (isNumber) return role === 'id' && distinct > 1 && most - least < 100 * distinct;
+    return role === 'other' && distinct <= 50 && count >= 25 * distinct;
+  }
+
+  /** Calls `onMatch` for each run of words that is held, the longest of each start last. `isClear` limits it to some words. */
+  search(words: Words, isClear: Uint8Array | undefined, onMatch: (match: Match) => void): void {
+    const { units, offsets, count } = words;
+    const [prefixes, lengths, table] = [this.#prefixes, this.#lengths, this.#table];
+    starts: for (let from = 0; from < count; from++) {
+      const start = offsets[from];
+      let high = HIGH_START;
+      let low = LOW_START;
+      for (let word = from; word < count && word < from + MOST_WORDS; word++) {
+        const end = offsets[word + 1];
+        if (end - start > MOST_UNITS || isClear?.[word] === 0) break;
+        for (let at = offsets[word]; at < end; at++) {
+          high = stepHigh(high, units[at]);
+          low = stepLow(low, units[at]);
+          if (at - start !== PREFIX - 1) continue;
+          const bit = high >>> (32 - FILTER_BITS);
+          if ((prefixes[bit >>> 3] & (1 << (bit & 7))) === 0) continue starts;
+        }
+        const tag = lengths[end - start] === 0 ? 0 : table.tagOf(high, low);
+        if (tag > Tag.plainWord) onMatch({ from, to: word + 1, tag, source: this.columns[table.owner] });
+      }
+    }
+  }
+
+  /** Says whether it is a short name, which may be a part of a full one. */
+  #add(value: string, column: CheckedColumn): boolean {
+    const words = this.#words.read(value);
+    const { role, id } = column;
+    if (words.count === 0) return false;
+    if ((role === 'name' || role === 'street') && words.count <= MOST_NAME_WORDS && !value.includes('@')) {
+      const isShort = words.count <= 2 || isUnspaced(value);
+      this.#addName(value, column, true);
+      return role === 'name' && isShort;
+    }
+    let to = Math.min(words.count, MOST_WORDS);
+    while (words.length(0, to) > MOST_UNITS) to--;
+    const length = words.length(0, to);
+    const digits = words.digits(0, to);
+    const isNumber = digits === length;
+    if (length < (isNumber ? FEWEST_DIGITS : digits > 0 ? 6 : 5) || NO_IDENTIFIER.test(value)) return false;
+    if (digits === 0 && !value.includes('@') && !hasDistinctiveWord(words, 0, to)) return false;
+    this.#sources[id] ??= { distinct: 0, count: 0, least: Infinity, most: -Infinity };
+    const source = this.#sources[id];
+    source.count++;
+    const end = words.offsets[to];
+    if (!this.#put(0, end, Tag.value, column)) return false;
+    source.distinct++;
+    if (!isNumber) return false;
+    this.numbersByLength[length]++;
+    if (role === 'id') {
+      const number = Number(value) || 0;
+      [source.least, source.most] = [Math.min(source.least, number), Math.max(source.most, number)];
+    }
+    // Elsewhere it may lack its country code.
+    if (
+      role === 'phone' &&
+      length > NATIONAL_DIGITS &&
+      this.#put(end - NATIONAL_DIGITS, end, Tag.value, column)
+    )
+      this.numbersByLength[NATIONAL_DIGITS]++;
+    return false;
+  }
+
+  #addName(name: string, column: CheckedColumn, isOwnCell: boolean): void {
+    const words = isOwnCell ? this.#words : this.#words.read(name);
+    const { count, offsets } = words;
+    const isStreet = column.role === 'street';
+    if (count > 1) this.#put(0, offsets[Math.min(count, isStreet ? 3 : MOST_WORDS)], Tag.phrase, column);
+    if (count > 1 && !isStreet) {
+      // As in `Smith, Jane`, and with no middle name.
+      this.#put(offsets[count - 1], offsets[count], Tag.phrase, column, offsets[1]);
+      if (count > 2) this.#put(0, offsets[1], Tag.phrase, column, offsets[count], offsets[count - 1]);
+    }
+    if (!isOwnCell) return;
+    for (let word = 0; word < count; word++) {
+      if (words.length(word, word + 1) < 3 || words.digits(word, word + 1) > 0) continue;
+      if (!this.#put(offsets[word], offsets[word + 1], Tag.plainWord, column)) continue;
+      const tag = tagOfWord(words.slice(word));
+      if (!isStreet || tag === Tag.nameWord) this.#put(offsets[word], offsets[word + 1], tag, column);
+    }
+  }
+
+  /** Holds the units from `start` to `end`, followed by those from `thenStart` to `thenEnd`. */
+  #put(start: number, end: number, tag: number, { id }: CheckedColumn, thenEnd = 0, thenStart = 0): boolean {
+    const { units } = this.#words;
+    const first = end - start;
+    const length = first + thenEnd - thenStart;
+    if (length > MOST_UNITS) return false;
+    let high = HIGH_START;
+    let low = LOW_START;
+    for (let at = 0; at < length; at++) {
+      const unit = units[at < first ? start + at : thenStart + at - first];
+      high = stepHigh(high, unit);
+      low = stepLow(low, unit);
+      if (at !== PREFIX - 1) continue;
+      const bit = high >>> (32 - FILTER_BITS);
+      this.#prefixes[bit >>> 3] |= 1 << (bit & 7);
+    }
+    this.#lengths[length] = 1;
+    return this.#table.add(high, low, tag, id < MOST_OWNERS ? id : 0);
+  }
+}

@@ -1,0 +1,109 @@
+/** The first distinct values of each column, and wherever else they stand. Joins and duplicates are judged on these. */
+import type { CheckedColumn } from './columns.js';
+import type { DatedCell } from './dates.js';
+import { getOrAdd } from './findings.js';
+import type { RowPair } from './pair-rows.js';
+import type { ShownRow } from './read-rows.js';
+
+const SIZE = 300;
+/** Once there are so many in all, further columns get a small sample. */
+const BUDGET = 150_000;
+const SMALL_SIZE = 12;
+const MOST_OCCURRENCES = 1_000_000;
+const MOST_ROWS = 4;
+const LONGEST = 80;
+
+/** A sampled value in one column. */
+export interface Occurrence {
+  /** What the copy has in its place. With a tweak there may be several. */
+  readonly tokens: string[];
+  /** The first rows that have it. */
+  readonly rows: { readonly line: number; readonly dates: readonly DatedCell[] }[];
+}
+
+export class Sample {
+  readonly values = new Set<string>();
+  /** Counted only while the sample was filling. */
+  repeats = 0;
+}
+
+const REFERENCE = /^(?:[A-Z][A-Za-z]+\/|urn:uuid:)(?=[\w.-]+$)/;
+
+/** `Patient/123` refers to `123`. */
+function keyOf(value: string): string {
+  const first = value.charCodeAt(0);
+  return first > 0x40 && value.length > 8 && (first === 0x75 || value.includes('/'))
+    ? value.replace(REFERENCE, '')
+    : value;
+}
+
+export class Samples {
+  readonly #samples: Sample[] = [];
+  readonly #occurrences = new Map<string, Map<CheckedColumn, Occurrence>>();
+  #sampled = 0;
+  #held = 0;
+
+  of({ id }: CheckedColumn): Sample {
+    this.#samples[id] ??= new Sample();
+    return this.#samples[id];
+  }
+
+  /** The columns that have the value in the original. */
+  holdersOf(value: string): ReadonlyMap<CheckedColumn, Occurrence> {
+    return this.#occurrences.get(value) as Map<CheckedColumn, Occurrence>;
+  }
+
+  sample({ cells }: ShownRow): void {
+    const size = this.#sampled < BUDGET ? SIZE : SMALL_SIZE;
+    for (const { field, value } of cells) {
+      const sample = this.of(field.checked);
+      if (sample.values.size >= size || !value || value.length > LONGEST) continue;
+      const key = keyOf(value);
+      if (sample.values.has(key)) sample.repeats++;
+      else {
+        // A slice would keep its whole chunk of the file alive.
+        const own = structuredClone(key);
+        sample.values.add(own);
+        getOrAdd(this.#occurrences, own, () => new Map());
+        this.#sampled++;
+      }
+    }
+  }
+
+  row({ line, cells }: RowPair, dates: readonly DatedCell[]): void {
+    for (const { field, original, copy } of cells) {
+      const holders = original.length > LONGEST ? undefined : this.#occurrences.get(keyOf(original));
+      if (!holders) continue;
+      let occurrence = holders.get(field.checked);
+      if (!occurrence) {
+        if (this.#held++ > MOST_OCCURRENCES) continue;
+        occurrence = { tokens: [], rows: [] };
+        holders.set(field.checked, occurrence);
+      }
+      const { tokens, rows } = occurrence;
+      if (rows.length < MOST_ROWS) rows.push({ line, dates });
+      if (tokens.length < MOST_ROWS && !tokens.includes(keyOf(copy)))
+        tokens.push(structuredClone(keyOf(copy)));
+    }
+  }
+
+  /** The other columns that hold at least `share` of this one's sample. */
+  containersOf(
+    column: CheckedColumn,
+    share: number,
+    mayBe: (other: CheckedColumn) => boolean,
+  ): CheckedColumn[] {
+    const { values } = this.of(column);
+    const counts = new Map<CheckedColumn, number>();
+    let seen = 0;
+    for (const value of values) {
+      const holders = this.holdersOf(value);
+      // A column that is met only now has missed too many.
+      if (seen++ <= (1 - share) * values.size)
+        for (const other of holders.keys())
+          if (!counts.has(other) && other !== column && mayBe(other)) counts.set(other, 0);
+      for (const [other, count] of counts) if (holders.has(other)) counts.set(other, count + 1);
+    }
+    return [...counts].filter(([, count]) => count >= share * values.size).map(([other]) => other);
+  }
+}

@@ -1,0 +1,170 @@
+/**
+ * Checks a copy against its original, with no key. The first pass learns the original's protected values. The second
+ * reads both files side by side, and shows each pair of rows to the checks.
+ */
+import { readFileSync } from 'node:fs';
+import { relative } from 'node:path';
+import { countOf } from '../../tables/errors.js';
+import { statOf } from '../../tables/io/places.js';
+import type { ReadingOptions } from '../../tables/reading.js';
+import type { FileProgress } from '../convert/convert-file.js';
+import { isFolder } from '../convert/sources.js';
+import { Changes } from './changes.js';
+import { Columns } from './columns.js';
+import { type Copies, type Copy, openCopies } from './copies.js';
+import { Dates } from './dates.js';
+import { Describer } from './describe.js';
+import { Duplicates } from './duplicates.js';
+import type { Fault } from './findings.js';
+import { Joins } from './joins.js';
+import { Leaks } from './leaks.js';
+import { isDropped, pairRows } from './pair-rows.js';
+import { ProtectedValues } from './protected-values.js';
+import { type Batch, NotUtf8, readRows } from './read-rows.js';
+import { CANNOT_SEE, type Finding, type Verification } from './result.js';
+import { Samples } from './samples.js';
+
+export interface VerifyOptions {
+  readonly manifest?: string;
+  /** For the original, where it is not read as the copy is. */
+  readonly reading?: ReadingOptions;
+  /** Columns and files whose findings the user has looked at, and takes. */
+  readonly accept?: readonly string[];
+  readonly onProgress?: (progress: FileProgress) => void;
+}
+
+const LARGEST_STRAY = 16 << 20;
+/** The part of the time that the first pass takes. */
+const FIRST_PASS = 0.35;
+
+function progressOf(copies: readonly Copy[], { onProgress }: VerifyOptions) {
+  const total = copies.reduce((sum, { manifest }) => sum + manifest.rows, 0);
+  const done = [0, 0];
+  return (pass: 0 | 1, { rows }: Batch) => {
+    done[pass] += rows.length;
+    const share = (FIRST_PASS * Math.min(done[0], total) + (1 - FIRST_PASS) * done[1]) / total;
+    onProgress?.({ rows: Math.round(share * total) || 0, share });
+  };
+}
+
+/** Files in the copy's folder that are no tables are searched as plain text. Returns those that could not be. */
+function searchStrays(strays: readonly string[], folder: string, leaks: Leaks): string[] {
+  return strays.flatMap((path) => {
+    const file = { name: relative(folder, path), unit: 'Line' } as const;
+    const stats = statOf(path);
+    leaks.fileName(file, []);
+    const bytes = stats?.isFile() && stats.size <= LARGEST_STRAY ? readFileSync(path) : undefined;
+    if (!bytes || bytes.includes(0)) return file.name;
+    leaks.text(file, 1, bytes.toString());
+    return [];
+  });
+}
+
+function notesOn({ copies, uncopied }: Copies, unread: readonly string[], masked: (name: string) => string) {
+  const notes = copies.flatMap(({ name, isIntact, originalRows, manifest: { rows } }) => [
+    !isIntact && `${masked(name)} has been changed since it was written.`,
+    originalRows > rows &&
+      `${masked(name)} lacks ${countOf(originalRows - rows, 'row')} that the run rejected.`,
+  ]);
+  return [
+    ...notes,
+    uncopied > 0 &&
+      `The original has ${countOf(uncopied, 'file')} with no copy, whose values were not looked for.`,
+    ...unread.map((name) => `${masked(name)} is no table and no short text, and was NOT checked.`),
+  ].filter((note) => note !== false);
+}
+
+async function compare(opened: Copies, copied: string, options: VerifyOptions): Promise<Verification> {
+  const { copies } = opened;
+  const columns = new Columns();
+  const values = new ProtectedValues(columns.all);
+  const samples = new Samples();
+  const progress = progressOf(copies, options);
+  const readOriginal = (copy: Copy) =>
+    readRows(copy.originalPath, copy, columns, { ...copy.reading, ...options.reading });
+
+  for (const copy of copies) {
+    for await (const batch of readOriginal(copy)) {
+      for (const row of batch.rows) {
+        if (!isDropped(row)) copy.originalRows++;
+        if (row.cells.length > 0) row.cells[0].field.checked.table.rows++;
+        for (const { field, value, literal } of row.cells) {
+          if (value) field.checked.values++;
+          if (literal) field.checked.hasNumbers = true;
+        }
+        values.addRow(row);
+        samples.sample(row);
+      }
+      progress(0, batch);
+    }
+  }
+
+  const leaks = new Leaks(values, columns.all);
+  const changes = new Changes();
+  const duplicates = new Duplicates();
+  const dates = new Dates(columns.all, Date.now() / 1000);
+  for (const copy of copies) {
+    await pairRows(copy, readOriginal(copy), readRows(copy.path, copy, columns, copy.reading), {
+      batch(batch) {
+        for (const { line, text } of batch.texts) leaks.text(copy, line, text);
+        for (const field of batch.newKeys) leaks.key(field);
+        progress(1, batch);
+      },
+      row(row) {
+        changes.row(row);
+        leaks.row(row);
+        duplicates.row(row);
+        samples.row(row, dates.row(row));
+      },
+    });
+    leaks.fileName(
+      copy,
+      columns.tables.flatMap((table) => (table.copy === copy ? table.columns : [])),
+    );
+  }
+  const unread = searchStrays(opened.strays, copied, leaks);
+
+  const joins = new Joins(samples, columns.all);
+  const found = leaks.faults();
+  const leaky = new Set(found.map(({ at }) => at));
+  const isMendedAsLeak = (at: Fault['at']) => leaky.has(at) && 'isKept' in at && at.isKept;
+  const masked = (name: string) => leaks.masked(name);
+  const describer = new Describer(masked, isFolder(copied));
+  const all = describer.findings([
+    ...found,
+    ...duplicates.faults(samples, columns.all).filter(({ at }) => !leaky.has(at)),
+    ...changes.faults(),
+    ...joins.faults.filter(({ at, others }) => ![at, ...others].some(isMendedAsLeak)),
+    ...dates.faults(samples, joins.holding, columns.tables),
+  ]);
+  const isAccepted = ({ columns: [{ file, column }] }: Finding) => options.accept?.includes(column ?? file);
+  const findings = all.filter((finding) => !isAccepted(finding));
+  return {
+    clean: findings.length === 0,
+    findings,
+    accepted: all.filter(isAccepted),
+    files: copies.map(({ name, manifest, sha256 }) => ({ file: masked(name), rows: manifest.rows, sha256 })),
+    protectedValues: values.count,
+    tables: columns.tables.map((table) => describer.table(table)),
+    notes: notesOn(opened, unread, masked),
+    cannotSee: CANNOT_SEE,
+  };
+}
+
+export async function verify(
+  original: string,
+  copied: string,
+  options: VerifyOptions = {},
+): Promise<Verification> {
+  const opened = await openCopies(original, copied, options.manifest);
+  for (;;) {
+    try {
+      return await compare(opened, copied, options);
+    } catch (error) {
+      if (!(error instanceof NotUtf8)) throw error;
+      // `tokenize` took it with no encoding, so its protected cells are ASCII, and any code page will do for the rest.
+      error.copy.reading = { ...error.copy.reading, encoding: 'latin1' };
+      for (const copy of opened.copies) copy.originalRows = 0;
+    }
+  }
+}

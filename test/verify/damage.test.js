@@ -1,0 +1,164 @@
+import { describe, expect, test } from 'vitest';
+import { copyOf, csvOf, dumpOf, gistOf, linesOf, mended, verified } from './support.js';
+
+const rowsOf = (count, make) => Array.from({ length: count }, (_, index) => make(index + 1));
+const ID = { spec: { type: 'integer', min: '1', max: '2000000000' } };
+
+async function expectMended(name, content, policy, expected) {
+  const result = await verified(name, content, policy);
+  expect(gistOf(result)).toEqual(expected);
+  expect(gistOf(await verified(name, content, mended(policy, result)))).toEqual([]);
+}
+
+describe('joins', () => {
+  const users = {
+    types: { id: 'integer' },
+    rows: rowsOf(500, (id) => ({ id, email: `u${id}@example.org` })),
+  };
+  const policy = { fields: { 'public.users.id': ID }, unlisted: 'keep' };
+  const dumpWith = (column, make = (id) => 1 + ((id * 7) % 500), type = 'bigint') =>
+    dumpOf({
+      posts: {
+        types: { id: 'integer', [column]: type },
+        rows: rowsOf(60, (id) => ({ id, [column]: make(id) })),
+      },
+      users,
+    });
+
+  test.each(['user_id', 'created_by', 'commentable_id', 'author_id'])('%s no longer joins', (column) =>
+    expectMended('db.sql', dumpWith(column), policy, [`join public.posts.${column} public.users.id`]),
+  );
+
+  test('an array of ids, and an id inside JSON', async () => {
+    await expectMended(
+      'db.sql',
+      dumpWith('user_ids', (id) => `{${id},${id + 1}}`, 'integer[]'),
+      policy,
+      ['join public.posts.user_ids[] public.users.id'],
+    );
+    await expectMended(
+      'db.sql',
+      dumpWith('data', (id) => ({ user: { id } }), 'jsonb'),
+      policy,
+      ['join public.posts.data.user.id public.users.id'],
+    );
+  });
+
+  test.each(['quantity', 'user_number', 'store_id', 'post_id'])('%s never joined users', async (column) => {
+    expect(
+      gistOf(
+        await verified(
+          'db.sql',
+          dumpWith(column, (id) => 1 + (id % 9)),
+          policy,
+        ),
+      ),
+    ).toEqual([]);
+  });
+
+  test('two formats for one value', () => {
+    const orders = { rows: rowsOf(40, (id) => ({ buyer: `u${1 + (id % 20)}@example.org` })) };
+    const fields = { 'public.users.email': 'mailbox', 'public.orders.buyer': 'words' };
+    return expectMended('db.sql', dumpOf({ users, orders }), { fields, unlisted: 'keep' }, [
+      'join public.orders.buyer public.users.email',
+    ]);
+  });
+
+  test('a reference to another file', async () => {
+    const uuid = (id) => `3f2b8c1e-5a4d-4e6f-9b7a-${String(id).padStart(12, '0')}`;
+    const files = {
+      'patients.jsonl': linesOf(rowsOf(20, (id) => ({ id: uuid(id) }))),
+      'visits.jsonl': linesOf(rowsOf(40, (id) => ({ subject: `Patient/${uuid(1 + (id % 20))}` }))),
+    };
+    const policyWith = (subject) => ({
+      files: { 'patients.jsonl': { fields: { id: 'uuid' } }, 'visits.jsonl': { fields: { subject } } },
+    });
+    expect(gistOf(await verified('fhir', files, policyWith('words')))).toEqual(['join subject id']);
+    expect(gistOf(await verified('fhir', files, policyWith({ find: ['uuid'], finder: 2 })))).toEqual([]);
+  });
+
+  test('a foreign key whose row was rejected', async () => {
+    const rows = rowsOf(9, (id) => ({ id, ssn: id === 4 ? 'none' : `123-45-678${id}` }));
+    const dump = dumpOf(
+      { a: { rows }, b: { rows: [{ x: 3 }, { x: 4 }] } },
+      'ALTER TABLE ONLY public.b\n    ADD CONSTRAINT k FOREIGN KEY (x) REFERENCES public.a(id);',
+    );
+    const copy = await copyOf(
+      'db.sql',
+      dump,
+      { fields: { 'public.a.ssn': 'ssn' }, unlisted: 'keep' },
+      '--rejects ./bad.sql',
+    );
+    expect((await copy.verify()).findings).toMatchObject([
+      { kind: 'join', count: 1, advice: expect.stringContaining('rejected') },
+    ]);
+  });
+});
+
+describe('dates', () => {
+  const day = (number) => new Date(Date.UTC(2015, 0, number)).toISOString().slice(0, 10);
+  const stays = rowsOf(90, (id) => ({
+    id,
+    patient_id: 1 + (id % 30),
+    starts: day(id),
+    ends: day(id + 1 + (id % 3)),
+  }));
+  const shift = (tweakField, format = 'date-shift-back') => ({ format, tweakField });
+  const policyOf = (fields) => ({ fields, unlisted: 'keep' });
+
+  test('that move together are clean', async () => {
+    const policy = policyOf({ starts: shift('patient_id'), ends: shift('patient_id') });
+    expect(gistOf(await verified('stays.csv', csvOf(stays), policy))).toEqual([]);
+  });
+
+  test('of one row change their order', async () => {
+    await expectMended('stays.csv', csvOf(stays), policyOf({ ends: shift('patient_id') }), [
+      'date-order ends starts',
+    ]);
+  });
+
+  test('change their order in another layout', async () => {
+    const german = (date) => date.split('-').reverse().join('.');
+    const rows = stays.map((row) => ({ ...row, starts: german(row.starts), ends: german(row.ends) }));
+    const ends = {
+      spec: { type: 'timestamp', shiftBackDays: 365, layout: 'DD.MM.YYYY' },
+      tweakField: 'patient_id',
+    };
+    await expectMended('stays.csv', csvOf(rows), policyOf({ ends }), ['date-order ends starts']);
+  });
+
+  test('of one person change their order', () =>
+    expectMended(
+      'stays.csv',
+      csvOf(stays.map(({ ends, ...row }) => row)),
+      policyOf({ starts: shift('id') }),
+      ['date-order starts'],
+    ));
+
+  test('change their order between tables', () => {
+    const patients = { rows: rowsOf(30, (id) => ({ id, joined: day(-id) })) };
+    const dump = dumpOf({ patients, stays: { rows: stays.map(({ ends, ...row }) => row) } });
+    return expectMended(
+      'db.sql',
+      dump,
+      policyOf({ 'public.stays.starts': shift('public.stays.patient_id') }),
+      ['date-order public.stays.starts public.patients.joined'],
+    );
+  });
+
+  test('move into the future', () => {
+    const ago = (days) => new Date(Date.now() - days * 86_400_000).toISOString().slice(0, 10);
+    const csv = csvOf(rowsOf(40, (id) => ({ id, seen: ago(id) })));
+    return expectMended('seen.csv', csv, policyOf({ seen: shift('id', 'date-shift') }), ['future-date seen']);
+  });
+
+  test.each([
+    ['the day of the export', () => '2020-05-05'],
+    ['a placeholder', (id) => (id % 4 === 0 ? '1970-01-01' : day(id))],
+  ])('give the shift away: %s', (_, dateOf) => {
+    const csv = csvOf(rowsOf(40, (id) => ({ id, born: day(-20_000 - id), stamp: dateOf(id) })));
+    return expectMended('people.csv', csv, policyOf({ born: shift('id'), stamp: shift('id') }), [
+      'date-shift stamp',
+    ]);
+  });
+});

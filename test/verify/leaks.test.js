@@ -1,0 +1,345 @@
+import { describe, expect, test } from 'vitest';
+import {
+  copyOf,
+  csvOf,
+  dumpOf,
+  gistOf,
+  linesOf,
+  mended,
+  PEOPLE_POLICY,
+  peopleOf,
+  verified,
+} from './support.js';
+
+const ZELDA = {
+  first_name: 'Zelda',
+  last_name: 'Kowalczyk',
+  email: 'zk@example.org',
+  ssn: '321-54-9876',
+  street: '120 Elm Street Apt 4',
+};
+
+/** Zelda is in line 3, and `note` is in line 8. */
+function withNote(note, person = ZELDA) {
+  const people = peopleOf(40);
+  Object.assign(people[1], person);
+  people[6].note = note;
+  return people;
+}
+
+const expectNoValue = (result) => expect(JSON.stringify(result)).not.toMatch(/zelda|kowalczyk|zk@|9876/i);
+
+describe('a clean copy', () => {
+  test('raises no alarm, though many tokens are the real names of other rows', async () => {
+    const people = peopleOf(5000);
+    const copy = await copyOf('people.csv', csvOf(people), PEOPLE_POLICY);
+    const names = new Set(people.map((person) => person.first_name));
+    const tokens = copy
+      .read(copy.copy)
+      .split('\n')
+      .map((line) => line.split(',')[1]);
+    expect(tokens.filter((token) => names.has(token)).length).toBeGreaterThan(500);
+    const result = await copy.verify();
+    expect(result.findings).toEqual([]);
+    expect(result).toMatchObject({ clean: true, protectedValues: 30_000, notes: [] });
+  });
+
+  test('of free text raises none where a found name has become a real one', async () => {
+    const people = peopleOf(1000).map((person) => ({ ...person, note: 'Spoke to Dr. Jane Smith today.' }));
+    Object.assign(people[0], { first_name: 'Jane', last_name: 'Smith' });
+    const policy = {
+      ...PEOPLE_POLICY,
+      fields: { ...PEOPLE_POLICY.fields, note: { find: ['name'], finder: 2 } },
+    };
+    const first = await copyOf('people.csv', csvOf(people), policy);
+    const [, first_name, last_name] = /Dr\. (\w+) (\w+) today/.exec(first.read(first.copy));
+    Object.assign(people[1], { first_name, last_name });
+    expect(gistOf(await verified('people.csv', csvOf(people), policy))).toEqual([]);
+  });
+
+  test.each([
+    'We will call when the baker has the price.',
+    'Will the order ship in May?',
+    'Order 2 of 120, at 12.50',
+    'aGk+Lee/x9 4f1c-ada1-9e',
+  ])('may say: %s', async (note) => {
+    const people = withNote(note, { first_name: 'Will', last_name: 'Baker', street: '120 Price Road' });
+    Object.assign(people[2], { first_name: 'May', last_name: 'Lee' });
+    Object.assign(people[3], { first_name: 'Ada', last_name: 'Call' });
+    expect(gistOf(await verified('people.csv', csvOf(people), PEOPLE_POLICY))).toEqual([]);
+  });
+
+  test('may have numbers that are protected ones by chance, or that count the same rows', async () => {
+    const rows = Array.from({ length: 20_000 }, (_, index) => ({
+      id: 1_000_000 + index,
+      account: 1_000_000 + ((index * 7919) % 8_999_993),
+      ticket: 1_000_000 + ((index * 104_729 + 13) % 8_999_993),
+      batch: 1_019_999 - index,
+    }));
+    const policy = { fields: { id: 'digits', account: 'digits' }, unlisted: 'keep' };
+    const accounts = new Set(rows.map(({ account }) => account));
+    expect(rows.filter(({ ticket }) => accounts.has(ticket)).length).toBeGreaterThan(10);
+    expect(gistOf(await verified('rows.csv', csvOf(rows), policy))).toEqual([]);
+  });
+});
+
+describe('a value in kept text', () => {
+  test.each([
+    'Ask Zelda about it',
+    'ask KOWALCZYK about it',
+    'see /people/zelda-kowalczyk/',
+    'user ZeldaKowalczyk',
+    'user kowalczyk85',
+    'mailto:ZK%40example.org',
+    'SSN 321 54 9876.',
+    'ssn321549876',
+    'Deliver to 120 elm street',
+    'Thanks,\\nZelda',
+    'Z\\u00e9lda called',
+  ])('is found: %s', async (note) => {
+    const result = await verified('people.csv', csvOf(withNote(note)), PEOPLE_POLICY);
+    expect(result.findings).toMatchObject([{ category: 'leak', kind: 'value', count: 1, rows: [8] }]);
+    expect(result.findings[0].columns[0]).toEqual({ file: 'safe-people.csv', column: 'note' });
+    expectNoValue(result);
+  });
+
+  test.each([
+    [{ first_name: 'Will', last_name: 'Baker' }, 'Sent to Baker, Will'],
+    [{ first_name: 'José', last_name: 'Müller' }, 'by jose.muller'],
+    [{ first_name: '太郎', last_name: '山田' }, '昨日山田太郎さんに電話'],
+    [{ first_name: 'Иван', last_name: 'Петров' }, 'звонил ПЕТРОВ'],
+  ])('is found for %o', async (person, note) => {
+    const result = await verified('people.csv', csvOf(withNote(note, person)), PEOPLE_POLICY);
+    expect(result.findings).toMatchObject([{ kind: 'value', rows: [8] }]);
+  });
+
+  test("is found in its owner's row, if it is a name and a word", async () => {
+    const people = withNote('Wrote to Rose today');
+    people[6].first_name = 'Rose';
+    expect(gistOf(await verified('people.csv', csvOf(people), PEOPLE_POLICY))).toEqual([
+      'value note first_name',
+    ]);
+  });
+
+  test('is found where the finder changed the rest of the cell', async () => {
+    const policy = {
+      ...PEOPLE_POLICY,
+      fields: { ...PEOPLE_POLICY.fields, note: { find: ['ip', 'mailbox'] } },
+    };
+    const csv = csvOf(withNote('From 10.0.0.1 and a@example.org, says kowalczyk'));
+    const result = await verified('people.csv', csv, policy);
+    expect(gistOf(result)).toEqual(['value note last_name']);
+    expect(gistOf(await verified('people.csv', csv, mended(policy, result)))).toEqual([]);
+  });
+
+  test('is found though its own column is erased', async () => {
+    const policy = { erase: ['email'], unlisted: 'keep' };
+    expect(gistOf(await verified('people.csv', csvOf(withNote('to zk@example.org')), policy))).toEqual([
+      'value note email',
+    ]);
+  });
+
+  test('can be accepted', async () => {
+    const copy = await copyOf('people.csv', csvOf(withNote('A Zelda game')), PEOPLE_POLICY);
+    expect(await copy.verify({ accept: ['note'] })).toMatchObject({ clean: true, accepted: [{ count: 1 }] });
+    expect(await copy.verify({ accept: ['first_name'] })).toMatchObject({ clean: false, accepted: [] });
+  });
+});
+
+describe('a value that is put into the copy', () => {
+  const inLine = (number, change) => (text) =>
+    text
+      .split('\n')
+      .map((line, index) => (index + 1 === number ? change(line.split(',')).join(',') : line))
+      .join('\n');
+
+  test.each([
+    ['in a kept cell', 8, 10, 'Kowalczyk', ['value note last_name', 'edited note']],
+    ['in its own cell', 3, 2, 'Kowalczyk', ['unchanged last_name']],
+    ['in its own cell, as a number', 3, 4, '321-54-9876', ['unchanged ssn']],
+  ])('is found %s', async (_, line, index, value, expected) => {
+    const people = withNote('Fine').map((person) => ({ ...person, country: 'Peru' }));
+    const copy = await copyOf('people.csv', csvOf(people), PEOPLE_POLICY);
+    copy.edit(inLine(line, (cells) => cells.with(index, value)));
+    const result = await copy.verify();
+    expect(gistOf(result)).toEqual(expected);
+    expect(result.notes).toEqual(['safe-people.csv has been changed since it was written.']);
+    expectNoValue(result);
+  });
+
+  test('is found among the tokens of free text', async () => {
+    const policy = { ...PEOPLE_POLICY, fields: { ...PEOPLE_POLICY.fields, note: 'words' } };
+    const copy = await copyOf('people.csv', csvOf(withNote('All is fine')), policy);
+    copy.edit(inLine(8, (cells) => cells.with(-1, `${cells.at(-1)} Zelda`)));
+    expect(gistOf(await copy.verify())).toEqual(['value note first_name']);
+  });
+
+  test('is found in every column when the copy is the original', async () => {
+    const copy = await copyOf('people.csv', csvOf(peopleOf(40)), PEOPLE_POLICY);
+    copy.edit(() => copy.read('people.csv'));
+    expect(gistOf(await copy.verify()).sort()).toEqual(
+      Object.keys(PEOPLE_POLICY.fields)
+        .map((name) => `unchanged ${name}`)
+        .sort(),
+    );
+  });
+});
+
+describe('in a dump', () => {
+  const people = withNote('Fine');
+  const users = { types: { id: 'integer', born: 'date' }, rows: people };
+  const fields = Object.fromEntries(
+    Object.entries(PEOPLE_POLICY.fields).map(([name, format]) => [`public.users.${name}`, format]),
+  );
+  const policy = { fields, unlisted: 'keep' };
+
+  test("an audit table's JSON is entered, and the lines that are given mend it", async () => {
+    const rows = people.map(({ id, email, born, last_name }) => ({
+      id,
+      object: {
+        email,
+        born,
+        text: `Hello,\n${last_name} ${email}`,
+        nested: JSON.stringify({ email }),
+        ok: true,
+      },
+    }));
+    const dump = dumpOf({ versions: { types: { id: 'integer', object: 'jsonb' }, rows }, users });
+    const result = await verified('db.sql', dump, policy);
+    expect(result.findings.map(({ kind, columns }) => `${kind} ${columns[0].column}`).sort()).toEqual([
+      'duplicate public.versions.object.born',
+      'value public.versions.object.email',
+      'value public.versions.object.nested.email',
+      'value public.versions.object.text',
+    ]);
+    expectNoValue(result);
+    expect(gistOf(await verified('db.sql', dump, mended(policy, result)))).toEqual([]);
+  });
+
+  test.each([
+    ["COMMENT ON TABLE public.users IS 'Ask Kowalczyk';", 0],
+    ["ALTER TABLE ONLY public.users ALTER COLUMN email SET DEFAULT 'zk@example.org'::text;", 0],
+    ["CREATE VIEW public.mine AS\n SELECT id FROM public.users\n WHERE lower(last_name) = 'kowalczyk';", 2],
+    ['-- Dumped for Zelda', 0],
+  ])('text outside cells is searched: %s', async (statement, below) => {
+    const dump = dumpOf({ users }, statement);
+    const line = dump.slice(0, dump.indexOf(statement)).split('\n').length + below;
+    const result = await verified('db.sql', dump, policy);
+    expect(result.findings).toMatchObject([{ kind: 'outside-cells', rows: [line] }]);
+    expectNoValue(result);
+  });
+
+  test.each([
+    ['jsonb', { seen: { 'zk@example.org': 3 } }],
+    ['jsonb', { Kowalczyk: {} }],
+    ['public.hstore', '"Zelda Kowalczyk"=>"1"'],
+  ])('a key of %s is searched, and not shown', async (type, data) => {
+    const dump = dumpOf({ users, counts: { types: { data: type }, rows: [{ id: 1, data }] } });
+    const result = await verified('db.sql', dump, policy);
+    expect(result.findings).toMatchObject([{ kind: 'key', policy: 'erase: [ public.counts.data ]' }]);
+    expectNoValue(result);
+    expect(gistOf(await verified('db.sql', dump, mended(policy, result)))).toEqual([]);
+  });
+
+  test('bytes are searched as text', async () => {
+    const rows = [{ data: `\\x${Buffer.from('To Zelda').toString('hex')}` }];
+    const result = await verified(
+      'db.sql',
+      dumpOf({ users, files: { types: { data: 'bytea' }, rows } }),
+      policy,
+    );
+    expect(result.findings).toMatchObject([{ kind: 'value', policy: 'erase: [ public.files.data ]' }]);
+  });
+
+  test('cases, constants, patterns and emptied tables are followed', async () => {
+    const meta = [
+      { key: 'contact', value: 'Wojciech Brzezinski' },
+      { key: 'theme', value: 'dark' },
+      { key: 'pin', value: '4711' },
+    ];
+    const sessions = [{ token: 'a1b2c3d4e5f6', data: 'Zelda' }];
+    const rules = {
+      ...policy,
+      fields: {
+        ...fields,
+        'public.meta.value': [
+          { when: { 'public.meta.key': 'contact' }, format: 'name' },
+          { when: { 'public.meta.key': 'pin' }, erase: true },
+          { keep: true },
+        ],
+      },
+      patterns: { set: { '*.note': 'none' } },
+      empty: ['public.sessions'],
+    };
+    const dumpWith = (value) =>
+      dumpOf({ sessions: { rows: sessions }, users, meta: { rows: [...meta, { key: 'motto', value }] } });
+    const clean = await verified('db.sql', dumpWith('Onward'), rules);
+    expect(gistOf(clean)).toEqual([]);
+    const treatments = clean.tables.flatMap(({ columns }) =>
+      columns.map((one) => `${one.column} ${one.treatment} ${one.changed}`),
+    );
+    expect(treatments).toEqual(
+      expect.arrayContaining([
+        'public.sessions.token emptied 1',
+        'public.users.note set 40',
+        'public.meta.value tokenized 1',
+        'public.meta.value erased 1',
+        'public.meta.value kept 0',
+      ]),
+    );
+    expect(gistOf(await verified('db.sql', dumpWith('Ask Brzezinski'), rules))).toEqual([
+      'value public.meta.value public.meta.value',
+    ]);
+  });
+});
+
+describe('elsewhere', () => {
+  test('a kept column that repeats a protected one in the same row is found', async () => {
+    const people = peopleOf(40).map((person) => ({ ...person, since: `${person.born} 08:00:00` }));
+    expect(gistOf(await verified('people.csv', csvOf(people), PEOPLE_POLICY))).toContain(
+      'duplicate since born',
+    );
+  });
+
+  test('JSON rows are searched at any depth', async () => {
+    const rows = withNote('Fine').map(({ first_name, email }, index) => ({
+      user: { first_name, email },
+      secret: { list: [1, 2] },
+      tags: index === 9 ? [{ text: 'for Zelda' }] : [],
+    }));
+    const policy = {
+      fields: { 'user.first_name': 'name', 'user.email': 'mailbox' },
+      erase: ['secret'],
+      keep: ['tags'],
+    };
+    const result = await verified('rows.jsonl', linesOf(rows), policy);
+    expect(gistOf(result)).toEqual(['value tags[].text user.first_name']);
+    expect(result.findings[0].rows).toEqual([10]);
+  });
+
+  test('a title above the table is searched', async () => {
+    const csv = `Report for Kowalczyk\n${csvOf(withNote('Fine'))}`;
+    const result = await verified('people.csv', csv, PEOPLE_POLICY, '--title keep');
+    expect(result.findings).toMatchObject([{ kind: 'outside-cells', rows: [1] }]);
+    expect(gistOf(await verified('people.csv', csv, PEOPLE_POLICY, '--title drop'))).toEqual([]);
+  });
+
+  test("a folder's other files, and its names, are searched", async () => {
+    const files = {
+      'people.csv': csvOf(withNote('Fine')),
+      'zelda-kowalczyk/orders.csv': 'id,note\n1,For zk@example.org\n',
+    };
+    const policy = { files: { 'people.csv': PEOPLE_POLICY, '*/orders.csv': { keep: ['id', 'note'] } } };
+    const copy = await copyOf('data', files, policy);
+    copy.write('safe-data/README', 'Made by\nKowalczyk\n');
+    copy.write('safe-data/photo.png', Buffer.from([0, 1]));
+    const result = await copy.verify();
+    expect(result.findings.map(({ kind, columns }) => `${kind} ${columns[0].file}`).sort()).toEqual([
+      'name */orders.csv',
+      'outside-cells README',
+      'value */orders.csv',
+    ]);
+    expect(result.notes).toEqual(['photo.png is no table and no short text, and was NOT checked.']);
+    expectNoValue(result);
+  });
+});
