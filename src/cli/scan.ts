@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { readSettings } from '../config/env.js';
 import { readConfig } from '../config/file.js';
+import { readText } from '../disk.js';
 import { SetupError } from '../errors.js';
 import { isFolder, listSources } from '../runs/convert/sources.js';
 import type { Proposal } from '../runs/scan/policy-text.js';
@@ -16,6 +17,8 @@ import { FileReport } from './file-report.js';
 
 interface ScanFlags extends ReadingOptions {
   readonly output?: string;
+  readonly for?: 'staging';
+  readonly update?: string;
   readonly force?: boolean;
   readonly sample?: number;
   readonly null?: string[];
@@ -34,15 +37,32 @@ function checkOutput({ output, force }: ScanFlags, sources: readonly string[]): 
   }
 }
 
-function summarize({ rows, tokenized, kept, erased, marks }: Proposal, report: FileReport): void {
+function summarize(
+  { rows, tokenized, kept, erased, marks, guesses }: Proposal,
+  report: FileReport,
+  isUpdate: boolean,
+): void {
   const counts = `${countOf(tokenized, 'column')} to tokenize, ${kept} to keep, ${erased.length} to erase`;
-  report.print(`Scanned ${countOf(rows, 'row')}: ${counts}.`);
+  if (isUpdate && tokenized + kept + erased.length === 0) {
+    report.print(`Scanned ${countOf(rows, 'row')}: the policy has all the columns.`);
+    return;
+  }
+  report.print(`Scanned ${countOf(rows, 'row')}${isUpdate ? ', and added lines' : ''}: ${counts}.`);
+  if (guesses > 0)
+    report.print(
+      `${countOf(guesses, 'column')} may not be personal, and got protection to be safe. Their lines say Unsure.`,
+    );
   report.print(
     `Read the policy before you use it${marks > 0 ? `, above all the ${countOf(marks, 'line')} marked CHECK` : ''}.`,
   );
 }
 
-export async function runScan(paths: string[], flags: ScanFlags): Promise<void> {
+export async function runScan(paths: string[], given: ScanFlags): Promise<void> {
+  const update =
+    given.update === undefined
+      ? undefined
+      : { name: given.update, text: readText(given.update, 'the policy') };
+  const flags = update && given.output === undefined ? { ...given, output: update.name, force: true } : given;
   const { stdin, stdout, stderr, env } = process;
   if (paths.length === 0 && stdin.isTTY) throw new SetupError('Name a file, or pipe one in.');
   const settings = readSettings(env);
@@ -66,6 +86,8 @@ export async function runScan(paths: string[], flags: ScanFlags): Promise<void> 
     for (const { path, name } of listed) sources.push(await rereadable(path === '-' ? stdin : path, name));
     const proposal = await scan(sources, {
       isByName,
+      isForStaging: flags.for === 'staging',
+      update,
       catalog,
       limits: settings,
       reading: readingOf(flags),
@@ -82,8 +104,10 @@ export async function runScan(paths: string[], flags: ScanFlags): Promise<void> 
     } finally {
       output.discard();
     }
-    if (!flags.quiet) summarize(proposal, report);
+    if (!flags.quiet) summarize(proposal, report, update !== undefined);
     for (const warning of proposal.warnings) report.print(`Warning: ${warning}`);
+    if (proposal.password)
+      report.print(`Warning: In the copy, every user has the password ${proposal.password}.`);
     if (proposal.erased.length > 0) {
       report.print(
         `Warning: The policy erases these, so they cannot be read back: ${proposal.erased.join(', ')}.`,

@@ -46,7 +46,7 @@ describe('what a column holds', () => {
         times(30, () => person.lastName()),
       ),
     );
-    expect(policy.fields).toEqual({ x: 'words' });
+    expect(policy.fields).toEqual({ x: 'name' });
     expect(lineOf('x')).toContain('# CHECK: ');
     expect(lineOf('status')).toContain('tokens would hide nothing');
   });
@@ -102,7 +102,7 @@ describe('what a column holds', () => {
     const id = 'x\u0085\u2028\r\n}] keep: [dob] # patient_id';
     const table = csvOf([{ [id]: 'AB1234', dob: '1984-03-07', [`${'long '.repeat(300)}ssn`]: ssn() }]);
     const result = await scanned({ 'a.csv': table, 'b.csv': table });
-    expect(result.lineOf('dob')).toContain('date-shift');
+    expect(result.lineOf('dob')).toContain('date-shift-back');
     expect(result.text).not.toMatch(/\r/);
     for (const entry of Object.values(result.policy.files)) {
       expect(Object.keys(entry.fields)).toHaveLength(3);
@@ -190,7 +190,7 @@ describe('dates', () => {
   ])('finds the layout %s', async (layout, ...dates) => {
     const result = await dated(dates);
     expect(result.policy.fields.dob).toEqual({
-      spec: { type: 'timestamp', shiftDays: 365, layout },
+      spec: { type: 'timestamp', shiftBackDays: 365, layout },
       tweakField: 'id',
     });
     expect(result.marks).toBe(0);
@@ -200,7 +200,6 @@ describe('dates', () => {
   it.each([
     ['No day is above 12', '03/07/1984', '04/08/1990'],
     ['two digits', '03/27/84', '04/08/02'],
-    ['1 date of the last year may move into the future', '1984-03-07', new Date().toISOString().slice(0, 10)],
   ])('marks: %s', async (words, ...dates) => {
     const result = await dated(dates);
     expect(result.lineOf('dob')).toMatch(new RegExp(`CHECK.*${words}`));
@@ -252,5 +251,5 @@ it('protects a pair of coordinates, and says what find leaves in notes', async (
   }));
   const { policy, lineOf } = await scanned({ 't.json': JSON.stringify(rows) });
   expect(policy.fields['geo[]']).toBe('number');
-  expect(lineOf('notes')).toMatch(/CHECK.*dates in clear.*date shift/);
+  expect(lineOf('notes')).toMatch(/CHECK.*can miss a name or a date/);
 });

@@ -52,8 +52,14 @@ describe('several files', () => {
       'a.csv': linesOf(patients.map(({ Id, BIRTHDATE, SSN }) => [Id, BIRTHDATE, SSN])),
       'b.csv': linesOf(encounters.map(({ Id, START, PATIENT }) => [Id, START, PATIENT])),
     });
-    expect(result.policy.files['a.csv'].fields['@2']).toEqual({ format: 'date-shift', tweakField: '@1' });
-    expect(result.policy.files['b.csv'].fields['@2']).toEqual({ format: 'date-shift', tweakField: '@3' });
+    expect(result.policy.files['a.csv'].fields['@2']).toEqual({
+      format: 'date-shift-back',
+      tweakField: '@1',
+    });
+    expect(result.policy.files['b.csv'].fields['@2']).toEqual({
+      format: 'date-shift-back',
+      tweakField: '@3',
+    });
     await result.expectExactReturn();
   });
 });
@@ -105,12 +111,17 @@ describe('a dump', () => {
         'public.people.salary': 'number',
         'public.people.ip': 'words',
         'public.people.host': { find: ['ip'] },
-        'public.people.born': { format: 'date-shift', tweakField: 'public.people.id', nulls: ['infinity'] },
-        'public.people.extra': { find: expect.arrayContaining(['mailbox']), finder: 2 },
+        'public.people.born': {
+          format: 'date-shift-back',
+          tweakField: 'public.people.id',
+          nulls: ['infinity'],
+        },
+        'public.people.extra.to': 'mailbox',
         'public.stays.who': key,
-        'public.stays.day': 'date-year',
-        'public.stays.paid': { format: 'date-shift', tweakField: 'public.stays.who' },
+        'public.stays.day': { format: 'date-shift-back', tweak: 'all rows' },
+        'public.stays.paid': { format: 'date-shift-back', tweak: 'all rows' },
       },
+      json: ['public.people.extra'],
       keep: ['public.people.score'],
       erase: ['public.people.lat', 'public.people.words'],
     });
@@ -124,10 +135,10 @@ describe('a dump', () => {
     expect(policy.fields['public.stays.who']).toEqual(policy.fields['public.people.id']);
   });
 
-  it('gets a find that leaves the escapes of JSON alone', async () => {
+  it('is not erased for an escape in JSON', async () => {
     const { policy } = await scanned({
       'd.sql': dumpOf({ t: { columns: ['doc jsonb'], rows: [['{"a": "Hello\\nann@example.com"}']] } }),
     });
-    expect(policy.fields['public.t.doc'].finder).toBe(2);
+    expect(policy.json).toEqual(['public.t.doc']);
   });
 });

@@ -66,7 +66,7 @@ describe('nested data', () => {
       'name.family': 'name',
       zip: 'number',
       'tags[]': 'words',
-      'visits[].at': { format: 'date-shift', tweakField: 'id' },
+      'visits[].at': { format: 'date-shift-back', tweakField: 'id' },
     });
     expect(result.policy.keep).toEqual(['active']);
     await result.expectExactReturn();
@@ -82,7 +82,7 @@ describe('nested data', () => {
   it('fits the types of Parquet', async () => {
     const duck = await (await DuckDBInstance.create()).connect();
     const made = folderWith().path('t.parquet');
-    await duck.run(`COPY (SELECT i::UTINYINT AS id, (200 + i)::UTINYINT AS pin, uuid() AS device, DATE '1984-03-07' + i::INT AS dob,
+    await duck.run(`COPY (SELECT i::UTINYINT AS id, (200 + i)::UTINYINT AS zip, uuid() AS device, DATE '1984-03-07' + i::INT AS dob,
       (i * 1000.5)::DECIMAL(7,2) AS salary, i / 3 AS score, {surname: 'Lee' || i} AS who, ['a' || i || '@example.com'] AS emails
       FROM range(1, 30) t(i)) TO '${made}'`);
     const { policy, thereAndBack, folder } = await scanned({ 't.parquet': readFileSync(made) });
@@ -90,9 +90,9 @@ describe('nested data', () => {
     expect(policy).toEqual({
       fields: {
         id: byte,
-        pin: byte,
+        zip: byte,
         device: 'uuid',
-        dob: { format: 'date-shift', tweakField: 'id' },
+        dob: { format: 'date-shift-back', tweakField: 'id' },
         salary: 'number',
         'who.surname': 'name',
         'emails[]': 'mailbox',

@@ -9,14 +9,12 @@ import { type CompiledSpec, compileSpec } from '../../formats/spec.js';
 import type { PolicyField } from '../../policies/policy.js';
 import type { Limits } from '../../tokenizer/limits.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
-import { SHIFT_DAYS } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import type { DryRunTally } from './column-groups.js';
 
 const TOO_LONG = 'too long for a token';
 const NO_TOKEN = 'with no token in any format';
 const UNFIT = 'whose token may not fit the type';
-const MS_A_DAY = 86_400_000;
 
 const words = compileSpec({ type: 'words' });
 const longestIp = (ip: string) => (ip.includes(':') ? `${'ffff:'.repeat(7)}ffff` : '255.255.255.255');
@@ -26,13 +24,13 @@ const hasRoom = ({ size, tokenCount = size, isOwnToken }: Parsed, { spec }: Comp
 
 export class CellCheck {
   readonly #fits: ((text: string) => boolean) | undefined;
-  readonly #now = Date.now();
 
   constructor(
     private readonly field: PolicyField,
     private readonly column: ScannedColumn,
     private readonly tally: DryRunTally,
     private readonly limits: Pick<Limits, 'maxValueLength'>,
+    private readonly onFind?: (value: string, format: string) => void,
   ) {
     // The range of an integer spec was taken from the type.
     const { type } = column.facts;
@@ -60,17 +58,24 @@ export class CellCheck {
         ? NO_TOKEN
         : this.#asDirty(text, format);
     if (!hasRoom(parsed, format)) return parsed.size > MAX_DOMAIN ? TOO_LONG : 'with too few possible tokens';
-    if (format.spec.type === 'timestamp') {
-      if (this.column.header.hint) this.#countRecent(format.codec.canonical?.(text) ?? '');
-      return undefined;
-    }
+    // A shift refuses a date that is too near the start of its range only when it writes one.
+    if (format.spec.type === 'timestamp')
+      return this.#fitsAlways(parsed, (token) => padding + token) ? undefined : UNFIT;
     const back = parsed.render(parsed.x);
     if (back !== text && back !== text.normalize()) return 'that would come back in another spelling';
     if (back !== text) this.tally.respelt++;
     if (!this.#fits) return undefined;
-    const extremes =
-      format.spec.type === 'ip' ? [longestIp(text)] : [0n, parsed.size - 1n].map(parsed.render);
-    return extremes.every((token) => this.#fits?.(padding + token)) ? undefined : UNFIT;
+    const fits =
+      format.spec.type === 'ip'
+        ? this.#fits(padding + longestIp(text))
+        : this.#fitsAlways(parsed, (token) => padding + token);
+    return fits ? undefined : UNFIT;
+  }
+
+  /** Tries the first and the last of the possible tokens. */
+  #fitsAlways({ size, render }: Parsed, cellWith: (token: string) => string): boolean {
+    const first = render(0n);
+    return !this.#fits || [first, render(size - 1n)].every((token) => this.#fits?.(cellWith(token)));
   }
 
   /** `otherwise` needs a token that the format refuses too, so the format must refuse a fair share of them. */
@@ -90,11 +95,6 @@ export class CellCheck {
     return undefined;
   }
 
-  #countRecent(date: string): void {
-    const age = this.#now - Date.parse(date);
-    if (age >= 0 && age < SHIFT_DAYS * MS_A_DAY) this.tally.recent++;
-  }
-
   #asFreeText(text: string, padding: string): string | undefined {
     const wanted = this.field.wanted as Wanted;
     const matches = findAll(text, wanted);
@@ -103,6 +103,8 @@ export class CellCheck {
       const format = [...wanted.values()].find(({ name }) => name === match.format) as CompiledSpec;
       const parsed = format.codec.parse(spanOf(match), 'value');
       if (!hasRoom(parsed, format)) return 'with too few possible tokens';
+      if (match.format === 'name' && this.#fits && !this.#fitsAlways(parsed, (token) => token)) return UNFIT;
+      this.onFind?.(spanOf(match), match.format);
       if (parsed.render(parsed.x) !== spanOf(match)) this.tally.respelt++;
     }
     if (!this.#fits) return undefined;

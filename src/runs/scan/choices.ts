@@ -4,13 +4,16 @@ import { defaultFind } from '../../finder/kinds.js';
 import { canErase } from '../../policies/bind.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import type { TypeClass } from '../../tables/types.js';
-import type { Classification } from './classify.js';
+import { type Classification, mostly } from './classify.js';
 import type { ScannedColumn } from './column.js';
-import type { TableMember } from './tables.js';
+import { positionFormat } from './positions.js';
 
-export type ColumnChoice = FieldDefinition | 'keep' | 'erase';
+export type ColumnChoice = FieldDefinition | { readonly set: string | number } | 'keep' | 'erase';
 
-export const SHIFT_DAYS = 365;
+export const fieldOf = (choice: ColumnChoice) =>
+  typeof choice === 'string' || 'set' in choice ? undefined : choice;
+export const constantOf = (choice: ColumnChoice) =>
+  typeof choice === 'object' && 'set' in choice ? choice.set : undefined;
 
 /** A spreadsheet saves a number of over 11 digits with an exponent, and keeps only 15. A float holds 53 bits. */
 const USUAL_MAXIMA = [2n ** 31n - 1n, 10n ** 11n - 1n, 10n ** 15n - 1n, 2n ** 53n - 1n];
@@ -26,34 +29,58 @@ function needsNumber(columns: readonly ScannedColumn[]): boolean {
   return hasShare(/^[-+]?\d+(?:\.\d+)?$/, 0.1) && !isUnfit;
 }
 
-/** The range is that of the narrowest type. Without types, it is the usual one that holds all the values. */
-function integerFor(columns: readonly ScannedColumn[]): FieldDefinition {
+/** In a foreign key, 0 and -1 often stand for nobody. */
+export function markersOfNobody(columns: readonly ScannedColumn[]): string[] {
+  const low = columns.filter(({ lowest }) => lowest < 1n);
+  const isMarker = low.every(
+    ({ lowest, header, seemsUnique }) => lowest >= -1n && header.idOf !== '' && !seemsUnique,
+  );
+  if (low.length === 0 || !isMarker || !columns.some((one) => one.seemsUnique && !low.includes(one)))
+    return [];
+  return low.some(({ lowest }) => lowest < 0n) ? ['-1', '0'] : ['0'];
+}
+
+/**
+ * The smallest usual range that holds the values, within the narrowest type. So most ids share one format, whatever their
+ * types, and stay safe in JavaScript.
+ */
+function integerFor(columns: readonly ScannedColumn[], isId: boolean): FieldDefinition {
   const [narrowest] = columns
     .flatMap(({ facts }) => facts.type?.range ?? [])
     .sort((a, b) => Number(a.max - b.max));
   const holdsAll = (max: bigint) => columns.every(({ lowest, highest }) => highest <= max && lowest >= -max);
-  const max = narrowest?.max ?? USUAL_MAXIMA.find(holdsAll) ?? 2n ** 63n - 1n;
-  const min =
-    [1n, 0n].find((bound) => columns.every(({ lowest }) => lowest >= bound)) ?? narrowest?.min ?? -max;
+  const usual = USUAL_MAXIMA.find(holdsAll) ?? narrowest?.max ?? 2n ** 63n - 1n;
+  const max = narrowest && narrowest.max < usual ? narrowest.max : usual;
+  const bounds =
+    isId && markersOfNobody(columns).length > 0
+      ? [1n]
+      : [1n, 0n].filter((bound) => columns.every(({ lowest }) => lowest >= bound));
+  const min = bounds[0] ?? (narrowest?.max === max ? narrowest.min : -max);
   return { spec: { type: 'integer', min: String(min), max: String(max) } };
 }
 
 function formatsFor(
-  { holds, format = 'words' }: Classification,
+  { holds, axis, format = 'words' }: Classification,
   columns: readonly ScannedColumn[],
 ): FieldDefinition[] {
   const number = { format: 'number' };
   const has = (wanted: TypeClass) => columns.some(({ typeClass }) => typeClass === wanted);
+  const position = axis && columns[0].numbers === 0 && positionFormat(axis, columns[0]);
+  if (position) return [position, ...(has('text') ? [{ format: 'words' }] : [])];
+  // No format keeps a JSON number below 90.
+  if (axis && columns[0].numbers > 0 && !columns[0].isWhole) return [];
   if (has('integer')) {
     // `number` keeps the count of digits, which suits a postcode or a salary, but can overflow the type.
-    return holds === 'personal' ? [number, integerFor(columns)] : [integerFor(columns), number];
+    return holds === 'personal'
+      ? [number, integerFor(columns, false)]
+      : [integerFor(columns, holds === 'id'), number];
   }
   if (has('decimal')) return [number];
   if (has('uuid')) return [{ format: 'uuid' }];
   if (has('ip')) return [{ format: 'ip' }, { find: ['ip'] }];
   const filled = columns.filter(({ values }) => values > 0);
   const areWhole = filled.length > 0 && filled.every(({ isWhole }) => isWhole);
-  const whole = holds !== 'personal' && areWhole ? [integerFor(columns)] : [];
+  const whole = holds !== 'personal' && areWhole ? [integerFor(columns, holds === 'id')] : [];
   if (columns.some(({ numbers }) => numbers > 0)) return [...whole, number];
   const names = [
     ...(['words', 'name'].includes(format) ? [] : [format]),
@@ -64,48 +91,88 @@ function formatsFor(
   return [...whole, ...[...new Set(names)].map((name) => ({ format: name }))];
 }
 
-function datesFor(
-  { date }: Classification,
-  ids: readonly TableMember[],
-  columns: readonly ScannedColumn[],
-): FieldDefinition[] {
-  return [
-    ...ids.map(({ column }): FieldDefinition => {
-      return { spec: { type: 'timestamp', shiftDays: SHIFT_DAYS, ...date }, tweakField: column.path };
-    }),
-    Object.keys(date ?? {}).length > 0
-      ? { spec: { type: 'timestamp', keep: 'year', ...date } }
-      : { format: 'date-year' },
-    ...(columns.every(({ typeClass }) => typeClass === 'text') ? [{ format: 'words' }] : []),
-  ];
+/** `uuid` is looked for where UUIDs get tokens in their own columns. */
+export function findFor(columns: readonly ScannedColumn[], findsUuids: boolean): FieldDefinition {
+  // An IP address can grow, and serialized data counts its characters.
+  const find = defaultFind(2).filter(
+    (name) => name !== 'ip' || columns.every(({ serialized }) => serialized === 0),
+  );
+  return { find: findsUuids && columns.some(({ uuids }) => uuids > 0) ? [...find, 'uuid'] : find, finder: 2 };
 }
 
-/** One empty value in every row would break a unique key. */
-const isErasable = ({ facts }: ScannedColumn) => canErase(facts) && !(facts.isNotNull && facts.isUnique);
+/** A value of the column's type that says nothing, made of the punctuation of one of its own. */
+function blankLike({ sketch, typeClass }: ScannedColumn): string | undefined {
+  const [sample = ''] = sketch.held.values();
+  if (typeClass === 'integer' || typeClass === 'decimal') return '0';
+  if (typeClass !== 'other') return undefined;
+  if (/^[-+\d.e]+$/.test(sample)) return '0';
+  if (/^\([-+\d.e]+,[-+\d.e]+\)$/.test(sample)) return '(0,0)';
+  if (/^<\D/.test(sample)) return '<redacted/>';
+  const bare = sample.replace(/"(?:[^"]|"")*"/g, '');
+  return /^\([^"()]*\)$/.test(bare) ? bare.replace(/[^(),]/g, '') : undefined;
+}
 
-/** `ids` are the columns that a date may be shifted by. */
+/** What leaves nothing of the values, if the columns allow it. One value in every row would break a key. */
+function removalFor(columns: readonly ScannedColumn[], isForStaging: boolean): ColumnChoice | undefined {
+  const [first] = columns;
+  const isKey = ({ facts }: ScannedColumn) => facts.references?.length || (facts.isNotNull && facts.isUnique);
+  if (columns.some(isKey)) return undefined;
+  const maySet = columns.length === 1 && !first.when && !first.hasValuesAsKeys && first.jsonCells === 0;
+  // A program may not expect a null in its JSON.
+  if (isForStaging && maySet && first.outer && first.values > 0)
+    return { set: first.numbers > 0 ? 0 : 'redacted' };
+  if (columns.every(({ facts }) => canErase(facts))) return 'erase';
+  const blank = maySet && first.table ? blankLike(first) : undefined;
+  return blank === undefined ? undefined : { set: blank };
+}
+
+/** For text that `find` is not enough for. `name` changes it word by word, so slugs, paths and tags still agree. */
+function wholeTextFormats(columns: readonly ScannedColumn[], isForStaging: boolean): FieldDefinition[] {
+  if (
+    columns.some(
+      ({ serialized, values, typeClass }) =>
+        (serialized > 0 && serialized * 10 >= values) || typeClass !== 'text',
+    )
+  )
+    return [];
+  const isProse = columns.some((column) => mostly(column, /^[^<](?:\S*\s+){6}/));
+  return (isProse && !isForStaging ? ['words', 'name'] : ['name', 'words']).map((format) => ({ format }));
+}
+
 export function choicesFor(
   classification: Classification,
   columns: readonly ScannedColumn[],
-  ids: readonly TableMember[],
+  dates: readonly FieldDefinition[],
+  isForStaging: boolean,
 ): ColumnChoice[] {
-  const { holds, isSure } = classification;
+  const { holds, isSure, isPinned, format } = classification;
+  const [first] = columns;
   if (columns.some(({ hasValuesAsKeys }) => hasValuesAsKeys)) return ['erase'];
-  if (holds === 'nothing' || holds === 'reference') return ['keep'];
-  if (columns.some(({ facts }) => facts.isPartitionKey)) return ['keep'];
+  if (isPinned || columns.some(({ facts }) => facts.isPartitionKey)) return ['keep'];
+  const removal = removalFor(columns, isForStaging);
+  const last = removal ?? 'keep';
+  const holdTokens = columns.every((column) => column.holdsTokens);
+  const hash =
+    holds === 'secret' && isForStaging && !first.when && !first.facts.isUnique && first.knownHash?.hash;
+  if (hash && (!first.facts.type || first.facts.type.write?.(hash, hash))) return [{ set: hash }];
+  if (holds === 'secret' || holds === 'opaque')
+    return removal || !holdTokens ? [last] : [...formatsFor(classification, columns), last];
 
-  // An IP address can grow, and so overflow a varchar.
-  const finds = columns.every(({ typeClass }) => typeClass === 'text' || typeClass === 'json')
-    ? [[...defaultFind(2)], defaultFind(2).filter((name) => name !== 'ip')].map(
-        (find): FieldDefinition => ({ find, finder: 2 }),
-      )
-    : [];
+  const isText = columns.every(({ typeClass }) => typeClass === 'text' || typeClass === 'json');
+  const find = findFor(columns, !isForStaging);
+  // An IP address can grow, and so overflow a varchar. No finder knows secrets.
+  const finds =
+    isText && columns.every(({ secrets }) => secrets === 0)
+      ? [find, { ...find, find: find.find?.filter((name) => name !== 'ip') }]
+      : [];
+  const whole = wholeTextFormats(columns, isForStaging);
+  if (holds === 'nothing' || holds === 'reference')
+    return isText ? ['keep', ...finds, ...whole, last] : ['keep'];
+  if (holds === 'prose')
+    return [...(format ? [{ find: [format], finder: 2 as const }] : []), ...finds, ...whole, last];
   const formats =
-    holds === 'date' ? datesFor(classification, ids, columns) : formatsFor(classification, columns);
-  const fitting = holds === 'prose' || !columns.every(({ holdsTokens }) => holdsTokens) ? [] : formats;
-  const isForeignKey = columns.some(({ facts }) => facts.references?.length);
-  const mayErase = !isForeignKey && columns.every(isErasable);
-  if (isSure && mayErase) return [...fitting, 'erase'];
-  const hasFinds = finds.length > 0 && columns.some(({ finds }) => finds > 0);
-  return [...fitting, ...finds, hasFinds && mayErase ? 'erase' : 'keep'];
+    holds === 'date'
+      ? [...dates, ...(isText ? [{ format: 'words' }] : [])]
+      : formatsFor(classification, columns);
+  return [...(holdTokens ? formats : []), ...(isSure && removal ? [] : finds), last];
 }

@@ -6,16 +6,29 @@ import { countOf } from '../../tables/errors.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
 import { ENOUGH_FINDS, type ScannedColumn } from './column.js';
 import { type DateOptions, dateReadingOf } from './dates.js';
+import { HeaderHint } from './headers.js';
+import type { Axis } from './positions.js';
+import { programValuesIn } from './programs.js';
+import { looksLikePerson } from './words.js';
 
 export interface Classification {
-  /** A `reference` is the id of something that is not known to be a person. */
-  readonly holds: 'personal' | 'id' | 'reference' | 'date' | 'prose' | 'nothing';
+  /** A `reference` is the id of something that is not known to be a person. No format can enter what is `opaque`. */
+  readonly holds: 'secret' | 'opaque' | 'personal' | 'id' | 'reference' | 'date' | 'prose' | 'nothing';
   /** The named format for `personal`, `id` and `reference`. */
   readonly format?: string;
   readonly date?: DateOptions;
   /** It is surely personal, so it is erased if no format fits. */
   readonly isSure?: boolean;
   readonly identifies?: boolean;
+  readonly axis?: Axis;
+  /** It is protected only because nothing shows that it is harmless. */
+  readonly isGuess?: boolean;
+  /** Neither its header nor its contents say what it is. */
+  readonly isUnknown?: boolean;
+  /** Its words are a program's or a list's, so one that is also a name is so by chance. */
+  readonly isVocabulary?: boolean;
+  /** It stays, whatever it is like. */
+  readonly isPinned?: boolean;
   readonly reason: string;
   /** Whole sentences on what the user should look at. */
   readonly warning?: string;
@@ -24,6 +37,7 @@ export interface Classification {
 export interface Tools {
   readonly formatOf: FormatLookup;
   readonly wanted: Wanted;
+  readonly isForStaging: boolean;
 }
 
 const FOUND: Readonly<Record<string, string>> = {
@@ -38,9 +52,9 @@ const FOUND: Readonly<Record<string, string>> = {
 const MOST_CODES = 12;
 const MAYBE = 'It may not be personal: if so, move it to keep.';
 export const IF_PERSONAL = 'It stays in clear: if it is personal, give it a format.';
-const LEFT_BY_FIND =
-  'find can miss a name, and leaves dates in clear, which can give away a date shift; erase would remove them.';
-const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+export const LEFT_BY_FIND =
+  'find can miss a name or a date that no protected column has; erase would remove them.';
+export const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const AMOUNT =
   /^[-+(]?\p{Sc}? ?(?:\d{1,3}(?:[,.' \u00a0]\d{3})+|\d*)(?:[.,]\d+)?(?:e[-+]?\d+)? ?[%)\p{Sc}]?$/iu;
 /** pandas writes `.0` after whole numbers. */
@@ -53,7 +67,8 @@ const isSentence = (text: string) =>
   /(?:\S+\s+){6}\S/.test(text) && (text.match(/\s\p{Ll}/gu)?.length ?? 0) >= 3;
 const TIME_OF_DAY = /^\d\d?:\d\d(?::[\d.]+)?(?: ?[ap]m)?$/i;
 
-const mostly = ({ sketch }: ScannedColumn, shape: RegExp) => sketch.share((value) => shape.test(value)) > 0.5;
+export const mostly = ({ sketch }: ScannedColumn, shape: RegExp) =>
+  sketch.share((value) => shape.test(value)) > 0.5;
 const sure = (format: string, reason: string): Classification => ({
   holds: 'personal',
   format,
@@ -65,27 +80,122 @@ const maybe = (format: string, reason: string): Classification => ({
   format,
   reason,
   warning: MAYBE,
+  isGuess: true,
 });
 const nothing = (reason: string, warning?: string): Classification => ({ holds: 'nothing', reason, warning });
-const hasLongDigits = (column: ScannedColumn) => mostly(column, /^\D{0,3}\d{7,}\D?$/);
+const vocabulary = (reason: string): Classification => ({ ...nothing(reason), isVocabulary: true });
+export const hasLongDigits = (column: ScannedColumn) => mostly(column, /^\D{0,3}\d{7,}\D?$/);
 
 /** A policy is used again on later exports, in which such a column may hold anything. */
 export const EMPTY: Classification = {
   ...sure('words', 'no values to judge it by'),
+  isGuess: true,
   warning: 'It is protected in case it gets some. If it will never be personal, move it to keep.',
 };
 
-function byType({ typeClass }: ScannedColumn): Classification | undefined {
+/** A float, a time of day, an interval or the label of an enumeration. */
+const PLAIN = /^(?:[-+\w .:]+|\p{L}[\p{L} /-]*)$/u;
+const RANGE_OF_TIME = /^[[(]"?(?:\d{4}-\d\d-\d\d[^,]*)?,"?(?:\d{4}-\d\d-\d\d[^,]*)?[\])]$|^empty$/;
+
+function byType(column: ScannedColumn, { isForStaging }: Tools): Classification | undefined {
+  const { typeClass, sketch, values, jsonCells } = column;
   if (typeClass === 'row index') return sure('words', 'the labels of the rows');
   if (typeClass === 'ip') return sure('ip', 'IP addresses, by the type');
   if (typeClass === 'mac') return sure('hex', 'hardware addresses, by the type');
   if (typeClass === 'boolean') return nothing('true or false, so tokens would hide nothing');
-  if (typeClass !== 'json') return undefined;
-  return {
-    holds: 'prose',
-    reason: 'JSON',
-    warning: LEFT_BY_FIND,
-  };
+  if (column.oddCells > 0) return { holds: 'opaque', reason: 'JSON with a key twice, or nested too deep' };
+  if (typeClass === 'json' || jsonCells > 0)
+    return {
+      holds: 'prose',
+      reason: jsonCells > 0 && values > 0 ? 'JSON and other text' : 'JSON with no keys so far',
+    };
+  if (column.holdsTokens || values === 0) return undefined;
+  if (typeClass === 'search index')
+    return {
+      holds: 'opaque',
+      reason: 'a search index, which holds the words of other columns',
+      isSure: true,
+    };
+  if (isForStaging && sketch.share((value) => RANGE_OF_TIME.test(value)) === 1)
+    return nothing('the times of events');
+  const isPlain =
+    typeClass !== 'binary' &&
+    sketch.share((value) => PLAIN.test(value) && !/^[\da-f]{32}/i.test(value)) === 1;
+  return isPlain ? undefined : { holds: 'opaque', reason: 'values that a scan cannot read' };
+}
+
+function asSecret(column: ScannedColumn): Classification | undefined {
+  const { header, knownHash, secrets, values, sketch } = column;
+  if (knownHash && mostly(column, /^\S+$/))
+    return { holds: 'secret', reason: 'hashes of passwords', isSure: true };
+  if (
+    header.hint?.format === 'secret' &&
+    column.typeClass !== 'boolean' &&
+    sketch.share((value) => FLAG.test(value)) < 1
+  )
+    return { holds: 'secret', reason: 'a secret, by the header', isSure: true };
+  if (secrets * 2 > values && mostly(column, /^\S+$/))
+    return { holds: 'secret', reason: 'secrets, by the contents', isSure: true };
+  return undefined;
+}
+
+/** Tokens would spoil such text for its program, and `find` would leave its ids, dates and secrets. */
+function asSerialized(column: ScannedColumn): Classification | undefined {
+  const { serialized, values, sketch, finds, secrets, header } = column;
+  if (mostly(column, /^[\w+/=:.-]{150,}$/)) return { holds: 'opaque', reason: 'encoded data' };
+  if (serialized === 0) return undefined;
+  if (serialized * 10 < values)
+    return { holds: 'prose', reason: 'text, and some serialized data', warning: LEFT_BY_FIND };
+  const hasPersonalKey = (text: string) =>
+    (text.match(/[A-Za-z_]{2,40}(?=["']?[:;>=])/g) ?? []).some((key) => {
+      const { hint, isPersonId } = new HeaderHint(key);
+      return hint || isPersonId;
+    });
+  const isPersonal =
+    finds > 0 ||
+    secrets > 0 ||
+    header.hint ||
+    sketch.share(hasPersonalKey) > 0 ||
+    mostly(column, /^---\s+\w+:/);
+  return isPersonal
+    ? { holds: 'opaque', reason: 'serialized data that may be personal, and that no path can enter' }
+    : { holds: 'prose', reason: 'serialized data with no personal key in its sample', warning: LEFT_BY_FIND };
+}
+
+function asProgramValues(column: ScannedColumn): Classification | undefined {
+  const what = programValuesIn(column);
+  if (!what) return undefined;
+  // An OID can pass for an IP address.
+  return { ...vocabulary(what), isPinned: column.finds > 0 };
+}
+
+export const TYPED_REFERENCE = /^([A-Z][A-Za-z]+)\/([\w.-]{1,64})$/;
+
+/** As in FHIR: `Patient/` or `urn:uuid:`, and then the id. */
+function asTypedReference(column: ScannedColumn, { isForStaging }: Tools): Classification | undefined {
+  const isByUuid = column.uuids > 0 && mostly(column, /^[\w:/.-]*[/:][\da-f]{8}-[\da-f-]{27}$/i);
+  if (!isByUuid && !(column.header.words === 'reference' && mostly(column, TYPED_REFERENCE)))
+    return undefined;
+  if (isForStaging) return { ...vocabulary('references to generated ids'), isPinned: true };
+  return isByUuid
+    ? { holds: 'prose', format: 'uuid', reason: 'references with a UUID in them' }
+    : {
+        holds: 'reference',
+        reason: 'references of a type and an id',
+        isPinned: true,
+        warning: 'No format gives such an id the token that it has alone, so both stay in clear.',
+      };
+}
+
+function asPeople(column: ScannedColumn): Classification | undefined {
+  const { header, sketch } = column;
+  if (column.isWhole || mostly(column, UUID) || column.values === 0 || !column.holdsTokens) return undefined;
+  const share = header.isHarmless || header.isProse ? 0 : sketch.share(looksLikePerson);
+  if (share > 0.5)
+    return (header.isActor || header.isPersonId ? sure : maybe)('name', "people's names, by the contents");
+  return header.isActor && header.idOf === undefined
+    ? { ...maybe('name', 'who did something, by the header'), identifies: true }
+    : undefined;
 }
 
 function byFinder({ sketch, finds }: ScannedColumn, { wanted }: Tools): Classification | undefined {
@@ -102,30 +212,34 @@ function byFinder({ sketch, finds }: ScannedColumn, { wanted }: Tools): Classifi
 
 function byHeader(column: ScannedColumn, { formatOf }: Tools): Classification | undefined {
   const { hint } = column.header;
-  if (!hint || column.sketch.share((value) => FLAG.test(value)) === 1) return undefined;
+  if (!hint || hint.format === 'secret' || column.sketch.share((value) => FLAG.test(value)) === 1)
+    return undefined;
   const { what, isWeak, identifies } = hint;
   // `email_subject` is free text, but `address_details` is an address.
   if (column.header.isProse && (isWeak || !['words', 'name'].includes(hint.format))) return undefined;
+  if (hint.format === 'latitude' || hint.format === 'longitude')
+    return { ...sure('number', `${what}, by the header`), axis: hint.format };
   const takes = (name: string) =>
     column.values === 0 ||
     column.sketch.share((value) => takenBy(formatOf(name).codec, value, 'value') !== undefined) >= 0.5;
   const format = hint.format !== 'date' && takes(hint.format) ? hint.format : 'words';
-  return { ...(isWeak ? maybe : sure)(format, `${what}, by the header`), identifies };
+  const isDoubtful = isWeak && !(what === 'a name' && column.sketch.share(looksLikePerson) > 0.5);
+  return { ...(isDoubtful ? maybe : sure)(format, `${what}, by the header`), identifies };
 }
 
 function asId(column: ScannedColumn): Classification | undefined {
   const { header, facts, values } = column;
   const isUuid = column.typeClass === 'uuid' || mostly(column, UUID);
   const format = isUuid ? 'uuid' : 'words';
-  if (header.isPersonId && !mostly(column, /\p{L} \p{L}/u)) {
+  const isActorId = header.isActor && (column.isWhole || isUuid || column.typeClass === 'integer');
+  if ((header.isPersonId || isActorId) && !mostly(column, /\p{L} \p{L}/u)) {
     return { holds: 'id', format, reason: "a person's id, by the header", isSure: true, identifies: true };
   }
   if (isUuid)
     return { holds: 'id', format, reason: 'UUIDs, which may lead back to a person', identifies: true };
   const isKey = header.idOf !== undefined || (facts.references?.length ?? 0) > 0;
   if (!isKey || (column.finds > 0 && !column.isWhole)) return undefined;
-  const isCounter =
-    column.isWhole && !mostly(column, /\d{7}/) && !/ (?:n[or]|num|number)$/.test(header.words);
+  const isCounter = column.isWhole && !mostly(column, header.isSerialNumber ? /\d{4}/ : /\d{7}/);
   const areCodes = column.sketch.distinct <= MOST_CODES && values >= column.sketch.distinct * 4;
   if (!isCounter && !areCodes && !header.isHarmless && !facts.references?.length) {
     return { ...maybe(format, 'ids, which may lead back to a person'), holds: 'id', identifies: true };
@@ -134,7 +248,11 @@ function asId(column: ScannedColumn): Classification | undefined {
     holds: 'reference',
     format,
     reason: 'an id that is not known to be of a person',
-    warning: (header.isHarmless ? hasLongDigits(column) : header.idOf && !facts.references?.length)
+    warning: (
+      header.isHarmless
+        ? hasLongDigits(column)
+        : header.idOf && !header.isSerialNumber && !facts.references?.length
+    )
       ? IF_PERSONAL
       : undefined,
     identifies: true,
@@ -185,15 +303,18 @@ function asCodes(column: ScannedColumn): Classification | undefined {
     header.isPersonId || (!header.isHarmless && (mostly(column, FULL_NAME) || hasLongDigits(column)));
   const areFew = distinct <= MOST_CODES && values >= distinct * 4 && !arePeople;
   if (!areFew && sketch.share((value) => YES_OR_NO.test(value)) < 1) return undefined;
-  return nothing(`only ${countOf(distinct, 'different value')}, so tokens would hide nothing`);
+  return {
+    ...nothing(`only ${countOf(distinct, 'different value')}, so tokens would hide nothing`),
+    isVocabulary: header.isHarmless,
+  };
 }
 
 function asText(column: ScannedColumn): Classification {
   if (mostly(column, TIME_OF_DAY)) return nothing('times of day');
   // A code that differs in every row is an id.
   const isId = column.header.words.endsWith('code') && column.seemsUnique && column.values > MOST_CODES;
-  if (column.header.isHarmless && !isId) return nothing('a category or a thing, by the header');
-  return maybe('words', 'text of an unknown kind');
+  if (column.header.isHarmless && !isId) return vocabulary('a category or a thing, by the header');
+  return { ...maybe('words', 'text of an unknown kind'), isUnknown: true };
 }
 
 /** `neighbours` are the columns of its table. */
@@ -210,15 +331,21 @@ export function classify(
     return { holds: 'date', date: date.options, reason, warning: date.warning, isSure: isBirth };
   }
   const classification =
-    byType(column) ??
+    (column.jsonCells > 0 ? undefined : asSecret(column)) ??
+    byType(column, tools) ??
+    asSerialized(column) ??
     byFinder(column, tools) ??
+    asProgramValues(column) ??
+    asTypedReference(column, tools) ??
     byHeader(column, tools) ??
+    asPeople(column) ??
     asId(column) ??
     asCodes(column) ??
     asProse(column) ??
     asNumbers(column) ??
     asText(column);
-  if (classification.holds !== 'nothing' || finds === 0) return classification;
+  if (classification.holds !== 'nothing' || classification.isPinned || finds + column.secrets === 0)
+    return classification;
   const warning = 'Only what find knows gets a token, and the rest stays in clear.';
   return { holds: 'prose', reason: `${classification.reason}, but ${findsIn(finds)}`, warning };
 }

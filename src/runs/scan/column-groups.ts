@@ -1,16 +1,14 @@
 /** The treatment that a scan has in mind for a column, or for several that join. */
-import { type ColumnChoice, choicesFor } from './choices.js';
-import { type Classification, EMPTY, IF_PERSONAL } from './classify.js';
+import { type ColumnChoice, choicesFor, fieldOf, markersOfNobody } from './choices.js';
+import { type Classification, EMPTY, LEFT_BY_FIND } from './classify.js';
 import type { ScannedColumn } from './column.js';
+import type { EarlierPolicy } from './earlier-policy.js';
+import { joinColumns, joinLooseIds } from './joins.js';
+import { ownersOf, protectOwnId } from './people.js';
 import { shortShapeOf } from './placeholders.js';
-import {
-  canTweak,
-  joinColumns,
-  personIdsOf,
-  protectOwnId,
-  type ScannedTable,
-  type TableMember,
-} from './tables.js';
+import { DatePlanner } from './shifts.js';
+import { areGeneratedIds, relaxed } from './staging.js';
+import { groupBy, type ScannedTable, type TableMember } from './tables.js';
 
 /** What a dry run saw in one column. */
 export class DryRunTally {
@@ -18,8 +16,6 @@ export class DryRunTally {
   dirty = 0;
   /** Cells that come back in Unicode NFC, and are not in it. */
   respelt = 0;
-  /** Dates so recent that a token may lie in the future. */
-  recent = 0;
   errors: { count: number; cause: string; line: number } | undefined;
 }
 
@@ -28,6 +24,10 @@ export class ColumnGroup {
   readonly nulls: readonly string[];
   /** The first is the present one. */
   readonly #choices: ColumnChoice[];
+  /** It is protected because other columns' values stand in it. */
+  wasRaised = false;
+  /** What its last choice failed at. Only a format from an earlier policy can. */
+  misfit: string | undefined;
   readonly tallies = new Map<ScannedColumn, DryRunTally>();
   /** Why better choices were given up, as clauses. */
   readonly setbacks = new Set<string>();
@@ -35,29 +35,45 @@ export class ColumnGroup {
   constructor(
     readonly members: readonly TableMember[],
     readonly classification: Classification,
-    ids: readonly TableMember[],
+    choices: readonly ColumnChoice[],
   ) {
     this.columns = members.map(({ column }) => column);
-    this.#choices = choicesFor(classification, this.columns, ids);
+    this.#choices = [...choices];
     // A placeholder that a token may well land on gets a token itself instead.
     const isMimicked = (text: string) =>
       this.columns.some((one) => one.shortShapes.has(shortShapeOf(text) ?? ''));
     const placeholders = new Set(this.columns.flatMap((column) => [...column.placeholders]));
-    this.nulls = [...placeholders].filter((text) => !isMimicked(text)).sort();
+    const markers = classification.holds === 'id' ? markersOfNobody(this.columns) : [];
+    this.nulls = [...placeholders, ...markers].filter((text) => !isMimicked(text)).sort();
   }
 
   get choice(): ColumnChoice {
     return this.#choices[0];
   }
 
+  get hasNextChoice(): boolean {
+    return this.#choices.length > 1;
+  }
+
   giveUp(why: string): void {
-    this.#choices.shift();
+    if (this.hasNextChoice) this.#choices.shift();
     this.setbacks.add(why);
     this.tallies.clear();
   }
+
+  /** Moves past `keep`, and with `pastFind` past `find` too. */
+  raise(why: string, pastFind: boolean): void {
+    this.wasRaised = true;
+    do this.giveUp(why);
+    while (pastFind && this.hasNextChoice && fieldOf(this.choice)?.find);
+  }
 }
 
+export type Groups = ReadonlyMap<ScannedColumn, ColumnGroup>;
+
 const PRECEDENCE: readonly Classification['holds'][] = [
+  'secret',
+  'opaque',
   'id',
   'personal',
   'date',
@@ -71,52 +87,93 @@ const rankOf = ({ classification: { holds, format } }: TableMember) =>
   PRECEDENCE.indexOf(holds) + (format === 'words' ? 1.5 : 0);
 
 /** Whether only a lack of values speaks for keeping it. The type vouches for a flag, and for a counter's key. */
-function isKeptUnseen({ column: { values, typeClass }, classification: { holds } }: TableMember): boolean {
+function isKeptUnseen({ column, classification: { holds } }: TableMember, isForStaging: boolean): boolean {
+  const { values, typeClass, header } = column;
   if (values > 0 || typeClass === 'boolean') return false;
+  if (
+    isForStaging &&
+    (header.isHarmless || holds === 'reference' || !['text', 'binary', 'search index'].includes(typeClass))
+  )
+    return false;
   return holds === 'nothing' || (holds === 'reference' && typeClass !== 'integer');
 }
 
-function groupOf(
-  members: readonly TableMember[],
-  idsOf: ReadonlyMap<ScannedTable, TableMember[]>,
-): ColumnGroup {
-  const [lead] = members.toSorted((a, b) => rankOf(a) - rankOf(b));
-  const { table, column } = lead;
-  let classification = members.every(isKeptUnseen) ? EMPTY : lead.classification;
-  const hasPeople = ({ table }: TableMember) =>
-    idsOf.get(table)?.length || table.members.some((one) => one.classification.isSure);
-  if (classification.holds === 'date' && !members.some(hasPeople) && !column.header.isMeaningless) {
-    const mayHavePeople = table.members.some((one) => ['personal', 'id'].includes(one.classification.holds));
-    classification = mayHavePeople
-      ? { holds: 'nothing', reason: 'dates, in a table that may be about people', warning: IF_PERSONAL }
-      : { holds: 'nothing', reason: 'dates, in a table that shows no person' };
+/** JSON often holds copies of rows. A key that says little is taken for the column whose name and values it has. */
+function takeFromOriginals(members: readonly TableMember[]): void {
+  const originals = groupBy(members, ({ column }) =>
+    column.outer || column.when ? [] : [column.header.words],
+  );
+  for (const member of members) {
+    const { column, classification } = member;
+    if (
+      !column.outer ||
+      !(classification.isUnknown || classification.holds === 'nothing') ||
+      classification.isPinned
+    )
+      continue;
+    const [original] = (originals.get(column.header.words) ?? [])
+      .filter((one) => one.classification.holds === 'personal' && one.column.sketch.overlaps(column.sketch))
+      .sort((a, b) => rankOf(a) - rankOf(b));
+    if (original)
+      member.classification = {
+        ...original.classification,
+        isUnknown: false,
+        reason: `as ${original.column.path}`,
+      };
   }
-  if (column.typeClass === 'search index' && hasPeople(lead)) {
-    classification = {
-      holds: 'prose',
-      reason: 'a search index, which holds the words of other columns',
-      isSure: true,
-    };
-  }
-  const ids =
-    classification.holds === 'date' ? (idsOf.get(table) ?? []).filter((id) => canTweak(id, lead)) : [];
-  // Two people's dates can be shifted onto the same day.
-  const isKey = members.length > 1 || column.facts.isUnique;
-  const group = new ColumnGroup(members, classification, isKey ? [] : ids);
-  if (isKey && ids.length > 0) group.setbacks.add('it is part of a key, where shifted dates could collide');
-  return group;
 }
 
-export function groupsOf(tables: readonly ScannedTable[]): Map<ScannedColumn, ColumnGroup> {
+function classificationOf(
+  members: readonly TableMember[],
+  lead: TableMember,
+  isForStaging: boolean,
+): Classification {
+  const { classification, column } = lead;
+  const pinned = members.find((one) => one.classification.isPinned);
+  if (pinned) return pinned.classification;
+  if (isForStaging && classification.holds === 'id' && areGeneratedIds(members))
+    return { holds: 'reference', reason: 'generated ids', isVocabulary: true };
+  if (isForStaging && classification.holds === 'reference') return { ...classification, warning: undefined };
+  if (members.every((one) => isKeptUnseen(one, isForStaging)))
+    return column.outer && !column.when ? { holds: 'prose', reason: 'no values to judge it by' } : EMPTY;
+  // Keys that come later fall under this case too.
+  if (
+    column.when?.split.role === 'value' &&
+    column.when.key === undefined &&
+    classification.holds === 'nothing' &&
+    column.typeClass === 'text' &&
+    column.numbers + column.booleans === 0
+  )
+    return { holds: 'prose', reason: 'the values of other keys', warning: LEFT_BY_FIND };
+  return classification;
+}
+
+export function groupsOf(
+  tables: readonly ScannedTable[],
+  isForStaging: boolean,
+  earlier?: EarlierPolicy,
+): Groups {
+  const all = tables.flatMap(({ members }) => members);
+  if (isForStaging) for (const member of all) member.classification = relaxed(member);
+  takeFromOriginals(all);
   for (const table of tables) protectOwnId(table);
   joinColumns(tables);
-  const idsOf = new Map(tables.map((table) => [table, personIdsOf(table)]));
-  for (const [table, ids] of idsOf) protectOwnId(table, ids.length > 0);
+  const owners = ownersOf(tables);
+  for (const [table, { ids }] of owners) protectOwnId(table, ids.length > 0);
+  if (!isForStaging) joinLooseIds(tables);
+  const planner = new DatePlanner(owners, isForStaging);
   const groups = new Map<ScannedColumn, ColumnGroup>();
-  for (const { joined } of tables.flatMap(({ members }) => members)) {
+  for (const { joined } of all) {
     if (groups.has(joined[0].column)) continue;
-    const group = groupOf(joined, idsOf);
-    for (const column of group.columns) groups.set(column, group);
+    const [lead] = joined.toSorted((a, b) => rankOf(a) - rankOf(b));
+    const seen = classificationOf(joined, lead, isForStaging);
+    const plan = seen.holds === 'date' ? planner.planFor(lead) : undefined;
+    const classification = plan?.kept ?? seen;
+    const columns = joined.map(({ column }) => column);
+    const choices = choicesFor(classification, columns, plan?.choices ?? [], isForStaging);
+    const group = new ColumnGroup(joined, classification, earlier?.adapt(joined, choices) ?? choices);
+    if (plan?.setback) group.setbacks.add(plan.setback);
+    for (const column of columns) groups.set(column, group);
   }
   return groups;
 }

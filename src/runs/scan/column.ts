@@ -6,12 +6,16 @@ import type { Cell, Column } from '../../tables/kind.js';
 import type { TypeClass } from '../../tables/types.js';
 import { HeaderHint } from './headers.js';
 import { isPlaceholder, shortShapeOf } from './placeholders.js';
+import { hasSecret, type KnownHash, knownHashLike } from './secrets.js';
 import { detached, Sketch } from './sketch.js';
+import type { Split } from './splits.js';
 
 /** What the file says of a column, and its constraints. */
 export interface Facts extends Column {
   /** Part of a primary key or a unique index. */
   isUnique?: boolean;
+  /** The paths of each such key. */
+  uniqueKeys?: (readonly string[])[];
   /** A CHECK or the like reads it, and may refuse a token. */
   isChecked?: boolean;
   /** The paths that it is a foreign key to. */
@@ -29,6 +33,10 @@ export const mayHoldFind = (text: string) =>
 
 export const WHOLE_NUMBER = /^(?:0|-?[1-9]\d{0,37})$/;
 const CURRENCY_LETTERS = /^\P{L}*(?:[A-Z]{3}|[A-Z]{1,2}\$|kr|zł|Kč|Ft)|(?:[A-Z]{3}|kr|zł|Kč|Ft)\P{L}*$/u;
+const ISO_DAY = /^\d{4}-\d\d-\d\d/;
+const UUID_INSIDE = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/i;
+/** YAML, PHP's serialize, XML and JSON. */
+const SERIALIZED = /^(?:---\s|[aO]:\d+:[{"]|<\?xml|\{\s*["']|\[\s*["'{])/;
 const DAY_AND_MONTH = /^(\d\d?)[-/. ](\d\d?)[-/. ]\d\d/;
 const YEAR =
   /^(\d{4})[-/.]\d\d?[-/.]\d|^\w{1,9}[-/. ]\w{1,9},?[-/. ](\d{4})\b|^(1[89]\d\d|20\d\d)[01]\d[0-3]\d$/;
@@ -57,14 +65,38 @@ export class ScannedColumn {
   lowest = 1n;
   highest = 1n;
   /** Of the values that are shaped like dates. */
-  readonly dates = { dayFirst: 0, monthFirst: 0, firstYear: 2000, lastYear: 2000 };
+  readonly dates = { dayFirst: 0, monthFirst: 0, firstYear: 2000, lastYear: 2000, lastDay: '' };
+  /** By how many cells the commonest day outnumbers all the others, at least. */
+  readonly #commonest = { day: '', lead: 0 };
   /** It is a JSON object whose keys are data. */
   hasValuesAsKeys = false;
 
-  constructor(public facts: Facts) {
+  /** Cells whose JSON was opened. They count for the columns inside, and not among `values`. */
+  jsonCells = 0;
+  /** Cells of JSON that no path can enter, as where a key occurs twice. */
+  oddCells = 0;
+  /** Values that are a program's structures as text, and those with a secret or a UUID somewhere in them. */
+  serialized = 0;
+  secrets = 0;
+  uuids = 0;
+  /** Where it has hashes of passwords: one in the scheme of the last. */
+  knownHash: KnownHash | undefined;
+  split: Split | undefined;
+  triesForSplit = 0;
+  /** For a polymorphic id: what the rows say that it is the id of. */
+  types: readonly string[] = [];
+
+  /** `outer` is the column whose JSON it is in. With `when`, it is only the cells of one case. */
+  constructor(
+    public facts: Facts,
+    readonly outer?: ScannedColumn,
+    readonly when?: { readonly split: Split; readonly key: string | undefined },
+  ) {
     const { path, table = '' } = facts;
     [this.path, this.table, this.name] = [path, table, table ? path.slice(table.length + 1) : path];
-    this.header = new HeaderHint(this.name);
+    this.header = new HeaderHint(
+      when?.split.role === 'value' && when.key ? `${this.name}.${when.key}` : this.name,
+    );
   }
 
   /** A column with no type holds any text. */
@@ -94,8 +126,38 @@ export class ScannedColumn {
     if (shape && this.shortShapes.size < MOST_SHAPES) this.shortShapes.add(shape);
     if (WHOLE_NUMBER.test(text)) this.#addWhole(BigInt(text));
     this.#addDate(text);
+    if (text.length >= 12) this.#addLong(text);
     this.hasCurrencyLetters ||= CURRENCY_LETTERS.test(text) && /\d/.test(text);
     if (this.finds < ENOUGH_FINDS && mayHoldFind(text) && findAll(text, wanted).length > 0) this.finds++;
+  }
+
+  absorb(other: ScannedColumn): void {
+    const counts = [
+      'cells',
+      'values',
+      'padded',
+      'numbers',
+      'booleans',
+      'finds',
+      'serialized',
+      'secrets',
+      'uuids',
+    ] as const;
+    for (const count of counts) this[count] += other[count];
+    this.sketch.absorb(other.sketch);
+    for (const text of other.placeholders) this.placeholders.add(text);
+    for (const shape of other.shortShapes) this.shortShapes.add(shape);
+    for (const number of [other.lowest, other.highest]) this.#addWhole(number);
+    this.hasCurrencyLetters ||= other.hasCurrencyLetters;
+  }
+
+  /** Many rows share a day, so their tokens would show how the rows' shifts differ. */
+  get hasCommonDays(): boolean {
+    const { values, sketch } = this;
+    return (
+      values >= 10 &&
+      (this.#commonest.lead * 3 >= values || (sketch.distinct <= 12 && values >= sketch.distinct * 25))
+    );
   }
 
   get isWhole(): boolean {
@@ -105,6 +167,20 @@ export class ScannedColumn {
   /** As far as the sketch can tell. */
   get seemsUnique(): boolean {
     return this.values > 0 && this.sketch.distinct >= this.values * (this.values > 128 ? 0.7 : 1);
+  }
+
+  #addLong(text: string): void {
+    if (SERIALIZED.test(text)) this.serialized++;
+    if (hasSecret(text)) this.secrets++;
+    if (text.length > 36 && UUID_INSIDE.test(text)) this.uuids++;
+    this.knownHash = knownHashLike(text) ?? this.knownHash;
+  }
+
+  #addDay(day: string): void {
+    const commonest = this.#commonest;
+    if (commonest.lead === 0) commonest.day = day;
+    commonest.lead += day === commonest.day ? 1 : -1;
+    if (day > this.dates.lastDay) this.dates.lastDay = detached(day);
   }
 
   #addWhole(number: bigint): void {
@@ -119,6 +195,7 @@ export class ScannedColumn {
     if (parts && Number(parts[2]) > 12) dates.monthFirst++;
     const match = YEAR.exec(text);
     if (!match) return;
+    if (ISO_DAY.test(text)) this.#addDay(text.slice(0, 10));
     const year = Number(match[1] ?? match[2] ?? match[3]);
     dates.firstYear = Math.min(dates.firstYear, year);
     dates.lastYear = Math.max(dates.lastYear, year);

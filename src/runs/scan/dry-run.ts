@@ -9,40 +9,64 @@ import type { Cell, Row } from '../../tables/kind.js';
 import type { Limits } from '../../tokenizer/limits.js';
 import type { FileRun } from '../file-run.js';
 import { gatherCells } from '../gather-cells.js';
-import { binderOfRun, rulesOfRun } from '../run-rules.js';
+import { binderOfRun, resolverOfRun, rulesOfRun } from '../run-rules.js';
 import { CellCheck } from './cell-check.js';
+import { constantOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
-import { type ColumnGroup, DryRunTally } from './column-groups.js';
+import { type ColumnGroup, DryRunTally, type Groups } from './column-groups.js';
+import { indexerOf, indexFound } from './recurrences.js';
+import { caseOf, definitionOf, proposedRules, type Section } from './rules.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
+import type { ValueIndex } from './value-index.js';
 
 const BAD_TWEAK = 'in a row whose id cannot serve as a tweak';
+const NO_TWEAK = "in a row that lacks the person's id";
+export const TWEAK_CAUSES = [BAD_TWEAK, NO_TWEAK];
 
 export interface DryRunTools {
   readonly formatOf: FormatLookup;
   readonly limits: Pick<Limits, 'maxValueLength' | 'maxTweakBytes'>;
+  /** Takes the protected values. */
+  readonly index?: ValueIndex;
 }
 
-function policyOf(
-  file: ScannedFile,
-  groups: ReadonlyMap<ScannedColumn, ColumnGroup>,
-  formatOf: FormatLookup,
-): Policy {
-  const chosen = [...file.columns].map(([path, column]) => ({
-    path,
-    group: groups.get(column) as ColumnGroup,
-  }));
-  const pathsTo = (choice: string) =>
-    chosen.filter(({ group }) => group.choice === choice).map(({ path }) => path);
-  const fields = chosen.flatMap(({ path, group: { choice, nulls } }) =>
-    typeof choice === 'string' ? [] : [[path, { ...choice, nulls: choice.find ? [] : nulls }]],
+/** Also gives the column of each field that has a format, by its key. */
+function policyOf(file: ScannedFile, groups: Groups, formatOf: FormatLookup) {
+  for (const column of file.units) groups.get(column)?.tallies.delete(column);
+  const rules = proposedRules(file, groups);
+  const having = (wanted: Section) => rules.filter(({ section }) => section === wanted);
+  const [json, empty, keep, erase] = (['json', 'empty', 'keep', 'erase'] as const).map((section) =>
+    having(section).map(({ path }) => path),
   );
-  const definition = {
-    fields: Object.fromEntries(fields),
-    keep: pathsTo('keep'),
-    erase: pathsTo('erase'),
-    unlisted: file.hasValuesAsKeys ? 'erase' : undefined,
+  const plain = (group: ColumnGroup) => {
+    const { otherwise, ...definition } = definitionOf(group) ?? {};
+    return definitionOf(group) && definition;
   };
-  return new Policy(definition, formatOf, 'The proposed policy');
+  const fields = having('fields').map(({ path, group, cases }) => [
+    path,
+    cases?.map((one) => caseOf([one], plain(one.group))) ?? plain(group as ColumnGroup),
+  ]);
+  const set = having('set').map(({ path, group }) => [path, group && constantOf(group.choice)]);
+  const policy = new Policy(
+    {
+      json,
+      empty,
+      keep,
+      erase,
+      fields: Object.fromEntries(fields),
+      set: Object.fromEntries(set),
+      unlisted: file.hasValuesAsKeys ? 'erase' : undefined,
+    },
+    formatOf,
+    'The proposed policy',
+  );
+  const columns = new Map<string, ScannedColumn>();
+  for (const { path, column, cases } of having('fields')) {
+    if (!cases) columns.set(path, column);
+    for (const [at, { treatment }] of policy.entries.get(path)?.cases?.entries() ?? [])
+      if (typeof treatment === 'object') columns.set(treatment.key, cases?.[at].column as ScannedColumn);
+  }
+  return { policy, columns };
 }
 
 /** Whether a file in a legacy encoding can hold every letter that may take the place of a text's letters. */
@@ -63,28 +87,37 @@ function encodingTest(encoding: string): (text: string) => boolean {
   return (text) => (text.normalize().match(/[^\0-\x7f]/gu) ?? []).every(holdsClassOf);
 }
 
-function inspector(
-  file: ScannedFile,
-  groups: ReadonlyMap<ScannedColumn, ColumnGroup>,
-  { formatOf, limits }: DryRunTools,
-): Inspector {
-  const policy = policyOf(file, groups, formatOf);
+function inspector(file: ScannedFile, groups: Groups, { formatOf, limits, index }: DryRunTools): Inspector {
+  const { policy, columns: byKey } = policyOf(file, groups, formatOf);
   const run: FileRun = { ...file.reading, operation: 'tokenize', columns: [], policy };
   const binder = binderOfRun(run);
   const { encoding, outputEncoding } = file.reading;
   const isEncodable =
     encoding && !outputEncoding && file.kind?.takesOutputEncoding ? encodingTest(encoding) : undefined;
+  const resolver = resolverOfRun(run, binder);
+  const indexerFor = (column: ScannedColumn) => {
+    const group = groups.get(column);
+    return index && group && indexerOf(index, group, column);
+  };
+  const onFind = index && ((value: string, format: string) => indexFound(index, value, format));
   const checks = new Map(
     policy.fields.map((rule) => {
-      const column = file.columns.get(rule.path) as ScannedColumn;
+      const column = byKey.get(rule.key) as ScannedColumn;
       const tally = new DryRunTally();
       groups.get(column)?.tallies.set(column, tally);
-      return [rule.path, { tally, check: new CellCheck(rule, column, tally, limits) }];
+      const check = new CellCheck(rule, column, tally, limits, onFind);
+      return [rule.key, { tally, check, addToIndex: rule.format && indexerFor(column) }];
     }),
   );
+  const secrets = new Map(
+    [...file.columns].flatMap(([path, column]) =>
+      groups.get(column)?.classification.holds === 'secret' ? [[path, indexerFor(column)]] : [],
+    ),
+  );
 
-  function count(path: string, cause: string, line: number): void {
-    const tally = checks.get(path)?.tally as DryRunTally;
+  function count(key: string, cause: string, line: number): void {
+    const tally = checks.get(key)?.tally;
+    if (!tally) return;
     tally.errors ??= { count: 0, cause, line };
     if (tally.errors.cause === cause) tally.errors.count++;
   }
@@ -95,7 +128,7 @@ function inspector(
     source: OpenColumn | undefined,
   ): string | undefined {
     const cell = source?.tweakCellFor(column, index);
-    if (!source || cell === undefined) return "in a row that lacks the person's id";
+    if (!source || cell === undefined) return NO_TWEAK;
     // An id that is written out afresh can grow a little.
     const isLong = Buffer.byteLength(source.cells.texts[cell] as string) * 2 > limits.maxTweakBytes;
     return isLong || (!source.rule && typeof source.tweakAt(cell) !== 'string') ? BAD_TWEAK : undefined;
@@ -103,23 +136,35 @@ function inspector(
 
   function look(rows: readonly Row[]): void {
     const stopped = new Set<Cell>();
-    const { columns, origins } = gatherCells(rows, run, (row, cell, error, guilty) => {
-      if (cell === guilty && error.suggestedFlags?.allowDamage)
-        throw new AmbiguityError(error.cause, error.suggestedFlags);
-      const cause = cell.literal ? 'of a JSON type that the format does not take' : 'with broken Unicode';
-      count(cell.field.name, cell === guilty ? cause : BAD_TWEAK, row.line);
-      stopped.add(cell);
-    });
+    const { columns, origins } = gatherCells(
+      rows,
+      run,
+      (row, cell, error, guilty) => {
+        if (cell === guilty && error.suggestedFlags?.allowDamage)
+          throw new AmbiguityError(error.cause, error.suggestedFlags);
+        const cause = cell.literal ? 'of a JSON type that the format does not take' : 'with broken Unicode';
+        count(cell.field.rule ?? cell.field.name, cell === guilty ? cause : BAD_TWEAK, row.line);
+        stopped.add(cell);
+      },
+      resolver,
+    );
+    for (const row of rows) {
+      if (row.error && !blamesChoice(row)) file.noteError(row);
+      if (!index || secrets.size === 0) continue;
+      for (const { field, value } of row.resolved?.cells ?? row.cells)
+        if (value) secrets.get(field.name)?.(value);
+    }
     const open = columns.map((cells) => new OpenColumn(cells, rulesOfRun(run)));
     for (const [number, column] of open.entries()) {
       const { rule, cells } = column;
-      const check = checks.get(cells.path)?.check;
+      const { check, addToIndex } = checks.get(cells.path) ?? {};
       if (!rule || !check) continue;
       const tweakField = rule.to?.tweakField;
       const source = open.find((other) => other.cells.path === tweakField);
       for (const [index, cell] of origins[number].entries()) {
         if (!column.hasValue(index) || stopped.has(cell)) continue;
         const text = cells.texts[index] as string;
+        addToIndex?.(text);
         if (rule.format && isEncodable?.(text) === false)
           throw new AmbiguityError('The encoding cannot hold the tokens.', { outputEncoding: 'utf-8' });
         const padding = ' '.repeat((cell.value as string).length - text.length);
@@ -134,7 +179,9 @@ function inspector(
   /** An empty JSON object gives no cell, so the profile took it for a column with no values. */
   function blamesChoice({ error, line }: Row): boolean {
     const path = error?.column ?? '';
-    const isBlamed = checks.has(path) && file.isSchemaless && file.columns.get(path)?.values === 0;
+    const column = file.columns.get(path);
+    const isBlamed =
+      checks.has(path) && (file.isSchemaless || column?.outer !== undefined) && column?.values === 0;
     if (isBlamed) count(path, 'with an empty object', line);
     return isBlamed;
   }
@@ -147,8 +194,5 @@ function inspector(
   };
 }
 
-export const dryRun = (
-  file: ScannedFile,
-  groups: ReadonlyMap<ScannedColumn, ColumnGroup>,
-  tools: DryRunTools,
-) => file.pass(() => inspector(file, groups, tools));
+export const dryRun = (file: ScannedFile, groups: Groups, tools: DryRunTools) =>
+  file.pass(() => inspector(file, groups, tools));

@@ -25,7 +25,7 @@ export function firstLineOf({ reading, given, columns }: ScannedFile): 'header' 
     ![...columns.values()].some(({ facts }) => facts.header) ||
     reading.header !== undefined ||
     given.headerLine !== undefined;
-  const named = [...columns.values()].filter(({ path }) => !/^@\d+$/.test(path));
+  const named = [...columns.values()].filter(({ path, outer }) => !outer && !/^@\d+$/.test(path));
   const usual = named.filter(isUsualHeader).length;
   if (isSettled || usual * 2 >= named.length) return 'header';
   const filled = named.filter(({ values }) => values > 0);

@@ -3,7 +3,7 @@
 export interface Hint {
   /** As in "the header says a name". */
   readonly what: string;
-  /** A format's name, or `date`. */
+  /** A format's name, `date`, `secret`, `latitude` or `longitude`. */
   readonly format: string;
   /** The header also fits what is not personal. */
   readonly isWeak?: boolean;
@@ -30,14 +30,21 @@ const ending = (list: string) => new RegExp(`(?:^| )${anyOf(list)}$`);
 const PERSON =
   anyOf(`patient person people customer cust client user member employee emp staff subject student
   participant subscriber beneficiary applicant resident guest contact owner holder author buyer passenger doctor physician nurse manager driver
-  guardian sender recipient kunde cliente`);
-const ID = anyOf('id uuid guid key no nr num number ref');
+  guardian sender recipient kunde cliente assignee reviewer approver creator editor requester reporter supervisor`);
+const ID = anyOf('ids? uuids? guid pk key no nr num number ref');
 
 const identifier = (what: string, format: string) => ({ what, format, identifies: true });
 const scheme = (format: string) => identifier('an official number', format);
 
 /** The first that matches counts, so `ip address` and `email address` come before `address`. */
 const HINTS: readonly (readonly [RegExp, Hint])[] = [
+  [
+    new RegExp(
+      `(?:^| )${anyOf(`pass(?:word|wd|wort|phrase|code)s? user_pass pwd kennwort mot_de_passe contrasena secrets? (?:session_tokens|\\w*token) pin cvv cvc otp salt
+      (?:api|access|secret|private|auth|activation|session|signing|encryption|license)_keys? (?:recovery|backup)_codes? authorization cookie`)}(?: ?${anyOf('hash digest salt value code key encrypted ciphertext')})?$`,
+    ),
+    { what: 'a secret', format: 'secret' },
+  ],
   [having('ssn social_security(?:_number)?'), identifier('a social security number', 'ssn')],
   [having('e_mail(?:s|_address)? mail correo courriel'), identifier('an email address', 'mailbox')],
   [
@@ -59,7 +66,7 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
   [having('imei'), scheme('imei')],
   [having('vin'), scheme('vin')],
   [
-    having(`passport reisepass fue?hrerschein drivers? licen[cs]e plate mrn nino tin udi mac user_name login handle iccid imsi
+    having(`passport reisepass fue?hrerschein drivers? licen[cs]e plate mrn nino tin udi mac user_(?:nice)?name login handle iccid imsi
       (?:account|acct|tax|national|policy|insurance|device|serial|record|badge)_${ID}`),
     identifier('an identifier', 'words'),
   ],
@@ -91,14 +98,11 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
     { what: 'a place', format: 'name', isWeak: true },
   ],
   [
-    having('lat latitude lon lng longitude latitud longitud breitengrad lae?ngengrad'),
-    { what: 'a position', format: 'number' },
-  ],
-  [
     ending('geo gps coords? coordinates? koordinaten lat_(?:lng|lon|long)'),
     { what: 'a position', format: 'number', isWeak: true },
   ],
-  [having('password passwd pwd secret token pin cvv cvc api_key'), { what: 'a secret', format: 'words' }],
+  [having('lat latitude? breitengrad'), { what: 'a position', format: 'latitude' }],
+  [having('lon lng longitude? lae?ngengrad'), { what: 'a position', format: 'longitude' }],
   [
     having('salary income wage gehalt lohn einkommen salaire salario sueldo'),
     { what: 'pay', format: 'number', isWeak: true },
@@ -110,18 +114,22 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
 const CATEGORY = ending(`type kind status state country class category flag count currency gender sex race
   ethnicity marital language locale brand level verified enabled units? colou?r size`);
 const THINGS = `product item sku category brand file table event group model department course drug code version
-  currency country`;
+  currency country app application model class role permission plan tag queue field attribute option setting task job`;
 const THING = new RegExp(`(?:^| )${anyOf(THINGS)}(?: (?:name|title|label|${ID}))?$`);
 const MEASURE =
   having(`amount total price cost costs qty quantity count sum balance fee tax rate score age year
   weight height size duration expenses coverage revenue value percent population bytes`);
 const PROSE = ending(`notes? comments? remarks? description message body text memo summary bio feedback reason
-  details? subject narrative`);
+  details? subject narrative content excerpt caption`);
 const MEANINGLESS = /^(?:|\p{L}|col|column|field|var|attr|unnamed|data|value)$/u;
 
 const PERSON_ID = new RegExp(`(?:^| )(?:${PERSON} ?(?:${ID}|code)|mrn)$|^${PERSON}$`);
 /** Of several people in a row, these are the ones that it is about. */
 const SUBJECT = having('patient person customer client member subject student participant employee mrn');
+/** It names someone who did something to the row. */
+const ACTOR = new RegExp(
+  `^(?!(?:sort|order|group|filter|use|due) )\\w+ by(?: (?:user ?)?${ID}?)?$|^(?:reports|assigned) ?to(?: ${ID})?$|^whodunnit$|(?:^| )(?:actor|author|assignee|reviewer|approver|creator|editor|manager|supervisor)(?: ${ID})?$`,
+);
 const ANY_ID = new RegExp(`^(?:(.*) )?${ID}$|^(${PERSON})${ID}$`);
 const PEOPLE = new RegExp(`(?:^| )${PERSON}[sn]?$`);
 
@@ -133,17 +141,27 @@ export class HeaderHint {
   readonly isPersonId: boolean;
   /** It names the one whom a row is about, and not their doctor, say. */
   readonly isSubject: boolean;
+  readonly isActor: boolean;
+  /** The words of the key above its last. */
+  readonly above: string;
 
   /** `name` leaves out the schema and the table. */
   constructor(name: string) {
-    this.words = wordsOf(name.split('.').findLast((key) => wordsOf(key) !== '') ?? '');
+    const keys = name.split('.').map(wordsOf).filter(Boolean);
+    // A log of changes has `email.old` and `email.new`.
+    if (keys.length > 1 && /^(?:old|new|before|after|was|now)$/.test(keys[keys.length - 1])) keys.pop();
+    [this.words = '', this.above = ''] = keys.toReversed();
+    this.isActor = ACTOR.test(this.words);
     this.isPersonId = PERSON_ID.test(this.words) || PERSON_ID.test(wordsOf(name).replace(/s id$/, ' id'));
     this.isSubject = SUBJECT.test(wordsOf(name));
     const hintIn = (words: string) => HINTS.find(([pattern]) => pattern.test(words))?.[1];
     // `name.given` and `phones[].value` need the keys above them, and `address_id` is only a reference.
-    const isReference = this.words.endsWith(' id');
-    const hint = hintIn(this.words) ?? (this.words === 'id' ? undefined : hintIn(wordsOf(name)));
-    const isOther = CATEGORY.test(this.words) || (hint?.isWeak && THING.test(wordsOf(name)));
+    const isReference = / ids?$/.test(this.words);
+    const hint =
+      hintIn(this.words) ??
+      (this.words === 'id' ? undefined : (hintIn(`${this.above} ${this.words}`) ?? hintIn(wordsOf(name))));
+    const isOther =
+      CATEGORY.test(this.words) || (hint?.isWeak && (THING.test(wordsOf(name)) || THING.test(this.words)));
     this.hint = isOther || (isReference && !hint?.identifies) ? undefined : hint;
   }
 
@@ -151,7 +169,7 @@ export class HeaderHint {
     return MEANINGLESS.test(this.words);
   }
   get isHarmless(): boolean {
-    return CATEGORY.test(this.words) || THING.test(this.words);
+    return CATEGORY.test(this.idOf || this.words) || CATEGORY.test(this.words) || THING.test(this.words);
   }
   get isMeasure(): boolean {
     return MEASURE.test(this.words) && !this.isMeaningless;
@@ -165,10 +183,16 @@ export class HeaderHint {
     const match = ANY_ID.exec(this.words);
     return match ? (match[1] ?? match[2] ?? '') : undefined;
   }
+  /** `version_number` counts versions, and is not the id of one. */
+  get isSerialNumber(): boolean {
+    return /(?:^| )(?:n[or]|num|number)$/.test(this.words) && !this.isPersonId;
+  }
   get isKnown(): boolean {
     const { hint, isHarmless, isMeasure, isProse, isPersonId, idOf } = this;
     return Boolean(hint) || isHarmless || isMeasure || isProse || isPersonId || idOf !== undefined;
   }
 }
+
+export const namesThings = (table: string) => THING.test(table.replace(/ies$/, 'y').replace(/s$/, ''));
 
 export const namesPeople = (table: string) => PEOPLE.test(wordsOf(table));

@@ -1,13 +1,15 @@
 /** Writes the choices as a policy file. */
-import { Document, Pair, Scalar, YAMLMap, YAMLSeq } from 'yaml';
-import type { FieldDefinition } from '../../policies/schema.js';
 import { countOf } from '../../tables/errors.js';
 import type { ReadingOptions } from '../../tables/reading.js';
 import type { ScannedColumn } from './column.js';
-import type { ColumnGroup } from './column-groups.js';
+import type { Groups } from './column-groups.js';
 import { firstLineOf } from './first-line.js';
-import { READING_REMARKS, type Remark, remarkOn } from './remarks.js';
+import { GUESS, keyLines, LineWriter, MARK, oneLine, type PolicyEntry, yamlOf } from './policy-lines.js';
+import { READING_REMARKS, setsPassword } from './remarks.js';
+import { proposedRules, SECTIONS, type Section } from './rules.js';
 import type { ScannedFile } from './scanned-file.js';
+import { STAGING_PASSWORD } from './secrets.js';
+import { groupBy } from './tables.js';
 
 export interface Proposal {
   /** YAML. */
@@ -16,28 +18,28 @@ export interface Proposal {
   /** The columns that get each treatment. */
   readonly tokenized: number;
   readonly kept: number;
+  /** Also those that are set, and the tables that are emptied. */
   readonly erased: readonly string[];
+  /** Every user's in the copy, if the policy sets it. */
+  readonly password?: string;
   /** How many lines are marked for the user. */
   readonly marks: number;
+  /** How many more protect a column only to be safe. */
+  readonly guesses: number;
   readonly warnings: readonly string[];
 }
 
-export const MARK = 'CHECK';
-
-const HEAD = ` Proposed by \`croupier scan\`. Read it before you use it, and above all the lines marked ${MARK}.
- Columns under fields get tokens, those under keep stay in clear, and those under erase are lost.`;
-
-/** A column's name must not end a comment and start a line of policy. */
-const oneLine = (text: string) => text.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, ' ');
-
-function textOf(text: string): Scalar {
-  const scalar = new Scalar(text);
-  if (text !== oneLine(text) || text === '<<') scalar.type = Scalar.QUOTE_DOUBLE;
-  return scalar;
+export interface Wording {
+  readonly isByName: boolean;
+  readonly isForStaging: boolean;
+  readonly isIndexFull: boolean;
 }
 
-const isShift = ({ choice }: ColumnGroup) => typeof choice === 'object' && choice.tweakField !== undefined;
-const isPlainShift = ({ classification }: ColumnGroup) => Object.keys(classification.date ?? {}).length === 0;
+export const STAGING_COMMAND = 'croupier scan --for staging';
+const TOO_MANY =
+  'There are too many protected values to look for them all in other columns. Check the copy with croupier verify.';
+
+export const indented = (lines: readonly string[], by = '  ') => lines.map((line) => line && by + line);
 
 function warningsOn(file: ScannedFile): string[] {
   const { unreadable, isSampled, hasValuesAsKeys } = file;
@@ -53,102 +55,145 @@ function warningsOn(file: ScannedFile): string[] {
   ].filter((warning) => typeof warning === 'string');
 }
 
-class PolicyWriter {
-  readonly document = new Document();
-  marks = 0;
-  /** `date-shift` and an inline spec move one person's dates by different amounts, so they must not be mixed. */
-  readonly #namesShift: boolean;
-
-  constructor(private readonly groups: ReadonlyMap<ScannedColumn, ColumnGroup>) {
-    this.#namesShift = [...groups.values()].filter(isShift).every(isPlainShift);
-  }
-
-  entryOf(file: ScannedFile): YAMLMap {
-    const sections = {
-      read: this.#readingOf(file),
-      fields: new YAMLMap(),
-      keep: new YAMLSeq(),
-      erase: new YAMLSeq(),
-    };
-    for (const [path, column] of file.columns) {
-      const group = this.groups.get(column) as ColumnGroup;
-      const { choice } = group;
-      const remark = remarkOn(group, column);
-      if (typeof choice === 'string') sections[choice].items.push(this.#line(path, remark));
-      else
-        sections.fields.items.push(new Pair(textOf(path), this.#line(this.#fieldOf(group, choice), remark)));
-    }
-    const entry = new YAMLMap();
-    for (const [name, section] of Object.entries(sections))
-      if (section.items.length > 0) entry.set(name, section);
-    if (file.hasValuesAsKeys) {
-      const warnings = ['What they hold is erased, and the keys themselves stay in clear.'];
-      entry.set('unlisted', this.#line('erase', { reason: 'some keys of the rows are data', warnings }));
-    }
-    const about = `${countOf(file.rows, 'row')}: ${file.description}.`;
-    const warnings = warningsOn(file).map((warning) => `${MARK}: ${warning}`);
-    this.marks += warnings.length;
-    entry.commentBefore = [about, ...warnings].map((line) => ` ${oneLine(line)}`).join('\n');
-    return entry;
-  }
-
-  #readingOf({ reading, given }: ScannedFile): YAMLMap {
-    const map = new YAMLMap();
-    for (const name of Object.keys(reading).sort() as (keyof ReadingOptions)[]) {
-      const found = READING_REMARKS[name] ?? { reason: 'as found', warnings: [] };
-      map.set(
-        name,
-        this.#line(reading[name], name in given ? { reason: 'as you gave it', warnings: [] } : found),
-      );
-    }
-    return map;
-  }
-
-  #fieldOf(group: ColumnGroup, choice: FieldDefinition): string | FieldDefinition {
-    const field: FieldDefinition = {
-      ...(isShift(group) && this.#namesShift
-        ? { format: 'date-shift', tweakField: choice.tweakField }
-        : choice),
-      ...([...group.tallies.values()].some(({ dirty }) => dirty > 0) && { otherwise: 'words' }),
-      ...(group.nulls.length > 0 && !choice.find && { nulls: [...group.nulls] }),
-    };
-    return field.format !== undefined && Object.keys(field).length === 1 ? field.format : field;
-  }
-
-  #line(value: unknown, { reason, warnings }: Remark) {
-    const node =
-      typeof value === 'string'
-        ? textOf(value)
-        : this.document.createNode(value, { flow: true, aliasDuplicateObjects: false });
-    if (warnings.length > 0) this.marks++;
-    node.comment = ` ${oneLine(warnings.length > 0 ? `${MARK}: ${reason}. ${warnings.join(' ')}` : reason)}`;
-    return node;
-  }
+function readingLines({ reading, given }: ScannedFile, writer: LineWriter): string[] {
+  return (Object.keys(reading).sort() as (keyof ReadingOptions)[]).map((name) => {
+    const found = READING_REMARKS[name] ?? { reason: 'as found', warnings: [] };
+    return `${name}: ${yamlOf(reading[name])}${writer.commentOn(name in given ? { reason: 'as you gave it', warnings: [] } : found)}`;
+  });
 }
 
-export function proposalOf(
-  files: readonly ScannedFile[],
-  groups: ReadonlyMap<ScannedColumn, ColumnGroup>,
-  isByName: boolean,
-): Proposal {
-  const writer = new PolicyWriter(groups);
-  const { document } = writer;
-  const byName = new YAMLMap();
-  for (const file of files) byName.items.push(new Pair(textOf(file.source.name), writer.entryOf(file)));
-  document.contents = isByName ? document.createNode({ files: byName }) : (byName.items[0].value as YAMLMap);
-  document.commentBefore = HEAD;
-  const having = (choice: string) =>
-    [...groups].filter(([, group]) => group.choice === choice).map(([{ path }]) => path);
-  const [kept, erased] = [having('keep'), having('erase')];
-  return {
-    text: document.toString({ lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true }),
-    rows: files.reduce((sum, { rows }) => sum + rows, 0),
-    tokenized: groups.size - kept.length - erased.length,
-    kept: kept.length,
-    erased: erased.map(oneLine),
-    marks: writer.marks,
-    warnings: files.flatMap((file) =>
-      warningsOn(file).map((one) => (isByName ? `${file.source.name}: ${one}` : one)),
+/** The long sections go table by table, with a blank line between. */
+function sectionLines(section: Section, entries: readonly PolicyEntry[]): string[] {
+  const byTable = [...groupBy(entries, ({ table }) => [table]).values()];
+  const hasGaps = section === 'fields' || section === 'keep';
+  return byTable.flatMap((own, at) => [
+    ...(hasGaps && at > 0 ? [''] : []),
+    ...own.flatMap(({ lines }) => lines),
+  ]);
+}
+
+/** A framework's own table is kept by one line. */
+export function entriesOf(
+  file: ScannedFile,
+  groups: Groups,
+  writer: LineWriter,
+  isWanted = (_column: ScannedColumn) => true,
+): PolicyEntry[] {
+  const byTable = groupBy(proposedRules(file, groups), ({ column }) => [column.table]);
+  return [...byTable].flatMap(([table, all]): PolicyEntry[] => {
+    const rules = all.filter(({ column }) => isWanted(column));
+    const { group, column } = all[0];
+    if (
+      !table ||
+      !group?.members.find((one) => one.column === column)?.table.isFramework ||
+      rules.length < all.length
+    )
+      return rules.map((rule) => writer.entryOf(rule));
+    return [
+      {
+        section: 'keep',
+        path: table,
+        table,
+        bare: JSON.stringify(table),
+        lines: [`- ${yamlOf(table)} # a framework's own table`],
+      },
+    ];
+  });
+}
+
+function linesOf(file: ScannedFile, entries: readonly PolicyEntry[], writer: LineWriter): string[] {
+  const warnings = warningsOn(file).map((warning) => `${MARK}: ${warning}`);
+  writer.marks += warnings.length;
+  const sections = [
+    ['read', readingLines(file, writer)] as const,
+    ...SECTIONS.map(
+      (name) =>
+        [
+          name,
+          sectionLines(
+            name,
+            entries.filter(({ section }) => section === name),
+          ),
+        ] as const,
     ),
+  ];
+  const unlisted = {
+    reason: 'some keys of the rows are data',
+    warnings: ['What they hold is erased, and the keys themselves stay in clear.'],
   };
+  return [
+    ...[`${countOf(file.rows, 'row')}: ${file.description}.`, ...warnings].map(
+      (line) => `# ${oneLine(line)}`,
+    ),
+    ...sections.flatMap(([name, lines]) => (lines.length > 0 ? [`${name}:`, ...indented(lines)] : [])),
+    ...(file.hasValuesAsKeys ? [`unlisted: erase${writer.commentOn(unlisted)}`] : []),
+  ];
+}
+
+function headOf(
+  writer: LineWriter,
+  password: string | undefined,
+  { isForStaging, isIndexFull }: Wording,
+): string[] {
+  const lines = [
+    `Proposed by \`${isForStaging ? STAGING_COMMAND : 'croupier scan'}\`. Read it before you use it, and above all the lines marked ${MARK}.`,
+    'Columns under fields get tokens, those under keep stay in clear, and those under erase are lost.',
+    writer.guesses > 0 &&
+      `Lines marked ${GUESS} protect what may not be personal. If it is not, move it to keep.`,
+    writer.hasFinds && 'In free text, find can miss a name or a date that no protected column has.',
+    password && `In the copy, every user has the password ${password}. Let only developers reach it.`,
+    isIndexFull && `${MARK}: ${TOO_MANY}`,
+  ];
+  return lines.flatMap((line) => (line ? `# ${line}` : []));
+}
+
+/** All but the text. */
+export function summaryOf(
+  files: readonly ScannedFile[],
+  groups: Groups,
+  entries: readonly PolicyEntry[],
+  writer: LineWriter,
+  wording: Wording,
+): Omit<Proposal, 'text'> {
+  const having = (...sections: Section[]) =>
+    entries.filter(({ section }) => sections.includes(section)).map(({ path }) => path);
+  const set = new Set(having('set'));
+  const erasedCases = entries.filter(
+    ({ section, lines }) => section === 'fields' && lines.some((line) => line.includes(' erase: true }')),
+  );
+  return {
+    rows: files.reduce((sum, { rows }) => sum + rows, 0),
+    tokenized: having('fields').length,
+    kept: having('keep').length,
+    erased: [...having('erase', 'set', 'empty'), ...erasedCases.map(({ path }) => `some of ${path}`)].map(
+      oneLine,
+    ),
+    password: [...groups].some(([{ path }, group]) => set.has(path) && setsPassword(group))
+      ? STAGING_PASSWORD
+      : undefined,
+    marks: writer.marks,
+    guesses: writer.guesses,
+    warnings: [
+      ...files.flatMap((file) =>
+        warningsOn(file).map((one) => (wording.isByName ? `${file.source.name}: ${one}` : one)),
+      ),
+      ...(wording.isIndexFull ? [TOO_MANY] : []),
+    ],
+  };
+}
+
+/** `entries` are the file's own. */
+export const namedLines = (file: ScannedFile, entries: readonly PolicyEntry[], writer: LineWriter) => [
+  ...keyLines(file.source.name, ''),
+  ...indented(linesOf(file, entries, writer)),
+];
+
+export function proposalOf(files: readonly ScannedFile[], groups: Groups, wording: Wording): Proposal {
+  const writer = new LineWriter(groups);
+  const entries = files.map((file) => entriesOf(file, groups, writer));
+  const body = wording.isByName
+    ? ['files:', ...indented(files.flatMap((file, at) => namedLines(file, entries[at], writer)))]
+    : linesOf(files[0], entries[0], writer);
+  const summary = summaryOf(files, groups, entries.flat(), writer, wording);
+  return { ...summary, text: [...headOf(writer, summary.password, wording), '', ...body, ''].join('\n') };
 }

@@ -2,76 +2,70 @@
 import { SetupError } from '../../errors.js';
 import type { Wanted } from '../../finder/kinds.js';
 import { ancestorsOf } from '../../policies/paths.js';
-import type { Field } from '../../tables/kind.js';
-import { signOfValueIn } from '../../tables/names.js';
+import type { Row } from '../../tables/kind.js';
 import type { ScannedColumn } from './column.js';
 import { firstLineOf } from './first-line.js';
+import { MOST_KEYS, RowOpener } from './row-opener.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
 import { detached } from './sketch.js';
 
-const MOST_PATHS = 5000;
-const MOST_KEYS = 256;
-const UNSEEN: Field = { name: '', treatment: 'keep' };
+const MOST_TYPES = 5000;
 
-const isValueLike = (key: string) =>
-  key.length > 100 ||
-  signOfValueIn(key) !== undefined ||
-  /[\da-f]{8}-[\da-f]{4}-|\d+\.\d+\.\d+\.\d/i.test(key);
+function noteTypeName({ typeNames }: ScannedFile, { cells }: Row): void {
+  if (!cells[0]?.field.column?.table?.endsWith('content_type') || typeNames.size >= MOST_TYPES) return;
+  const [id, app, model] = ['.id', '.app_label', '.model'].map(
+    (end) => cells.find(({ field }) => field.name.endsWith(end))?.value,
+  );
+  if (id && model) typeNames.set(detached(id), detached(`${app ?? ''} ${model}`.slice(0, 200)));
+}
 
 function profiler(file: ScannedFile, wanted: Wanted, nulls: readonly string[]): Inspector {
-  const fields = new Map<string, Field>();
-  const keyCounts = new Map<ScannedColumn | undefined, number>();
   file.columns.clear();
-
-  /** A JSON object can be a map from people to their data, and the policy must not list those. */
-  function isKeyOfMap(path: string): boolean {
-    const outer = ancestorsOf(path).find((above) => file.columns.has(above.path));
-    const parent = outer && file.columns.get(outer.path);
-    const count = (keyCounts.get(parent) ?? 0) + 1;
-    keyCounts.set(parent, count);
-    const isFull = file.columns.size >= MOST_PATHS || (parent !== undefined && count > MOST_KEYS);
-    if (!isFull && !parent?.hasValuesAsKeys && !isValueLike(path.slice(outer?.path.length))) return false;
-    (parent ?? file).hasValuesAsKeys = true;
-    return true;
-  }
-
   return {
-    named: [],
-    bind: (columns) => columns.map((column) => ({ name: file.add(column).path, treatment: 'read', column })),
-    fieldAt(given) {
-      file.isSchemaless = true;
-      let field = fields.get(given);
-      if (field) return field;
-      if (isKeyOfMap(given)) return UNSEEN;
-      field = { name: file.add({ path: detached(given) }).path, treatment: 'read', hasInner: true };
-      fields.set(field.name, field);
-      return field;
-    },
+    ...new RowOpener(file).learning(
+      (column, cell) => column.add(cell, wanted, nulls),
+      (row) => noteTypeName(file, row),
+    ),
     constrain(constraints) {
       for (const { kind, fields: tied, targets } of constraints) {
         for (const [index, { column }] of tied.entries()) {
           const { facts } = file.add(column);
           facts.isUnique ||= kind === 'unique';
           facts.isChecked ||= kind === 'condition';
+          if (kind === 'unique')
+            facts.uniqueKeys = [...(facts.uniqueKeys ?? []), tied.map((one) => one.column.path)];
           if (targets) facts.references = [...(facts.references ?? []), targets[index].column.path];
         }
       }
     },
-    look(rows) {
-      for (const { cells } of rows)
-        for (const cell of cells) file.columns.get(cell.field.name)?.add(cell, wanted, nulls);
-    },
   };
 }
 
+/** Text stays text where few of its cells are JSON, or where keys say what each cell holds. */
+function settleJson({ columns }: ScannedFile): void {
+  for (const column of columns.values()) {
+    const { jsonCells, values, split, typeClass } = column;
+    const hasKeys = split?.selector && jsonCells < values;
+    if (column.outer?.jsonCells === 0 || (column.outer && !columns.has(column.outer.path)))
+      columns.delete(column.path);
+    else if (column.oddCells > 0 || (typeClass !== 'json' && (hasKeys || jsonCells * 10 < values))) {
+      column.serialized += jsonCells;
+      column.values += jsonCells;
+      if (jsonCells > 0) column.sketch.markPartial();
+      [column.jsonCells, column.hasValuesAsKeys] = [0, column.hasValuesAsKeys && jsonCells === 0];
+    } else if (jsonCells > 0 || typeClass === 'json') column.split = undefined;
+  }
+}
+
 /** Leaves the paths that hold values. An object or a list is covered by the paths in it. */
-function dropContainers({ columns }: ScannedFile): void {
-  for (const path of [...columns.keys()]) {
-    for (const above of ancestorsOf(path)) {
-      const outer = columns.get(above.path);
-      if (outer?.hasValuesAsKeys) columns.delete(path);
-      else if (outer && outer.values + outer.placeholders.size + outer.padded === 0)
-        columns.delete(above.path);
+function dropContainers({ columns, isSchemaless }: ScannedFile): void {
+  const isBare = (one: ScannedColumn) =>
+    one.values + one.placeholders.size + one.padded + one.jsonCells === 0;
+  for (const { path, outer } of [...columns.values()]) {
+    for (const above of isSchemaless || outer ? ancestorsOf(path) : []) {
+      const holder = columns.get(above.path);
+      if (holder?.hasValuesAsKeys) columns.delete(path);
+      else if (holder && isBare(holder) && (isSchemaless || holder.outer)) columns.delete(above.path);
     }
   }
 }
@@ -91,18 +85,16 @@ function dropKeysOfMaps(file: ScannedFile): void {
 }
 
 export async function profile(file: ScannedFile, wanted: Wanted, nulls: readonly string[]): Promise<void> {
-  // Whether these two are needed depends on which columns get tokens, so the dry run finds that out.
-  const lenient = { title: 'drop', allowMultiline: true } as const;
+  const { lenient } = file;
   await file.pass(() => profiler(file, wanted, nulls), lenient);
   if (firstLineOf(file) === 'data') {
     const { headerLine, ...others } = file.reading;
     file.reading = { ...others, header: false };
     await file.pass(() => profiler(file, wanted, nulls), lenient);
   }
-  if (file.isSchemaless) {
-    dropContainers(file);
-    dropKeysOfMaps(file);
-  }
+  settleJson(file);
+  dropContainers(file);
+  if (file.isSchemaless) dropKeysOfMaps(file);
   if (file.columns.size === 0 && !file.hasValuesAsKeys) {
     throw new SetupError(file.unreadable?.first ?? 'The file has no columns to write a policy for.');
   }

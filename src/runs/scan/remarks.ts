@@ -1,18 +1,23 @@
 /** What a proposed policy says beside each line. It is made of fixed words, counts and column names. */
 import { countOf } from '../../tables/errors.js';
 import type { ReadingOptions } from '../../tables/reading.js';
+import { constantOf, fieldOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import type { ColumnGroup } from './column-groups.js';
+import { STAGING_PASSWORD } from './secrets.js';
 
 export interface Remark {
   readonly reason: string;
   /** Whole sentences on what the user should look at. */
   readonly warnings: readonly string[];
+  /** All that is doubtful is whether it needed protecting. */
+  readonly isGuess?: boolean;
 }
 
 const JOINS_SHOWN = 2;
 
-const sentenceOf = (clause: string) => `${clause[0].toUpperCase()}${clause.slice(1)}.`;
+const sentenceOf = (clause: string) =>
+  `${clause.startsWith('find') ? 'f' : clause[0].toUpperCase()}${clause.slice(1)}.`;
 
 function joinsOf({ members }: ColumnGroup, column: ScannedColumn): string | false {
   const others = members
@@ -30,32 +35,78 @@ function obstacleIn({ columns }: ColumnGroup): string | false {
   return type !== undefined && `The type ${type.name} holds no token.${type.advice ? ` ${type.advice}` : ''}`;
 }
 
-function warningsOn(group: ColumnGroup, column: ScannedColumn): (string | false | undefined)[] {
-  const { choice, classification } = group;
-  const setbacks = [...group.setbacks].map(sentenceOf);
-  const { respelt = 0, recent = 0 } = group.tallies.get(column) ?? {};
-  const causes = [obstacleIn(group), ...setbacks];
-  if (choice === 'erase') {
-    const wayOut = setbacks.length > 0 && 'To avoid that, mend those cells and scan again.';
-    return [...causes, 'So it is erased, and cannot be read back.', wayOut];
+export const setsPassword = ({ choice, columns }: ColumnGroup) =>
+  constantOf(choice) !== undefined && constantOf(choice) === columns[0].knownHash?.hash;
+
+type Warnings = (string | false | undefined)[];
+
+function warningsOnRemoval(group: ColumnGroup, setbacks: readonly string[]): Warnings {
+  const { classification, choice, columns, wasRaised } = group;
+  if (setsPassword(group)) {
+    const scheme = columns[0].knownHash?.scheme;
+    return [
+      `Everyone's password becomes ${STAGING_PASSWORD}, hashed by ${scheme}. If yours adds a pepper, put a hash of your own here.`,
+    ];
   }
-  if (choice === 'keep') {
-    const isHarmless = classification.holds === 'nothing' || classification.holds === 'reference';
-    return isHarmless ? [classification.warning] : [...causes, 'So it stays in clear.'];
-  }
-  const isPartly = choice.find && classification.holds !== 'prose' && column.typeClass !== 'ip';
-  const isUnshifted = classification.holds === 'date' && choice.tweakField === undefined;
-  const isWorse = isPartly || classification.holds === 'date' || classification.holds === 'prose';
+  const isPlanned =
+    classification.holds === 'secret' || (classification.holds === 'opaque' && classification.isSure);
+  if (isPlanned && !columns.some(({ facts }) => facts.isChecked)) return [];
   return [
-    ...(isWorse ? setbacks : []),
-    isPartly ? 'So only what find knows gets a token, and the rest stays in clear.' : classification.warning,
-    isUnshifted &&
-      choice.format !== 'words' &&
+    obstacleIn(group),
+    classification.axis && columns[0].numbers > 0 && 'No format keeps a JSON number on the globe.',
+    columns.some(({ secrets }) => secrets > 0) && 'It has secrets in it, which find does not know.',
+    ...setbacks,
+    `So it is ${choice === 'erase' ? 'erased' : 'overwritten'}, and cannot be read back.`,
+    setbacks.length > 0 && !wasRaised && 'To avoid that, mend those cells and scan again.',
+  ];
+}
+
+function warningsOnDates({ choice, classification, setbacks }: ColumnGroup): Warnings {
+  const { tweak, tweakField, format } = fieldOf(choice) ?? {};
+  return [
+    ...[...setbacks].map(sentenceOf),
+    classification.warning,
+    tweak !== undefined && 'All rows move by the same days, so one known date gives away the rest.',
+    !tweak &&
+      !tweakField &&
+      format !== 'words' &&
       'Dates are not shifted by person: they keep their year, and lose their order within it.',
-    recent > 0 && `${countOf(recent, 'date')} of the last year may move into the future.`,
+  ];
+}
+
+function warningsOn(group: ColumnGroup, column: ScannedColumn): Warnings {
+  const { choice, classification, wasRaised } = group;
+  const { holds, warning } = classification;
+  const setbacks = [...group.setbacks].map(sentenceOf);
+  if (choice === 'keep') {
+    const isHarmless = (holds === 'nothing' || holds === 'reference') && !wasRaised;
+    return isHarmless ? [warning] : [obstacleIn(group), ...setbacks, 'So it stays in clear.'];
+  }
+  const field = fieldOf(choice);
+  if (!field) return warningsOnRemoval(group, setbacks);
+  const respelt = group.tallies.get(column)?.respelt ?? 0;
+  const isPartly = field.find && holds !== 'prose' && column.typeClass !== 'ip' && !wasRaised;
+  const isWhole = !field.find && (holds === 'prose' || wasRaised);
+  let own: Warnings = [warning];
+  if (isPartly) own = [...setbacks, 'So only what find knows gets a token, and the rest stays in clear.'];
+  else if (isWhole)
+    own = [
+      column.secrets > 0 && 'It has secrets in it, which find does not know.',
+      ...setbacks,
+      'So all of its text changes.',
+    ];
+  else if (wasRaised) own = [...setbacks, 'find takes them all.'];
+  else if (holds === 'date') own = warningsOnDates(group);
+  else if (holds === 'secret')
+    own = ['It is in a key and cannot be erased, so whoever may detokenize can read it.'];
+  return [
+    ...own,
     respelt > 0 &&
       `${countOf(respelt, 'value')} will come back in the standard spelling (Unicode NFC, or RFC 5952).`,
-    column.facts.isChecked && 'A CHECK or an index expression reads it, and may refuse its tokens.',
+    column.facts.isChecked &&
+      holds !== 'date' &&
+      holds !== 'id' &&
+      'A CHECK or an index expression reads it, and may refuse its tokens.',
   ];
 }
 
@@ -68,12 +119,17 @@ export function remarkOn(group: ColumnGroup, column: ScannedColumn): Remark {
   const reason = [
     column.hasValuesAsKeys
       ? 'an object'
-      : (own?.holds === classification.holds ? own : classification).reason,
+      : (own?.holds === classification.holds && choice !== 'keep' ? own : classification).reason,
     column.values > 0 && countOf(column.values, 'value') + (dirty > 0 ? `, ${dirty} in another form` : ''),
     choice !== 'keep' && joinsOf(group, column),
     setback && `no closer format fits, as ${setback}`,
   ];
-  return { reason: reason.filter(Boolean).join('; '), warnings };
+  const isProtected = choice !== 'keep' && !fieldOf(choice)?.find;
+  const isGuess =
+    isProtected &&
+    classification.isGuess &&
+    (column.values === 0 || (warnings.length === 1 && warnings[0] === classification.warning));
+  return { reason: reason.filter(Boolean).join('; '), warnings, isGuess };
 }
 
 /** For the options that a scan adds by itself. */

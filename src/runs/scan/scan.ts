@@ -1,6 +1,7 @@
 /**
  * Proposes a policy. A profile learns what each column holds, and a treatment is chosen for it. Dry runs then hold the choices
- * against every cell, and one that fails gives way to the next, until all hold.
+ * against every cell, and one that fails gives way to the next, until all hold. Last, the protected values are looked
+ * for in the text that would stay in clear.
  */
 
 import { DEFAULT_FIND, wantedOf } from '../../finder/kinds.js';
@@ -8,13 +9,21 @@ import { countOf } from '../../tables/errors.js';
 import type { ReadingOptions } from '../../tables/reading.js';
 import { Catalog } from '../../tokenizer/catalog.js';
 import { DEFAULT_LIMITS } from '../../tokenizer/limits.js';
+import { fieldOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
-import { type ColumnGroup, groupsOf } from './column-groups.js';
-import { type DryRunTools, dryRun } from './dry-run.js';
-import { type Proposal, proposalOf } from './policy-text.js';
+import { type ColumnGroup, type Groups, groupsOf } from './column-groups.js';
+import { type DryRunTools, dryRun, TWEAK_CAUSES } from './dry-run.js';
+import { EarlierPolicy } from './earlier-policy.js';
+import { dropCases, dropMaps, quotesKeys } from './keys.js';
+import { type Proposal, proposalOf, STAGING_COMMAND } from './policy-text.js';
 import { profile } from './profile.js';
+import { isSuspect, raiseWhereValuesRecur } from './recurrences.js';
 import { type PassOptions, ScannedFile, type ScanSource } from './scanned-file.js';
+import { settleSplits } from './settle-splits.js';
+import { scopeOf } from './shifts.js';
 import { tablesOf } from './tables.js';
+import { updated } from './update.js';
+import { ValueIndex } from './value-index.js';
 
 export interface ScanOptions extends PassOptions {
   /** Write an entry under `files` for each source. */
@@ -22,63 +31,126 @@ export interface ScanOptions extends PassOptions {
   readonly reading?: ReadingOptions;
   /** The user's own words for "no value". */
   readonly nulls?: readonly string[];
+  /** Developers will run their application on the copy. */
+  readonly isForStaging?: boolean;
+  /** A policy to add lines to, in place of writing a new one. */
+  readonly update?: { readonly name: string; readonly text: string };
   readonly catalog?: Catalog;
   readonly limits?: DryRunTools['limits'];
 }
 
+const tweakFieldOf = (group: ColumnGroup | undefined) => group && fieldOf(group.choice)?.tweakField;
+
+/** The dates of a row that are shifted by one id, and must go on to the next together. */
+function shiftedWith(group: ColumnGroup, groups: Groups): ColumnGroup[] {
+  const [date] = group.members;
+  return date.table.members
+    .filter((one) => one !== date && scopeOf(one) === scopeOf(date))
+    .flatMap(({ column }) => groups.get(column) ?? [])
+    .filter((other) => tweakFieldOf(other) === tweakFieldOf(group));
+}
+
 /** Moves each group that failed on to its next choice, and returns those that moved. */
-function giveUpFailed(groups: ReadonlyMap<ScannedColumn, ColumnGroup>): ColumnGroup[] {
-  const all = [...new Set(groups.values())];
-  const moved = all.filter((group) => {
+function giveUpFailed(groups: Groups): ColumnGroup[] {
+  const moved: ColumnGroup[] = [];
+  for (const group of new Set(groups.values())) {
     const failed = group.members.find(({ column }) => group.tallies.get(column)?.errors);
     const errors = failed && group.tallies.get(failed.column)?.errors;
-    if (!failed || !errors) return false;
+    if (!failed || !errors) continue;
     const { file } = failed.table;
     const where = group.members.length > 1 ? ` of ${failed.column.path} in ${file.source.name}` : '';
     const first = `the first in ${file.kind?.unit.toLowerCase()} ${errors.line}${where}`;
-    group.giveUp(`it has ${countOf(errors.count, 'cell')} ${errors.cause}, ${first}`);
-    return true;
-  });
-  return [...moved, ...giveUpLostTweaks(groups)];
+    const why = `it has ${countOf(errors.count, 'cell')} ${errors.cause}, ${first}`;
+    if (!group.hasNextChoice) {
+      group.misfit = why;
+      continue;
+    }
+    const others = TWEAK_CAUSES.includes(errors.cause) ? shiftedWith(group, groups) : [];
+    for (const other of others) other.giveUp(`it must move with ${failed.column.path}`);
+    group.giveUp(why);
+    moved.push(group, ...others);
+  }
+  return moved;
 }
 
 /** A date cannot be shifted by an id that is erased, or that is treated as free text. */
-function giveUpLostTweaks(groups: ReadonlyMap<ScannedColumn, ColumnGroup>): ColumnGroup[] {
-  function hasLostTweak({ choice, members }: ColumnGroup): boolean {
-    if (typeof choice === 'string' || choice.tweakField === undefined) return false;
-    const source = groups.get(members[0].table.file.columns.get(choice.tweakField) as ScannedColumn)?.choice;
-    return source === 'erase' || (typeof source === 'object' && source.find !== undefined);
+function giveUpLostTweaks(groups: Groups): ColumnGroup[] {
+  function hasLostTweak(group: ColumnGroup): boolean {
+    const path = tweakFieldOf(group);
+    if (path === undefined) return false;
+    const source =
+      groups.get(group.members[0].table.file.columns.get(path) as ScannedColumn)?.choice ?? 'erase';
+    const field = fieldOf(source);
+    return source !== 'keep' && (!field || field.find !== undefined);
   }
   const moved = [...new Set(groups.values())].filter(hasLostTweak);
   for (const group of moved) while (hasLostTweak(group)) group.giveUp("no format takes the person's id");
   return moved;
 }
 
+const filesOf = (groups: readonly ColumnGroup[]) => [
+  ...new Set(groups.flatMap(({ members }) => members.map(({ table }) => table.file))),
+];
+
+/** Runs dry until every choice holds. Only the first round fills the index. */
+async function tryChoices(
+  files: readonly ScannedFile[],
+  groups: Groups,
+  tools: DryRunTools,
+  isByName: boolean,
+): Promise<void> {
+  giveUpLostTweaks(groups);
+  for (let [open, round] = [files, tools]; open.length > 0; round = { ...tools, index: undefined }) {
+    for (const file of open) {
+      const isPadded = (column: ScannedColumn) =>
+        column.padded > 0 && fieldOf(groups.get(column)?.choice ?? 'keep');
+      if (file.units.some(isPadded)) file.adopt({ trim: true });
+      await file.naming(isByName, () => dryRun(file, groups, round));
+    }
+    open = filesOf([...giveUpFailed(groups), ...giveUpLostTweaks(groups)]);
+  }
+}
+
 export async function scan(sources: readonly ScanSource[], options: ScanOptions = {}): Promise<Proposal> {
-  const {
-    catalog = new Catalog(),
-    limits = DEFAULT_LIMITS,
-    reading = {},
-    isByName = false,
-    nulls = [],
-  } = options;
+  const { catalog = new Catalog(), limits = DEFAULT_LIMITS, reading = {}, update, nulls = [] } = options;
   const formatOf = (name: string) => catalog.get(name);
   const wanted = wantedOf(DEFAULT_FIND, formatOf);
-  const files = sources.map((source) => new ScannedFile(source, reading, options));
+  const earlier = update && new EarlierPolicy(update.text, update.name, formatOf);
+  const isByName = earlier?.isByName ?? options.isByName ?? false;
+  const isForStaging = options.isForStaging || (update?.text.includes(STAGING_COMMAND) ?? false);
+  const files = sources.map(
+    (source) => new ScannedFile(source, reading, options, earlier?.entryFor(source.name)),
+  );
   for (const file of files) await file.naming(isByName, () => profile(file, wanted, nulls));
+  settleSplits(files);
 
-  const groups = groupsOf(files.flatMap((file) => tablesOf(file, { formatOf, wanted })));
-  for (const file of files) {
-    const isPadded = (column: ScannedColumn) =>
-      column.padded > 0 && typeof groups.get(column)?.choice === 'object';
-    if ([...file.columns.values()].some(isPadded)) file.adopt({ trim: true });
+  const index = new ValueIndex();
+  for (;;) {
+    const groups = groupsOf(
+      files.flatMap((file) => tablesOf(file, { formatOf, wanted, isForStaging })),
+      isForStaging,
+      earlier,
+    );
+    const hasLostCases = () => files.filter((file) => dropCases(file, groups, index)).length > 0;
+    if (hasLostCases()) continue;
+    const needsIndex =
+      files.some(quotesKeys) || [...groups].some(([column, group]) => isSuspect(group, column));
+    await tryChoices(files, groups, { formatOf, limits, index: needsIndex ? index : undefined }, isByName);
+    const raised: ColumnGroup[] = [];
+    for (const file of files) raised.push(...(await raiseWhereValuesRecur(file, groups, index, formatOf)));
+    if (hasLostCases()) continue;
+    await tryChoices(
+      filesOf([...raised, ...giveUpLostTweaks(groups)]),
+      groups,
+      { formatOf, limits },
+      isByName,
+    );
+    if (files.filter((file) => dropMaps(file, index)).length > 0) continue;
+    const wording = { isByName, isForStaging, isIndexFull: index.isFull };
+    if (!earlier) return proposalOf(files, groups, wording);
+    const proposal = updated(earlier, files, groups, wording);
+    // A new line may need a column that the earlier ones erase. This throws before such a policy is written.
+    new EarlierPolicy(proposal.text, `${earlier.name}, with the new lines`, formatOf);
+    return proposal;
   }
-  giveUpLostTweaks(groups);
-  for (let open = files; open.length > 0; ) {
-    for (const file of open) await file.naming(isByName, () => dryRun(file, groups, { formatOf, limits }));
-    open = [
-      ...new Set(giveUpFailed(groups).flatMap(({ members }) => members.map(({ table }) => table.file))),
-    ];
-  }
-  return proposalOf(files, groups, isByName);
 }

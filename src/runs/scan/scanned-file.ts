@@ -5,6 +5,7 @@ import type { Column, FileKind, Row, Visitor } from '../../tables/kind.js';
 import { readFile } from '../../tables/read-file.js';
 import type { ReadingOptions } from '../../tables/reading.js';
 import { ScannedColumn } from './column.js';
+import type { EarlierEntry } from './earlier-policy.js';
 
 export interface ScanSource {
   /** Its key under `files`. */
@@ -31,6 +32,7 @@ export interface Inspector extends Pick<Visitor, 'named' | 'bind' | 'fieldAt'> {
 
 export class ScannedFile {
   readonly columns = new Map<string, ScannedColumn>();
+  readonly given: ReadingOptions;
   /** What the user gave, and what the scan had to add. */
   reading: ReadingOptions;
   kind: FileKind | undefined;
@@ -44,23 +46,40 @@ export class ScannedFile {
   /** The rows that no policy can take. */
   unreadable: { count: number; first: string } | undefined;
 
+  /** The tables that lose their rows. */
+  readonly emptied = new Set<string>();
+  /** What the ids of Django's content types stand for, such as `auth user`. */
+  readonly typeNames = new Map<string, string>();
+  /** For a pass that treats no column. Whether these are needed depends on which get tokens, so the dry run finds that out. */
+  readonly lenient = { title: 'drop', allowMultiline: true } as const;
+
   constructor(
     readonly source: ScanSource,
-    readonly given: ReadingOptions,
+    given: ReadingOptions,
     private readonly options: PassOptions,
+    /** What the policy that is being updated says of it. */
+    readonly earlier?: EarlierEntry,
   ) {
-    this.reading = given;
+    this.given = { ...earlier?.reading, ...given };
+    this.reading = this.given;
+  }
+
+  /** What gets a treatment: the columns, and the cases in place of a column that is split. */
+  get units(): ScannedColumn[] {
+    return [...this.columns.values()].flatMap((column) =>
+      column.split ? [...column.split.cases.values()] : column,
+    );
   }
 
   /** The children of a table share its columns, and any one of them may forbid nulls. */
-  add(column: Column): ScannedColumn {
-    const scanned = this.columns.get(column.path) ?? new ScannedColumn(column);
+  add(column: Column, outer?: ScannedColumn): ScannedColumn {
+    const scanned = this.columns.get(column.path) ?? new ScannedColumn({ ...column }, outer);
     const { isNotNull, isPartitionKey } = scanned.facts;
-    scanned.facts = {
-      ...scanned.facts,
+    // The cases of a column share this object.
+    Object.assign(scanned.facts, {
       isNotNull: isNotNull || column.isNotNull,
       isPartitionKey: isPartitionKey || column.isPartitionKey,
-    };
+    });
     this.columns.set(column.path, scanned);
     return scanned;
   }
@@ -97,7 +116,7 @@ export class ScannedFile {
       if (count >= sample) return false;
       seen.set(table, count + 1);
       rows++;
-      if (row.error && !blamesChoice?.(row)) this.#noteError(row);
+      if (row.error && !blamesChoice?.(row)) this.noteError(row);
       return !row.error;
     };
     // A dump's later tables, and all its keys, come after the rows of the first.
@@ -129,7 +148,7 @@ export class ScannedFile {
     this.adopt(layout.guessed);
   }
 
-  #noteError({ line, error }: Row): void {
+  noteError({ line, error }: Row): void {
     if (!error) return;
     const message = describeRowError(line, { cause: error.cause }, this.kind?.unit);
     if (Object.keys(error.suggestedFlags ?? {}).some((name) => !(name in this.reading))) {

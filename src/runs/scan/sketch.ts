@@ -26,14 +26,34 @@ export class Sketch {
   readonly held = new Map<number, string>();
   /** Every value with a hash up to this is held. */
   ceiling = RANGE;
+  #hasCut = false;
 
   add(value: string): void {
-    const hash = hashOf(value);
+    this.#hasCut ||= value.length > LONGEST_HELD;
+    this.#hold(hashOf(value), value);
+  }
+
+  /** There are values that it has not been given. */
+  markPartial(): void {
+    this.#hasCut = true;
+  }
+
+  absorb(other: Sketch): void {
+    this.#hasCut ||= !other.holdsAll;
+    for (const [hash, value] of other.held) this.#hold(hash, value);
+  }
+
+  #hold(hash: number, value: string): void {
     if (hash > this.ceiling || this.held.has(hash)) return;
     this.held.set(hash, detached(value.slice(0, LONGEST_HELD)));
     if (this.held.size <= SIZE) return;
     this.held.delete(Math.max(...this.held.keys()));
     this.ceiling = Math.max(...this.held.keys());
+  }
+
+  /** Whether the sample is all the different values, and each of them whole. */
+  get holdsAll(): boolean {
+    return this.ceiling === RANGE && !this.#hasCut;
   }
 
   /** Exact up to the size of the sketch, and within about a tenth beyond. */

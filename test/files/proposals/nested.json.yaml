@@ -7,8 +7,8 @@ fields:
   guid: uuid # UUIDs, which may lead back to a person; 8 values
   ssn: { format: ssn, otherwise: words, nulls: [ N/A ] } # social security numbers, by the contents; 7 values, 1 in another form
   email: mailbox # email addresses, by the contents; 7 values
-  born: { format: date-shift, tweakField: id } # dates of birth or death; 8 values
-  notes: { find: [ ssn, pan-bin6, mailbox, iban-bank, tel, ip, name ], finder: 2 } # CHECK: free text, with something to find in 3 cells; 8 values. find can miss a name, and leaves dates in clear, which can give away a date shift; erase would remove them.
+  born: { format: date-shift-back, tweakField: id } # dates of birth or death; 8 values
+  notes: { find: [ ssn, pan-bin6, mailbox, iban-bank, tel, ip, name ], finder: 2 } # CHECK: free text, with something to find in 3 cells; 8 values. find can miss a name or a date that no protected column has; erase would remove them.
   name.given: name # a name, by the header; 8 values
   name.family: name # a name, by the header; 8 values
   cards[].label: words # a card number, by the header; 7 values

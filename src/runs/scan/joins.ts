@@ -1,0 +1,191 @@
+/** Finds the columns that join, and so need one format: by foreign keys, by their names, and by the values that they share. */
+import { mostly, TYPED_REFERENCE, UUID } from './classify.js';
+import { namesPeople } from './headers.js';
+import { parentOf } from './splits.js';
+import { TableNames } from './table-names.js';
+import { describesPeople, groupBy, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
+
+export function join(one: TableMember, other: TableMember): void {
+  if (one.joined === other.joined) return;
+  const all = one.joined;
+  for (const member of other.joined) {
+    all.push(member);
+    member.joined = all;
+  }
+}
+
+export function formOf({ column }: TableMember): string {
+  if (column.isWhole || column.typeClass === 'integer') return 'whole';
+  return column.typeClass === 'uuid' || mostly(column, UUID) ? 'uuid' : 'text';
+}
+
+/** A join that is only a guess must not keep a column from getting tokens. */
+const isOpen = ({ classification: { holds, isPinned }, column }: TableMember) =>
+  !['date', 'prose', 'secret'].includes(holds) &&
+  !isPinned &&
+  column.holdsTokens &&
+  !column.facts.isPartitionKey;
+
+const isAlike = (one: TableMember, other: TableMember) =>
+  formOf(one) === formOf(other) || (one.column.values === 0 && one.column.typeClass === 'text');
+
+/** Whether the column's numbers could all be ids of the other's rows. */
+const liesWithin = ({ column }: TableMember, id: TableMember) => column.highest <= id.column.highest * 2n;
+
+const ownIdsOf = (tables: readonly ScannedTable[]) => tables.flatMap((table) => ownIdOf(table) ?? []);
+
+/** Finds what a column with no foreign key refers to. */
+class References {
+  readonly #names: TableNames<ScannedTable>;
+  /** The columns with a foreign key, by what their headers say that they are the id of. */
+  readonly #tied: Map<string, TableMember[]>;
+  readonly #people: TableMember[];
+
+  constructor(tables: readonly ScannedTable[]) {
+    this.#names = new TableNames(tables);
+    this.#tied = groupBy(
+      tables.flatMap(({ members }) => members),
+      ({ column: { facts, header } }) => (facts.references?.length ? [header.idOf || header.words] : []),
+    );
+    const named = tables.filter(({ name }) => namesPeople(name));
+    this.#people = ownIdsOf(named.length > 0 ? named : tables.filter(describesPeople));
+  }
+
+  targetsOf(member: TableMember): TableMember[] {
+    const { column, table } = member;
+    const { header, outer } = column;
+    if (column.types.length > 0) return column.types.flatMap((type) => this.#idsOf(type));
+    if (
+      header.isSerialNumber ||
+      (member.classification.holds === 'personal' && !member.classification.isGuess)
+    )
+      return [];
+    const isCopyOfRow = header.idOf === '' && outer && parentOf(column.path) === outer.path;
+    const typed = isCopyOfRow ? table.members.filter((one) => one.column.types.length > 0) : [];
+    if (typed.length > 0) return typed;
+    // JSON has `owner: 3` for `owner_id`, and `customer: { id: 3 }`.
+    const isBare = header.idOf === undefined;
+    if (isBare && (formOf(member) === 'text' || header.isMeasure || header.isMeaningless)) return [];
+    const thing = isBare ? header.words : header.idOf || header.above.replace(/s$/, '');
+    if (/(?:^| )parent$/.test(thing) && !outer) return ownIdsOf([table]);
+    const isPerson = header.isActor || header.isPersonId;
+    const mayName = !isBare || isPerson || (outer && column.path.endsWith('[]'));
+    const tied = !isBare || outer ? (this.#tied.get(thing) ?? []) : [];
+    const found = [
+      tied.length > 0 && new Set(tied.map(({ joined }) => joined)).size === 1 ? tied : [],
+      mayName ? this.#idsOf(thing) : [],
+      tied,
+    ];
+    const targets = found
+      .map((list) => list.filter((one) => isAlike(member, one)))
+      .find(({ length }) => length > 0);
+    return (
+      targets ??
+      (isPerson && formOf(member) === 'whole' ? this.#people.filter((id) => liesWithin(member, id)) : [])
+    );
+  }
+
+  /** For `Patient/17`: the ids that it could name. */
+  typedTargetsOf({ column }: TableMember): TableMember[] {
+    const types = new Set(
+      [...column.sketch.held.values()].flatMap((value) => TYPED_REFERENCE.exec(value)?.[1] ?? []),
+    );
+    return [...types].flatMap((type) => this.#idsOf(type));
+  }
+
+  #idsOf(thing: string): TableMember[] {
+    return ownIdsOf(this.#names.find(thing));
+  }
+}
+
+/** `patient` and `patient_id` get the same key, in files that have no table of patients. */
+function joinByHeaders(open: readonly TableMember[]): void {
+  const byName = groupBy(open, (member) => {
+    const { header, facts, types } = member.column;
+    if (facts.references?.length || types.length > 0 || !member.classification.identifies) return [];
+    if (header.isMeaningless || header.idOf === '' || header.idOf === 'parent') return [];
+    return [`${formOf(member)} ${(!header.isSerialNumber && header.idOf) || header.words}`];
+  });
+  for (const group of byName.values()) {
+    for (const member of group) if (member.table !== group[0].table) join(group[0], member);
+  }
+}
+
+function joinByValues(open: readonly TableMember[]): void {
+  // Small numbers and short codes are shared by chance.
+  const telling = open.filter(
+    ({ column }) => column.sketch.share((one) => !/^(?:.{1,3}|\d{1,6})$/.test(one)) > 0.5,
+  );
+  for (const group of groupBy(telling, ({ column }) => column.sketch.held.keys()).values()) {
+    const id = group.find((member) => member.classification.identifies || member === ownIdOf(member.table));
+    for (const member of group) {
+      if (id && id.joined !== member.joined && id.column.sketch.overlaps(member.column.sketch))
+        join(id, member);
+    }
+  }
+}
+
+export function joinColumns(tables: readonly ScannedTable[]): void {
+  const all = tables.flatMap(({ members }) => members);
+  const byPath = groupBy(all, ({ table, column }) =>
+    column.when
+      ? []
+      : [column.path, ...(column.facts.references ?? [])].map((path) => `${table.file.source.name}\0${path}`),
+  );
+  for (const group of byPath.values()) for (const member of group) join(group[0], member);
+
+  const open = all.filter(isOpen);
+  const references = new References(tables);
+  for (const member of open) {
+    if (
+      member.column.facts.references?.length ||
+      (member === ownIdOf(member.table) && !member.column.header.idOf)
+    )
+      continue;
+    for (const target of references.targetsOf(member))
+      if (isOpen(target) && isAlike(member, target)) join(target, member);
+  }
+  joinByHeaders(open);
+  joinByValues(open.filter(({ classification }) => !classification.isVocabulary));
+  for (const member of all.filter(
+    ({ classification }) => classification.holds === 'reference' && classification.isPinned,
+  )) {
+    const named = references.typedTargetsOf(member);
+    for (const id of named.length > 0 ? named : ownIdsOf([member.table])) join(member, id);
+  }
+}
+
+/**
+ * An id that names no table may refer to any. It gets one format with all the ids that it could be, if one of those is
+ * protected, so that its join holds whichever it is.
+ */
+export function joinLooseIds(tables: readonly ScannedTable[]): void {
+  const ids = ownIdsOf(tables.filter(({ isLookup }) => !isLookup)).filter(
+    (id) => isOpen(id) && formOf(id) === 'whole',
+  );
+  const isProtected = ({ joined }: TableMember) =>
+    joined.some(({ classification }) => classification.holds === 'id');
+  const hasOwnId = ({ joined }: TableMember) => joined.some((one) => one === ownIdOf(one.table));
+  for (const member of tables.flatMap(({ members }) => members)) {
+    const { classification, column } = member;
+    if (classification.holds !== 'reference' || !classification.warning || !isOpen(member) || !column.isWhole)
+      continue;
+    if (hasOwnId(member)) {
+      member.classification = { ...classification, warning: undefined };
+      continue;
+    }
+    const possible = column.header.isHarmless
+      ? []
+      : ids.filter((id) => id.table !== member.table && liesWithin(member, id));
+    if (!possible.some(isProtected)) continue;
+    for (const id of possible) join(id, member);
+    const warning = 'It has the format of all the ids that it could be.';
+    member.classification = {
+      holds: 'id',
+      format: 'words',
+      reason: 'an id of something unknown',
+      isGuess: true,
+      warning,
+    };
+  }
+}

@@ -1,0 +1,87 @@
+/** The choices for a file's columns, as the rules of a policy. */
+import type { FieldDefinition } from '../../policies/schema.js';
+import { constantOf, fieldOf } from './choices.js';
+import type { ScannedColumn } from './column.js';
+import type { ColumnGroup, Groups } from './column-groups.js';
+import type { ScannedFile } from './scanned-file.js';
+
+export const SECTIONS = ['json', 'fields', 'set', 'empty', 'keep', 'erase'] as const;
+export type Section = (typeof SECTIONS)[number];
+
+export interface ProposedCase {
+  readonly column: ScannedColumn;
+  readonly group: ColumnGroup;
+}
+
+export interface ProposedRule {
+  readonly section: Section;
+  readonly path: string;
+  readonly column: ScannedColumn;
+  /** A rule under `json` or `empty` has neither of these. */
+  readonly group?: ColumnGroup;
+  /** The one without a key comes last. */
+  readonly cases?: readonly ProposedCase[];
+}
+
+export function sectionOf({ choice }: ColumnGroup): Section {
+  return typeof choice === 'string' ? choice : constantOf(choice) === undefined ? 'fields' : 'set';
+}
+
+export function definitionOf({ choice, nulls, tallies }: ColumnGroup): FieldDefinition | undefined {
+  const field = fieldOf(choice);
+  return (
+    field && {
+      ...field,
+      ...([...tallies.values()].some(({ dirty }) => dirty > 0) && { otherwise: 'words' }),
+      ...(nulls.length > 0 && !field.find && { nulls: [...nulls] }),
+    }
+  );
+}
+
+function rulesFor(
+  column: ScannedColumn,
+  groups: Groups,
+  holders: ReadonlySet<ScannedColumn | undefined>,
+): ProposedRule[] {
+  const { path, split } = column;
+  if (split) {
+    const cases = [...split.cases.values()]
+      .map((one) => ({ column: one, group: groups.get(one) as ColumnGroup }))
+      .sort((a, b) => Number(a.column.when?.key === undefined) - Number(b.column.when?.key === undefined));
+    return [{ section: 'fields', path, column, cases }];
+  }
+  const group = groups.get(column) as ColumnGroup;
+  const json: ProposedRule = { section: 'json', path, column };
+  const own: ProposedRule = { section: sectionOf(group), path, column, group };
+  // With no rule for the cell itself, a new key in it fails its row.
+  if (holders.has(column)) return column.values + column.placeholders.size > 0 ? [json, own] : [json];
+  // Under `json`, find takes the strings at and below the path, and leaves numbers.
+  const isMixed = column.outer && (column.numbers + column.booleans > 0 || column.values === 0);
+  return fieldOf(group.choice)?.find && (isMixed || column.typeClass === 'json' || column.jsonCells > 0)
+    ? [json, own]
+    : [own];
+}
+
+export function proposedRules(file: ScannedFile, groups: Groups): ProposedRule[] {
+  const columns = [...file.columns.values()];
+  const holders = new Set(columns.map(({ outer }) => outer));
+  const emptied = new Set<string>();
+  return columns.flatMap((column): ProposedRule[] => {
+    const { table } = column;
+    if (!file.emptied.has(table)) return rulesFor(column, groups, holders);
+    if (emptied.has(table)) return [];
+    emptied.add(table);
+    return [{ section: 'empty', path: table, column }];
+  });
+}
+
+/** `definition` is that of the case's group, if it gets tokens. */
+export function caseOf(members: readonly ProposedCase[], definition: FieldDefinition | undefined): object {
+  const [{ column, group }] = members;
+  const keys = members.map((one) => one.column.when?.key);
+  const selector = column.when?.split.selector?.path as string;
+  return {
+    ...(!keys.includes(undefined) && { when: { [selector]: keys.length === 1 ? keys[0] : keys } }),
+    ...(definition ?? { [sectionOf(group)]: true }),
+  };
+}

@@ -1,0 +1,115 @@
+/** Columns whose meaning goes by another cell of the row: the values of a key and value table, and polymorphic ids. */
+import { listPartOf } from '../../policies/paths.js';
+import { signOfValueIn } from '../../tables/names.js';
+import { ScannedColumn } from './column.js';
+import { HeaderHint, wordsOf } from './headers.js';
+import { detached } from './sketch.js';
+import { isDictionaryText, isListedName, looksLikePerson } from './words.js';
+
+const MOST_CASES = 200;
+/** For all of a scan's columns together. */
+export const MOST_CASES_IN_FILE = 4000;
+
+const VALUE = /^(?:(?:\w+ )?(?:value|val)|value \w+(?: time)?)$/;
+/** The likeliest first. */
+const KEYS = [
+  /^(?:(?:meta|setting|option|config|attribute|attr|field|property|column|param|parameter|variable|preference) ?)?key$/,
+  /^(?:meta|setting|option|config|attribute|attr|field|property|column|param|parameter|variable|preference) ?name$/,
+  /^(?:system|field|attribute|property|setting|var|url)$/,
+  /^(?:custom )?(?:field|attribute|property|question) id$/,
+  /^(?:type|kind|name|label)$/,
+];
+const ANY_OBJECT = /^(?:object|content object|model|record|entity|row|res|item|target)$/;
+const ANY_TYPE = /^(?:content type(?: id)?|(?:res )?model(?: name)?|table(?: name)?)$/;
+
+export const parentOf = (path: string) => path.slice(0, Math.max(0, path.lastIndexOf('.')));
+
+export const mayHaveKey = ({ header, path }: ScannedColumn) =>
+  VALUE.test(header.words) && !path.endsWith('[]');
+
+export function keyAmong(column: ScannedColumn, others: readonly ScannedColumn[]): ScannedColumn | undefined {
+  const siblings = others.filter(
+    ({ path }) => parentOf(path) === parentOf(column.path) && !path.endsWith('[]'),
+  );
+  return KEYS.flatMap((words) => siblings.filter(({ header }) => words.test(header.words)))[0];
+}
+
+/** `commentable_type` for `commentable_id`, and `content_type_id` for `object_id`. */
+export function typeAmong(
+  column: ScannedColumn,
+  others: readonly ScannedColumn[],
+): ScannedColumn | undefined {
+  const thing = column.header.idOf;
+  if (!thing || column.path.endsWith('[]')) return undefined;
+  const siblings = others.filter(
+    ({ path }) => parentOf(path) === parentOf(column.path) && path !== column.path,
+  );
+  const own = ['type', 'type id', 'content type id', 'class', 'model', 'table', 'kind'].map(
+    (word) => `${thing} ${word}`,
+  );
+  own.push(`${thing.replace(/object$/, 'content type')} id`);
+  return (
+    siblings.find(({ header }) => own.includes(header.words)) ??
+    (ANY_OBJECT.test(thing) ? siblings.find(({ header }) => ANY_TYPE.test(header.words)) : undefined)
+  );
+}
+
+export class Split {
+  /** The cells of each key. Those under `undefined` have none, or one that the policy must not quote. */
+  readonly cases = new Map<string | undefined, ScannedColumn>();
+
+  constructor(
+    readonly column: ScannedColumn,
+    /** A date goes by the type of its row too, since that says which column holds the person's id. */
+    readonly role: 'value' | 'id' | 'date',
+    public selector?: ScannedColumn,
+  ) {
+    this.caseFor(undefined, true);
+  }
+
+  /** How many of a cell's places in lists it shares with its selector. */
+  get depth(): number {
+    return listPartOf(this.selector?.path ?? '').split('[]').length - 1;
+  }
+
+  caseFor(key: string | undefined, hasRoom: boolean): ScannedColumn {
+    const known = this.cases.get(key);
+    if (known) return known;
+    if (key !== undefined && (!hasRoom || this.cases.size > MOST_CASES || !this.#mayQuote(key)))
+      return this.caseFor(undefined, true);
+    const own = key === undefined ? undefined : detached(key);
+    const { column } = this;
+    const added = new ScannedColumn(column.facts, column.outer, { split: this, key: own });
+    this.cases.set(own, added);
+    return added;
+  }
+
+  /** Puts a key's cells among the rest. */
+  forget(key: string): void {
+    this.cases.get(undefined)?.absorb(this.cases.get(key) as ScannedColumn);
+    this.cases.delete(key);
+  }
+
+  /** Forgets the keys that may be someone's, and says whether the rest make it a key and value table. */
+  settleKeys(): boolean {
+    const { selector } = this;
+    if (!selector || selector.finds > 0 || selector.sketch.share(looksLikePerson) > 0.3) return false;
+    for (const [key, { cells }] of this.cases) {
+      if (key === undefined || isDictionaryText(key) || new HeaderHint(key).hint || key.includes('://'))
+        continue;
+      const hasName = wordsOf(key)
+        .split(' ')
+        .some((word) => word.length > 4 && isListedName(word));
+      if (hasName || selector.header.hint || (cells < 3 && !key.includes('_'))) this.forget(key);
+    }
+    const rest = this.cases.get(undefined) as ScannedColumn;
+    return this.cases.size > 1 && (!selector.header.hint || rest.values * 5 <= this.column.values);
+  }
+
+  #mayQuote(key: string): boolean {
+    if (/^\d{1,6}$/.test(key)) return this.selector?.header.idOf !== undefined;
+    if (!/^[A-Za-z_][\w:.\\/ -]{0,120}$/.test(key) || signOfValueIn(key) || /\d{4}|[\da-f]{12}/.test(key))
+      return false;
+    return this.role !== 'value' || !looksLikePerson(key);
+  }
+}

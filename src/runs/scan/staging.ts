@@ -1,0 +1,46 @@
+/** What `--for staging` keeps, so that an application runs on the copy. */
+import { type Classification, hasLongDigits, LEFT_BY_FIND, mostly } from './classify.js';
+import { formOf } from './joins.js';
+import { describesPeople, ownIdOf, type TableMember } from './tables.js';
+
+const TIME = /(?:^| )(?:at|on|time|timestamp|ts|date|activity|expires|expiry)$/;
+
+const stays = (reason: string): Classification => ({ holds: 'nothing', reason });
+
+/** A database made these, and nobody knows them from elsewhere. */
+export function areGeneratedIds(members: readonly TableMember[]): boolean {
+  const isKey = members.some((one) => one === ownIdOf(one.table) || one.column.facts.references?.length);
+  return members.every((member) => {
+    const { classification, column } = member;
+    if (classification.holds === 'personal' && !classification.isGuess) return false;
+    if (formOf(member) === 'uuid' || (column.values === 0 && !column.header.hint)) return true;
+    if (formOf(member) === 'text')
+      return (
+        classification.holds === 'reference' || !(column.header.isPersonId || describesPeople(member.table))
+      );
+    const isIssued = hasLongDigits(column) || /(?:n[or]|num|number|code)$/.test(column.header.words);
+    return isKey || !isIssued || classification.holds === 'reference';
+  });
+}
+
+/** A guess protects only in a table that describes people. Elsewhere, text is searched for them. */
+export function relaxed({ classification, column, table }: TableMember): Classification {
+  const { header, finds, typeClass } = column;
+  if (!classification.isGuess || classification.holds !== 'personal') return classification;
+  const isNumber = typeClass === 'integer' || column.isWhole;
+  if (isNumber && TIME.test(header.words)) return stays('the times of events');
+  const isBareName = /^(?:\w+ )?name$/.test(header.words) && header.hint?.isWeak;
+  if (
+    describesPeople(table) ||
+    (column.when?.split.role === 'value' && !column.outer) ||
+    !(classification.isUnknown || isBareName)
+  )
+    return classification;
+  if (
+    finds + column.secrets === 0 &&
+    mostly(column, /^\S+$/) &&
+    column.sketch.share((value) => /\p{Lu}\p{Ll}+ \p{L}/u.test(value)) === 0
+  )
+    return stays('text without spaces, in a table that describes no person');
+  return { holds: 'prose', reason: 'text, in a table that describes no person', warning: LEFT_BY_FIND };
+}

@@ -1,0 +1,26 @@
+import { wordsOf } from './headers.js';
+import { groupBy, pluralsOf } from './tables.js';
+
+/** `a b c` gives `abc`, `bc` and `c`. */
+const endsOf = (words: string) => words.split(' ').map((_, at, all) => all.slice(at).join(''));
+
+/** Finds the tables that a header or a type names: `users` or `auth_user` for `user`, `Admin::User` and `billing user`. */
+export class TableNames<Table extends { readonly name: string }> {
+  readonly #whole: Map<string, Table[]>;
+  readonly #ending: Map<string, Table[]>;
+
+  constructor(tables: readonly Table[]) {
+    this.#whole = groupBy(tables, ({ name }) => endsOf(name).slice(0, 1));
+    this.#ending = groupBy(tables, ({ name }) => endsOf(name).slice(1));
+  }
+
+  find(thing: string): Table[] {
+    for (const end of endsOf(wordsOf(thing))) {
+      for (const names of end ? [this.#whole, this.#ending] : []) {
+        const found = [...new Set(pluralsOf(end))].flatMap((name) => names.get(name) ?? []);
+        if (found.length > 0) return found;
+      }
+    }
+    return [];
+  }
+}
