@@ -118,6 +118,13 @@ function byType(column: ScannedColumn, { isForStaging }: Tools): Classification 
     };
   if (isForStaging && sketch.share((value) => RANGE_OF_TIME.test(value)) === 1)
     return nothing('the times of events');
+  if (
+    typeClass !== 'binary' &&
+    column.header.isMeasure &&
+    !column.header.hint &&
+    sketch.share((value) => /^[(<]/.test(value)) === 0
+  )
+    return undefined;
   const isPlain =
     typeClass !== 'binary' &&
     sketch.share((value) => PLAIN.test(value) && !/^[\da-f]{32}/i.test(value)) === 1;

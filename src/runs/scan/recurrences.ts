@@ -15,18 +15,18 @@ const FAMILY_HEADER = /last|family|sur|maiden|nachname|apellido|^l ?name/;
 const ISO_DAY = /^(\d{4})-(\d\d)-(\d\d)/;
 
 /** Short numbers and ordinary words stand anywhere by chance. */
-function addWhole(index: ValueIndex, text: string, flag: number): void {
+function addWhole(index: ValueIndex, text: string, flag: number, isFullName = false): void {
   const key = keyOf(text.slice(0, 200));
+  const shortest = /\D/.test(key) ? 6 : 9;
   const isTelling = /\d/.test(key)
-    ? key.length >= (/\D/.test(key) ? 6 : 9)
-    : key.length >= 4 &&
-      (flag === WHOLE && /\p{L}\P{L}+\p{L}/u.test(text) ? key.length >= 7 : !isDictionaryText(text));
+    ? key.length >= shortest
+    : key.length >= 4 && ((isFullName && key.length >= 7) || !isDictionaryText(text));
   if (isTelling) index.add(key, flag);
 }
 
 function addName(index: ValueIndex, text: string, flags: number, isSure: boolean): void {
   const words = text.normalize().match(/[\p{L}\p{M}]+/gu) ?? [];
-  if (words.length > 1) addWhole(index, text, isSure ? WHOLE : WORD);
+  if (words.length > 1) addWhole(index, text, isSure ? WHOLE : WORD, isSure);
   for (const word of words) {
     const key = keyOf(word);
     const isTelling =
@@ -68,7 +68,7 @@ export function indexerOf(
   if (format === 'tel') return (text) => addWhole(index, text.replace(/\D/g, '').slice(-10), flag);
   if (format !== 'mailbox') return (text) => addWhole(index, text, flag);
   return (text) => {
-    addWhole(index, text, flag);
+    addWhole(index, text, flag, text.includes('@'));
     addWhole(index, text.replace(/@.*/s, ''), WORD);
   };
 }

@@ -103,7 +103,7 @@ async function tryChoices(
   for (let [open, round] = [files, tools]; open.length > 0; round = { ...tools, index: undefined }) {
     for (const file of open) {
       const isPadded = (column: ScannedColumn) =>
-        column.padded > 0 && fieldOf(groups.get(column)?.choice ?? 'keep');
+        column.padded > 0 && column.values > 0 && fieldOf(groups.get(column)?.choice ?? 'keep');
       if (file.units.some(isPadded)) file.adopt({ trim: true });
       await file.naming(isByName, () => dryRun(file, groups, round));
     }

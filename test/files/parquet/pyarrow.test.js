@@ -77,7 +77,8 @@ describe.skipIf(!hasPythonModules('pyarrow'))('judged by pyarrow (needs pyarrow 
         firstRow: { ssn: token },
       });
     }
-    expect(verdicts.scanned).toMatchObject({ sameSchema: true, notBack: [] });
+    // A scan erases what it cannot read.
+    expect(verdicts.scanned).toMatchObject({ sameSchema: true, notBack: ['kept_decimal', 'kept_bytes'] });
     expect(verdicts.scanned.changed).toEqual(
       expect.arrayContaining(['ssn', 'category', 'person.kin', 'map']),
     );

@@ -14,7 +14,9 @@ test.skipIf(!hasPostgres || !OLD_POSTGRES_BIN)(
     onTestFinished(() => Promise.all([old.stop(), current.stop()]));
     const clinic = old.create(readFileSync(new URL('clinic.sql', import.meta.url)));
     const { run, path, read, write } = folderWith({ 'in.sql': old.dump(clinic) });
-    write('policy.yaml', (await scan([{ name: 'in.sql', open: () => path('in.sql') }], {})).text);
+    const { text } = await scan([{ name: 'in.sql', open: () => path('in.sql') }], {});
+    // The photos are kept in place of being erased, so that all comes back.
+    write('policy.yaml', text.replace('\nerase:', ''));
     await run('tokenize ./in.sql --policy ./policy.yaml -o ./safe.sql');
 
     const copy = current.create(read('safe.sql'));

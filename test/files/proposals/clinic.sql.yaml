@@ -2,8 +2,6 @@
 # Columns under fields get tokens, those under keep stay in clear, and those under erase are lost.
 
 # 29 rows: UTF-8, PostgreSQL dump.
-read:
-  trim: true # some values have spaces around them, which stay
 json:
   - public.patients.profile # 8 cells
   - public.patients.profile.quote # 0 cells
