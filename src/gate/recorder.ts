@@ -37,7 +37,7 @@ export class Recorder {
 
   /** Fails if a record cannot be written, so that no value leaves without one. */
   served(asker: Asker, progress: Progress): Promise<void> | undefined {
-    const records = this.#recordsOf(asker, progress, () => true);
+    const records = this.#recordsOf(asker, progress, ({ isWithheld }) => !isWithheld);
     if (records.length > 0) return this.#write(records).then(() => this.#count(progress, true));
     this.#count(progress, true);
     return undefined;

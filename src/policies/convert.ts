@@ -21,6 +21,9 @@ const isPause = (count: number) => count % CELLS_BETWEEN_PAUSES === CELLS_BETWEE
 const textOf = ({ result }: Outcome) =>
   (result && 'token' in result ? result.token : result?.value) as string;
 
+/** Hears of each result, with the row that it is for. */
+type ResultListener = (row: number, outcome: Outcome) => void;
+
 type Columns = ReadonlyMap<string, OpenColumn>;
 
 /** A column of the batch. `first` is where it starts among the outcomes. */
@@ -46,6 +49,7 @@ class Task {
     private readonly columns: Columns,
     private readonly rules: Rules,
     private readonly isReadBack: boolean,
+    private readonly onResult?: ResultListener,
   ) {
     const rule = column.rule as Rule;
     this.#rule = isReadBack ? { ...rule, to: undefined } : rule;
@@ -81,6 +85,7 @@ class Task {
       for (let at = 0; at < indexes.length; at++) {
         if (isPause(at)) yield;
         const outcome = outcomes[first + at];
+        if (outcome.result) this.onResult?.(column.cells.rows[indexes[at]], outcome);
         if (outcome.error) column.fail(indexes[at], outcome.error);
         else this.#store(indexes[at], textOf(outcome), outcome);
       }
@@ -88,6 +93,7 @@ class Task {
     for (const { index, matches, items } of this.#found) {
       yield;
       const own = items.map(({ part, at }) => outcomes[part.first + at]);
+      for (const outcome of own) if (outcome.result) this.onResult?.(column.cells.rows[index], outcome);
       const text = column.cells.texts[index] as string;
       let error = own.find((outcome) => outcome.error)?.error;
       const rewritten = error ? undefined : yield* rewrite(text, matches, (at) => textOf(own[at]));
@@ -221,7 +227,11 @@ function* readBackStages(chosen: ReadonlyMap<OpenColumn, readonly number[]>, col
 }
 
 /** Each cell is converted or fails by itself. The caller gives up a row that has an error in any column. */
-export function* convertColumns(rules: Rules, given: readonly CellColumn[]): Steps<ConvertedColumn[]> {
+export function* convertColumns(
+  rules: Rules,
+  given: readonly CellColumn[],
+  onResult?: ResultListener,
+): Steps<ConvertedColumn[]> {
   const { operation, only } = rules;
   const columns: Columns = new Map(given.map((cells) => [cells.path, new OpenColumn(cells, rules)]));
   const chosen = new Map<OpenColumn, number[]>();
@@ -234,7 +244,9 @@ export function* convertColumns(rules: Rules, given: readonly CellColumn[]): Ste
     yield;
   }
   const tasksOf = (cells: ReadonlyMap<OpenColumn, Iterable<number>>, isReadBack: boolean) =>
-    [...cells].map(([column, indexes]) => new Task(column, [...indexes], columns, rules, isReadBack));
+    [...cells].map(
+      ([column, indexes]) => new Task(column, [...indexes], columns, rules, isReadBack, onResult),
+    );
 
   for (const stage of yield* readBackStages(chosen, columns)) {
     yield* carryOut('detokenize', tasksOf(stage, true));

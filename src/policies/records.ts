@@ -6,7 +6,7 @@ import { CroupierError } from '../errors.js';
 import { wellFormedString } from '../formats/format.js';
 import { checkRequest, shortList } from '../request-checks.js';
 import type { Row, RowError } from '../tables/kind.js';
-import { type Steps, searchOf } from '../tokenizer/batch.js';
+import { type Outcome, type Steps, searchOf } from '../tokenizer/batch.js';
 import { INLINE } from '../tokenizer/catalog.js';
 import type { Binder } from './bind.js';
 import { CellColumns } from './cell-columns.js';
@@ -119,7 +119,10 @@ export function* records(
     yield searchOf(operation, { formats, characters });
   }
   const rules = rulesOf(policy, { operation, tweak: request.tweak, only });
-  const converted = yield* convertColumns(rules, gathered.columns);
+  const outcomes: Outcome[][] = rows.map(() => []);
+  const converted = yield* convertColumns(rules, gathered.columns, (row, outcome) =>
+    outcomes[row].push(outcome),
+  );
 
   for (const [number, { texts, errors }] of converted.entries()) {
     for (const { index, ...error } of errors) fail(gathered.columns[number].rows[index], error);
@@ -137,6 +140,7 @@ export function* records(
       if (holder[key] === undefined)
         fail(number, { code: 'invalid_value', detail: INEXACT, path: field.name });
     }
+    if ('error' in results[number]) for (const outcome of outcomes[number]) outcome.isWithheld = true;
     if (number % CELLS_BETWEEN_PAUSES === 0 || row.cells.length > CELLS_BETWEEN_PAUSES || row.resolved) yield;
   }
   return { results, failed: results.filter((result) => 'error' in result).length };

@@ -33,6 +33,8 @@ export interface Search {
 export interface Outcome {
   readonly result: TokenResult | ValueResult | undefined;
   readonly error: CroupierError | undefined;
+  /** Steps set this on a result that they leave out of their answer, so that it is not recorded as given. */
+  isWithheld?: boolean;
 }
 
 /**

@@ -20,6 +20,7 @@ export class Item implements Outcome {
   written: AnyEncipherment | undefined = undefined;
   result: TokenResult | ValueResult | undefined = undefined;
   error: CroupierError | undefined = undefined;
+  isWithheld = false;
 }
 
 /** Yields walks that must be run before it goes on, or nothing where it could pause. */

@@ -130,6 +130,21 @@ describe('a call that fails whole', () => {
   });
 });
 
+test('the fields of a record that fails are not audited as read', async () => {
+  const app = await start();
+  const records = [
+    { card: CARD.token, note: SSN.token },
+    { card: '1', note: `${SSN.token}.` },
+    { card: CARD.token, note: 5 },
+  ];
+  const answer = await app.post('/detokenize/records', { policy: 'p', records }, 'limited');
+  expect(factsOf(app, answer)).toEqual([
+    ['ok', 'pan', 1],
+    ['invalid_length', 'pan', 1],
+    ['ok', 'ssn', 1],
+  ]);
+});
+
 test('only a client that may read the source learns why the target refuses a value', async () => {
   const app = await start();
   const from = { format: 'date', otherwise: 'words' };
