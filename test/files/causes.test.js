@@ -11,6 +11,11 @@ test.each([undefined, 'windows-1252'])('Shift-JIS is named when read as %s', asy
   expect(message).not.toMatch(/--encoding windows-1252/);
 });
 
+test('a Japanese header that is not found points to the encoding', async () => {
+  const input = iconv.encode('id,名前\n1,山田\n', 'shift_jis');
+  expect(await refusal(input, { columns: { 名前: 'text' } })).toMatch(/--encoding shift_jis/);
+});
+
 test('curly quotes are not taken for Japanese', async () => {
   const input = iconv.encode('id,name\n1,O’Brien\n2,“Al” D’Arcy\n', 'windows-1252');
   expect(await refusal(input, { columns: { name: 'text' } })).toMatch(/--encoding windows-1252/);

@@ -1,9 +1,11 @@
 /** Finds a CSV file's separator and header by the one thing known about it: the names asked for. */
+
 import { SetupError } from '../../../errors.js';
 import { countOf, lineError } from '../../errors.js';
 import type { Field } from '../../kind.js';
 import { foldName, looksLikeName } from '../../names.js';
 import { DELIMITER_NAMES, type ReadingOptions } from '../../reading.js';
+import { isAscii } from '../../text/encoding.js';
 import { endOfLine } from '../../text/lines.js';
 import type { TextSource } from '../../text/text-source.js';
 import { type CsvDialect, type CsvRecord, cellTexts, readRecord } from './record.js';
@@ -104,6 +106,9 @@ function notFound(all: readonly Header[], wanted: readonly string[], options: Re
   const place = options.headerLine ? `on line ${options.headerLine}` : `in the first ${HEAD_LINES} lines`;
   return new SetupError(
     `There is no column ${missing.join(' or ')} ${place}.${listing(widest, false)} Check the spelling. ` +
+      (options.encoding || isAscii(missing.join())
+        ? ''
+        : 'If the file is not UTF-8, name its encoding, as with --encoding shift_jis. ') +
       'For a separator other than comma, semicolon, tab or pipe, give --delimiter; for a header further down, ' +
       '--header-line; for a file without one, --no-header and positions, as in --column @2=ssn.',
   );
