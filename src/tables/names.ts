@@ -14,8 +14,19 @@ export const barePath = (path: string) => path.replace(/\[\*?\]/g, '');
 const ALREADY_FOLDED = /^[a-z0-9.]*$/;
 
 /** Key by key, or the underscore of `a._id` would count as joining two words. */
-export const foldPath = (path: string) =>
+const foldKeys = (path: string) =>
   ALREADY_FOLDED.test(path) ? path : barePath(path).split('.').map(foldName).join('.');
+
+/** The keys of one object come one after another, and their path may be much longer than they are. */
+let lastOuter = { path: '', folded: '' };
+
+export function foldPath(path: string): string {
+  const dot = path.lastIndexOf('.');
+  if (dot < 0) return foldKeys(path);
+  const outer = path.slice(0, dot);
+  if (outer !== lastOuter.path) lastOuter = { path: outer, folded: foldKeys(outer) };
+  return `${lastOuter.folded}.${foldKeys(path.slice(dot + 1))}`;
+}
 
 /** A user may start a path as JSONPath or jq would. */
 export const withoutRoot = (path: string) => barePath(path.replace(/^\$?\./, '')).replace(/^\./, '');

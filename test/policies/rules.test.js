@@ -353,6 +353,12 @@ describe('a case is never missed in silence', () => {
     ).rejects.toThrow(/no such column/);
   });
 
+  test('for a misspelt key in a JSON cell', async () => {
+    const policy = { json: ['d'], fields: { 'd.v': casesOn('d.kye') }, unlisted: 'keep' };
+    const { summary } = await throughFile('in.csv', `d\n"{""key"":""ssn"",""v"":""${SSN}""}"\n`, policy);
+    expect(summary.warnings).toContainEqual(expect.stringMatching(/Check their spelling: d.kye/));
+  });
+
   test('for a list that its path does not show, or a field that another rule has taken', async () => {
     const patterns = { fields: { '*.v': casesOn('*.k') } };
     const entry = { k: 'ssn', v: SSN };
@@ -475,7 +481,7 @@ describe('a large JSON cell in a record', () => {
 
   test('has limits on its values and its paths', () => {
     expect(convert({ l: Array(100_001).fill(1) }).error.detail).toMatch(/more than 100000 values/);
-    expect(convert({ ['k'.repeat(3000)]: { a: 1 } }).error.detail).toMatch(/2048 characters/);
+    expect(convert({ ['k'.repeat(3000)]: { a: 1 } }).error.detail).toMatch(/512 characters/);
   });
 });
 

@@ -148,7 +148,10 @@ export async function convert(
   const unfound = binder.unmet.filter(
     ({ treatment, isInner, isPattern }) => treatment === 'convert' && !isInner && !isPattern,
   );
-  const inner = binder.unmet.filter((field) => (field.isInner || field.isPattern) && isChanged(field));
+  const inner = binder.unmet.filter(
+    (field) =>
+      (field.isInner || field.isPattern) && (isChanged(field) || run.policy?.whenPaths.has(field.name)),
+  );
   if (run.operation === 'tokenize' && inner.length > 0)
     summary.warnings.push(
       `Nothing in the file has these paths. Check their spelling: ${inner.map(({ name }) => name).join(', ')}.`,

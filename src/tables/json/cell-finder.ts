@@ -12,7 +12,7 @@ const MAX_DEPTH = 64;
 const MAX_CACHED_KEYS = 4096;
 const VALUES_BETWEEN_PAUSES = 256;
 /** Each key is looked up by its whole path, so the work would grow with a long key times the keys below it. */
-export const MAX_PATH_LENGTH = 2048;
+export const MAX_PATH_LENGTH = 512;
 export const PATH_TOO_LONG = `A path in it has more than ${MAX_PATH_LENGTH} characters.`;
 const NO_VALUE = ['null', 'NaN', '""'];
 
