@@ -155,8 +155,8 @@ function asSerialized(column: ScannedColumn): Classification | undefined {
     return { holds: 'prose', reason: 'text, and some serialized data', warning: LEFT_BY_FIND };
   const hasPersonalKey = (text: string) =>
     (text.match(/[A-Za-z_]{2,40}(?=["']?[:;>=])/g) ?? []).some((key) => {
-      const { hint, isPersonId } = new HeaderHint(key);
-      return hint || isPersonId;
+      const { hint, isPersonId, idOf } = new HeaderHint(key);
+      return hint || (isPersonId && idOf !== undefined);
     });
   const isPersonal =
     finds > 0 ||
