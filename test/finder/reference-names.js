@@ -296,7 +296,10 @@ export function referenceNames({ written, text, spans, labels, cells, keepWords,
   for (const item of barred) Object.assign(item, { kind: 'barred', role: undefined });
 
   for (const item of items)
-    item.taken = (item.kind !== 'barred' && item.inCell) || seed(item) || continues(item);
+    item.taken =
+      (item.kind !== 'barred' && item.inCell && !/^['’][a-z]$/.test(item.gap + item.text)) ||
+      seed(item) ||
+      continues(item);
   for (const item of items.toReversed()) item.taken ||= precedes(item);
   takeAddresses(items);
   const known = items.filter(taken);

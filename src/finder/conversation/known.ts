@@ -50,8 +50,8 @@ export class KnownForms<Entry extends Known> {
   readonly spaced = new Trie<Form<Entry>>();
   /** Keys that take separators anywhere. */
   readonly regrouped = new Trie<Form<Entry>>();
-  /** 1 for each UTF-16 unit that starts a key. */
-  readonly initials = new Uint8Array(0x10000);
+  /** 1 for the low byte of each UTF-16 unit that starts a key. */
+  readonly initials = new Uint8Array(0x100);
   readonly #words = new Set<string>();
 
   static *of<Entry extends Known>(entries: readonly Entry[]): Pausing<KnownForms<Entry>> {
@@ -75,7 +75,7 @@ export class KnownForms<Entry extends Known> {
   #put(trie: Trie<Form<Entry>>, key: string, form: Form<Entry>): void {
     if (key === '') return;
     trie.add(key, form);
-    this.initials[key.charCodeAt(0)] = 1;
+    this.initials[key.charCodeAt(0) & 0xff] = 1;
   }
 
   *#add(entry: Entry): Pausing<void> {

@@ -55,7 +55,7 @@ export class Reader<Entry extends Known> {
     if (start > 0 && isSmallLetter(unit) && isSmallLetter(masked.charCodeAt(start - 1)))
       return start === this.#joint;
     const code = fold(unit);
-    return code !== ACCENT && this.known.initials[code === SEPARATOR ? unit : code] === 1;
+    return code !== ACCENT && this.known.initials[(code === SEPARATOR ? unit : code) & 0xff] === 1;
   }
 
   /** The longest first. */

@@ -19,3 +19,11 @@ export function* forEachIndex(count: number, visit: (index: number) => void): Pa
     for (let index = from; index < Math.min(count, from + STRIDE / 8); index++) visit(index);
   }
 }
+
+/** As `forEachIndex`, for the loops over every word: with the loop in the caller, its body can be inlined. */
+export function* forEachRange(count: number, visit: (from: number, to: number) => void): Pausing<void> {
+  for (let from = 0; from < count; from += STRIDE / 8) {
+    if (from > 0) yield;
+    visit(from, Math.min(count, from + STRIDE / 8));
+  }
+}

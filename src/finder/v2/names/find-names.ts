@@ -5,11 +5,11 @@ import { classOf, foldWord } from '../../../formats/name/classify.js';
 import type { CompiledSpec } from '../../../formats/spec.js';
 import type { Pausing, Shape, TextPlace } from '../../scan.js';
 import type { LabelPlace } from '../label-places.js';
-import { forEachIndex, overlapFinder } from '../places.js';
+import { forEachIndex, forEachRange, overlapFinder } from '../places.js';
 import { ESCAPED_CAPITAL, ESCAPED_SMALL, type Item, readItems, SPAN } from './items.js';
 import { barKeepWords } from './keep-words.js';
 import { continuesName, couldRepeatName, isSeed, precedesName } from './people.js';
-import { isListedName } from './reading.js';
+import { APOSTROPHE, isListedName } from './reading.js';
 import { takeAddresses } from './streets.js';
 
 /** All places are in order. */
@@ -30,6 +30,7 @@ const ESCAPED_LETTER = /\\u(?:(00[CcDd][0-9A-Fa-f])|00[EeFf][0-9A-Fa-f]|01[0-9A-
 /** Shorter ones could be another word's token by chance. */
 const SHORTEST_UNLISTED_REPEAT = 5;
 const MOST_TOUCHING = 4;
+const SMALL_LETTER = /^[a-z]$/;
 /** Read as `PO Box` is, since its initials could be anyone's. */
 const PO_BOX = /(?<![A-Za-z])P\. ?O\. ?Box(?= \d)/g;
 
@@ -74,17 +75,24 @@ function* takeRepeats(items: readonly Item[]): Pausing<void> {
       : undefined;
   };
   const known = new Set<unknown>();
-  yield* forEachIndex(items.length, (index) => {
-    if (items[index].isTaken) known.add(keyOf(items[index]));
+  yield* forEachRange(items.length, (from, to) => {
+    for (let index = from; index < to; index++) if (items[index].isTaken) known.add(keyOf(items[index]));
   });
   known.delete(undefined);
   if (known.size === 0) return;
-  yield* forEachIndex(items.length, (index) => {
-    const item = items[index];
-    if (!item.isTaken && known.has(keyOf(item)))
-      item.isTaken = item.kind === 'unlisted' || couldRepeatName(items, index);
+  yield* forEachRange(items.length, (from, to) => {
+    for (let index = from; index < to; index++) {
+      const item = items[index];
+      const key = item.isTaken ? undefined : keyOf(item);
+      if (key !== undefined && known.has(key))
+        item.isTaken = item.kind === 'unlisted' || couldRepeatName(items, index);
+    }
   });
 }
+
+/** The `s` of `John's` stays, as it does in a column. Any letter in its place must, or its token could be `s`. */
+const isTakenInCell = ({ isInCell, kind, word, gap }: Item) =>
+  isInCell && kind !== 'barred' && !(SMALL_LETTER.test(word) && APOSTROPHE.test(gap));
 
 function hasToken({ word, wordClass }: Item, { codec }: CompiledSpec): boolean {
   if (wordClass) return wordClass.kind !== 'kept';
@@ -100,15 +108,18 @@ function hasToken({ word, wordClass }: Item, { codec }: CompiledSpec): boolean {
 function* shapesOf(items: readonly Item[], format: CompiledSpec): Pausing<Shape[]> {
   const names: Shape[] = [];
   let [first, isTaken] = [0, false];
-  yield* forEachIndex(items.length - 1, (index) => {
-    const [item, next] = [items[index], items[index + 1]];
-    isTaken ||= item.isTaken;
-    if (next.start === item.end && next.gap === '') return;
-    const touching = isTaken && index - first < MOST_TOUCHING ? items.slice(first, index + 1) : undefined;
-    if (touching?.every(({ kind }) => kind !== 'barred') && touching.some((each) => hasToken(each, format)))
-      names.push({ start: items[first].start, end: item.end, kind: 'name' });
-    first = index + 1;
-    isTaken = false;
+  yield* forEachRange(items.length - 1, (from, to) => {
+    for (let index = from; index < to; index++) {
+      const item = items[index];
+      const next = items[index + 1];
+      isTaken ||= item.isTaken;
+      if (next.start === item.end && next.gap === '') continue;
+      const touching = isTaken && index - first < MOST_TOUCHING ? items.slice(first, index + 1) : undefined;
+      if (touching?.every(({ kind }) => kind !== 'barred') && touching.some((each) => hasToken(each, format)))
+        names.push({ start: items[first].start, end: item.end, kind: 'name' });
+      first = index + 1;
+      isTaken = false;
+    }
   });
   return names;
 }
@@ -128,14 +139,14 @@ export function* findNames(search: NameSearch): Pausing<Shape[]> {
     if (label && !(label.isOptional && item.kind === 'name')) item.kind = 'barred';
     item.isInCell = inCell(item.start, item.end) !== undefined;
   });
-  yield* forEachIndex(count, (index) => {
-    const item = items[index];
-    item.isTaken =
-      (item.kind !== 'barred' && item.isInCell) || isSeed(items, index) || continuesName(items, index);
+  yield* forEachRange(count, (from, to) => {
+    for (let index = from; index < to; index++)
+      items[index].isTaken =
+        isTakenInCell(items[index]) || isSeed(items, index) || continuesName(items, index);
   });
-  yield* forEachIndex(count, (fromEnd) => {
-    const index = count - 1 - fromEnd;
-    items[index].isTaken ||= precedesName(items, index);
+  yield* forEachRange(count, (from, to) => {
+    for (let index = count - 1 - from; index >= count - to; index--)
+      if (items[index + 1].isTaken) items[index].isTaken ||= precedesName(items, index);
   });
   yield* takeAddresses(items);
   yield* takeRepeats(items);

@@ -97,11 +97,17 @@ const everydayWords: (Spelling | undefined)[] = new Array(1 << 14).fill(undefine
 /** A longer slice would keep its whole text in memory. */
 const LONGEST_EVERYDAY_WORD = 12;
 
+/** For short words, several times as fast as `startsWith`. */
+function standsAt(word: string, text: string, start: number, end: number): boolean {
+  if (word.length !== end - start) return false;
+  for (let at = start; at < end; at++) if (text.charCodeAt(at) !== word.charCodeAt(at - start)) return false;
+  return true;
+}
+
 function spellingAt(text: string, start: number, end: number, hash: number, isAscii: boolean): Spelling {
   const slot = hash & (everydayWords.length - 1);
   const known = everydayWords[slot];
-  if (known !== undefined && known.word.length === end - start && text.startsWith(known.word, start))
-    return known;
+  if (known !== undefined && standsAt(known.word, text, start, end)) return known;
   const spelling = spellingOf(text.slice(start, end), isAscii);
   const isEveryday = spelling.kind === 'kept' || (spelling.kind === 'word' && spelling.form === 'lower');
   if (isEveryday && end - start <= LONGEST_EVERYDAY_WORD) everydayWords[slot] = spelling;
@@ -127,21 +133,35 @@ function itemAt(text: string, gap: string, start: number, end: number, spelling:
   };
 }
 
-const sortOf = (code: number) => (code < 0x80 ? ASCII_SORTS[code] : sortBeyondAscii(code));
+/** Most gaps are one space, and need no slice. */
+const gapAt = (text: string, start: number, end: number) =>
+  end - start === 1 && text.charCodeAt(start) === 0x20 ? ' ' : text.slice(start, end);
 
 /** Adds the items that start from `from` to before `limit`, and says where to go on. */
 function readStretch(text: string, from: number, limit: number, items: Item[]): number {
+  const { length } = text;
   let at = from;
   let gapStart = items.at(-1)?.end ?? 0;
   while (at < limit) {
     const start = at;
-    const sort = sortOf(text.codePointAt(at) as number);
+    const first = text.charCodeAt(at);
+    if (first < 0x80 && ASCII_SORTS[first] === BETWEEN) {
+      at++;
+      continue;
+    }
+    const sort = first < 0x80 ? ASCII_SORTS[first] : sortBeyondAscii(text.codePointAt(at) as number);
     let hash = 0;
     let allBits = 0;
-    while (at < text.length) {
+    while (at < length) {
       const unit = text.charCodeAt(at);
-      const code = unit < 0xd800 ? unit : (text.codePointAt(at) as number);
-      if (sortOf(code) !== sort) break;
+      if (unit < 0x80) {
+        if (ASCII_SORTS[unit] !== sort) break;
+        hash = (Math.imul(hash, 31) + unit) | 0;
+        at++;
+        continue;
+      }
+      const code = text.codePointAt(at) as number;
+      if (sortBeyondAscii(code) !== sort) break;
       hash = (Math.imul(hash, 31) + code) | 0;
       allBits |= code;
       at += code > 0xffff ? 2 : 1;
@@ -149,7 +169,7 @@ function readStretch(text: string, from: number, limit: number, items: Item[]): 
     if (sort === BETWEEN) continue;
     const touched = gapStart === start ? items.at(-1) : undefined;
     const isAtSeam = touched && (sort === WIDE || isWide(text.codePointAt(touched.start) as number));
-    const gap = isAtSeam ? SEAM : text.slice(gapStart, start);
+    const gap = isAtSeam ? SEAM : gapAt(text, gapStart, start);
     items.push(itemAt(text, gap, start, at, spellingAt(text, start, at, hash, allBits < 0x80)));
     gapStart = at;
   }
