@@ -78,6 +78,10 @@ export function wantedOf(
   const formats = new Map<Kind, CompiledSpec & { name: string }>();
   find.forEach((name, index) => {
     const { spec, codec } = formatOf(name);
+    if (name === 'name' && finder === 2 && !KINDS_OF_FINDER_2.has(spec.type))
+      throw mistake(
+        `Your own format "name" is of the type ${spec.type}, which finds nothing. To find names, add a format with type: name, and list that in find instead.`,
+      );
     const kind = kindOf({ spec, codec }, finder, `find.${index}`);
     if ((formats.get(kind)?.name ?? name) !== name)
       throw mistake(`find.${index} is a second format for one kind of value.`);

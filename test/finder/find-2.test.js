@@ -109,6 +109,18 @@ test('a name gets the token that its column gets', () => {
     expect(tokenize(`Ask ${value}!`)).toBe(`Ask ${tokenizer.tokenize({ format: 'name', value }).token}!`);
 });
 
+test('a possessive in a pasted table stays, as in a column', () => {
+  const value = "St John's Road";
+  expect(tokenize(`street,id\n${value},1`)).toBe(
+    `street,id\n${tokenizer.tokenize({ format: 'name', value }).token},1`,
+  );
+});
+
+test("a user's own format called name is refused with the cause, not passed over", () => {
+  const own = new Tokenizer({ masterKey: vectors.masterKey, formats: { name: { type: 'words' } } });
+  expect(() => own.tokenizeText({ text: 'Jane', finder: 2 })).toThrow(/Your own format "name"/);
+});
+
 test('a token that is one of keepWords is refused with the cause', () => {
   const keepWords = [tokenizer.tokenize({ format: 'name', value: 'Jane' }).token];
   expect(() => tokenize('Ask Jane', { keepWords })).toThrow(/A token may be one of keepWords/);

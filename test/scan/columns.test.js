@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { HeaderHint } from '../../src/runs/scan/headers.js';
+import { Catalog } from '../../src/tokenizer/catalog.js';
 import { scanned } from './support.js';
 import { csvOf, fakerOf, linesOf, times } from './tables.js';
 
@@ -10,6 +11,15 @@ const columnOf = (name, cells) => ({
 });
 
 describe('what a column holds', () => {
+  it('is found in text without names, where the config has its own format of that name', async () => {
+    const notes = times(30, () => `Jane rang today and asked that we check ${ssn()} for her`);
+    const { policy } = await scanned(columnOf('notes', notes), {
+      catalog: new Catalog({ name: { type: 'words' } }),
+    });
+    expect(policy.fields.notes.find).toContain('ssn');
+    expect(policy.fields.notes.find).not.toContain('name');
+  });
+
   it.each([
     ['ssn', ssn],
     ['mailbox', () => internet.email()],

@@ -1,6 +1,6 @@
 /** The treatments to try for columns that join, the best first. The last always works. */
 
-import { defaultFind } from '../../finder/kinds.js';
+import { defaultFind, type FormatLookup } from '../../finder/kinds.js';
 import { canErase } from '../../policies/bind.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import type { TypeClass } from '../../tables/types.js';
@@ -176,3 +176,13 @@ export function choicesFor(
       : formatsFor(classification, columns);
   return [...(holdTokens ? formats : []), ...(isSure && removal ? [] : finds), last];
 }
+
+/** A config may have its own format called `name`, of another type. */
+export const canFindNames = (formatOf: FormatLookup): boolean => formatOf('name').spec.type === 'name';
+
+export const withoutFindingNames = (choices: readonly ColumnChoice[]): ColumnChoice[] =>
+  choices.flatMap((choice): ColumnChoice[] => {
+    if (typeof choice !== 'object' || !('find' in choice) || choice.find === undefined) return [choice];
+    const find = choice.find.filter((name) => name !== 'name');
+    return find.length > 0 ? [{ ...choice, find }] : [];
+  });

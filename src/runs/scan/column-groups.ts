@@ -1,5 +1,5 @@
 /** The treatment that a scan has in mind for a column, or for several that join. */
-import { type ColumnChoice, choicesFor, fieldOf, markersOfNobody } from './choices.js';
+import { type ColumnChoice, choicesFor, fieldOf, markersOfNobody, withoutFindingNames } from './choices.js';
 import { type Classification, EMPTY, LEFT_BY_FIND } from './classify.js';
 import type { ScannedColumn } from './column.js';
 import type { EarlierPolicy } from './earlier-policy.js';
@@ -151,6 +151,7 @@ function classificationOf(
 export function groupsOf(
   tables: readonly ScannedTable[],
   isForStaging: boolean,
+  findsNames: boolean,
   earlier?: EarlierPolicy,
 ): Groups {
   const all = tables.flatMap(({ members }) => members);
@@ -170,7 +171,8 @@ export function groupsOf(
     const plan = seen.holds === 'date' ? planner.planFor(lead) : undefined;
     const classification = plan?.kept ?? seen;
     const columns = joined.map(({ column }) => column);
-    const choices = choicesFor(classification, columns, plan?.choices ?? [], isForStaging);
+    const usual = choicesFor(classification, columns, plan?.choices ?? [], isForStaging);
+    const choices = findsNames ? usual : withoutFindingNames(usual);
     const group = new ColumnGroup(joined, classification, earlier?.adapt(joined, choices) ?? choices);
     if (plan?.setback) group.setbacks.add(plan.setback);
     for (const column of columns) groups.set(column, group);

@@ -2,7 +2,7 @@
 import { findAll } from '../../finder/find.js';
 import { type FormatLookup, type Wanted, wantedOf } from '../../finder/kinds.js';
 import { countOf } from '../../tables/errors.js';
-import { fieldOf, findFor } from './choices.js';
+import { canFindNames, fieldOf, findFor } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import type { ColumnGroup, Groups } from './column-groups.js';
 import { RowOpener } from './row-opener.js';
@@ -104,7 +104,8 @@ class Search {
     formatOf: FormatLookup,
   ) {
     const field = fieldOf(group.choice) ?? findFor(group.columns, false);
-    this.#wanted = wantedOf(field.find ?? [], formatOf, field);
+    const find = (field.find ?? []).filter((name) => name !== 'name' || canFindNames(formatOf));
+    this.#wanted = wantedOf(find, formatOf, field);
   }
 
   look(text: string): void {

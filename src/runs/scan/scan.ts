@@ -9,7 +9,7 @@ import { countOf } from '../../tables/errors.js';
 import type { ReadingOptions } from '../../tables/reading.js';
 import { Catalog } from '../../tokenizer/catalog.js';
 import { DEFAULT_LIMITS } from '../../tokenizer/limits.js';
-import { fieldOf } from './choices.js';
+import { canFindNames, fieldOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import { type ColumnGroup, type Groups, groupsOf } from './column-groups.js';
 import { type DryRunTools, dryRun, TWEAK_CAUSES } from './dry-run.js';
@@ -129,6 +129,7 @@ export async function scan(sources: readonly ScanSource[], options: ScanOptions 
     const groups = groupsOf(
       files.flatMap((file) => tablesOf(file, { formatOf, wanted, isForStaging })),
       isForStaging,
+      canFindNames(formatOf),
       earlier,
     );
     const hasLostCases = () => files.filter((file) => dropCases(file, groups, index)).length > 0;
