@@ -10,6 +10,8 @@ export interface TokenScheme {
   readonly formats: readonly string[];
   readonly tweak: string;
   readonly tweakField?: string;
+  /** Values that differ only in case get unrelated tokens, and unrelated values may get tokens that differ only in case. */
+  readonly dependsOnCase?: boolean;
 }
 
 export interface FieldSchemes {
@@ -21,14 +23,16 @@ export interface FieldSchemes {
 const OPENINGS = {
   untyped: 'The dump has no CREATE TABLE for these, so nothing checked that the results fit their types',
   words: 'These tsvector columns are kept, and may still hold the words of a column that was changed',
-  halfKey: 'These foreign keys are not treated alike at both ends, so the server will refuse them',
+  halfKey: 'These foreign keys are not treated alike at both ends, so they will no longer hold',
   looseTweaks:
-    'The ends of these foreign keys take their tweaks from two columns that no key ties, so the server will refuse them unless those agree',
+    'The ends of these foreign keys take their tweaks from two columns that no key ties, so they will hold only where those agree',
   emptied:
     'These are NOT NULL and were erased to one empty value, so the server may refuse their unique keys',
   constant: 'These are set to one value, so the server may refuse their unique keys',
   condition:
     'A CHECK, an exclusion or the expression of a unique index reads these, and may refuse their new values',
+  collation:
+    'These keys ignore case, and their format does not. So two tokens may count as one, and a reference in another case than its target will no longer match. The formats words and mailbox avoid both',
   sequence:
     'The sequences of these keep their clear positions, and may later give a number that is already a token',
 };
@@ -72,6 +76,9 @@ export class ConstraintCheck {
         if (kind === 'condition' && isChanged(field)) this.warnings.add('condition', path);
         if (kind === 'sequence' && field.treatment === 'convert') this.warnings.add('sequence', path);
         if (kind === 'unique' && field.empty !== undefined) this.warnings.add('emptied', path);
+        const isKey = kind === 'unique' || kind === 'foreign key';
+        if (isKey && field.column.ignoresCase && this.schemes.get(field.name)?.written.dependsOnCase)
+          this.warnings.add('collation', path);
         if (kind === 'unique' && fields.length === 1) this.#unique.add(foldPath(path));
         if (targets) this.#addForeignKey(field, targets[index]);
       }

@@ -158,6 +158,8 @@ export interface Column {
   /** The paths of the columns that can only become null all together, as those of a struct. */
   readonly nullsWith?: readonly string[];
   readonly isMapKey?: boolean;
+  /** Its keys take `a` and `A` for the same. */
+  readonly ignoresCase?: boolean;
   /** It decides which partition a row is in, so it cannot change where rows are loaded into partitions. */
   readonly isPartitionKey?: boolean;
   /** Its value is in the name of the file's folder, so it must become the same in every row of the file. */

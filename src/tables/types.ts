@@ -25,6 +25,7 @@ export type TypeClass =
   | 'mac'
   | 'boolean'
   | 'binary'
+  | 'enumeration'
   | 'search index'
   | 'row index'
   | 'other';

@@ -1,11 +1,18 @@
 /** What decides the tokens of each field, which tells whether two columns will still join. */
 import type { FieldSchemes, TokenScheme } from '../../policies/constraints.js';
 import type { Rule, Rules, Side } from '../../policies/rules.js';
+import type { FormatFacts } from '../backends/backend.js';
 import { type Backend, describeIfAllowed } from '../backends/backend.js';
 
 /** Two names can stand for one format, and `minDomain` changes no token. */
 const identityOf = (spec: object, scope: string, keyVersion: number | 'primary') =>
   JSON.stringify([{ ...spec, minDomain: undefined }, scope, keyVersion]);
+
+function dependsOnCase(spec: FormatFacts['spec'] | undefined): boolean {
+  if (spec?.type !== 'radix') return spec?.type === 'text' || spec?.type === 'regex';
+  const alphabet = String(spec.alphabet ?? '');
+  return Number(spec.radix) > 36 || new Set(alphabet.toLowerCase()).size < new Set(alphabet).size;
+}
 
 export async function schemesOf({ byPath }: Rules, backend: Backend): Promise<Map<string, FieldSchemes>> {
   async function named(name: string, keyVersion: Side['keyVersion']): Promise<string> {
@@ -19,7 +26,10 @@ export async function schemesOf({ byPath }: Rules, backend: Backend): Promise<Ma
     const { keyVersion, tweak = '', tweakField } = side;
     const formats = side.spec && format ? [identityOf(format.spec, '', keyVersion ?? 1)] : [];
     for (const name of find ?? [side.format]) if (name) formats.push(await named(name, keyVersion));
-    return { formats, tweak, tweakField };
+    const spec =
+      format?.spec ??
+      (side.format && !find ? (await describeIfAllowed(backend, side.format))?.spec : undefined);
+    return { formats, tweak, tweakField, dependsOnCase: dependsOnCase(spec) };
   }
 
   const schemes = new Map<string, FieldSchemes>();

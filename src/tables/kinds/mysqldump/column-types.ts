@@ -3,6 +3,7 @@
  * These checks are all that stands in the way.
  */
 import { isIP } from 'node:net';
+import { isJson } from '../../typed-values.js';
 import * as types from '../../types.js';
 import { repertoireOf } from './charsets.js';
 import type { DeclaredColumn } from './schema.js';
@@ -75,12 +76,12 @@ function numberType(name: string, { base, parameters, isUnsigned, isZerofill }: 
   };
 }
 
-function textType(name: string, { base, parameters, charset }: DeclaredColumn): ColumnType {
+function textType(name: string, { base, parameters, charset, isCheckedJson }: DeclaredColumn): ColumnType {
   const maxBytes = largeBytesOf(base, 'text');
   const holds = repertoireOf(charset);
   const shown = holds ? `${name} in ${charset}` : name;
-  let type =
-    base === 'json' ? types.jsonType(shown) : types.textType(shown, maxBytes ?? Number(parameters[0] ?? 1));
+  let type = types.textType(shown, maxBytes ?? Number(parameters[0] ?? 1));
+  if (isCheckedJson) type = { ...narrowed(type, isJson), class: 'json', empty: '{}' };
   // The server drops them.
   if (base === 'char') type = narrowed(type, (result) => !result.endsWith(' '));
   if (maxBytes !== undefined && charset !== 'latin1') {
@@ -96,13 +97,12 @@ function textType(name: string, { base, parameters, charset }: DeclaredColumn): 
 export function columnTypeOf(column: DeclaredColumn): ColumnType {
   const { base, parameters, isUnsigned } = column;
   // Members are values, which messages do not quote.
-  if (base === 'enum') return types.opaqueType(base);
-  if (base === 'set') return { ...types.opaqueType(base), empty: '' };
+  if (base === 'enum') return types.opaqueType(base, 'enumeration');
+  if (base === 'set') return { ...types.opaqueType(base, 'enumeration'), empty: '' };
   const name = `${base}${parameters.length > 0 ? `(${parameters})` : ''}${isUnsigned ? ' unsigned' : ''}`;
   const [size] = parameters.map(Number);
   if (base === 'decimal' || INTEGER_BITS.has(base)) return numberType(name, column);
-  if (base === 'json')
-    return column.collation.endsWith('_bin') ? textType(name, column) : types.jsonType(name);
+  if (base === 'json') return types.jsonType(name);
   if (base === 'char' || base === 'varchar' || largeBytesOf(base, 'text')) return textType(name, column);
   if (base === 'date') return types.dateType(name);
   if (base === 'datetime') return timeType(name, size);
@@ -116,6 +116,8 @@ export function columnTypeOf(column: DeclaredColumn): ColumnType {
     return narrowed(types.uuidType(name), (uuid) => !/^.{14}[89a-f].{4}(?!00)(?:[0-7]|80)/.test(uuid));
   if (base === 'inet4' || base === 'inet6')
     return narrowed(types.ipType(name), (ip) => `inet${isIP(ip)}` === base);
+  // A spatial index needs NOT NULL, and there is no empty point.
+  if (base === 'point' || base === 'geometry') return { ...types.opaqueType(name), empty: 'POINT(0 0)' };
   if (name === 'bit(1)') return types.opaqueType(name, 'boolean');
   return types.opaqueType(name, base.endsWith('binary') || base.endsWith('blob') ? 'binary' : 'other');
 }
@@ -135,7 +137,8 @@ export function constantOf(
   if (base === 'enum') return text(parameters.includes(constant));
   if (base === 'set')
     return text(constant === '' || constant.split(',').every((one) => parameters.includes(one)));
-  if (base === 'year') return sql(/^\d{4}$/.test(constant) && constant >= '1901' && constant <= '2155');
+  if (base === 'year')
+    return sql(constant === '0' || (/^\d{4}$/.test(constant) && constant >= '1901' && constant <= '2155'));
   if (base === 'time')
     return text(/^-?(?:[0-7]?\d?\d|8[0-2]\d|83[0-8])(?::[0-5]\d){2}(?:\.\d+)?$/.test(constant));
   if (base === 'float' || base === 'double') {

@@ -15,7 +15,6 @@ export interface Slot {
   readonly declared?: DeclaredColumn;
   /** It is generated from a column that changes, so the dump's value would give that one away. */
   readonly isStale?: boolean;
-  readonly ignoresCase?: boolean;
   /** A value or a token has shown an accent, or a space at its end, of which the collation may take no notice. */
   hasLooseSpelling?: boolean;
 }
@@ -45,7 +44,7 @@ const WARNINGS = {
 };
 
 const ignoresCase = ({ base, collation }: DeclaredColumn) =>
-  /char$|text$/.test(base) && !/_bin$|_cs$|_cs_|^binary$/.test(collation);
+  /char$|text$/.test(base) && !/_bin$|(?<!_ai)_cs(?:_|$)|^binary$/.test(collation);
 
 export class Columns {
   readonly warnings = new NamedWarnings(WARNINGS);
@@ -80,11 +79,20 @@ export class Columns {
     const slots = new Map<string, Slot>();
     for (const [id, own] of declared.columns) {
       const field = fields.get(id);
+      if (
+        field &&
+        isChanged(field) &&
+        own.computedFrom?.length &&
+        !own.computedFrom.some((source) => changes(source, [id]))
+      )
+        throw columnError(
+          field.column,
+          'is generated, so the server would compute it again in clear. Name the columns that it is computed from.',
+        );
       const isLeft = !field || !isChanged(field);
       slots.set(id, {
         field,
         declared: own,
-        ignoresCase: ignoresCase(own),
         isStale: this.visitor.writesTokens && isLeft && changes(id, []),
       });
       if (field && !isLeft && !field.dropsRows)
@@ -167,6 +175,7 @@ export class Columns {
       type: declared && columnTypeOf(declared),
       isArray: false,
       isNotNull: declared?.isNotNull,
+      ignoresCase: declared && ignoresCase(declared),
       isPartitionKey,
     };
   }

@@ -78,7 +78,11 @@ export class Insert {
   }
 
   spell(replacement: string | null, { field, slot, stored, isQuoted }: DumpCell): string | RowError {
-    if (replacement === null) return field.empty === undefined ? 'NULL' : `'${field.empty}'`;
+    if (replacement === null) {
+      if (field.empty === undefined) return 'NULL';
+      const shape = slot.declared && constantOf(slot.declared, field.empty);
+      return shape && 'sql' in shape ? shape.sql : `'${field.empty}'`;
+    }
     const isBare = !isQuoted && (field.column.type !== undefined || field.constant === undefined);
     const { type = isBare ? ANY_NUMBER : ANY_TEXT } = field.column;
     const constant = slot.declared && !type.write ? constantOf(slot.declared, replacement) : undefined;
@@ -86,7 +90,7 @@ export class Insert {
     const result = constant?.text ?? type.write?.(replacement, stored);
     if (result === undefined) return { cause: unfitCause(type) };
     if (isBare && isNumber(result)) return result;
-    if (slot.ignoresCase && field.constant === undefined)
+    if (field.column.ignoresCase && field.constant === undefined)
       slot.hasLooseSpelling ||=
         !isAscii(result) || !isAscii(stored) || result.endsWith(' ') !== stored.endsWith(' ');
     const bytes = this.connection.write(escaped(result));

@@ -6,8 +6,10 @@ import { memberOf } from './literals.js';
 
 export interface DeclaredColumn {
   readonly name: string;
-  /** Such as `varchar`. MariaDB's checked `longtext` is `json`. */
+  /** Such as `varchar`. */
   readonly base: string;
+  /** It is text that a CHECK holds to JSON, as MariaDB's JSON is. */
+  readonly isCheckedJson: boolean;
   /** What stands in its brackets: sizes, or the members of an ENUM or a SET. */
   readonly parameters: readonly string[];
   readonly isUnsigned: boolean;
@@ -48,7 +50,8 @@ function columnOf(item: Phrase, options: Phrase): DeclaredColumn {
   const generated = item.after('generated always as');
   return {
     name,
-    base: item.after('check')?.list()[0]?.take('json_valid') ? 'json' : base,
+    base,
+    isCheckedJson: item.after('check')?.list()[0]?.take('json_valid') ?? false,
     parameters,
     isUnsigned: item.after('unsigned') !== undefined,
     isZerofill: item.after('zerofill') !== undefined,
@@ -110,7 +113,7 @@ export function readTable(
     if (addKey(declared, table, database, item)) continue;
     const column = columnOf(item, rest);
     declared.columns.set(column.name.toLowerCase(), column);
-    const check = column.base === 'json' ? undefined : item.after('check');
+    const check = column.isCheckedJson ? undefined : item.after('check');
     if (check) declared.rules.push({ kind: 'condition', table, columns: mentionsOf(check.list()) });
   }
   return declared;

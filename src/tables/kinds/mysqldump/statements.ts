@@ -12,6 +12,7 @@ const HARMLESS = [
   'alter user',
   'do setval (',
   'select setval (',
+  'select coalesce ( current_role ( )',
   'change master to',
   'change replication source to',
   ...['start', 'stop'].flatMap((verb) => [`${verb} slave`, `${verb} replica`, `${verb} all slaves`]),
@@ -37,6 +38,7 @@ export function isHarmless(statement: Phrase, tokens: readonly Token[]): boolean
   if (object) return object !== 'table';
   if (statement.take('alter table'))
     return statement.name().length > 0 && statement.take('disable keys', 'enable keys') && !statement.next;
+  if (statement.take('execute immediate concat (')) return statement.next?.text === 'SET ROLE ';
   // A histogram that comes with its data quotes values.
   if (statement.take('analyze table')) return !statement.after('using data');
   return statement.take(...HARMLESS);

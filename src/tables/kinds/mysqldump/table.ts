@@ -20,6 +20,8 @@ const NO_NAMES =
   'The columns of this INSERT are not those of a CREATE TABLE above it. Dump without --no-create-info, or add --complete-insert.';
 const STATISTICS =
   'The dump holds the statistics of the server, which quote values in clear. Name your own with `mysqldump --databases`.';
+const MESSAGE_IN_DUMP =
+  'A message of mysqldump has got into the dump. Dump again without `2>&1`, or without the -t of docker exec.';
 const NO_END = 'The dump has no closing line, as with --compact, so nothing shows that it is whole.';
 
 const WARNINGS = {
@@ -219,6 +221,9 @@ export class DumpTable implements TextTable {
   }
 
   #statement(text: string, tokens: readonly Token[]): void {
+    if (/^(?:mysqldump|mariadb-dump|Warning): /.test(text)) throw lineError(this.#line, MESSAGE_IN_DUMP);
+    // Were a body's quotes misread, it would swallow the rows that follow.
+    if (/^DELIMITER ;\r?$/m.test(text)) throw lineError(this.#line, NOT_A_DUMP);
     const holder = passwordHolder(text);
     if (holder) this.#warnings.add('passwords', holder);
     const statement = phraseOf(tokens);
