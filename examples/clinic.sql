@@ -6,9 +6,10 @@ CREATE TABLE patients (
   born date
 );
 CREATE TABLE visits (
-  patient_id integer NOT NULL REFERENCES patients,
+  patient_id integer NOT NULL,
   visited date NOT NULL,
-  notes text
+  notes text,
+  FOREIGN KEY (patient_id) REFERENCES patients (id)
 );
 INSERT INTO patients VALUES
   (1, 'Jane Doe', '123-45-6789', '1984-03-07'),

@@ -5,6 +5,7 @@ import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { Tokenizer } from '../../src/index.js';
 import { inProject, isOnPath, readProject, succeed } from '../deploy/tools.js';
+import { isInstalled, startMysql } from '../files/mysqldump/server.js';
 import { hasPostgres, startPostgres } from '../files/pgdump/server.js';
 import { MASTER_KEY, scratch, startService } from '../support/cli.js';
 import { blocksOf, follow, freePort, PAGES } from './pages.js';
@@ -14,7 +15,7 @@ const GUIDES = {
   'README.md': [runningService],
   'docs/guides/service.md': [ownService],
   'docs/guides/table.md': [],
-  'docs/guides/database.md': [postgres],
+  'docs/guides/database.md': [postgres, mariadb],
   'docs/guides/prompt.md': [runningService],
   'docs/guides/warehouse.md': [runningService],
   'docs/operations/keys.md': [installedCommand],
@@ -50,6 +51,13 @@ async function postgres(reader, skip) {
   for (const name of Object.keys(process.env)) if (name.startsWith('PG')) reader.env[name] = undefined;
   Object.assign(reader.env, server.env);
   reader.path.push(server.programs);
+}
+
+async function mariadb(reader, skip) {
+  skip(!isInstalled('MariaDB'), 'MariaDB is not installed');
+  const server = await startMysql('MariaDB');
+  onTestFinished(() => server.stop());
+  reader.path.unshift(server.programs);
 }
 
 test.for(Object.entries(GUIDES))('the commands of %s give what is shown', async ([page, needs], { skip }) => {
