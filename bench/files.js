@@ -1,5 +1,6 @@
 // Tokenizes SSNs and cards with the built command. Each run is a process of its own, timed from start to exit.
 //   node bench/files.js [ROWS]                      speed, beside a program that only parses and rewrites the CSV
+//   node bench/files.js --dumps [ROWS]              speed on a MySQL dump, beside a PostgreSQL dump of the same rows
 //   node bench/files.js --memory [ROWS] [KIND...]   peak memory for each kind of file, at ROWS and ten times as many
 import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
@@ -41,10 +42,23 @@ const KINDS = {
   jsonl: { line: (row) => `${JSON.stringify(row)}\n` },
   json: { head: '[', line: (row) => (row.id > 1 ? ',' : '') + JSON.stringify(row), tail: ']' },
   sql: {
-    head: `--\n-- PostgreSQL database dump\n--\n\nCOPY public.people (id, name, ssn, card, amount) FROM stdin;\n`,
+    head: `--\n-- PostgreSQL database dump\n--
+
+CREATE TABLE public.people (id integer, name varchar(40), ssn char(11), card varchar(19), amount numeric(6,2));
+COPY public.people (id, name, ssn, card, amount) FROM stdin;\n`,
     line: (row) => `${Object.values(row).join('\t')}\n`,
     tail: '\\.\n\n--\n-- PostgreSQL database dump complete\n--\n',
     policy: { fields: { 'public.people.ssn': 'ssn', 'public.people.card': 'pan-fast' }, unlisted: 'keep' },
+  },
+  // All rows are in one INSERT, on one line.
+  'mysql.sql': {
+    head: `-- MySQL dump 10.13
+CREATE TABLE people (id int, name varchar(40), ssn char(11), card varchar(19), amount decimal(6,2)) DEFAULT CHARSET=utf8mb4;
+INSERT INTO people VALUES `,
+    line: ({ id, name, ssn, card, amount }) =>
+      `${id > 1 ? ',' : ''}(${id},'${name}','${ssn}','${card}',${amount})`,
+    tail: ';\n-- Dump completed\n',
+    policy: { fields: { 'people.ssn': 'ssn', 'people.card': 'pan-fast' }, unlisted: 'keep' },
   },
   parquet: { ...CSV, isConverted: true },
 };
@@ -126,6 +140,26 @@ async function compareSpeed(rows, inFolder) {
   console.table(Object.fromEntries(sides.map(([name], side) => [name, figures(side)])));
 }
 
+function compareDumps(rows, inFolder) {
+  const sides = Object.entries({ PostgreSQL: KINDS.sql, MySQL: KINDS['mysql.sql'] }).map(([name, kind]) => {
+    const [input, policy] = [inFolder(`${name}.sql`), inFolder(`${name}.json`)];
+    writeSample(input, rows, kind);
+    writeFileSync(policy, JSON.stringify(kind.policy));
+    return {
+      name,
+      args: [COMMAND, 'tokenize', input, '--policy', policy, '-o', inFolder(`safe.${name}.sql`)],
+    };
+  });
+  const rounds = Array.from({ length: RUNS }, () => sides.map(({ args }) => measure(args, KEY).cpuSeconds));
+  const median = (side) => rounds.map((round) => round[side]).sort((a, b) => a - b)[RUNS >> 1];
+  const figures = (side) => ({
+    'CPU seconds': Number(median(side).toFixed(2)),
+    'speed ratio': Number((median(0) / median(side)).toFixed(2)),
+  });
+  console.log(`${rows.toLocaleString('en-US')} rows, ssn and pan-fast; median of ${RUNS} runs`);
+  console.table(Object.fromEntries(sides.map(({ name }, side) => [name, figures(side)])));
+}
+
 function compareMemory(rows, inFolder, chosen) {
   const table = {};
   for (const [extension, kind] of Object.entries(KINDS)) {
@@ -160,16 +194,13 @@ if (words[0] === '--rewrite') {
     `COPY (FROM read_csv(${from}, types = {card: 'VARCHAR'})) TO ${to} (FORMAT parquet)`,
   );
 } else {
-  const isMemory = words[0] === '--memory';
-  const rows = words[isMemory ? 1 : 0] ?? '1000000';
-  if (!/^[1-9]\d*$/.test(rows)) throw new Error('Usage: node bench/files.js [--memory] [ROWS] [KIND...]');
+  const mode = { '--memory': compareMemory, '--dumps': compareDumps }[words[0]];
+  const rows = words[mode ? 1 : 0] ?? '1000000';
+  if (!/^[1-9]\d*$/.test(rows))
+    throw new Error('Usage: node bench/files.js [--memory | --dumps] [ROWS] [KIND...]');
   const folder = mkdtempSync(join(tmpdir(), 'croupier-bench-'));
   try {
-    await (isMemory ? compareMemory : compareSpeed)(
-      Number(rows),
-      (name) => join(folder, name),
-      words.slice(2),
-    );
+    await (mode ?? compareSpeed)(Number(rows), (name) => join(folder, name), words.slice(2));
   } finally {
     rmSync(folder, { recursive: true });
   }
