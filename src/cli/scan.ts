@@ -4,6 +4,7 @@ import { readConfig } from '../config/file.js';
 import { readText } from '../disk.js';
 import { SetupError } from '../errors.js';
 import { isFolder, listSources } from '../runs/convert/sources.js';
+import { tablesAmong } from '../runs/datasets/read.js';
 import type { Proposal } from '../runs/scan/policy-text.js';
 import { rereadable } from '../runs/scan/rereadable.js';
 import { scan } from '../runs/scan/scan.js';
@@ -71,11 +72,13 @@ export async function runScan(paths: string[], given: ScanFlags): Promise<void> 
     stderr,
     flags.quiet ? 'nothing' : stderr.isTTY && env.TERM !== 'dumb' ? 'bar' : 'lines',
   );
-  const isByName = paths.length > 1 || paths.some(isFolder);
   const onSkip = (path: string, reason: string) => report.print(`Skipped ${path}: ${reason}.`);
   // An earlier policy in a scanned folder is no table.
   const apart = flags.output !== undefined && /\.ya?ml$/i.test(flags.output) ? [flags.output] : [];
   const listed = paths.length === 0 ? [{ path: '-', name: '' }] : listSources(paths, apart, onSkip);
+  const tables = tablesAmong(listed);
+  const isOneDataset = tables.length === 1 && tables[0].parts?.[0].dataset?.below === '';
+  const isByName = (paths.length > 1 || paths.some(isFolder)) && !isOneDataset;
   checkOutput(
     flags,
     listed.map(({ path }) => path),
@@ -83,7 +86,8 @@ export async function runScan(paths: string[], given: ScanFlags): Promise<void> 
 
   const sources: (ScanSource & { close(): Promise<void> })[] = [];
   try {
-    for (const { path, name } of listed) sources.push(await rereadable(path === '-' ? stdin : path, name));
+    for (const { path, name, parts } of tables)
+      sources.push({ ...(await rereadable(path === '-' ? stdin : (parts?.[0].path ?? path), name)), parts });
     const proposal = await scan(sources, {
       isByName,
       isForStaging: flags.for === 'staging',

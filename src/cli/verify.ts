@@ -1,9 +1,11 @@
 import { SetupError } from '../errors.js';
+import type { Backend } from '../runs/backends/backend.js';
 import { isFolder } from '../runs/convert/sources.js';
 import type { Finding, Verification } from '../runs/verify/result.js';
 import { verify } from '../runs/verify/verify.js';
 import { fileOutput } from '../tables/io/output.js';
 import { isSamePlace } from '../tables/io/places.js';
+import { withoutPartitionValues } from '../tables/partitions.js';
 import { readingOf, readingSchema } from '../tables/reading.js';
 import { FileReport } from './file-report.js';
 import { print } from './print.js';
@@ -18,6 +20,7 @@ interface VerifyFlags {
   readonly encoding?: string;
   readonly headerLine?: string;
   readonly quiet?: boolean;
+  readonly dev?: boolean;
 }
 
 const EXIT_ON_FINDINGS = 2;
@@ -49,6 +52,18 @@ function readingIn({ encoding, headerLine }: VerifyFlags) {
   throw new SetupError('--header-line takes the number of a line.');
 }
 
+async function keysFor({ dev }: VerifyFlags): Promise<Backend> {
+  try {
+    if (dev) await (await import('./development-key.js')).useDevelopmentKey(process.env, false);
+    return await (await import('./open-tokenizer.js')).openTokenizer(process.env);
+  } catch (error) {
+    if (!(error instanceof SetupError)) throw error;
+    throw new SetupError(
+      `The copy's folders have tokens for names, and only the key pairs them with the original's. ${error.message}`,
+    );
+  }
+}
+
 export async function runVerify(original: string, copy: string, flags: VerifyFlags): Promise<void> {
   const { stderr, env } = process;
   const { report, manifest, accept, quiet } = flags;
@@ -64,13 +79,21 @@ export async function runVerify(original: string, copy: string, flags: VerifyFla
   );
   try {
     const onProgress = bar.progress.bind(bar);
-    const result = await verify(original, copy, { manifest, accept, reading, onProgress });
+    let keys: Promise<Backend> | undefined;
+    const openKeys = () => {
+      keys ??= keysFor(flags);
+      return keys;
+    };
+    const result = await verify(original, copy, { manifest, accept, reading, onProgress, openKeys });
     bar.clear();
     await page?.write(Buffer.from(reportPage(result, new Date())));
     page?.commit();
     if (flags.json) print(JSON.stringify(result, null, 2));
     else printResult(result, quiet);
     if (!result.clean) process.exitCode = EXIT_ON_FINDINGS;
+  } catch (error) {
+    if (error instanceof SetupError) error.message = withoutPartitionValues(error.message);
+    throw error;
   } finally {
     bar.clear();
     page?.discard();

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { verify } from '../../src/runs/verify/verify.js';
 import { outlineOf, PieceEnd } from '../../src/tables/kinds/text/pieces.js';
 import { backend, folderWith } from './commands.js';
 
@@ -69,6 +70,15 @@ describe('a text file', () => {
     const { safe, isExact, summary } = await thereAndBack(around('2606:2800::C8', '2606:2800::c8'));
     const token = tokenOf('ip', '2606:2800::c8');
     expect([String(safe), isExact, summary.warnings]).toEqual([around(token.toUpperCase(), token), true, []]);
+  });
+
+  test('verify pairs its pieces', async () => {
+    const { path } = await thereAndBack(`${SSN}\n${'ok\n'.repeat(500)}`);
+    expect(await verify(path('app.log'), path('safe.log'))).toMatchObject({
+      clean: true,
+      notes: [expect.stringContaining('NOT seen')],
+      files: [{ rows: 501 }],
+    });
   });
 
   test('may be empty', async () => expect((await thereAndBack('')).isExact).toBe(true));

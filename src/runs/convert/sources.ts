@@ -5,6 +5,7 @@ import { basename, join } from 'node:path';
 import { SetupError, systemCode } from '../../errors.js';
 import { kindOfName } from '../../tables/detect-kind.js';
 import { statOf } from '../../tables/io/places.js';
+import { withoutPartitionValues } from '../../tables/partitions.js';
 import { type Dataset, datasetOf } from '../datasets/parts.js';
 import { hasManifest, isManifestName, manifestPathOf } from '../manifest/store.js';
 
@@ -21,7 +22,7 @@ function entriesOf(folder: string): string[] {
   try {
     return readdirSync(folder).sort();
   } catch (error) {
-    throw new SetupError(`Cannot read ${folder} (${systemCode(error)}).`);
+    throw new SetupError(withoutPartitionValues(`Cannot read ${folder} (${systemCode(error)}).`));
   }
 }
 

@@ -4,6 +4,7 @@ import { type Classification, EMPTY, LEFT_BY_FIND } from './classify.js';
 import type { ScannedColumn } from './column.js';
 import type { EarlierPolicy } from './earlier-policy.js';
 import { joinColumns, joinLooseIds } from './joins.js';
+import { fitForFolders } from './partitions.js';
 import { ownersOf, protectOwnId } from './people.js';
 import { shortShapeOf } from './placeholders.js';
 import { DatePlanner } from './shifts.js';
@@ -172,7 +173,7 @@ export function groupsOf(
     const classification = plan?.kept ?? seen;
     const columns = joined.map(({ column }) => column);
     const usual = choicesFor(classification, columns, plan?.choices ?? [], isForStaging);
-    const choices = findsNames ? usual : withoutFindingNames(usual);
+    const choices = fitForFolders(findsNames ? usual : withoutFindingNames(usual), columns);
     const group = new ColumnGroup(joined, classification, earlier?.adapt(joined, choices) ?? choices);
     if (plan?.setback) group.setbacks.add(plan.setback);
     for (const column of columns) groups.set(column, group);

@@ -4,12 +4,16 @@ import { AmbiguityError, describeRowError } from '../../tables/errors.js';
 import type { Column, FileKind, Row, Visitor } from '../../tables/kind.js';
 import { readFile } from '../../tables/read-file.js';
 import type { ReadingOptions } from '../../tables/reading.js';
+import type { Source } from '../convert/sources.js';
+import { readParts } from '../datasets/read.js';
 import { ScannedColumn } from './column.js';
 import type { EarlierEntry } from './earlier-policy.js';
 
 export interface ScanSource {
   /** Its key under `files`. */
   readonly name: string;
+  /** The files of a dataset, which are read in place of `open`. */
+  readonly parts?: readonly Source[];
   /** A path, or the same bytes again each time. */
   open(): string | AsyncIterable<Buffer>;
 }
@@ -122,27 +126,25 @@ export class ScannedFile {
     // A dump's later tables, and all its keys, come after the rows of the first.
     const hasEnough = () =>
       stopsAtFirstRows ? rows > 0 : this.isSampled && rows >= sample && !this.kind?.hasForeignKeys;
-    const layout = await readFile(
-      this.source.open(),
-      (kind, input) => {
-        this.kind = kind;
-        return {
-          named,
-          bind,
-          fieldAt,
-          constrain,
-          missing: () => [],
-          readsTokens: false,
-          writesTokens: false,
-          get isSatisfied() {
-            return hasEnough();
-          },
-          visit: async (batch) => look(batch.filter(isTaken)),
-          settle: () => onProgress?.({ rows, share: input.share }),
-        };
-      },
-      reading,
-    );
+    const { parts } = this.source;
+    const read = parts ? readParts.bind(null, parts) : readFile.bind(null, this.source.open());
+    const layout = await read((kind, input) => {
+      this.kind = kind;
+      return {
+        named,
+        bind,
+        fieldAt,
+        constrain,
+        missing: () => [],
+        readsTokens: false,
+        writesTokens: false,
+        get isSatisfied() {
+          return hasEnough();
+        },
+        visit: async (batch) => look(batch.filter(isTaken)),
+        settle: () => onProgress?.({ rows, share: input.share }),
+      };
+    }, reading);
     if (named.length > 0) return;
     [this.rows, this.description] = [rows, layout.description];
     this.adopt(layout.guessed);
@@ -163,7 +165,7 @@ export class ScannedFile {
     try {
       await step();
     } catch (error) {
-      if (!isOneOfSeveral || !(error instanceof SetupError)) throw error;
+      if (!isOneOfSeveral || this.source.parts || !(error instanceof SetupError)) throw error;
       throw new SetupError(`${this.source.name}: ${error.message}`);
     }
   }

@@ -128,7 +128,7 @@ export class DatePlanner {
       column.dates.firstYear < 1990 &&
       column.sketch.share((value) => /\d:\d\d/.test(value) && !/00:00:00/.test(value)) === 0;
     if (this.isForStaging) return mayBeBirth ? undefined : kept('the times of events');
-    if (events.some((one) => one.column.facts.isPartitionKey))
+    if (events.some(({ column: { facts } }) => facts.isPartitionKey || facts.isInFolderName))
       return kept(
         'dates',
         isAboutPeople

@@ -9,8 +9,10 @@ import type { FieldDefinition } from '../../policies/schema.js';
 import { isOrdinaryFile, isSamePlace, statOf } from '../../tables/io/places.js';
 import type { Field, FileKind } from '../../tables/kind.js';
 import type { ReadingOptions } from '../../tables/reading.js';
+import type { Backend } from '../backends/backend.js';
 import { InputFile } from '../convert/input-file.js';
-import { isFolder, listSources } from '../convert/sources.js';
+import { isFolder, listSources, type Source } from '../convert/sources.js';
+import { partKey } from '../datasets/parts.js';
 import type { FileRun } from '../file-run.js';
 import type { Manifest } from '../manifest/schema.js';
 import { readManifest } from '../manifest/store.js';
@@ -62,6 +64,12 @@ export class Copy {
     this.isIntact = sha256 === manifest.sha256;
   }
 
+  get tokenizedPartitions(): string[] {
+    return (this.manifest.read.partitions ?? []).filter(
+      (key) => this.binder.fieldAt(key).treatment === 'convert',
+    );
+  }
+
   ruleOf({ rule, name, treatment, constant }: Field): TokenRule | undefined {
     return treatment === 'convert' && constant === undefined ? this.rules.get(rule ?? name) : undefined;
   }
@@ -96,17 +104,35 @@ export interface Copies {
   readonly uncopied: number;
 }
 
-export async function openCopies(original: string, copy: string, manifest?: string): Promise<Copies> {
+export type KeyOpener = () => Promise<Backend>;
+
+/** The name of the copy's original: its own, unless it is a part of a dataset whose folders were renamed. */
+async function nameOfOriginal({ name, path, dataset }: Source, openKeys?: KeyOpener): Promise<string> {
+  const input = new InputFile(path);
+  const manifest = dataset && (await readManifest((await input.findManifest()) as string, input.digest));
+  if (!manifest?.read.partitions || !openKeys) return name;
+  if (new Copy(name, '', path, manifest, '').tokenizedPartitions.length === 0) return name;
+  const { originalNameOf } = await import('../datasets/pair.js');
+  return originalNameOf(name, path, manifest, await openKeys());
+}
+
+export async function openCopies(
+  original: string,
+  copy: string,
+  manifest?: string,
+  openKeys?: KeyOpener,
+): Promise<Copies> {
   if (!isFolder(original) && !isFolder(copy))
     return { copies: [await openCopy(basename(copy), original, copy, manifest)], strays: [], uncopied: 0 };
   if (!isFolder(copy)) throw new SetupError(`${original} is a folder, so ${copy} must be one too.`);
   if (manifest !== undefined)
     throw new SetupError('Each file of a folder has its own manifest. Leave out --manifest.');
-  const originals = new Map(listSources([original], [copy]).map(({ name, path }) => [name, path]));
+  const originals = new Map(listSources([original], [copy]).map(({ name, path }) => [partKey(name), path]));
   const strays: string[] = [];
   const copies: Copy[] = [];
-  for (const { name, path } of listSources([copy], [original], (stray) => strays.push(stray))) {
-    const source = originals.get(name);
+  for (const listed of listSources([copy], [original], (stray) => strays.push(stray))) {
+    const { name, path } = listed;
+    const source = originals.get(partKey(await nameOfOriginal(listed, openKeys)));
     if (source === undefined) throw new SetupError(`${path} has no original in ${original}.`);
     copies.push(await openCopy(name, source, path));
   }

@@ -1,4 +1,5 @@
 /** Looks for protected values in all that the copy has in clear. A token may be another row's real value, so it is passed over. */
+import { partitionOf } from '../../tables/partitions.js';
 import type { CheckedColumn } from './columns.js';
 import type { Copy } from './copies.js';
 import { type Fault, getOrAdd, Tally } from './findings.js';
@@ -92,10 +93,19 @@ export class Leaks {
     }
   }
 
-  fileName(file: Pick<Copy, 'name' | 'unit'>, columns: readonly CheckedColumn[]): void {
-    const partitions = [...file.name.matchAll(/(?:^|\/)(\w+)=[^/]+(?=\/)/g)].map(([, name]) => name);
+  /** The folders of the `tokenized` partitions are checked as cells. */
+  fileName(
+    file: Pick<Copy, 'name' | 'unit'>,
+    columns: readonly CheckedColumn[],
+    tokenized: readonly string[] = [],
+  ): void {
+    const name = file.name
+      .split('/')
+      .filter((folder) => !tokenized.includes(partitionOf(folder)?.key ?? ''))
+      .join('/');
+    const partitions = [...name.matchAll(/(?:^|\/)(\w+)=[^/]+(?=\/)/g)].map(([, key]) => key);
     const sources = [
-      ...this.#matchesIn(file.name, true).map(({ source }) => source),
+      ...this.#matchesIn(name, true).map(({ source }) => source),
       ...columns.filter(({ isKept, path }) => !isKept && partitions.includes(path)),
     ];
     if (sources.length === 0) return;

@@ -117,7 +117,7 @@ export async function pairRows(
     const { differing, telling } = disagreement(cells);
     const isOther = differing > 0 || original.isBroken !== isBroken;
     if (rejected > 0 && (isOther || hasRefusedValue(original, copy.reading.trim))) {
-      rejected--;
+      rejected -= original.size;
       return false;
     }
     const isEdited = ({ field, original, copy }: CellPair) => field.checked.isKept && original !== copy;
@@ -142,8 +142,10 @@ export async function pairRows(
         } while (!pair(waiting[next++], row));
       }
     }
-    for (; await refill(); next++)
-      if (--rejected < 0) throw unpairable('it has lost rows since it was written');
+    for (; await refill(); next++) {
+      rejected -= waiting[next].size;
+      if (rejected < 0) throw unpairable('it has lost rows since it was written');
+    }
   } finally {
     await originals.return(undefined);
   }

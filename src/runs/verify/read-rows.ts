@@ -12,6 +12,8 @@ import { CellOpener, type ShownCell, type ShownField } from './open-cells.js';
 
 export interface ShownRow {
   readonly line: number;
+  /** How many rows a manifest counts it as: a piece of plain text counts its lines. */
+  readonly size: number;
   readonly cells: readonly ShownCell[];
   /** The kind could not take it apart. */
   readonly isBroken: boolean;
@@ -55,7 +57,7 @@ function batcher(opener: CellOpener, kind: FileKind, input: Input, reading: Read
       const { line, isData, error } = row;
       const isBroken = error !== undefined && row.cells.length === 0;
       if ((!isData || isBroken) && 'text' in row) texts.push({ line, text: decode(String(row.text)) });
-      if (isData) rows.push({ line, cells: opener.cellsOf(row), isBroken });
+      if (isData) rows.push({ line, size: row.lines?.all ?? 1, cells: opener.cellsOf(row), isBroken });
     }
     return { rows, texts, newKeys: opener.newKeys.splice(0) };
   };

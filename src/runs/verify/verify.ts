@@ -11,7 +11,7 @@ import type { FileProgress } from '../convert/convert-file.js';
 import { isFolder } from '../convert/sources.js';
 import { Changes } from './changes.js';
 import { Columns } from './columns.js';
-import { type Copies, type Copy, openCopies } from './copies.js';
+import { type Copies, type Copy, type KeyOpener, openCopies } from './copies.js';
 import { Dates } from './dates.js';
 import { Describer } from './describe.js';
 import { Duplicates } from './duplicates.js';
@@ -26,6 +26,8 @@ import { Samples } from './samples.js';
 
 export interface VerifyOptions {
   readonly manifest?: string;
+  /** Called only for a dataset whose folders have tokens for names, to pair them with the original's. */
+  readonly openKeys?: KeyOpener;
   /** For the original, where it is not read as the copy is. */
   readonly reading?: ReadingOptions;
   /** Columns and files whose findings the user has looked at, and takes. */
@@ -68,6 +70,8 @@ function notesOn({ copies, uncopied }: Copies, unread: readonly string[], masked
   ]);
   return [
     ...notes,
+    copies.some(({ manifest }) => manifest.read.type === 'text') &&
+      'Plain text is searched only for the values that tables protect, so what the finder missed in it is NOT seen.',
     uncopied > 0 &&
       `The original has ${countOf(uncopied, 'file')} with no copy, whose values were not looked for.`,
     ...unread.map((name) => `${masked(name)} is no table and no short text, and was NOT checked.`),
@@ -86,7 +90,7 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
   for (const copy of copies) {
     for await (const batch of readOriginal(copy)) {
       for (const row of batch.rows) {
-        if (!isDropped(row)) copy.originalRows++;
+        if (!isDropped(row)) copy.originalRows += row.size;
         if (row.cells.length > 0) row.cells[0].field.checked.table.rows++;
         for (const { field, value, literal } of row.cells) {
           if (value) field.checked.values++;
@@ -120,6 +124,7 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
     leaks.fileName(
       copy,
       columns.tables.flatMap((table) => (table.copy === copy ? table.columns : [])),
+      copy.tokenizedPartitions,
     );
   }
   const unread = searchStrays(opened.strays, copied, leaks);
@@ -156,7 +161,7 @@ export async function verify(
   copied: string,
   options: VerifyOptions = {},
 ): Promise<Verification> {
-  const opened = await openCopies(original, copied, options.manifest);
+  const opened = await openCopies(original, copied, options.manifest, options.openKeys);
   for (;;) {
     try {
       return await compare(opened, copied, options);

@@ -2,6 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { cpSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { runScan } from '../../../src/cli/scan.js';
+import { verify } from '../../../src/runs/verify/verify.js';
 import { folderWith as renamed, withoutPartitionValues } from '../../../src/tables/partitions.js';
 import { backend, folderWith } from '../commands.js';
 import { query, writeWithDuckDb } from './samples.js';
@@ -52,6 +55,29 @@ describe('a dataset that Spark wrote', () => {
     await run('detokenize ./moved -o ./back');
     expect(partsIn(list('back'))).toEqual(partsIn(list('in/spark')));
     expect(await rowsIn(path('back'))).toEqual(SPARK_ROWS);
+  });
+
+  test.each([
+    ['in/spark', (policy) => policy],
+    ['in', ({ files }) => Object.keys(files).length === 1 && files.spark],
+  ])('scan of %s writes one policy, with no value in it', async (folder, entryOf) => {
+    const { run, path, read, list } = withFixture('spark');
+    await runScan([path(folder)], { output: path('scanned.yaml'), quiet: true });
+    expect(read('scanned.yaml')).not.toMatch(/example|2024-03|part-/);
+    expect(Object.keys(entryOf(parse(read('scanned.yaml'))).fields)).toEqual(
+      expect.arrayContaining(['ssn', 'email']),
+    );
+    await run(`tokenize ./${folder} --policy ./scanned.yaml -o ./safe`);
+    expect(list('safe').join()).not.toMatch(/ann@|bob\+/);
+  });
+
+  test('verify pairs its renamed folders, and counts their values', async () => {
+    const { run, path } = withFixture('spark');
+    await run(TOKENIZE);
+    const result = await verify(path('in/spark'), path('safe'), { openKeys: async () => backend });
+    expect(result).toMatchObject({ findings: [], notes: [] });
+    const emails = result.tables.flatMap(({ columns }) => columns).filter(({ column }) => column === 'email');
+    expect(emails.reduce((sum, { changed }) => sum + changed, 0)).toBe(3);
   });
 
   test('a tokenized partition can be the tweak of a column, and --column can name one', async () => {
@@ -137,7 +163,8 @@ test('plain bytes are text where they are converted, if they are UTF-8', async (
   const { run, path } = folderWith();
   const select = `SELECT encode('Zoë') AS name, '\\xFF'::BLOB AS photo UNION ALL SELECT NULL, NULL`;
   await writeWithDuckDb(path('old.parquet'), select);
-  await run('tokenize ./old.parquet -c name=name -o ./safe.parquet');
+  await run('tokenize ./old.parquet -c name=name -o ./safe.parquet --manifest ./safe.parquet.croupier.json');
+  expect((await verify(path('old.parquet'), path('safe.parquet'))).clean).toBe(true);
   expect(
     await query(`SELECT decode(name) AS name, hex(photo) AS photo FROM '${path('safe.parquet')}'`),
   ).toEqual([

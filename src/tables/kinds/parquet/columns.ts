@@ -1,6 +1,7 @@
 /** Describes the leaves of a file to the visitor. */
 import { SetupError } from '../../../errors.js';
 import type { BoundField, Column, Visitor } from '../../kind.js';
+import { foldPath, withoutRoot } from '../../names.js';
 import { type LeafType, leafTypeOf, TEXT_IN_BYTES } from './leaf-types.js';
 import type { PartitionColumns } from './partition-columns.js';
 import { type Leaf, pathOf, type SchemaNode } from './schema.js';
@@ -16,6 +17,15 @@ export interface ParquetColumn extends Leaf {
 
 const mayBeAbsent = ({ isOptional, isRepeated }: SchemaNode) => isOptional || isRepeated;
 
+/** Only a run is asked for the field, as a pattern may name it: a visitor that only looks would take it for a key. */
+function isConverted(path: string, visitor: Visitor): boolean {
+  const named = visitor.named.find(({ name }) => foldPath(withoutRoot(name)) === foldPath(path));
+  return (
+    (named ?? (visitor.readsTokens || visitor.writesTokens ? visitor.fieldAt(path) : undefined))
+      ?.treatment === 'convert'
+  );
+}
+
 /** `others` are columns that lie in the metadata or in folder names. Their fields come back beside the leaves. */
 export function bindLeaves(
   leaves: readonly Leaf[],
@@ -26,11 +36,9 @@ export function bindLeaves(
   const pathsBelow = new Map<SchemaNode | undefined, string[]>();
   for (const { path, nodes } of leaves)
     for (const node of nodes) if (!pathsBelow.get(node)?.push(path)) pathsBelow.set(node, [path]);
-  const converts = visitor.readsTokens || visitor.writesTokens;
   const types = leaves.map(({ path, node }) => {
     const type = leafTypeOf(node.element);
-    const isText = converts && type.class === 'binary' && visitor.fieldAt(path).treatment === 'convert';
-    return isText ? TEXT_IN_BYTES : type;
+    return type.class === 'binary' && isConverted(path, visitor) ? TEXT_IN_BYTES : type;
   });
   const described = leaves.map(
     ({ path, node, nodes }, index): Column => ({
