@@ -4,7 +4,8 @@
     pip install './clients/python[duckdb,spark]' ff3
     python bench/engines.py [duckdb] [spark] [--rows N]
 
-Each query makes SSNs, tokenizes them, and sums the tokens' lengths. The service runs on the same machine.
+Each query makes SSNs, tokenizes them, and sums the tokens' lengths. Spark also does so by policies.
+The service runs on the same machine.
 """
 
 import argparse
@@ -16,7 +17,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,14 @@ EXECUTORS = 2
 NUMBER = "CAST(100000000 + id * 7919 % 800000000 AS STRING)"
 SSN = f"concat(substr({NUMBER}, 1, 3), '-', substr({NUMBER}, 4, 2), '-', substr({NUMBER}, 6, 4))"
 
-POLICY = "croupier.spark.tokenize"
+POLICIES = {
+    "a policy": {"fields": {"ssn": "ssn"}, "keep": ["id"]},
+    "a policy with tweakField": {"fields": {"ssn": {"format": "ssn", "tweakField": "id"}}, "keep": ["id"]},
+    "a policy with patterns": {"patterns": {"fields": {"*ssn": "ssn"}}, "keep": ["id"]},
+}
+TWEAKED = "croupier_tokenize with a tweak"
+# The function that makes each policy's tokens.
+PEERS = dict(zip(POLICIES, ["croupier_tokenize", TWEAKED, "croupier_tokenize"], strict=True))
 
 # Runs a function over so many rows, and gives the sum of its results' lengths.
 Engine = Callable[[str, int], int]
@@ -57,7 +65,7 @@ def with_ff3(values: pa.Array, formats: pa.Array) -> pa.Array:  # type: ignore[t
 @contextmanager
 def running_service() -> Iterator[tuple[str, int]]:
     with tempfile.NamedTemporaryFile("w") as config:
-        json.dump({"policies": {"people": {"fields": {"ssn": "ssn"}}}}, config)
+        json.dump({"policies": {name.replace(" ", "-").lower(): POLICIES[name] for name in POLICIES}}, config)
         config.flush()
         settings = {"MASTER_KEY": KEY, "PORT": "0", "CONFIG": config.name, "WORKERS": str(EXECUTORS)}
         environment = {"PATH": os.environ["PATH"]} | {f"CROUPIER_{name}": given for name, given in settings.items()}
@@ -90,9 +98,11 @@ def spark_engine(url: str) -> Iterator[Engine]:
     from pyspark.sql.pandas.functions import arrow_udf
 
     def run(function: str, rows: int) -> Any:
-        people = spark.range(0, rows, 1, EXECUTORS).selectExpr(f"{SSN} AS ssn")
-        if function == POLICY:
-            safe = croupier.spark.tokenize(people, policy="people")
+        people = spark.range(0, rows, 1, EXECUTORS).selectExpr("id", f"{SSN} AS ssn")
+        if function in POLICIES:
+            safe = croupier.spark.tokenize(people, policy=function.replace(" ", "-").lower())
+        elif function == TWEAKED:
+            safe = people.selectExpr("croupier_tokenize(ssn, 'ssn', id) AS ssn")
         else:
             safe = people.selectExpr(f"{function}(ssn, 'ssn') AS ssn")
         return safe.selectExpr("sum(length(ssn))").collect()[0][0]
@@ -111,33 +121,45 @@ def spark_engine(url: str) -> Iterator[Engine]:
 
 
 def cpu_seconds(pid: int) -> float:
-    """Of a process and its workers, read from Linux's /proc."""
-    workers = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK") + sum(map(cpu_seconds, map(int, workers)))
+    """Of a process and all that it has started, read from Linux's /proc."""
+    children = []
+    for thread in Path(f"/proc/{pid}/task").iterdir():
+        with suppress(FileNotFoundError, ProcessLookupError):
+            children += (thread / "children").read_text().split()
+    ticks = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:15]
+    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK") + sum(map(cpu_seconds, map(int, children)))
 
 
 def report(engine: Engine, service_pid: int, rows: int, *, has_policies: bool) -> None:
-    def micros_a_row(function: str, count: int) -> tuple[float, float]:
-        """By the clock, and in the service's CPU time."""
-        start, cpu_before = time.perf_counter(), cpu_seconds(service_pid)
+    def clocks() -> tuple[float, float, float]:
+        return time.perf_counter(), cpu_seconds(service_pid), cpu_seconds(os.getpid())
+
+    def micros_a_row(function: str, count: int) -> list[float]:
+        """By the clock, in the service's CPU time, and in that of the service and the engine together."""
+        before = clocks()
         assert engine(function, count) == len("123-45-6789") * count
-        return 1e6 * (time.perf_counter() - start) / count, 1e6 * (cpu_seconds(service_pid) - cpu_before) / count
+        return [1e6 * (end - start) / count for start, end in zip(before, clocks(), strict=True)]
 
     # ff3 gets fewer rows, but runs about as long, so that starting a query is as small a share of its time.
     runs = [("with_ff3", rows), ("no_call", 10 * rows), ("croupier_tokenize", rows), ("croupier_tokenize", 10 * rows)]
-    runs += [(POLICY, 2 * rows)] if has_policies else []
+    runs += [(function, 10 * rows) for function in (TWEAKED, *POLICIES)] if has_policies else []
     for function, count in runs:
         micros_a_row(function, count // 5)
     rounds = [[micros_a_row(*run) for run in runs] for _ in range(ROUNDS)]
     costs = [[statistics.median(times) for times in zip(*run, strict=True)] for run in zip(*rounds, strict=True)]
 
-    print("| Function | Rows | Rows a second | Times ff3's rate | Service's CPU, µs a row |\n|---|--:|--:|--:|--:|")
-    for (function, count), (micros, cpu) in zip(runs, costs, strict=True):
-        print(f"| {function} | {count:,} | {1e6 / micros:,.0f} | {costs[0][0] / micros:.1f} | {cpu:.1f} |")
+    print("| Function | Rows | Rows a second | Times ff3's rate | Service's CPU, µs a row | All CPU, µs a row |")
+    print("|---|--:|--:|--:|--:|--:|")
+    for (function, count), (micros, cpu, all_cpu) in zip(runs, costs, strict=True):
+        rates = f"{1e6 / micros:,.0f} | {costs[0][0] / micros:.1f}"
+        print(f"| {function} | {count:,} | {rates} | {cpu:.1f} | {all_cpu:.1f} |")
     small, large = costs[2][0], costs[3][0]
     print(f"\nAt ten times the rows, a row costs {large / small:.2f} times as much.")
-    print(f"At that cost, a billion rows take {1000 * large / 60:.0f} minutes on this machine.\n", flush=True)
+    at_most_rows = {function: cost for (function, _), cost in zip(runs, costs, strict=True)}
+    for policy, peer in PEERS.items() if has_policies else []:
+        clock, _, cpu = (own / other for own, other in zip(at_most_rows[policy], at_most_rows[peer], strict=True))
+        print(f"With {policy}, Spark takes {clock:.2f} times as long as {peer}, and {cpu:.2f} times the CPU time.")
+    print(f"By croupier_tokenize, a billion rows take {1000 * large / 60:.0f} minutes on this machine.\n", flush=True)
 
 
 def main() -> None:

@@ -15,10 +15,17 @@ const person = {
   },
   keep: ['extra'],
 };
+const NEWER = {
+  json: { json: ['a'], fields: { 'a.b': 'ssn' } },
+  cases: { fields: { a: [{ format: 'ssn' }] } },
+  set: { set: { a: 'x' } },
+  empty: { empty: ['a'] },
+  patterns: { patterns: { erase: ['*a'] } },
+};
 const all = ['digits', 'ssn', 'pan', 'account', 'number', 'mailbox', 'words'];
 const config = {
   formats: FORMATS,
-  policies: { p: person },
+  policies: { p: person, ...NEWER },
   clients: withApiKeys({
     admin: { tokenize: all, detokenize: all },
     hr: { detokenize: ['ssn'] },
@@ -160,6 +167,16 @@ describe('records', () => {
     expectProblem(await app.get('/policies/constructor', 'hr'), 404, 'not_found');
     expectProblem(await app.get('/policies/p'), 401, 'unauthenticated');
   });
+
+  test.each(Object.keys(NEWER))(
+    'Python 1.1.0 is not shown a policy with %s, which it would skip',
+    async (name) => {
+      const get = (policy, agent) => app.get(`/policies/${policy}`, 'hr').set('user-agent', agent);
+      expectProblem(await get(name, 'python-urllib3/2.5.0'), 403, 'forbidden', /Upgrade the package/);
+      expect((await get('p', 'python-urllib3/2.5.0')).status).toBe(200);
+      expect((await get(name, 'croupier-python')).status).toBe(200);
+    },
+  );
 });
 
 describe('text', () => {

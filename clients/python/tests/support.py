@@ -19,7 +19,7 @@ KEYS = {name: f"key-of-{name}-7f3a9c51e2" for name in ("all", "writer", "limited
 SSN, SSN_TOKEN = "123-45-6789", "608-49-6828"
 
 FORMATS = ["ssn", "pan", "pan-bin6", "digits", "words", "mailbox", "uuid", "date", "date-shift", "timestamp"]
-FORMATS += ["number", "big", "iban-bank", "tel", "ip"]
+FORMATS += ["number", "big", "iban-bank", "tel", "ip", "name"]
 RIGHTS = {
     "all": {
         "tokenize": FORMATS,
@@ -59,6 +59,37 @@ CONFIG = {
             "nulls": ["N/A"],
         },
         "loose": {"fields": {"ssn": "ssn", "zip": "digits", "name.given": "words"}, "unlisted": "keep"},
+        "options": {
+            "fields": {
+                "plain": {"format": "ssn", "nulls": [SSN_TOKEN]},
+                "tweaked": {"format": "ssn", "tweak": "t", "keyVersion": 2, "otherwise": "words", "nulls": [" none"]},
+                "inline": {"spec": {"type": "words"}},
+                "by_id": {"format": "ssn", "tweakField": "id"},
+            },
+            "keep": ["id"],
+            "nulls": ["N/A"],
+        },
+        "rules": {
+            "json": ["doc"],
+            "fields": {
+                "doc.ssn": "ssn",
+                "doc": {"find": ["mailbox"], "finder": 2},
+                "value": [
+                    {"when": {"key": "ssn"}, "format": "ssn"},
+                    {"when": {"key": "secret"}, "erase": True},
+                    {"keep": True},
+                ],
+            },
+            "set": {"password": "x", "salary": 0, "is_admin": False},
+            "empty": ["sessions", "device"],
+            "erase": ["scan"],
+            "patterns": {
+                "fields": {"*.email": "mailbox", "*.born": {"format": "date-shift", "tweakField": "*.id"}},
+                "keep": ["*.id"],
+            },
+            "unlisted": "keep",
+        },
+        "strict": {"patterns": {"fields": {"*_ssn": "ssn"}}},
     },
 }
 

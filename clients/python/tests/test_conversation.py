@@ -16,6 +16,14 @@ def test_found_hides_a_value_in_a_later_turn(client):
     assert text == "I have 608496828 on file"
 
 
+def test_finder_2_finds_names_but_for_keep_words(client):
+    prompt, options = "Dear Jane Smith, please ask Dr. Alexa Miller.", {"find": ["name"], "finder": 2}
+    assert "Alexa" not in client.tokenize_text(prompt, **options).text
+    safe, found = client.tokenize_text(prompt, keep_words=["Alexa Miller"], **options)
+    assert "Jane" not in safe and "Smith" not in safe and safe.endswith("Alexa Miller.")
+    assert client.detokenize_text(safe, found=found, finder=2) == prompt
+
+
 def test_unrestored(client):
     _, found = client.tokenize_text("SSN 123-45-6789", finder=2)
     restored = client.detokenize_text("😀 608496828 ends in 6828", found=found, finder=2)

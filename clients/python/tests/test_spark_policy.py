@@ -50,7 +50,9 @@ def spelled(value):
         value = value.astimezone(timezone.utc)
     if isinstance(value, Decimal | float):
         return f"{Decimal(str(value)):f}"
-    return value.isoformat() if isinstance(value, date) else value if value is None else str(value)
+    if value is None or isinstance(value, bool):
+        return value
+    return value.isoformat() if isinstance(value, date) else str(value)
 
 
 @pytest.fixture
@@ -73,6 +75,38 @@ def test_a_policy_gives_the_services_records_in_the_same_schema(spark, service, 
     assert rows_of(read) == [{**row, "gender": None} for row in clear]
     some = croupier.spark.detokenize(safe, policy="patient", tweak="acme", only=["born", "name"])
     assert rows_of(some)[0] == {**tokenized[0], "born": clear[0]["born"], "name": clear[0]["name"]}
+
+
+def test_json_cases_set_empty_and_patterns_give_the_services_records(spark, service, reach):
+    schema = """row INT NOT NULL, doc STRING, key STRING, value STRING NOT NULL, password STRING, is_admin BOOLEAN,
+        sessions ARRAY<STRUCT<at: DATE>>, device STRUCT<os: STRING NOT NULL>, seen TIMESTAMP,
+        kin ARRAY<STRUCT<id: BIGINT, Email: STRING, born: DATE>>, extra MAP<STRING, STRING>"""
+    doc, mail = json.dumps({"ssn": SSN, "n": 1.5, "to": ["ada@example.org"]}), "ada@example.org"
+    kin = [(7, mail, date(1984, 3, 7)), None]
+    rows = [
+        (1, doc, "ssn", SSN, "hunter2", True, [(date(2020, 1, 5),)], ("iOS",), SEEN, kin, {"b": "c", "email": mail}),
+        (2, None, "secret", "s", None, None, None, None, None, None, None),
+        (3, "null", "theme", "dark", "", False, [], None, None, [], {}),
+    ]
+    frame = spark.createDataFrame(rows, schema).coalesce(1)
+    safe = croupier.spark.tokenize(frame, policy="rules", tweak="acme", **reach).cache()
+    assert safe.dtypes == frame.dtypes
+    records = spelled([row.asDict(recursive=True) for row in frame.collect()])
+
+    def records_of(converted):
+        return spelled([row.asDict(recursive=True) for row in converted.collect()])
+
+    def answers(operation, sent):
+        results = service.post(f"/{operation}/records", policy="rules", tweak="acme", records=sent)["results"]
+        return [result["record"] for result in results]
+
+    expected = answers("tokenize", records)
+    expected[0]["device"] = {"os": None}
+    assert records_of(safe) == expected
+    assert not any(clear in json.dumps(expected) for clear in (SSN, mail, "hunter2", "1984-03-07", "2020-01-05"))
+    read = records_of(croupier.spark.detokenize(safe, policy="rules", tweak="acme", **reach))
+    assert read == answers("detokenize", expected)
+    assert [read[0][name] for name in ("doc", "value", "extra")] == [doc, SSN, records[0]["extra"]]
 
 
 def test_null_takes_only_the_bad_value_and_what_it_is_a_tweak_for(spark, service, reach):

@@ -1,6 +1,8 @@
 import type { FastifyInstance, FastifySchema } from 'fastify';
 import { z } from 'zod';
+import { CroupierError } from '../../errors.js';
 import { ExactNumber } from '../../exact-json.js';
+import type { Policy } from '../../policies/policy.js';
 import { RECORDS_SHAPES, records } from '../../policies/records.js';
 import { fieldSchema } from '../../policies/schema.js';
 import type { Steps } from '../../tokenizer/batch.js';
@@ -78,6 +80,17 @@ const getPolicySchema: FastifySchema = {
   },
 };
 
+/** Release 1.1.0 of the Python package lays a policy over a DataFrame itself, and skips the rules that it does not know. */
+function refuseOldPython({ hasCellRules, definition }: Policy, userAgent = ''): void {
+  const hasNewerRules = hasCellRules || definition.set || definition.empty || definition.patterns;
+  if (!hasNewerRules || !userAgent.startsWith('python-urllib3/')) return;
+  throw new CroupierError(
+    'forbidden',
+    "This policy has json, cases, set, empty or patterns, which release 1.1.0 of Croupier's Python package ignores in Spark. " +
+      'Upgrade the package. Any other program that uses urllib3 must send its own User-Agent.',
+  );
+}
+
 const numberOf = (text: string) => new ExactNumber(text);
 
 /** Writing is one of the steps, so that it takes turns too. */
@@ -101,9 +114,10 @@ export function addRecordRoutes(app: FastifyInstance, { gate, settings }: Servin
   app.get<{ Params: { name: string } }>(
     '/policies/:name',
     { schema: getPolicySchema },
-    async ({ rules, params }) => ({
-      name: params.name,
-      ...rules.policies.get(params.name).definition,
-    }),
+    async ({ rules, params, headers }) => {
+      const policy = rules.policies.get(params.name);
+      refuseOldPython(policy, headers['user-agent']);
+      return { name: params.name, ...policy.definition };
+    },
   );
 }

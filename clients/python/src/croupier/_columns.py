@@ -7,7 +7,7 @@ from . import _json
 from ._errors import BAD_VALUE_CODES, CroupierError, OnError
 from ._json import Fields
 from ._parts import post_in_parts
-from ._transport import Transport
+from ._transport import Premise, Transport
 
 Operation = Literal["tokenize", "detokenize"]
 Texts = list[str | None]
@@ -21,6 +21,7 @@ def convert_column(
     tweaks: Texts | None,
     fields: Fields,
     on_error: OnError,
+    premise: Premise | None = None,
 ) -> Texts:
     """`fields` are the request's others. A value's own error has its `index`; a fault of the whole has none."""
     given, made = ("values", "tokens") if operation == "tokenize" else ("tokens", "values")
@@ -39,7 +40,7 @@ def convert_column(
         transport.request(path, _json.encode(body_of(nothing)), lambda answer: is_answer(answer, nothing))
 
     converted: Texts = []
-    for part, answer in post_in_parts(transport, path, len(texts), body_of, is_answer):
+    for part, answer in post_in_parts(transport, path, len(texts), body_of, is_answer, premise=premise):
         if isinstance(answer, CroupierError):
             raise answer
         # The first part settles it, so that a rotation on the way cannot give one column two keys.

@@ -1,6 +1,6 @@
 """Lays a policy over a DataFrame's schema, on the driver, so that a misfit shows before any row is read.
 
-Only the paths are worked out here. The service applies every rule about values.
+It is for policies that name each path exactly, and treat it alike in every row. `_row_plan` takes the others.
 """
 
 import re

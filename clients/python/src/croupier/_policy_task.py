@@ -1,29 +1,23 @@
 """Applies a planned policy to Arrow batches, on an executor.
 
-Each value goes to the records route in a record of its own, beside its tweak fields. So the service applies the
-policy's rules, kept columns stay here, and a bad value fails nothing but itself and what it is a tweak for.
+Each field goes to the service by itself, beside its tweak fields. So kept columns stay here, and a bad value fails
+nothing but itself and what it is a tweak for.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import quote
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from . import _arrow
 from ._arrow import Array
-from ._batches import post_records
-from ._client import Client
-from ._columns import Operation, Texts, is_bad_value
+from ._columns import Texts, is_bad_value
 from ._errors import CroupierError, OnError, TransportError, about
-from ._json import Fields
+from ._policy_call import PolicyCall
 from ._policy_plan import Node, tweak_chain
 from ._results import ItemFailure
-from ._transport import Premise
-
-POLICY_CHANGED = "The policy changed after the job was planned, or differs between replicas."
 
 
 @dataclass(frozen=True)
@@ -45,11 +39,8 @@ class Leaf:
 
 @dataclass(frozen=True)
 class PolicyTask:
-    client: Client
-    operation: Operation
-    definition: Fields
+    call: PolicyCall
     columns: tuple[Node, ...]
-    request: Fields
     on_error: OnError
 
     def convert(self, batch: Any) -> Any:
@@ -67,17 +58,16 @@ class PolicyTask:
 
     def _convert(self, leaf: Leaf, leaves: dict[str, Leaf]) -> Texts:
         path = leaf.node.path
-        paths = [path, *tweak_chain(self.definition, path)]
-        cells = list(zip(*(leaves[each].texts_beside(leaf) for each in paths), strict=True))
-        places = [place for place, own in enumerate(cells) if own[0] is not None]
-        records = [dict(zip(paths, cells[place], strict=True)) for place in places]
-        request = {**self.request, "only": [path]} if self.operation == "detokenize" else self.request
-        # A field that a reload has moved to `keep` would come back in clear.
-        premise = Premise(f"/policies/{quote(request['policy'], safe='')}", self.definition, POLICY_CHANGED)
-        transport = self.client._transport
-        results = post_records(transport, self.operation, records, request, is_size_fatal=True, premise=premise)
+        paths = [path, *tweak_chain(self.call.definition, path)]
+        values, *sources = (leaves[each].texts_beside(leaf) for each in paths)
+        texts = self.call.column(path, values, sources[0] if sources else None)
+        if texts.count(None) == leaf.array.null_count:
+            return texts
 
-        texts: Texts = [None] * len(cells)
+        places = [place for place, text in enumerate(texts) if text is None and values[place] is not None]
+        cells = list(zip(values, *sources, strict=True))
+        records = [dict(zip(paths, cells[place], strict=True)) for place in places]
+        results = self.call.records(records, [path] if self.call.operation == "detokenize" else None)
         for place, result in zip(places, results, strict=True):
             if isinstance(result, ItemFailure):
                 self._raise_unless_nulled(result, path, cells[place])
@@ -88,7 +78,7 @@ class PolicyTask:
         return texts
 
     def _raise_unless_nulled(self, failure: ItemFailure, path: str, own: tuple[str | None, ...]) -> None:
-        shared_tweak = self.request.get("tweak", "") + self.definition["fields"][path].get("tweak", "")
+        shared_tweak = self.call.request.get("tweak", "") + self.call.definition["fields"][path].get("tweak", "")
         # Here invalid_request is never a row's fault: a null tweak field is an invalid_value.
         is_own_fault = failure.code != "invalid_request" and is_bad_value(failure.code, own, shared_tweak)
         if self.on_error == "raise" or not is_own_fault:

@@ -17,6 +17,8 @@ from ._errors import SetupError, TransportError
 from ._settings import Settings
 
 KEPT_CONNECTIONS = 64
+# The service withholds newer policies from release 1.1.0, which it knows by urllib3's own name.
+USER_AGENT = "croupier-python"
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,6 +52,7 @@ class Replica:
 
     def _exchange(self, path: str, body: bytes | None, headers: dict[str, str]) -> Answer:
         deadline = time.monotonic() + self._timeout
+        headers = {**headers, "user-agent": USER_AGENT}
         response = self._pool.urlopen(
             "GET" if body is None else "POST",
             self._prefix + path,

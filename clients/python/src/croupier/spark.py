@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
@@ -14,8 +15,12 @@ from ._columns import Operation
 from ._errors import CroupierError, OnError, SetupError
 from ._jobs import clients_for
 from ._pandas_udf import through_pandas
+from ._policy_call import PolicyCall
 from ._policy_plan import PolicyPlan
+from ._policy_settings import check_settings, needs_whole_rows
 from ._policy_task import PolicyTask
+from ._row_plan import plan_rows
+from ._row_task import RowTask
 from ._settings import ApiKey, ClientOptions, Urls
 from ._sql import OPTIONAL_ARGUMENTS, SqlFunction, sql_functions
 
@@ -66,6 +71,8 @@ def tokenize(
 
     A column that the policy does not allow for raises `SetupError` at once. A bad value fails the job, or with
     `on_error="null"` becomes null. Without a `url`, it calls the service that `register` was given.
+    Under a policy with `json`, cases, `set`, `empty` or `patterns`, whole rows go to the service, all columns become
+    nullable, and `on_error="null"` is refused.
     """
     return _apply("tokenize", dataframe, policy, tweak, None, on_error, url, api_key, options)
 
@@ -120,14 +127,21 @@ def _apply(
         url, its_key, its_options = registered
         api_key, options = its_key if api_key is None else api_key, {**its_options, **options}
     for_driver, for_tasks = clients_for(url, api_key, on_error, options)
+    task: PolicyTask | RowTask
     with for_driver:
         definition = for_driver.policy(policy)
-    plan = PolicyPlan(definition, dataframe.schema, operation, only, on_error)
-    task = PolicyTask(for_tasks, operation, definition, plan.columns, fields_of(policy=policy, tweak=tweak), on_error)
+        check_settings(definition)
+        call = PolicyCall(for_tasks, operation, definition, fields_of(policy=policy, tweak=tweak))
+        if needs_whole_rows(definition):
+            schema = plan_rows(replace(call, client=for_driver), dataframe.schema, only, on_error)
+            task = RowTask(call, only, tuple(dataframe.columns))
+        else:
+            plan = PolicyPlan(definition, dataframe.schema, operation, only, on_error)
+            schema, task = plan.schema, PolicyTask(call, plan.columns, on_error)
 
     def croupier_policy(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         return map(task.convert, batches)
 
     # mapInArrow looks columns up by name, which fails for a name with a dot in it.
     numbered = dataframe.toDF(*(f"_{index}" for index in range(len(dataframe.columns))))
-    return numbered.mapInArrow(croupier_policy, plan.schema)
+    return numbered.mapInArrow(croupier_policy, schema)

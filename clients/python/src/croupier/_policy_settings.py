@@ -1,0 +1,37 @@
+"""The settings of a policy that this package knows. To ignore another could leave a column in clear."""
+
+from collections.abc import Iterator
+
+from ._errors import SetupError
+from ._json import Fields
+
+ROW_SECTIONS = frozenset({"json", "set", "empty", "patterns"})
+SECTIONS = frozenset({"fields", "keep", "erase", "json", "set", "empty"})
+SETTINGS = SECTIONS | {"name", "nulls", "unlisted", "patterns"}
+OPTIONS = frozenset(
+    {"format", "spec", "otherwise", "find", "finder", "keepWords", "keyVersion", "tweak", "tweakField", "nulls"}
+)
+
+
+def check_settings(definition: Fields) -> None:
+    unknown = sorted(set(_unknown_in(definition)))
+    if unknown:
+        names = ", ".join(unknown)
+        raise SetupError(f"The policy has a setting that this package does not know: {names}. Upgrade the package.")
+
+
+def needs_whole_rows(definition: Fields) -> bool:
+    """Whether it has a rule that only the service can lay over a row."""
+    return not ROW_SECTIONS.isdisjoint(definition) or any("cases" in field for field in definition["fields"].values())
+
+
+def _unknown_in(definition: Fields) -> Iterator[str]:
+    patterns = definition.get("patterns", {})
+    yield from definition.keys() - SETTINGS
+    yield from patterns.keys() - SECTIONS
+    if definition.get("unlisted") not in (None, "keep", "erase"):
+        yield f"unlisted: {definition['unlisted']}"
+    for field in (*definition["fields"].values(), *patterns.get("fields", {}).values()):
+        yield from field.keys() - OPTIONS - {"cases"}
+        for case in field.get("cases", []):
+            yield from case.keys() - OPTIONS - {"when", "keep", "erase"}
