@@ -41,7 +41,7 @@ POLICIES = {
 }
 TWEAKED = "croupier_tokenize with a tweak"
 # The function that makes each policy's tokens.
-PEERS = dict(zip(POLICIES, ["croupier_tokenize", TWEAKED, "croupier_tokenize"], strict=True))
+PEERS = {"a policy": "croupier_tokenize", "a policy with tweakField": TWEAKED}
 
 # Runs a function over so many rows, and gives the sum of its results' lengths.
 Engine = Callable[[str, int], int]
@@ -142,7 +142,8 @@ def report(engine: Engine, service_pid: int, rows: int, *, has_policies: bool) -
 
     # ff3 gets fewer rows, but runs about as long, so that starting a query is as small a share of its time.
     runs = [("with_ff3", rows), ("no_call", 10 * rows), ("croupier_tokenize", rows), ("croupier_tokenize", 10 * rows)]
-    runs += [(function, 10 * rows) for function in (TWEAKED, *POLICIES)] if has_policies else []
+    runs += [(function, 10 * rows) for function in (TWEAKED, *PEERS)] if has_policies else []
+    runs += [("a policy with patterns", rows)] if has_policies else []
     for function, count in runs:
         micros_a_row(function, count // 5)
     rounds = [[micros_a_row(*run) for run in runs] for _ in range(ROUNDS)]

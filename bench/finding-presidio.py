@@ -8,7 +8,7 @@ import sys
 # Its email recognizer would otherwise fetch a list of domains, of which it has a copy.
 os.environ["TLDEXTRACT_PUBLIC_SUFFIX_LIST_URLS"] = ""
 
-from presidio_analyzer import AnalyzerEngine  # noqa: E402
+from presidio_analyzer import AnalyzerEngine
 
 engine = AnalyzerEngine()
 with open(sys.argv[1], encoding="utf-8") as file:
