@@ -84,6 +84,7 @@ def test_only_reads_some_fields(client):
         ({"key": ["ssn"], "Value": [SSN]}, {}, "'Value' does not fit.*another spelling"),
         ({"Key": ["ssn"], "value": [SSN]}, {}, "read 'key', which the DataFrame lacks"),
         ({"email": ["ada@example.org"]}, {}, "none of the policy's fields"),
+        ({"kin": [{"id": 1.0, "born": "1984-03-07"}]}, {}, "'kin.id' serves as a tweak"),
         ({"doc": ["{}"]}, {"on_error": "null"}, "fails whole"),
         ({"a": pa.array([[(b"k", "v")]], pa.map_(pa.binary(), pa.string()))}, {}, "cannot look into"),
         (pa.record_batch([[SSN], [SSN]], names=["doc", "doc"]), {}, "Two columns"),

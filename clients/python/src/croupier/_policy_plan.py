@@ -34,6 +34,13 @@ def tweak_chain(definition: Fields, path: str) -> list[str]:
     return [] if source is None else [source, *tweak_chain(definition, source)]
 
 
+def tweak_type_error(path: str, kind: DataType) -> SetupError:
+    return SetupError(
+        f"Column {path!r} serves as a tweak, so it must be a string, an integer or a date: "
+        f"engines spell a {kind.typeName()} differently."
+    )
+
+
 def _ancestors_of(path: str) -> list[str]:
     return [path[: mark.start()] for mark in re.finditer(r"\.|\[\]", path)]
 
@@ -155,7 +162,4 @@ class PolicyPlan:
         if self._met[path][1][: len(lists)] != lists:
             raise SetupError(f"Column {path!r} takes its tweak from {source!r}, in an array that it is not in.")
         if source not in self._fields and not isinstance(kind, TWEAK_TYPES):
-            raise SetupError(
-                f"Column {source!r} serves as a tweak, so it must be a string, an integer or a date: "
-                f"engines spell a {kind.typeName()} differently."
-            )
+            raise tweak_type_error(source, kind)

@@ -9,7 +9,7 @@ from pyspark.sql.types import ArrayType, DataType, MapType, StructField, StructT
 from ._errors import OnError, SetupError
 from ._json import Fields
 from ._policy_call import PolicyCall
-from ._policy_plan import FIELD_TYPES
+from ._policy_plan import FIELD_TYPES, TWEAK_TYPES, tweak_type_error
 from ._results import ItemFailure
 from ._row_task import OPAQUE
 
@@ -36,6 +36,7 @@ def plan_rows(call: PolicyCall, schema: StructType, only: list[str] | None, on_e
         if isinstance(result, ItemFailure):
             about = f" See its path {result.path!r}." if result.path else ""
             raise SetupError(f"Column {_path_of(steps)!r} does not fit the policy: {result.detail}{about}")
+    _check_tweaks(call, {steps: kind for steps, kind in leaves.items() if not isinstance(kind, TWEAK_TYPES)})
 
     # No format takes either, so only a kept column gives both back. The keys of a map show only in the data.
     refused: list[object] = [OPAQUE, {}]
@@ -44,6 +45,15 @@ def plan_rows(call: PolicyCall, schema: StructType, only: list[str] | None, on_e
     if call.operation == "tokenize" and not has_map and call.records(probes, only) == probes:
         raise SetupError("The DataFrame has none of the policy's fields.")
     return nullable
+
+
+def _check_tweaks(call: PolicyCall, unfit: dict[Steps, DataType]) -> None:
+    """Only a kept tweak field gives back a text that no format takes, and yet refuses a flag."""
+    texts, flags = ([_record_of(steps, value) for steps in unfit] for value in (OPAQUE, True))
+    results = zip(unfit, texts, call.records(texts, None), call.records(flags, None), strict=True)
+    for steps, text, of_text, of_flag in results:
+        if of_text == text and isinstance(of_flag, ItemFailure):
+            raise tweak_type_error(_path_of(steps), unfit[steps])
 
 
 def _check_whens(definition: Fields, paths: set[str]) -> None:
