@@ -84,8 +84,8 @@ CONFIG = {
             "empty": ["sessions", "device"],
             "erase": ["scan"],
             "patterns": {
-                "fields": {"*.email": "mailbox", "*.born": {"format": "date-shift", "tweakField": "*.id"}},
-                "keep": ["*.id"],
+                "fields": {"*.email": "mailbox", "*[].born": {"format": "date-shift", "tweakField": "*[].id"}},
+                "keep": ["*[].id"],
             },
             "unlisted": "keep",
         },
