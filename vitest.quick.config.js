@@ -12,7 +12,7 @@ export default defineConfig({
       'test/{loading,python}.test.js',
       'test/access/{issuer-keys,redis-counts}.test.js',
       'test/cipher/{choose-engine,engines,native,vectors}.test.js',
-      'test/files/{csv,fuzz,second-core}.test.js',
+      'test/files/{csv,fuzz,threads}.test.js',
       'test/finder/{chat-guide,find,find-2}.test.js',
       'test/{keys/keyring,keys/search-example,tokenizer/work-queue}.test.js',
       'test/http/{connection-limit,limits,vectors}.test.js',

@@ -1,7 +1,7 @@
 import { TransportError } from '../client/transport-error.js';
 import { CroupierError, SetupError } from '../errors.js';
 import type { Backend } from '../runs/backends/backend.js';
-import { withSecondCore } from '../runs/backends/second-core.js';
+import { withThreads } from '../runs/backends/threads.js';
 import { convertFile, type PreparedRun } from '../runs/convert/convert-file.js';
 import { byTable, inOrderOfOutputs, totalOf } from '../runs/datasets/total.js';
 import type { FileOperation, Summary } from '../runs/file-run.js';
@@ -18,7 +18,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const PATIENCE = { retries: 6, maxRetryDelayMs: 3_600_000 };
 
 async function openBackend(url: string | undefined): Promise<Backend> {
-  if (url === undefined) return withSecondCore(await openTokenizer(process.env));
+  if (url === undefined) return withThreads(await openTokenizer(process.env));
   const { ServiceBackend } = await import('../runs/backends/service.js');
   return new ServiceBackend({ url, apiKey: process.env.CROUPIER_API_KEY || undefined, ...PATIENCE });
 }

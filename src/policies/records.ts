@@ -119,10 +119,12 @@ export function* records(
     yield searchOf(operation, { formats, characters });
   }
   const rules = rulesOf(policy, { operation, tweak: request.tweak, only });
-  const outcomes: Outcome[][] = rows.map(() => []);
-  const converted = yield* convertColumns(rules, gathered.columns, (row, outcome) =>
-    outcomes[row].push(outcome),
-  );
+  const outcomes: Outcome[] = [];
+  const owners: number[] = [];
+  const converted = yield* convertColumns(rules, gathered.columns, (row, outcome) => {
+    outcomes.push(outcome);
+    owners.push(row);
+  });
 
   for (const [number, { texts, errors }] of converted.entries()) {
     for (const { index, ...error } of errors) fail(gathered.columns[number].rows[index], error);
@@ -140,8 +142,11 @@ export function* records(
       if (holder[key] === undefined)
         fail(number, { code: 'invalid_value', detail: INEXACT, path: field.name });
     }
-    if ('error' in results[number]) for (const outcome of outcomes[number]) outcome.isWithheld = true;
     if (number % CELLS_BETWEEN_PAUSES === 0 || row.cells.length > CELLS_BETWEEN_PAUSES || row.resolved) yield;
   }
-  return { results, failed: results.filter((result) => 'error' in result).length };
+  const failed = results.filter((result) => 'error' in result).length;
+  if (failed > 0)
+    for (const [at, outcome] of outcomes.entries())
+      if ('error' in results[owners[at]]) outcome.isWithheld = true;
+  return { results, failed };
 }

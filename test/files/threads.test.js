@@ -5,7 +5,7 @@ import { expect, test, vi } from 'vitest';
 import { singleKey } from '../../dist/keys/key-set.js';
 import { LocalBackend } from '../../dist/runs/backends/local.js';
 import { compilePolicy } from '../../dist/runs/backends/pin-policy.js';
-import { withSecondCore } from '../../dist/runs/backends/second-core.js';
+import { withThreads } from '../../dist/runs/backends/threads.js';
 import { visitAhead } from '../../src/tables/visit-ahead.js';
 import { eventually } from '../support/cli.js';
 import { CARD, MASTER_KEY, SSN } from './support.js';
@@ -28,7 +28,7 @@ const asJson = async (answer) => JSON.parse(JSON.stringify(await answer));
 
 async function withThreadStarted() {
   const local = makeLocal();
-  const backend = withSecondCore(local);
+  const backend = withThreads(local);
   await eventually(async () => {
     await backend.convertColumns(runOf('pan'), [columnOf('a', Array(1000).fill(CARD))]);
     expect(backend.lookahead).toBeGreaterThan(0);
@@ -87,7 +87,7 @@ onTwoCores('what the other thread had not answered when it ended is done here', 
 });
 
 test('threads are added while work is left over, up to one for each other core', async () => {
-  const backend = withSecondCore(makeLocal(), 4);
+  const backend = withThreads(makeLocal(), 4);
   const job = [runOf('pan'), [columnOf('a', Array(200).fill(CARD))]];
   const expected = makeLocal().convertColumns(...job);
   const flood = () =>

@@ -1,9 +1,9 @@
-/** The other thread of second-core.ts. It answers in the order that it is asked, after one message that says it is ready. */
+/** One of the threads of threads.ts. It answers in the order that it is asked, after one message that says it is ready. */
 import { workerData } from 'node:worker_threads';
 import type { FileRun } from '../file-run.js';
 import { LocalBackend } from './local.js';
 import { compilePolicy } from './pin-policy.js';
-import type { Request, ThreadData } from './second-core.js';
+import type { Request, ThreadData } from './threads.js';
 
 const { port, constructorArguments } = workerData as ThreadData;
 const backend = new LocalBackend(...constructorArguments);

@@ -41,7 +41,7 @@ class OtherThread {
   constructor(local: LocalBackend) {
     const { port1, port2 } = new MessageChannel();
     this.#port = port1;
-    this.#worker = new Worker(new URL('./second-core-thread.js', import.meta.url), {
+    this.#worker = new Worker(new URL('./thread.js', import.meta.url), {
       workerData: { port: port2, constructorArguments: local.constructorArguments } satisfies ThreadData,
       transferList: [port2],
       resourceLimits: THREAD_HEAP,
@@ -90,7 +90,7 @@ class OtherThread {
   }
 }
 
-export function withSecondCore(local: LocalBackend, cores = availableParallelism()): Backend {
+export function withThreads(local: LocalBackend, cores = availableParallelism()): Backend {
   if (cores < 2) return local;
   const threads: OtherThread[] = [];
   let workedMs = 0;
