@@ -43,7 +43,7 @@ function summarize(
   report: FileReport,
   isUpdate: boolean,
 ): void {
-  const counts = `${countOf(tokenized, 'column')} to tokenize, ${kept} to keep, ${erased.length} to erase`;
+  const counts = `${countOf(tokenized, 'column')} to tokenize, ${kept} to keep, ${erased.length} to erase, set or empty`;
   if (isUpdate && tokenized + kept + erased.length === 0) {
     report.print(`Scanned ${countOf(rows, 'row')}: the policy has all the columns.`);
     return;
@@ -114,7 +114,7 @@ export async function runScan(paths: string[], given: ScanFlags): Promise<void> 
       report.print(`Warning: In the copy, every user has the password ${proposal.password}.`);
     if (proposal.erased.length > 0) {
       report.print(
-        `Warning: The policy erases these, so they cannot be read back: ${proposal.erased.join(', ')}.`,
+        `Warning: The policy erases or overwrites these, so they cannot be read back: ${proposal.erased.join(', ')}.`,
       );
     }
   } finally {

@@ -3,7 +3,7 @@ import { CroupierError, type ErrorCode } from '../errors.js';
 import { type CellColumn, tweakCellFinder } from './cell-columns.js';
 import { isNull } from './nulls.js';
 import type { Rule, Rules } from './rules.js';
-import { keptSpellingOf, spellingOf } from './tweaks.js';
+import { keptSpellingOf, spellingOf, spellingOfFind } from './tweaks.js';
 
 /** Why a row failed. `path` is one of the policy's, and nothing here quotes the row. */
 export interface FieldError {
@@ -23,6 +23,7 @@ export interface ConvertedColumn {
 export const NOT_UNICODE = 'It has a lone surrogate, which is not Unicode text.';
 export const invalid = (detail: string) => new CroupierError('invalid_value', detail);
 
+const NOT_ONE_FIND = 'A text that serves as a tweak must have exactly one value to find in it.';
 const WHOLE_NUMBER = /^(?:0|-?[1-9]\d*)$/;
 /** No real id is this long, and spelling one out takes time before any limit on values has been applied. */
 const LONGEST_TWEAK_FIELD = 16_384;
@@ -82,6 +83,8 @@ export class OpenColumn {
       return new CroupierError('too_large', 'It is too long for a tweak.');
     if (!text.isWellFormed()) return invalid(NOT_UNICODE);
     if (this.rules.takesTweaksAsWritten) return text;
+    if (rule?.wanted)
+      return spellingOfFind(this.readBack[index] ?? text, rule.wanted) ?? invalid(NOT_ONE_FIND);
     if (!rule?.format) {
       return cells.numbers[index] && !WHOLE_NUMBER.test(text)
         ? invalid('A number that serves as a tweak must be whole, with no point or exponent.')

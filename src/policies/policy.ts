@@ -265,7 +265,8 @@ export class Policy {
       const tweakField = typeof field === 'object' ? field.definition.tweakField : undefined;
       if (tweakField === undefined) continue;
       const source = this.#sourceOf(entry, tweakField, 'tweakField');
-      if (source.field?.wanted) throw mistake('Its tweakField is free text, which has no one spelling.');
+      if ((source.field?.wanted?.size ?? 1) > 1)
+        throw mistake('Its tweakField is free text with several formats, so it has no one spelling.');
       if (source.cases || source.takesStrings)
         throw mistake('Its tweakField has cases or is JSON, so it has no one spelling.');
       this.tweakPaths.add(tweakField);

@@ -2,6 +2,9 @@
  * A tweak field's one spelling. A database may respell the field or its token, and another tweak would then give
  * wrong values with no error. These rules are in docs/token-format.md, and are frozen.
  */
+import { findAll } from '../finder/find.js';
+import type { Wanted } from '../finder/kinds.js';
+import { valueAt } from '../finder/match.js';
 import { readDigits } from '../formats/digits.js';
 import { type CompiledSpec, compileSpec } from '../formats/spec.js';
 import { takenBy } from '../tokenizer/otherwise.js';
@@ -36,6 +39,13 @@ export function spellingOf(
   const parsed = takenBy(words.codec, value, 'value');
   const normal = parsed?.render(parsed.x);
   return normal && (spellingIn(format, normal) ?? spellingIn(words, normal));
+}
+
+/** For a reference such as `Patient/<uuid>`: what the id gives in a field of its own. Nothing unless there is just one. */
+export function spellingOfFind(text: string, wanted: Wanted): string | undefined {
+  const [format] = wanted.values();
+  const matches = findAll(text, wanted);
+  return matches.length === 1 ? spellingIn(format, valueAt(text, matches[0])) : undefined;
 }
 
 /** The request's tweak, such as a tenant, goes before the field's own. */

@@ -36,7 +36,7 @@ test.each([
   [{ fields: { a: by('b') }, erase: ['b'] }, /is erased/],
   [{ fields: { a: by('b.c') }, erase: ['b'], unlisted: 'keep' }, /is erased/],
   [{ fields: { a: by('b') }, unlisted: 'erase' }, /is erased/],
-  [{ fields: { a: by('b'), b: { find: ['ssn'] } } }, /free text/],
+  [{ fields: { a: by('b'), b: { find: ['ssn', 'tel'] } } }, /free text/],
   [{ fields: { a: by('b[].id') }, keep: ['b'] }, /in a list/],
 ])('%j is a config error', (policy, message) => {
   expect(() => compile(policy)).toThrow(SetupError);

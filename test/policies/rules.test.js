@@ -526,3 +526,28 @@ test('a policy compiles to itself, and its lock notices what would change a stor
   ])
     expect(changesTo(edit)).not.toEqual([]);
 });
+
+describe('a tweakField with one format to find', () => {
+  const id = '0b9f3c1e-5a7d-4e2b-9c44-1f0a6d2e8b73';
+  const shifted = (tweakField) => ({ format: 'date-shift-back', tweakField });
+  const policy = {
+    fields: { id: 'uuid', born: shifted('id'), to: { find: ['uuid'], finder: 2 }, seen: shifted('to') },
+  };
+  const record = { id, born: '1984-03-07', to: `Patient/${id.toUpperCase()}`, seen: '1984-03-07' };
+
+  test('gives the tweak that the value gives alone', async () => {
+    const token = tokenOf('uuid', id);
+    const tokenizer = new Tokenizer({ masterKey: MASTER_KEY });
+    const day = tokenizer.tokenize({ format: 'date-shift-back', value: record.born, tweak: id }).token;
+    await expectBoth(policy, record, {
+      id: token,
+      born: day,
+      to: `Patient/${token.toUpperCase()}`,
+      seen: day,
+    });
+  });
+
+  test.each(['Patient/17', `${id} ${id}`])('fails the row where it is %s', (to) =>
+    expectBothFail(policy, { ...record, to }, 'exactly one value'),
+  );
+});

@@ -185,7 +185,7 @@ describe('FHIR', () => {
     period: { start: new Date(one.joined).toISOString(), end: new Date(one.joined + 900_000).toISOString() },
   }));
 
-  it('keeps references, uses and URLs', async () => {
+  it('keeps references, ages, uses and URLs', async () => {
     const result = await scanned({
       'Patient.ndjson': linesOf(patients),
       'Encounter.ndjson': linesOf(encounters),
@@ -201,6 +201,10 @@ describe('FHIR', () => {
     expectNobodyIn(texts.join());
     expect(ids.filter((id) => texts.join().includes(id))).toEqual([]);
     expect(visits.map(({ subject }) => subject.reference)).toEqual(safe.map(({ id }) => `Patient/${id}`));
+    const ages = (all, born) =>
+      all.map(({ period }, at) => Date.parse(period.start) - Date.parse(born[at].birthDate));
+    expect(ages(visits, safe)).toEqual(ages(encounters, patients));
+    expect(safe[0].birthDate).not.toBe(patients[0].birthDate);
     expect(safe[0]).toMatchObject({
       extension: [{ url: patients[0].extension[0].url }],
       name: [{ use: 'official' }],

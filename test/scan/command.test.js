@@ -36,6 +36,15 @@ describe('croupier scan', { timeout: 60_000 }, () => {
     });
   });
 
+  it('updates a policy in its place, and knows only one use', () => {
+    const folder = folderWith({ 't.csv': TABLE, 'p.yaml': 'keep: [n] # mine\n' });
+    expect(scan(folder, ['t.csv', '--update', 'p.yaml']).stderr).toContain(
+      'added lines: 1 column to tokenize',
+    );
+    expect(folder.read('p.yaml')).toMatch(/^keep: \[n\] # mine\nfields:\n {2}col7: ssn # .*\n$/);
+    expect(scan(folder, ['t.csv', '--for', 'fun'])).toMatchObject({ status: 1, stdout: '' });
+  });
+
   it('never writes over what it scans', () => {
     const folder = folderWith({ 't.csv': TABLE });
     expect(scan(folder, ['.', '-o', 't.csv', '--force']).stderr).toContain('a file of its own');
@@ -44,7 +53,9 @@ describe('croupier scan', { timeout: 60_000 }, () => {
 
   it('warns of an erased column even when told to be quiet', () => {
     const { stderr } = scan(folderWith(), ['-q'], `surname,n\nLee,1\n${'x'.repeat(500)},2\n`);
-    expect(stderr).toBe('Warning: The policy erases these, so they cannot be read back: surname.\n');
+    expect(stderr).toBe(
+      'Warning: The policy erases or overwrites these, so they cannot be read back: surname.\n',
+    );
   });
 
   it('reads a pipe, and puts the flags in the policy', () => {

@@ -22,7 +22,17 @@ const longestIp = (ip: string) => (ip.includes(':') ? `${'ffff:'.repeat(7)}ffff`
 const hasRoom = ({ size, tokenCount = size, isOwnToken }: Parsed, { spec }: CompiledSpec) =>
   isOwnToken || (size <= MAX_DOMAIN && tokenCount >= spec.minDomain);
 
+/** Values that a format surely takes and gives back, known without parsing them. */
+function plainValuesOf(format: CompiledSpec | undefined): RegExp | undefined {
+  const spec = format?.spec;
+  if (spec?.type === 'name' || spec?.type === 'words')
+    return spec.minDomain <= 2 ? /^[A-Za-z][ -~]{0,63}$/ : undefined;
+  const isWide = spec?.type === 'integer' && BigInt(spec.min) <= 1n && BigInt(spec.max) >= 999_999_999n;
+  return isWide ? /^[1-9]\d{0,8}$/ : undefined;
+}
+
 export class CellCheck {
+  readonly #plain: RegExp | undefined;
   readonly #fits: ((text: string) => boolean) | undefined;
 
   constructor(
@@ -36,10 +46,13 @@ export class CellCheck {
     const { type } = column.facts;
     const isByType = field.format?.spec.type === 'integer' && type?.range;
     this.#fits = type?.isSized && !isByType ? (text) => type.write?.(text, text) !== undefined : undefined;
+    const mayGrow = this.#fits && field.format?.spec.type === 'integer';
+    this.#plain = limits.maxValueLength >= 64 && !mayGrow ? plainValuesOf(field.format) : undefined;
   }
 
   /** What is wrong, as in "3 cells too long for a token", or nothing. `padding` stays around the token. */
   errorIn(text: string, isNumber: boolean, padding: string): string | undefined {
+    if (this.#plain?.test(text)) return undefined;
     if (!text.isWellFormed()) return NO_TOKEN;
     try {
       const { format } = this.field;
@@ -61,7 +74,8 @@ export class CellCheck {
     // A shift refuses a date that is too near the start of its range only when it writes one.
     if (format.spec.type === 'timestamp')
       return this.#fitsAlways(parsed, (token) => padding + token) ? undefined : UNFIT;
-    const back = parsed.render(parsed.x);
+    const keepsLayout = format.spec.type === 'ssn' || format.spec.type === 'pan';
+    const back = keepsLayout ? text : parsed.render(parsed.x);
     if (back !== text && back !== text.normalize()) return 'that would come back in another spelling';
     if (back !== text) this.tally.respelt++;
     if (!this.#fits) return undefined;

@@ -270,13 +270,15 @@ function asProse(column: ScannedColumn): Classification | undefined {
   const { finds, header, sketch } = column;
   const isProse = header.isProse ? !mostly(column, AMOUNT) : sketch.share(isSentence) > 0.3;
   if (!isProse) return undefined;
-  return { holds: 'prose', reason: `free text, ${findsIn(finds)}`, warning: LEFT_BY_FIND };
+  return {
+    holds: 'prose',
+    reason: finds > 0 ? `free text, ${findsIn(finds)}` : 'free text',
+    warning: LEFT_BY_FIND,
+  };
 }
 
 const findsIn = (finds: number) =>
-  finds === 0
-    ? 'with nothing to find so far'
-    : `with something to find in ${finds >= ENOUGH_FINDS ? 'at least ' : ''}${countOf(finds, 'cell')}`;
+  `with something to find in ${finds >= ENOUGH_FINDS ? 'at least ' : ''}${countOf(finds, 'cell')}`;
 
 function asNumbers(column: ScannedColumn): Classification | undefined {
   const { header } = column;
@@ -294,7 +296,7 @@ function asNumbers(column: ScannedColumn): Classification | undefined {
   if (column.sketch.share((value) => /^\d{9}$/.test(value)) >= 0.8)
     return maybe('ssn', 'nine digits, as in an SSN');
   if (mostly(column, LONG_NUMBER)) return maybe(column.isWhole ? 'number' : 'words', 'long numbers');
-  const isPosition = mostly(column, /^-?\d{1,3}[.,]\d{4,}$/);
+  const isPosition = mostly(column, /^-?\d{1,3}[.,]\d{4,}$/) && !/norm|rank|ratio|factor/.test(header.words);
   if (!isPosition) return kept('amounts or small numbers');
   const reason = 'numbers that may be a position';
   // A long fraction can pass for a card number, and find would then change only those few.
@@ -321,7 +323,9 @@ function asText(column: ScannedColumn): Classification {
   // A code that differs in every row is an id.
   const isId = column.header.words.endsWith('code') && column.seemsUnique && column.values > MOST_CODES;
   if (column.header.isHarmless && !isId) return vocabulary('a category or a thing, by the header');
-  return { ...maybe('words', 'text of an unknown kind'), isUnknown: true };
+  // Word by word, so that a slug still stands in its path.
+  const format = /(?:^| )(?:slug|path|url|title|permalink)$/.test(column.header.words) ? 'name' : 'words';
+  return { ...maybe(format, 'text of an unknown kind'), isUnknown: true };
 }
 
 /** `neighbours` are the columns of its table. */
@@ -354,5 +358,9 @@ export function classify(
   if (classification.holds !== 'nothing' || classification.isPinned || finds + column.secrets === 0)
     return classification;
   const warning = 'Only what find knows gets a token, and the rest stays in clear.';
-  return { holds: 'prose', reason: `${classification.reason}, but ${findsIn(finds)}`, warning };
+  return {
+    holds: 'prose',
+    reason: `${classification.reason}, but ${finds > 0 ? findsIn(finds) : 'with secrets'}`,
+    warning,
+  };
 }

@@ -93,7 +93,9 @@ function isKeptUnseen({ column, classification: { holds } }: TableMember, isForS
   if (values > 0 || typeClass === 'boolean') return false;
   if (
     isForStaging &&
-    (header.isHarmless || holds === 'reference' || !['text', 'binary', 'search index'].includes(typeClass))
+    ((header.isHarmless && !/file/.test(header.words)) ||
+      holds === 'reference' ||
+      !['text', 'binary', 'search index'].includes(typeClass))
   )
     return false;
   return holds === 'nothing' || (holds === 'reference' && typeClass !== 'integer');

@@ -64,6 +64,7 @@ export class ScannedColumn {
   /** Of the whole numbers among the values. */
   lowest = 1n;
   highest = 1n;
+  readonly #near = { lowest: 1, highest: 1 };
   /** Of the values that are shaped like dates. */
   readonly dates = { dayFirst: 0, monthFirst: 0, firstYear: 2000, lastYear: 2000, lastDay: '' };
   /** By how many cells the commonest day outnumbers all the others, at least. */
@@ -122,12 +123,12 @@ export class ScannedColumn {
     }
     this.values++;
     this.sketch.add(text);
-    const shape = shortShapeOf(text);
-    if (shape && this.shortShapes.size < MOST_SHAPES) this.shortShapes.add(shape);
-    if (WHOLE_NUMBER.test(text)) this.#addWhole(BigInt(text));
-    this.#addDate(text);
-    if (text.length >= 12) this.#addLong(text);
-    this.hasCurrencyLetters ||= CURRENCY_LETTERS.test(text) && /\d/.test(text);
+    if (WHOLE_NUMBER.test(text)) {
+      // Comparing numbers is quicker than making a bigint. Rounding cannot hide a new extreme, only tie with it.
+      const near = Number(text);
+      if (near <= this.#near.lowest || near >= this.#near.highest) this.#addWhole(BigInt(text));
+      if (text.length === 8) this.#addDate(text);
+    } else this.#addText(text);
     if (this.finds < ENOUGH_FINDS && mayHoldFind(text) && findAll(text, wanted).length > 0) this.finds++;
   }
 
@@ -169,6 +170,15 @@ export class ScannedColumn {
     return this.values > 0 && this.sketch.distinct >= this.values * (this.values > 128 ? 0.7 : 1);
   }
 
+  #addText(text: string): void {
+    if (text.length >= 6) this.#addDate(text);
+    if (!/[^\d\s.,+-]/.test(text)) return;
+    const shape = shortShapeOf(text);
+    if (shape && this.shortShapes.size < MOST_SHAPES) this.shortShapes.add(shape);
+    if (text.length >= 12) this.#addLong(text);
+    this.hasCurrencyLetters ||= CURRENCY_LETTERS.test(text) && /\d/.test(text);
+  }
+
   #addLong(text: string): void {
     if (SERIALIZED.test(text)) this.serialized++;
     if (hasSecret(text)) this.secrets++;
@@ -186,6 +196,8 @@ export class ScannedColumn {
   #addWhole(number: bigint): void {
     if (number < this.lowest) this.lowest = number;
     if (number > this.highest) this.highest = number;
+    this.#near.lowest = Number(this.lowest);
+    this.#near.highest = Number(this.highest);
   }
 
   #addDate(text: string): void {

@@ -131,7 +131,9 @@ function inspector(file: ScannedFile, groups: Groups, { formatOf, limits, index 
     if (!source || cell === undefined) return NO_TWEAK;
     // An id that is written out afresh can grow a little.
     const isLong = Buffer.byteLength(source.cells.texts[cell] as string) * 2 > limits.maxTweakBytes;
-    return isLong || (!source.rule && typeof source.tweakAt(cell) !== 'string') ? BAD_TWEAK : undefined;
+    return isLong || (!source.rule?.format && typeof source.tweakAt(cell) !== 'string')
+      ? BAD_TWEAK
+      : undefined;
   }
 
   function look(rows: readonly Row[]): void {

@@ -46,7 +46,7 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
     { what: 'a secret', format: 'secret' },
   ],
   [having('ssn social_security(?:_number)?'), identifier('a social security number', 'ssn')],
-  [having('e_mail(?:s|_address)? mail correo courriel'), identifier('an email address', 'mailbox')],
+  [having('e_mail(?:s|_address)? reply_to mail correo courriel'), identifier('an email address', 'mailbox')],
   [
     having('(?:tele|cell|home|work)?phones?(?:_number)? tel mobile cell fax msisdn telefono?'),
     identifier('a phone number', 'tel'),
@@ -77,7 +77,7 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
   ],
   [
     having(
-      `dob dod birth_(?:date|day)? date_?of_?birth born death_(?:date)? died geburts_(?:datum|tag|jahr|dat) geboren
+      `dob dod birth_(?:date|day)? date_?of_?birth born death_(?:date)? died deceased geburts_(?:datum|tag|jahr|dat) geboren
       (?:sterbe|todes)_(?:datum|tag|jahr) (?:ge|ver)storben naissance deces nacimiento defuncion`,
     ),
     { what: 'a date of birth or death', format: 'date' },

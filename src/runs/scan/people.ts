@@ -4,9 +4,15 @@ import { describesPeople, isSurelyPersonal, ownIdOf, type ScannedTable, type Tab
 
 const isOwnId = (member: TableMember) => member === ownIdOf(member.table);
 
+/** FHIR's `subject.reference`, whose one UUID can serve as a tweak. */
+const isReferenceToSubject = ({ classification: { holds, format }, column }: TableMember) =>
+  holds === 'prose' && format === 'uuid' && /^(?:subject|patient|beneficiary)$/.test(column.header.above);
+
 /** Whether the column names a person, and not just a row. */
-function isPersonId({ joined, column }: TableMember): boolean {
+function isPersonId(member: TableMember): boolean {
+  const { joined, column } = member;
   if (column.types.length > 0) return false;
+  if (isReferenceToSubject(member)) return true;
   // A polymorphic id joins the ids of several tables, and does not make them all people's.
   const among = joined.some((one) => one.column.types.length > 0 || one.classification.isGuess)
     ? joined.filter((one) => one.column === column || column.facts.references?.includes(one.column.path))

@@ -5,6 +5,8 @@ const WORDS = `NULL null (null) None none NONE nil NaN nan NaT NA N/A n/a N/a n.
   unknown Unknown UNKNOWN missing MISSING TBD REDACTED infinity -infinity 999-99-9999 XXX-XX-XXXX xxx-xx-xxxx`;
 const PLAIN = new Set(WORDS.split(/\s+/));
 
+/** With no time, it may be someone's birthday. */
+const EPOCH = /^1970-01-01[T ]00:00:00(?:\.0+)?(?:Z|\+00(?::00)?)?$/;
 const ZEROS = /^(?:0000-00-00|00[/.]00[/.]0000|000-00-0000|000-000-0000|0{9,19})(?: 00:00:00)?$/;
 const FIRST_DAY = '(?:0001|1753|1900)-01-01|1899-12-30|0?1[/.]0?1[/.](?:0001|1753|1900)';
 const LAST_DAY = '(?:2999|4712|9999)-12-31|(?:12/31/|31[/.]12[/.])(?:2999|9999)|99991231';
@@ -21,7 +23,8 @@ const LONGEST_MARK = 16;
 export const isBareMark = (text: string) => text.length <= LONGEST_MARK && !SPELLS.test(text);
 
 export const isPlaceholder = (text: string) =>
-  text.length <= 40 && (PLAIN.has(text) || ZEROS.test(text) || EDGE_OF_TIME.test(text) || isBareMark(text));
+  text.length <= 40 &&
+  (PLAIN.has(text) || ZEROS.test(text) || EPOCH.test(text) || EDGE_OF_TIME.test(text) || isBareMark(text));
 
 /** For a text so short that its token may well be a placeholder, as that of `TX` may be `NA`: its letters' cases. */
 export const shortShapeOf = (text: string) =>

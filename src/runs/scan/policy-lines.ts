@@ -92,7 +92,11 @@ export class LineWriter {
     const { section, path, column, group, cases } = rule;
     if (cases) return this.#entryWithCases(rule, cases);
     const reason =
-      section === 'empty' ? 'sessions or tokens, which are secrets' : countOf(column.jsonCells, 'cell');
+      section === 'empty'
+        ? 'sessions or tokens, which are secrets'
+        : column.jsonCells > 0
+          ? countOf(column.jsonCells, 'cell')
+          : 'so that it may hold any type';
     return this.#plainEntry(
       { section, path, table: column.table },
       group,

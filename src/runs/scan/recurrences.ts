@@ -26,7 +26,7 @@ function addWhole(index: ValueIndex, text: string, flag: number, isFullName = fa
 
 function addName(index: ValueIndex, text: string, flags: number, isSure: boolean): void {
   const words = text.normalize().match(/[\p{L}\p{M}]+/gu) ?? [];
-  if (words.length > 1) addWhole(index, text, isSure ? WHOLE : WORD, isSure);
+  if (words.length > 1) addWhole(index, text, isSure ? WHOLE : WORD, true);
   for (const word of words) {
     const key = keyOf(word);
     const isTelling =
@@ -56,7 +56,7 @@ export function indexerOf(
       for (const key of keys) if (key.length >= 8) index.add(key, WORD);
     };
   }
-  if (format === 'name') {
+  if (format === 'name' && !classification.isUnknown) {
     const flags = GIVEN_HEADER.test(header.words)
       ? GIVEN_NAME
       : FAMILY_HEADER.test(header.words)

@@ -21,6 +21,9 @@ const isValueLike = (key: string) =>
   /[\da-f]{8}-[\da-f]{4}-|\d+\.\d+\.\d+\.\d/i.test(key) ||
   (key.includes(' ') && looksLikePerson(key.replace(/^\./, '')));
 
+const mayBeJson = ({ typeClass }: ScannedColumn, value: string) =>
+  typeClass === 'json' || (typeClass === 'text' && /^\s*[[{]/.test(value));
+
 interface Leaf {
   readonly column: ScannedColumn;
   readonly cell: Cell;
@@ -35,6 +38,8 @@ export class RowOpener {
   readonly #selectors = new Set<ScannedColumn>();
   /** The names of the declared columns. An audit table's JSON has them all as keys. */
   readonly #declared = new Set<string>();
+  /** The columns of the last row's cells. */
+  readonly #plain: (ScannedColumn | undefined)[] = [];
   #outer: ScannedColumn | undefined;
   #isLearning = false;
   #cases = 0;
@@ -46,6 +51,7 @@ export class RowOpener {
     this.#isLearning = true;
     return this.#inspector((row) => {
       onRow(row);
+      if (this.#takesPlainly(row, onCell)) return;
       const leaves = this.#leavesOf(row);
       this.#findSplits(leaves);
       const keyOf = this.#keyFinder(leaves);
@@ -120,6 +126,20 @@ export class RowOpener {
     return true;
   }
 
+  /** Most rows have no JSON and no cases, and need no list of leaves. */
+  #takesPlainly({ cells }: Row, onCell: (column: ScannedColumn, cell: Cell) => void): boolean {
+    const columns = this.#plain;
+    for (let at = 0; at < cells.length; at++) {
+      const { field, value } = cells[at];
+      if (columns[at]?.path !== field.name) columns[at] = this.file.columns.get(field.name);
+      const column = columns[at];
+      if (!column || (value && (column.split || column.triesForSplit === 0 || mayBeJson(column, value))))
+        return false;
+    }
+    for (let at = 0; at < cells.length; at++) onCell(columns[at] as ScannedColumn, cells[at]);
+    return true;
+  }
+
   #leavesOf({ cells }: Row): Leaf[] {
     const leaves: Leaf[] = [];
     for (const cell of cells) this.#open(cell, leaves, 0);
@@ -130,13 +150,10 @@ export class RowOpener {
     const column = this.file.columns.get(cell.field.name);
     if (!column) return;
     const { value } = cell;
-    const mayBeJson =
-      value &&
-      (this.#isLearning || column.jsonCells > 0) &&
-      depth < MOST_NESTING &&
-      (column.typeClass === 'json' || (column.typeClass === 'text' && /^\s*[[{]/.test(value)));
+    const isTried =
+      value && (this.#isLearning || column.jsonCells > 0) && depth < MOST_NESTING && mayBeJson(column, value);
     this.#outer = column;
-    const inside = mayBeJson
+    const inside = isTried
       ? this.#json.open(cell, { path: column.path, field: this.#rootOf(column) })
       : undefined;
     leaves.push({ column, cell, isOpened: inside !== undefined && !inside.error });

@@ -73,7 +73,7 @@ function giveUpFailed(groups: Groups): ColumnGroup[] {
   return moved;
 }
 
-/** A date cannot be shifted by an id that is erased, or that is treated as free text. */
+/** A date cannot be shifted by an id that is erased, or that is searched for several formats. */
 function giveUpLostTweaks(groups: Groups): ColumnGroup[] {
   function hasLostTweak(group: ColumnGroup): boolean {
     const path = tweakFieldOf(group);
@@ -81,7 +81,7 @@ function giveUpLostTweaks(groups: Groups): ColumnGroup[] {
     const source =
       groups.get(group.members[0].table.file.columns.get(path) as ScannedColumn)?.choice ?? 'erase';
     const field = fieldOf(source);
-    return source !== 'keep' && (!field || field.find !== undefined);
+    return source !== 'keep' && (!field || (field.find?.length ?? 1) > 1);
   }
   const moved = [...new Set(groups.values())].filter(hasLostTweak);
   for (const group of moved) while (hasLostTweak(group)) group.giveUp("no format takes the person's id");

@@ -23,7 +23,12 @@ export function settleSplits(files: readonly ScannedFile[]): void {
   const tables = new TableNames(files.flatMap(namesIn));
   for (const { columns, typeNames } of files) {
     const selectors = new Set<ScannedColumn | undefined>();
+    const referenced = new Set([...columns.values()].flatMap(({ facts }) => facts.references ?? []));
     for (const column of columns.values()) {
+      const { holdsTokens, facts, path } = column;
+      // Both ends of a foreign key need one format.
+      if (!holdsTokens || facts.references?.length || referenced.has(path) || facts.isPartitionKey)
+        column.split = undefined;
       const { split } = column;
       if (split?.role === 'value' && !split.settleKeys()) column.split = undefined;
       if (split?.role !== 'id') continue;
@@ -32,7 +37,7 @@ export function settleSplits(files: readonly ScannedFile[]): void {
       );
       const targets = cases.flatMap(({ type }) => tables.find(type));
       column.split = undefined;
-      if (targets.length === 0 || column.facts.references?.length) continue;
+      if (targets.length === 0) continue;
       selectors.add(split.selector);
       column.types = cases.map(({ type }) => type);
       // One format for all that it refers to keeps the joins too, and lets it serve as a tweak.

@@ -3,6 +3,7 @@ import { listPartOf } from '../../policies/paths.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import { type Classification, IF_PERSONAL } from './classify.js';
 import type { Owners } from './people.js';
+import { parentOf } from './splits.js';
 import { TableNames } from './table-names.js';
 import { describesPeople, isSurelyPersonal, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
 
@@ -150,6 +151,15 @@ export class DatePlanner {
         (!id.column.outer || id.column.outer === column.outer || when?.split.role === 'date') &&
         (id.column.values > 0 || column.values === 0),
     );
+    // A person in a list has an id beside the date of birth.
+    const isBeside = (id: TableMember) =>
+      id.column.header.words === 'id' && parentOf(id.column.path) === parentOf(column.path);
+    const beside =
+      isBirth(date) && !when && !column.outer && column.path.includes('[]')
+        ? table.members.filter((id) => isBeside(id) && canTweak(id, date))
+        : [];
+    if (beside.length > 0 && !ids.some((id) => id === ownIdOf(table)))
+      return [...new Set([...beside, ...ids])];
     if (when?.split.role !== 'date' || when.key === undefined) return ids;
     // In a log of changes to many tables, a row about a person has that person's id as its polymorphic id.
     const isPerson = this.#names

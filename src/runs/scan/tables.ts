@@ -75,7 +75,9 @@ function keepLists(table: ScannedTable, key: string): void {
       member.classification = { ...member.classification, isSure: false, isGuess: true };
   }
   const isFramework =
-    key !== '' && isFrameworkTable(name) && !members.some(({ column }) => column.header.isPersonId);
+    key !== '' &&
+    isFrameworkTable(name) &&
+    !members.some(({ classification }) => classification.isSure && classification.identifies);
   table.isFramework = isFramework;
   table.isLookup =
     isFramework ||

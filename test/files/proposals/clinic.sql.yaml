@@ -4,7 +4,7 @@
 # 29 rows: UTF-8, PostgreSQL dump.
 json:
   - public.patients.profile # 8 cells
-  - public.patients.profile.quote # 0 cells
+  - public.patients.profile.quote # so that it may hold any type
 fields:
   Billing.Invoice; lines.id: { spec: { type: integer, min: "1", max: "2147483647" } } # the id of a row about a person; 6 values
   Billing.Invoice; lines.payer: ssn # social security numbers, by the contents; 6 values; joins public.contacts.ssn, public.patients.ssn and 2 more
