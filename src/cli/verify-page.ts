@@ -113,6 +113,8 @@ export function reportPage(result: Verification, now: Date): string {
     findings.map(({ columns: [at] }, index) => [`${at.file}\0${at.column}`, index] as const).reverse(),
   );
   const findingAt: FindingAt = (file, column) => numbers.get(`${file}\0${column}`);
+  const hasFindings = ({ file, columns }: TableResult) =>
+    Number(columns.some(({ column }) => findingAt(file, column) !== undefined));
   const columns = tables.flatMap((table) => table.columns);
   const used = Object.entries(MEANINGS)
     .map(([name, meaning]) => ({
@@ -137,7 +139,7 @@ ${used.map(({ name, meaning, count }) => html`<p>${tagOf(name)} ${countOf(count,
 <div id="filters" hidden><input id="text" type="search" placeholder="Find a table or column" aria-label="Find a table or column">
 <select id="treatment" aria-label="What was done"><option value="">All columns<option value="found">With findings
 ${used.map(({ name }) => html`<option value="${name}">${name}`)}</select><span id="shown" class="quiet" role="status"></span></div>
-${tables.map((table) => tableHtml(table, findingAt, columns.length <= MOST_UNFOLDED))}
+${tables.toSorted((a, b) => hasFindings(b) - hasFindings(a)).map((table) => tableHtml(table, findingAt, columns.length <= MOST_UNFOLDED))}
 <h2>What this check cannot see</h2>
 <ul>${cannotSee.map((line) => html`<li>${line}`)}</ul>
 <h2>The files that were checked</h2>

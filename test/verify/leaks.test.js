@@ -69,6 +69,36 @@ describe('a clean copy', () => {
     expect(gistOf(await verified('people.csv', csvOf(people), PEOPLE_POLICY))).toEqual([]);
   });
 
+  test('may share words with a column of things that is called name', async () => {
+    const rows = [
+      { name: 'Can edit wagtail pages', action: 'wagtail.edit' },
+      { name: '0001_taggit_initial', action: 'taggit' },
+    ];
+    expect(
+      gistOf(await verified('a.csv', csvOf(rows), { fields: { name: 'words' }, keep: ['action'] })),
+    ).toEqual([]);
+  });
+
+  test('may have a vocabulary that shares words with names, which a note owns up to', async () => {
+    const people = withNote('Fine', { ...ZELDA, first_name: 'Dolores' });
+    Object.assign(people[2], { first_name: 'Kenya', street: '4 Nadia Road', country: 'Kenya' });
+    const notes = [
+      'Dolores bene statua.',
+      'Enim dolores autem.',
+      'Vel dolores quia.',
+      'Kenya',
+      'The Nadia lamp',
+    ];
+    for (const [index, note] of notes.entries()) people[10 + index].note = note;
+    const result = await verified('people.csv', csvOf(people), PEOPLE_POLICY);
+    expect(result).toMatchObject({ clean: true, notes: [expect.stringContaining('ordinary words')] });
+    people[20].note = 'Enim kowalczyk autem.';
+    people[21].note = 'Enim Dolores autem.';
+    expect((await verified('people.csv', csvOf(people), PEOPLE_POLICY)).findings).toMatchObject([
+      { rows: [22, 23] },
+    ]);
+  });
+
   test('may have numbers that are protected ones by chance, or that count the same rows', async () => {
     const rows = Array.from({ length: 20_000 }, (_, index) => ({
       id: 1_000_000 + index,

@@ -21,7 +21,7 @@ export class Changes {
         if (!column.isKept && cell.copy !== '') this.#noteUnchanged(cell, line);
       } else if (column.isKept) getOrAdd(this.#edited, column, () => new Tally()).add(line);
       else if (cell.original !== '' && column.rule) column.changed++;
-      else if (cell.original === '' && column.treatment !== 'set') this.#noteUnchanged(cell, line);
+      else if (cell.original === '' && !column.table.copy.isIntact) this.#noteUnchanged(cell, line);
     }
   }
 
@@ -40,9 +40,10 @@ export class Changes {
     const tallies = () =>
       getOrAdd(this.#unchanged, column, () => ({ sure: new Tally(), doubtful: new Tally() }));
     if (!rule) {
-      // A copy that is intact has the server's spelling of an empty value or a constant.
+      // A copy that is intact has the server's spelling of a constant.
       const isExpected =
-        table.copy.isIntact || [declared?.type?.empty, String(field.constant)].includes(copy);
+        (table.copy.isIntact && column.treatment === 'set') ||
+        [declared?.type?.empty, String(field.constant)].includes(copy);
       if (!isExpected && copy.trim() !== '') tallies().sure.add(line);
       return;
     }

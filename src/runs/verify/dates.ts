@@ -171,7 +171,12 @@ export class Dates {
     ]);
     const toPeople = joins.filter(({ parent }) => holdsPeople(parent));
     const across = this.#hasAny ? tables.flatMap((table) => faultsOfPeople(table, samples, toPeople)) : [];
-    return [...own, ...this.#orders.faults(), ...across];
+    const all = [...own, ...this.#orders.faults(), ...across];
+    // A known date is to be kept, which settles what else is wrong with it.
+    const known = new Set(all.filter(({ kind }) => kind === 'date-shift').map(({ at }) => at));
+    return all.filter(
+      ({ kind, at, others }) => kind === 'date-shift' || ![at, ...others].some((one) => known.has(one)),
+    );
   }
 
   #start(column: CheckedColumn): DateColumn {

@@ -104,7 +104,7 @@ export class Describer {
     const { kind, at, others, tally } = fault;
     const columns = [at, ...others.filter((other) => other !== at)].map((one) => this.#placeOf(one));
     const [own, ...rest] = columns.map(({ file, column }) =>
-      column === undefined ? file : this.isFolder ? `${column} (${file})` : column,
+      column === undefined ? file : `"${column}"${this.isFolder ? ` of ${file}` : ''}`,
     );
     const { unit } = at instanceof CheckedColumn ? at.table.copy : at;
     return {

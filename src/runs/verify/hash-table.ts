@@ -69,13 +69,13 @@ export class HashTable {
   /** That of the hash which `tagOf` last found. */
   owner = 0;
 
-  /** Says whether the hash is new. Of two tags for one hash, the higher stays. */
+  /** Of two tags for one hash, the higher stays. Says whether that is this one. */
   add(high: number, low: number, tag: number, owner: number): boolean {
     const part = this.#parts[high >>> 24];
     const slot = part.slotOf(high, low);
     const earlier = part.tags[slot];
     if (tag > earlier) part.put(slot, high, low, tag, owner);
-    if (earlier !== 0) return false;
+    if (earlier !== 0) return tag > earlier;
     if (++part.count > part.slots * MOST_LOAD) this.#parts[high >>> 24] = part.grown();
     return true;
   }

@@ -7,8 +7,9 @@ import { isUnspaced, type Words } from './words.js';
  * - `word`: one distinctive word of a name or a street.
  * - `number`: it counts unless so many numbers were tried that chance explains it.
  * - `common`: a name that is also a word. It counts only in its owner's row.
+ * - `prose`: such a word in a sentence, with no capital to show that it is a name.
  */
-export type Evidence = 'sure' | 'word' | 'number' | 'common';
+export type Evidence = 'sure' | 'word' | 'prose' | 'number' | 'common';
 
 const TIME_ZONE =
   /^(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)\/[\w/+-]+$/;
@@ -17,6 +18,17 @@ const ALL_START_CAPITAL = /^(?:[\p{Lu}\d]\S*(?:\s+|$))+$/u;
 const IN_CODE = /[+/=_-]/;
 const SHORT = 4;
 const LONG_ENOUGH_TO_BE_SURE = 12;
+
+let countries: ReadonlySet<string | undefined> | undefined;
+
+function isCountry(text: string): boolean {
+  if (!countries) {
+    const names = new Intl.DisplayNames('en', { type: 'region' });
+    const letters = [...'ABCDEFGHIJKLMNOPQRSTUVWXYZ'];
+    countries = new Set(letters.flatMap((first) => letters.map((second) => names.of(first + second))));
+  }
+  return countries.has(text);
+}
 
 /** Random codes are full of short names, so those count only as they would be written in prose. */
 function isWrittenAsName(words: Words, word: number): boolean {
@@ -46,7 +58,8 @@ export function judge(
   if (to - from === 1) {
     if (tag === Tag.commonName) return CAPITALISED.test(text) ? 'common' : undefined;
     const isDistinctive = tag === Tag.nameWord || tagOfWord(text) === Tag.nameWord;
-    return isDistinctive && isWrittenAsName(words, from) ? 'word' : undefined;
+    const isThing = words.text.startsWith('Mozilla/') || isCountry(words.text);
+    return isDistinctive && !isThing && isWrittenAsName(words, from) ? 'word' : undefined;
   }
   // Two short words can spell a name, as `an` and `na` do.
   if (tag < Tag.phrase || length <= SHORT) return undefined;

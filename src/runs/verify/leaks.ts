@@ -6,40 +6,15 @@ import { type Fault, getOrAdd, Tally } from './findings.js';
 import { type Evidence, judge } from './judge-match.js';
 import type { ShownField } from './open-cells.js';
 import type { CellPair, RowPair } from './pair-rows.js';
-import { FEWEST_DIGITS, type Match, type ProtectedValues } from './protected-values.js';
+import { FEWEST_DIGITS, type Match, type ProtectedValues, Tag } from './protected-values.js';
+import { Place, type Sightings, shapeOf } from './sightings.js';
 import { clearWords, Words } from './words.js';
 
-class Sightings {
-  readonly tally = new Tally();
-  readonly sources = new Set<CheckedColumn>();
-  /** The cells that held a value and nothing else, and the columns that those values are from. */
-  whole = 0;
-  readonly wholeSources = new Set<CheckedColumn>();
-}
-
-/** All that was seen in one column, or in one file outside its columns. */
-class Place {
-  readonly sure = new Sightings();
-  /** By `shapeOf`. */
-  readonly numbers = new Map<number, Sightings>();
-  readonly numbersTried = new Map<number, number>();
-  readonly commonInOwnRow = new Sightings();
-  commonElsewhere = 0;
-  lastClean = '';
-}
-
 const MOST_KEYS_COUNTED = 100_000;
-const MOST_GROUPS = 8;
 const MOST_DIGITS = 20;
-const shapeOf = (digits: number, groups: number) => digits * MOST_GROUPS + Math.min(groups, MOST_GROUPS) - 1;
 const TOO_PLAIN = /^(?:\d{4}-\d\d-\d\d(?:[ T][\d:.]+(?:Z|[+-][\d:]+)?)?|-?\d{1,6}|true|false)$/;
 /** Formats that leave some words of a value as they are. */
 const LEAVES_WORDS = ['name', 'words', 'text', 'regex'];
-
-/** Whether `count` is more than chance would give, where it gives `expected` on average. */
-function isBeyondChance(count: number, expected: number): boolean {
-  return expected < 0.01 || count > 1 + expected + 6 * Math.sqrt(expected);
-}
 
 export class Leaks {
   readonly #cells = new Map<Fault['at'], Place>();
@@ -127,6 +102,13 @@ export class Leaks {
     return masked + words.text.slice(copied);
   }
 
+  /** The columns in which words that are also names were taken for ordinary ones. */
+  get doubtful(): CheckedColumn[] {
+    return [...this.#cells].flatMap(([at, { hasOrdinaryWords }]) =>
+      hasOrdinaryWords && 'path' in at ? at : [],
+    );
+  }
+
   faults(): Fault[] {
     const groups = [
       ['value', this.#cells],
@@ -140,15 +122,7 @@ export class Leaks {
   }
 
   #faultsAt(kind: Fault['kind'], at: Fault['at'], place: Place): Fault[] {
-    const { sure, commonInOwnRow, commonElsewhere, numbers, numbersTried } = place;
-    const counted = commonInOwnRow.tally.count > commonElsewhere / 2 ? [sure, commonInOwnRow] : [sure];
-    for (const [shape, sightings] of numbers) {
-      const digits = Math.floor(shape / MOST_GROUPS);
-      const chance = this.values.numbersByLength[digits] / 10 ** digits;
-      const tried = numbersTried.get(shape) ?? 0;
-      const { count } = sightings.tally;
-      if (count === tried || isBeyondChance(count, tried * chance)) counted.push(sightings);
-    }
+    const counted = place.beyondChance(this.values.numbersByLength);
     const others = [...new Set(counted.flatMap(({ sources }) => [...sources]))];
     if (others.length === 0) return [];
     const tally = counted.reduce((all, one) => all.merge(one.tally), new Tally());
@@ -173,7 +147,14 @@ export class Leaks {
   #judge(match: Match): Evidence | undefined {
     const evidence = judge(this.#words, match, this.values);
     const isWord = evidence === 'word' || evidence === 'common';
-    const isExempt = isWord && this.#exempt.has(this.#words.slice(match.from).toLowerCase());
+    const isExempt =
+      (isWord || (evidence === 'sure' && match.tag === Tag.value)) &&
+      this.#exempt.has(
+        this.#words
+          .slice(match.from, match.to)
+          .replace(/[._ -]/g, '')
+          .toLowerCase(),
+      );
     return isExempt ? undefined : evidence;
   }
 
@@ -191,11 +172,15 @@ export class Leaks {
     if (isClear && !isClear.includes(1)) return;
     const isFound = this.#search(place, row.line, isClear, (match, evidence) => {
       if (column.holdsVocabulary && (evidence === 'word' || evidence === 'common')) return undefined;
-      if (evidence !== 'common' && evidence !== 'number') return evidence;
+      if (evidence === 'sure') return evidence;
       const text = words.slice(match.from, match.to);
       if (evidence === 'number') return text.length > 8 && isInRow(text, row) ? 'sure' : evidence;
-      const startsSentence =
-        words.count > 1 && /(?:^|[.!?]\s+)$/.test(words.text.slice(0, words.starts[match.from]).slice(-4));
+      const before = words.text.slice(Math.max(0, words.starts[match.from] - 4), words.starts[match.from]);
+      const startsSentence = words.count > 1 && (match.from === 0 || /[.!?]\s+$/.test(before));
+      if (evidence === 'word') {
+        const isInProse = words.count > 2 && words.text.includes(' ') && !isInRow(text, row);
+        return isInProse && (startsSentence || text === text.toLowerCase()) ? 'prose' : 'sure';
+      }
       if (startsSentence) return undefined;
       if (isInRow(text, row)) return evidence;
       place.commonElsewhere++;
@@ -204,7 +189,7 @@ export class Leaks {
     if (!isFound && !hasTokens) place.lastClean = copy;
   }
 
-  /** Searches `#words`, and counts its strongest match. `weigh` has the last word on each. */
+  /** Searches `#words`, and counts what it has. `weigh` has the last word on each. */
   #search(
     place: Place,
     line: number,
@@ -213,29 +198,32 @@ export class Leaks {
   ): boolean {
     const words = this.#words;
     if (words.digits(0, words.count) >= FEWEST_DIGITS) this.#countNumbers(place, isClear);
-    let [strongest, isWhole, isFound] = [undefined as Sightings | undefined, false, false];
+    const counted: (Match & { evidence: Evidence })[] = [];
+    let isFound = false;
     this.values.search(words, isClear, (match) => {
       const judged = this.#judge(match);
       const evidence = judged && weigh(match, judged);
       isFound ||= judged !== undefined;
       if (!evidence) return;
-      const { from, to, source } = match;
-      const sightings =
-        evidence === 'number'
-          ? getOrAdd(place.numbers, shapeOf(words.length(from, to), to - from), () => new Sightings())
-          : evidence === 'common'
-            ? place.commonInOwnRow
-            : place.sure;
-      sightings.sources.add(source);
-      if (strongest !== place.sure) strongest = sightings;
-      if (to - from < words.count) return;
-      isWhole = true;
-      sightings.wholeSources.add(source);
+      // A name inside an email address says no more than the address does.
+      const last = counted.at(-1);
+      if (last?.evidence === 'sure' && last.to >= match.to) return;
+      if (last?.from === match.from && evidence === 'sure') counted.pop();
+      counted.push({ ...match, evidence });
     });
-    if (!strongest) return isFound;
-    strongest.tally.add(line);
-    if (isWhole) strongest.whole++;
-    return true;
+    if (counted.length === 0) return isFound;
+    const isSure = counted.some(({ evidence }) => evidence === 'sure' || evidence === 'word');
+    const tallied = new Set<Sightings>();
+    for (const { from, to, source, evidence } of counted) {
+      const sightings = place.sightingsOf(evidence, words, from, to);
+      sightings.sources.add(source);
+      if (!isSure || sightings === place.sure) tallied.add(sightings);
+      if (to - from < words.count) continue;
+      sightings.whole++;
+      sightings.wholeSources.add(source);
+    }
+    for (const { tally } of tallied) tally.add(line);
+    return isFound;
   }
 
   #countNumbers({ numbersTried }: Place, isClear: Uint8Array | undefined): void {
@@ -267,6 +255,7 @@ function isInRow(text: string, { cells }: RowPair): boolean {
   return cells.some(({ field: { checked }, original }) => {
     if (checked.isKept || checked.treatment === 'searched') return false;
     const own = bare(original);
-    return own === wanted || (checked.role === 'name' && own.split(/[\s,-]+/).includes(wanted));
+    if (/\d/.test(wanted)) return own === wanted;
+    return checked.role === 'name' && own.split(/[\s,-]+/).includes(wanted);
   });
 }

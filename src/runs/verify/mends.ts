@@ -71,7 +71,14 @@ function mendValue({ others, isWhole }: Fault, at: CheckedColumn, pathOf: PathOf
     (isText || at.declared?.type?.class === source.declared?.type?.class)
   )
     return { advice: 'Give it the same format.', policy: linesFor(at, treatmentLike(source, at), pathOf) };
-  if (isText) return { advice: 'Tokenize all its words.', policy: linesFor(at, 'words', pathOf) };
+  // With `name`, the words still agree with the column that they came from.
+  const format = sharesFormat && source.rule?.definition.format === 'name' ? 'name' : 'words';
+  if (isText) return { advice: 'Tokenize all its words.', policy: linesFor(at, format, pathOf) };
+  if (at.declared?.type?.class === 'json')
+    return {
+      advice: 'Tokenize all its strings.',
+      policy: `json: ${flow([pathOf(at)])}\n${linesFor(at, 'words', pathOf)}`,
+    };
   if (!at.declared || canErase(at.declared))
     return { advice: 'Erase it.', policy: linesFor(at, 'erase', pathOf) };
   return { advice: 'Set it to a constant.', policy: `set: ${flow({ [pathOf(at)]: '0' })}` };

@@ -8,14 +8,15 @@ import { isUnspaced, Words } from './words.js';
 
 /** What a hash stands for, from the least telling to the most. */
 export const Tag = {
-  /** A word of a name or street that says nothing, such as `Dr` or `Road`. It is held so as to be judged only once. */
-  plainWord: 1,
+  /** Words that say nothing, such as `Road` or `Dr`, are held so as to be judged only once for each role. */
+  plainInStreet: 1,
+  plainWord: 2,
   /** A name that is also a word or a town, such as Rose. */
-  commonName: 2,
-  nameWord: 3,
+  commonName: 3,
+  nameWord: 4,
   /** Several words of one name or street. */
-  phrase: 4,
-  value: 5,
+  phrase: 5,
+  value: 6,
 } as const;
 
 export interface Match {
@@ -46,7 +47,7 @@ export function tagOfWord(word: string): number {
   if (word.length < 3 || /\d/.test(word) || CALENDAR.test(word)) return Tag.plainWord;
   const { kind, role } = classOf(word) ?? {};
   if (kind === undefined) return word.length > 3 ? Tag.nameWord : Tag.plainWord;
-  if (kind === 'kept') return Tag.plainWord;
+  if (kind === 'kept' || kind === 'word') return Tag.plainWord;
   return kind === 'name' && role !== 'place' ? Tag.nameWord : Tag.commonName;
 }
 
@@ -134,7 +135,7 @@ export class ProtectedValues {
     const words = this.#words.read(value);
     const { role, id } = column;
     if (words.count === 0) return false;
-    if ((role === 'name' || role === 'street') && words.count <= MOST_NAME_WORDS && !value.includes('@')) {
+    if ((role === 'name' || role === 'street') && words.count <= MOST_NAME_WORDS && !/[@_]/.test(value)) {
       const isShort = words.count <= 2 || isUnspaced(value);
       this.#addName(value, column, true);
       return role === 'name' && isShort;
@@ -179,11 +180,18 @@ export class ProtectedValues {
       if (count > 2) this.#put(0, offsets[1], Tag.phrase, column, offsets[count], offsets[count - 1]);
     }
     if (!isOwnCell) return;
+    // Beside a capital, a word without one is no name, as in `Can edit pages`.
+    const hasCapitals = count > 1 && /\p{Lu}/u.test(name);
     for (let word = 0; word < count; word++) {
       if (words.length(word, word + 1) < 3 || words.digits(word, word + 1) > 0) continue;
-      if (!this.#put(offsets[word], offsets[word + 1], Tag.plainWord, column)) continue;
-      const tag = tagOfWord(words.slice(word));
-      if (!isStreet || tag === Tag.nameWord) this.#put(offsets[word], offsets[word + 1], tag, column);
+      if (hasCapitals && /^\p{Ll}/u.test(words.slice(word))) continue;
+      const [start, end] = [offsets[word], offsets[word + 1]];
+      if (!this.#put(start, end, isStreet ? Tag.plainInStreet : Tag.plainWord, column)) continue;
+      const text = words.slice(word);
+      const tag = tagOfWord(text);
+      // Streets are named after anyone, so a given name alone does not point to one.
+      if (!isStreet || (tag === Tag.nameWord && (classOf(text)?.role ?? 'surname') === 'surname'))
+        this.#put(start, end, tag, column);
     }
   }
 

@@ -151,7 +151,13 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
     files: copies.map(({ name, manifest, sha256 }) => ({ file: masked(name), rows: manifest.rows, sha256 })),
     protectedValues: values.count,
     tables: columns.tables.map((table) => describer.table(table)),
-    notes: notesOn(opened, unread, masked),
+    notes: [
+      ...notesOn(opened, unread, masked),
+      ...leaks.doubtful.map(
+        ({ path }) =>
+          `"${masked(path)}" has words that are also protected names. They recur in lower case, so they were taken for ordinary words.`,
+      ),
+    ],
     cannotSee: CANNOT_SEE,
   };
 }
