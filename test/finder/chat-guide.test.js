@@ -9,7 +9,7 @@ import { inProject, readProject, succeed } from '../deploy/tools.js';
 import { MASTER_KEY, scratch } from '../support/cli.js';
 
 const blockOf = (language) =>
-  new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'ms').exec(readProject('docs/text.md'))[1];
+  new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'ms').exec(readProject('docs/guides/prompt.md'))[1];
 
 /** It knows only what it is sent, and respells that as a model would. */
 function answerTo(messages) {

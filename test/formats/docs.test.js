@@ -44,7 +44,7 @@ describe('the guides', () => {
     const tokenizer = new Tokenizer({ masterKey: MASTER_KEY, formats });
     const examples = rowsOf(page, 'token');
     expect(examples.length).toBeGreaterThan(1);
-    for (const { value, token, ...selector } of examples) {
+    for (const { value, token, 'also shows': _, ...selector } of examples) {
       expect(tokenizer.tokenize({ ...selector, value }).token).toBe(token);
       expect(tokenizer.detokenize({ ...selector, token }).value).toBe(value);
     }
@@ -59,7 +59,10 @@ describe('the guides', () => {
   test.each(specSchema.options.map(({ shape }) => [shape.type.value, shape]))(
     '%s lists its options',
     (type, shape) => {
-      const listed = rowsOf(read(`formats/${type}.md`), 'option').flatMap(({ option }) => option.split(', '));
+      const listed = pages
+        .flatMap((page) => rowsOf(read(page), 'option'))
+        .filter((row) => row.type.split(', ').includes(type))
+        .flatMap(({ option }) => option.split(', '));
       expect(new Set([...listed, 'type', 'shuffle', 'minDomain'])).toEqual(new Set(Object.keys(shape)));
     },
   );
@@ -72,7 +75,7 @@ describe('the guides', () => {
   ])('gives the longest value of %s made of %s', (name, character, longest) => {
     const spec = RESERVED_BUILT_INS[name];
     const format = formatOf(spec);
-    expect(read(`formats/${spec.type}.md`)).toContain(` ${longest}`);
+    expect(read(spec.type === 'text' ? 'formats/names.md' : 'formats/patterns.md')).toContain(` ${longest}`);
     expect(() => format.parse(character.repeat(longest), 'value')).not.toThrow();
     expect(refusalOf(() => format.parse(character.repeat(longest + 1), 'value')).code).toBe(
       'domain_too_large',
