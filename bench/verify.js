@@ -1,6 +1,6 @@
 // Sets `verify` beside `tokenize`, on a table of invented people with one name planted in a note.
 //   node bench/verify.js [ROWS] [TABLE...]    default: a million rows of each table
-// `people` has five protected values in a row, so two million rows give ten million.
+// Five million rows of `cards` have ten million protected values.
 import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -36,7 +36,17 @@ const TABLES = {
     },
     planted: 'Ask Kowalczyk',
   },
-  // The quickest formats, so the hardest case for the ratio.
+  names: {
+    fields: { first_name: 'name', last_name: 'name' },
+    rowOf: (id, { person, commerce }) => ({
+      id,
+      first_name: person.firstName(),
+      last_name: id === 1 ? 'Kowalczyk' : person.lastName(),
+      note: commerce.productName(),
+    }),
+    planted: 'Ask Kowalczyk',
+  },
+  // The quickest formats.
   cards: {
     fields: { ssn: 'ssn', card: 'pan-fast' },
     rowOf: (id) => ({

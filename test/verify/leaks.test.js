@@ -169,6 +169,12 @@ describe('a value in kept text', () => {
     ]);
   });
 
+  test('is found though only the finder has protected it', async () => {
+    const csv = 'note,ref\nSSN 321-54-9876,a\nFine,321549876\n';
+    const policy = { fields: { note: { find: ['ssn'] } }, keep: ['ref'] };
+    expect(gistOf(await verified('a.csv', csv, policy))).toEqual(['value ref note']);
+  });
+
   test('can be accepted', async () => {
     const copy = await copyOf('people.csv', csvOf(withNote('A Zelda game')), PEOPLE_POLICY);
     expect(await copy.verify({ accept: ['note'] })).toMatchObject({ clean: true, accepted: [{ count: 1 }] });
@@ -202,6 +208,13 @@ describe('a value that is put into the copy', () => {
     const copy = await copyOf('people.csv', csvOf(withNote('All is fine')), policy);
     copy.edit(inLine(8, (cells) => cells.with(-1, `${cells.at(-1)} Zelda`)));
     expect(gistOf(await copy.verify())).toEqual(['value note first_name']);
+  });
+
+  test('is found where free text has been put back', async () => {
+    const policy = { fields: { note: { find: ['name'], finder: 2 } }, keep: ['id'] };
+    const copy = await copyOf('a.csv', 'id,note\n1,Fine\n2,Saw Dr. Jane Smith\n', policy);
+    copy.edit(() => copy.read('a.csv'));
+    expect((await copy.verify()).findings).toMatchObject([{ kind: 'unchanged', rows: [3] }]);
   });
 
   test('is found in every column when the copy is the original', async () => {

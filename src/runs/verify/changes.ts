@@ -1,4 +1,5 @@
 /** Checks that each cell had done to it what the manifest says: the protected ones changed, and the kept ones not. */
+import { findAll } from '../../finder/find.js';
 import { isNull } from '../../policies/nulls.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
 import type { CheckedColumn } from './columns.js';
@@ -47,7 +48,11 @@ export class Changes {
       if (!isExpected && copy.trim() !== '') tallies().sure.add(line);
       return;
     }
-    if (!rule.format || isNull(copy, rule.nulls)) return;
+    if (isNull(copy, rule.nulls)) return;
+    // In an intact copy the finder has already had its say on this text.
+    if (rule.wanted && !table.copy.isIntact && findAll(copy, rule.wanted).length > 0)
+      tallies().sure.add(line);
+    if (!rule.format) return;
     const parsed = takenBy(rule.format.codec, copy.trim(), 'value');
     if (parsed?.isOwnToken || !/[\p{L}\p{N}]/u.test(copy)) return;
     const size = parsed ? Number(parsed.size) : 26 ** copy.length;

@@ -1,6 +1,7 @@
 /** Pairs each file of the copy with its original, and reads from its manifest what was to be done to it. */
 import { basename } from 'node:path';
 import { SetupError } from '../../errors.js';
+import type { Wanted } from '../../finder/kinds.js';
 import { type CompiledSpec, compileSpec } from '../../formats/spec.js';
 import type { Binder } from '../../policies/bind.js';
 import { Policy } from '../../policies/policy.js';
@@ -23,6 +24,7 @@ export interface TokenRule {
   readonly definition: FieldDefinition;
   readonly nulls: readonly string[];
   readonly format?: CompiledSpec;
+  readonly wanted?: Wanted;
 }
 
 export class Copy {

@@ -110,7 +110,7 @@ export class Describer {
     return {
       category: DAMAGE.includes(kind) ? 'damage' : 'leak',
       kind,
-      message: messageOf(fault, own, listOf([...new Set(rest)])),
+      message: messageOf(fault, own, listOf([...new Set(rest)]) || own),
       columns,
       count: tally.count,
       rows: tally.rows,

@@ -1,4 +1,6 @@
 /** The original's distinctive values and words, as hashes, and the search for them. */
+import { findAll } from '../../finder/find.js';
+import type { Wanted } from '../../finder/kinds.js';
 import { classOf } from '../../formats/name/classify.js';
 import { isNull } from '../../policies/nulls.js';
 import type { CheckedColumn } from './columns.js';
@@ -36,6 +38,9 @@ const NATIONAL_DIGITS = 10;
 /** A filter of how the values start spares most words a look into the table. */
 const PREFIX = 5;
 const FILTER_BITS = 22;
+
+/** What else is found in free text, such as a name or a date, is a guess, or may be anyone's. */
+const OWN_WHEREVER_FOUND = ['mailbox', 'ssn', 'pan', 'iban', 'iban-bank', 'id', 'tel'];
 
 const CALENDAR =
   /^(?:jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun|april|june|july|august|march)$/i;
@@ -83,6 +88,7 @@ export class ProtectedValues {
     for (const { field, value } of cells) {
       const column = field.checked;
       const { treatment, rule, role } = column;
+      if (value && rule?.wanted) this.#addFinds(value, rule.wanted, column);
       if (!value || treatment === 'kept' || treatment === 'searched') continue;
       if (rule ? isNull(value, rule.nulls) : value === String(column.field.constant ?? '')) continue;
       this.count++;
@@ -127,6 +133,14 @@ export class ProtectedValues {
         const tag = lengths[end - start] === 0 ? 0 : table.tagOf(high, low);
         if (tag > Tag.plainWord) onMatch({ from, to: word + 1, tag, source: this.columns[table.owner] });
       }
+    }
+  }
+
+  #addFinds(text: string, wanted: Wanted, column: CheckedColumn): void {
+    for (const { start, end, format } of findAll(text, wanted)) {
+      this.count++;
+      const type = [...wanted.values()].find(({ name }) => name === format)?.spec.type ?? '';
+      if (OWN_WHEREVER_FOUND.includes(type)) this.#add(text.slice(start, end), column);
     }
   }
 

@@ -71,7 +71,7 @@ function notesOn({ copies, uncopied }: Copies, unread: readonly string[], masked
   return [
     ...notes,
     copies.some(({ manifest }) => manifest.read.type === 'text') &&
-      'Plain text is searched only for the values that tables protect, so what the finder missed in it is NOT seen.',
+      'Plain text is searched only for the values that tables protect or that were found, so what the finder missed everywhere is NOT seen.',
     uncopied > 0 &&
       `The original has ${countOf(uncopied, 'file')} with no copy, whose values were not looked for.`,
     ...unread.map((name) => `${masked(name)} is no table and no short text, and was NOT checked.`),
