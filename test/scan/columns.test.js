@@ -263,3 +263,10 @@ it('protects a pair of coordinates, and says what find leaves in notes', async (
   expect(policy.fields['geo[]']).toBe('number');
   expect(lineOf('notes')).toMatch(/CHECK.*can miss a name or a date/);
 });
+
+it('searches the other text among dates that it keeps', async () => {
+  const cells = times(30, (index) => (index % 5 ? `2020-01-${10 + (index % 15)}` : 'ask ann@example.com'));
+  expect((await scanned(columnOf('seen', cells), { isForStaging: true })).policy.fields.seen.find).toContain(
+    'mailbox',
+  );
+});

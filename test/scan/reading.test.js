@@ -104,3 +104,14 @@ describe('nested data', () => {
     expect(await rowsOf(folder.path('back/t.parquet'))).toEqual(await rowsOf(made));
   });
 });
+
+it('takes a key that holds a value in one row and a list in another as one column', async () => {
+  const rows = times(20, (index) => ({
+    to: index % 2 ? `ann${index}@example.com` : [`bob${index}@example.com`, null],
+    kind: index ? 'a' : 'Jane Smith',
+  }));
+  const { policy, expectExactReturn, folder } = await scanned({ 't.json': JSON.stringify(rows) });
+  expect(policy.fields.to).toBe('mailbox');
+  await expectExactReturn();
+  expect(folder.read('safe/t.json')).not.toMatch(/ann\d|bob\d|Jane Smith/);
+});

@@ -139,7 +139,7 @@ function wholeTextFormats(columns: readonly ScannedColumn[], isForStaging: boole
   return (isProse && !isForStaging ? ['words', 'name'] : ['name', 'words']).map((format) => ({ format }));
 }
 
-export function choicesFor(
+function preferredChoices(
   classification: Classification,
   columns: readonly ScannedColumn[],
   dates: readonly FieldDefinition[],
@@ -186,3 +186,12 @@ export const withoutFindingNames = (choices: readonly ColumnChoice[]): ColumnCho
     const find = choice.find.filter((name) => name !== 'name');
     return find.length > 0 ? [{ ...choice, find }] : [];
   });
+
+export function choicesFor(...given: Parameters<typeof preferredChoices>): ColumnChoice[] {
+  const choices = preferredChoices(...given);
+  const [, [column]] = given;
+  // A key in JSON may hold an object in some row, which no constant can replace.
+  return column.outer && constantOf(choices[choices.length - 1]) !== undefined
+    ? [...choices, 'erase']
+    : choices;
+}

@@ -9,7 +9,7 @@ import { type DateOptions, dateReadingOf } from './dates.js';
 import { HeaderHint } from './headers.js';
 import type { Axis } from './positions.js';
 import { programValuesIn } from './programs.js';
-import { looksLikePerson } from './words.js';
+import { isFullName, looksLikePerson } from './words.js';
 
 export interface Classification {
   /** A `reference` is the id of something that is not known to be a person. No format can enter what is `opaque`. */
@@ -173,7 +173,10 @@ function asProgramValues(column: ScannedColumn): Classification | undefined {
   const what = programValuesIn(column);
   if (!what) return undefined;
   // An OID can pass for an IP address.
-  return { ...vocabulary(what), isPinned: column.finds > 0 };
+  return {
+    ...vocabulary(what),
+    isPinned: column.finds > 0 && column.sketch.share((value) => /^(?:urn|https?):/.test(value)) === 1,
+  };
 }
 
 export const TYPED_REFERENCE = /^([A-Z][A-Za-z]+)\/([\w.-]{1,64})$/;
@@ -183,7 +186,7 @@ function asTypedReference(column: ScannedColumn, { isForStaging }: Tools): Class
   const isByUuid = column.uuids > 0 && mostly(column, /^[\w:/.-]*[/:][\da-f]{8}-[\da-f-]{27}$/i);
   if (!isByUuid && !(column.header.words === 'reference' && mostly(column, TYPED_REFERENCE)))
     return undefined;
-  if (isForStaging) return { ...vocabulary('references to generated ids'), isPinned: true };
+  if (isForStaging) return vocabulary('references to generated ids');
   return isByUuid
     ? { holds: 'prose', format: 'uuid', reason: 'references with a UUID in them' }
     : {
@@ -355,6 +358,18 @@ export function classify(
     asProse(column) ??
     asNumbers(column) ??
     asText(column);
+  const isKept = ['nothing', 'reference'].includes(classification.holds) && !classification.isPinned;
+  if (
+    isKept &&
+    column.typeClass === 'text' &&
+    !/country|state/.test(header.words) &&
+    column.sketch.share(isFullName) > 0
+  )
+    return {
+      holds: 'prose',
+      reason: `${classification.reason}, but with a person's name in it`,
+      warning: LEFT_BY_FIND,
+    };
   if (classification.holds !== 'nothing' || classification.isPinned || finds + column.secrets === 0)
     return classification;
   const warning = 'Only what find knows gets a token, and the rest stays in clear.';

@@ -178,14 +178,17 @@ function inspector(file: ScannedFile, groups: Groups, { formatOf, limits, index 
     }
   }
 
-  /** An empty JSON object gives no cell, so the profile took it for a column with no values. */
+  /** An empty JSON object gives no cell, so the profile has not seen it. */
   function blamesChoice({ error, line }: Row): boolean {
-    const path = error?.column ?? '';
-    const column = file.columns.get(path);
-    const isBlamed =
-      checks.has(path) && (file.isSchemaless || column?.outer !== undefined) && column?.values === 0;
-    if (isBlamed) count(path, 'with an empty object', line);
-    return isBlamed;
+    const column = file.columns.get(error?.column ?? '');
+    const group = column && groups.get(column);
+    if (!column || !group || typeof group.choice === 'string' || !error?.cause.includes('holds an object'))
+      return false;
+    const tally = group.tallies.get(column) ?? new DryRunTally();
+    group.tallies.set(column, tally);
+    tally.errors ??= { count: 0, cause: 'with an empty object', line };
+    tally.errors.count++;
+    return true;
   }
   return {
     named: binder.named,

@@ -3,11 +3,13 @@ import { SetupError } from '../../errors.js';
 import type { Wanted } from '../../finder/kinds.js';
 import { ancestorsOf } from '../../policies/paths.js';
 import type { Row } from '../../tables/kind.js';
+import { barePath, withoutRoot } from '../../tables/names.js';
 import type { ScannedColumn } from './column.js';
 import { firstLineOf } from './first-line.js';
 import { MOST_KEYS, RowOpener } from './row-opener.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
 import { detached } from './sketch.js';
+import { groupBy } from './tables.js';
 
 const MOST_TYPES = 5000;
 
@@ -70,6 +72,37 @@ function dropContainers({ columns, isSchemaless }: ScannedFile): void {
   }
 }
 
+/** A policy cannot tell `tags` from `tags[]`, so a key that holds a value in one row and a list in another is one column. */
+function mergeTwins(file: ScannedFile): void {
+  const { columns, isSchemaless } = file;
+  const outers = new Set([...columns.values()].map(({ outer }) => outer));
+  const isHolder = (column: ScannedColumn) =>
+    outers.has(column) && column.values + column.placeholders.size === 0;
+  const inJson = [...columns.values()].filter(
+    (one) => (isSchemaless || one.outer || one.jsonCells > 0) && !isHolder(one),
+  );
+  const merged = new Set<ScannedColumn | undefined>();
+  for (const twins of groupBy(inJson, ({ path }) => [withoutRoot(path)]).values()) {
+    if (twins.length === 1) continue;
+    const [kept, ...others] = twins.toSorted((a, b) => a.path.length - b.path.length);
+    for (const other of others) {
+      kept.absorb(other);
+      kept.hasValuesAsKeys ||= other.hasValuesAsKeys;
+      if (other.jsonCells > 0) kept.oddCells++;
+      columns.delete(other.path);
+      file.twins.set(other.path, kept);
+    }
+    for (const twin of twins) merged.add(twin);
+    if (kept.oddCells === 0 && !kept.hasValuesAsKeys) continue;
+    kept.jsonCells = 0;
+    for (const path of columns.keys())
+      if (barePath(path).startsWith(`${barePath(kept.path)}.`)) columns.delete(path);
+  }
+  for (const column of columns.values())
+    if (merged.has(column) || (column.split?.selector && merged.has(column.split.selector)))
+      column.split = undefined;
+}
+
 /** Rows can be maps themselves. Unlike those of a wide table, their many keys then occur only once each. */
 function dropKeysOfMaps(file: ScannedFile): void {
   const topKeyOf = (path: string) => ancestorsOf(path).at(-1)?.path ?? path;
@@ -94,6 +127,8 @@ export async function profile(file: ScannedFile, wanted: Wanted, nulls: readonly
   }
   settleJson(file);
   dropContainers(file);
+  // A merge can leave a cell of JSON with no columns in it, and so make it a twin itself.
+  for (let size = -1; size !== file.columns.size; mergeTwins(file)) size = file.columns.size;
   if (file.isSchemaless) dropKeysOfMaps(file);
   if (file.columns.size === 0 && !file.hasValuesAsKeys) {
     throw new SetupError(file.unreadable?.first ?? 'The file has no columns to write a policy for.');

@@ -147,7 +147,7 @@ export class RowOpener {
   }
 
   #open(cell: Cell, leaves: Leaf[], depth: number): void {
-    const column = this.file.columns.get(cell.field.name);
+    const column = this.file.columns.get(cell.field.name) ?? this.file.twins.get(cell.field.name);
     if (!column) return;
     const { value } = cell;
     const isTried =

@@ -50,6 +50,8 @@ export class ScannedFile {
   /** The rows that no policy can take. */
   unreadable: { count: number; first: string } | undefined;
 
+  /** The paths that go by another's column, as `tags[]` does by that of `tags`. */
+  readonly twins = new Map<string, ScannedColumn>();
   /** The tables that lose their rows. */
   readonly emptied = new Set<string>();
   /** What the ids of Django's content types stand for, such as `auth user`. */

@@ -1,11 +1,12 @@
 /** How dates move: all of one person's by the same days, and so that their keys and their order hold. */
 import { listPartOf } from '../../policies/paths.js';
 import type { FieldDefinition } from '../../policies/schema.js';
-import { type Classification, IF_PERSONAL } from './classify.js';
+import { type Classification, IF_PERSONAL, LEFT_BY_FIND } from './classify.js';
 import type { Owners } from './people.js';
 import { parentOf } from './splits.js';
 import { TableNames } from './table-names.js';
 import { describesPeople, isSurelyPersonal, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
+import { isFullName } from './words.js';
 
 /** The tweak of dates that all move alike. */
 const SHARED_TWEAK = 'all rows';
@@ -45,7 +46,7 @@ function keepsKeys(id: TableMember, { column, joined, table }: TableMember): boo
 }
 
 const kept = (reason: string, warning?: string): DatePlan => ({
-  kept: { holds: 'nothing', reason, warning, isPinned: true },
+  kept: { holds: 'nothing', reason, warning, isVocabulary: true },
   choices: [],
 });
 
@@ -59,7 +60,23 @@ export class DatePlanner {
     this.#names = new TableNames([...owners.keys()]);
   }
 
+  /** Up to half of a column of dates may be other text, which must not stay with them. */
   planFor(member: TableMember): DatePlan {
+    const plan = this.#planFor(member);
+    const { finds, secrets, sketch } = member.column;
+    if (!plan.kept || finds + secrets + sketch.share(isFullName) === 0) return plan;
+    return {
+      kept: {
+        holds: 'prose',
+        reason: `${plan.kept.reason}, and other text`,
+        warning: LEFT_BY_FIND,
+        isVocabulary: true,
+      },
+      choices: [],
+    };
+  }
+
+  #planFor(member: TableMember): DatePlan {
     const { table, column, classification } = member;
     const siblings = table.members.filter(
       (one) => one.classification.holds === 'date' && scopeOf(one) === scopeOf(member),

@@ -25,3 +25,11 @@ export function looksLikePerson(text: string): boolean {
   if (classes.some((one) => one?.kind === 'word')) return false;
   return names.some((one) => GIVEN.includes(one?.role ?? '')) || (names.length > 0 && /\p{Ll}/u.test(text));
 }
+
+/** A given name and then a surname, which is a person under any header. */
+export function isFullName(text: string): boolean {
+  const [, first, last] = /^(\p{Lu}\p{Ll}+) (?:\p{Lu}\.? )?(\p{Lu}\p{Ll}+)$/u.exec(text.normalize()) ?? [];
+  return (
+    first !== undefined && GIVEN.includes(classOf(first)?.role ?? '') && classOf(last)?.role === 'surname'
+  );
+}
