@@ -27,6 +27,9 @@ function addWhole(index: ValueIndex, text: string, flag: number, isFullName = fa
 function addName(index: ValueIndex, text: string, flags: number, isSure: boolean): void {
   const words = text.normalize().match(/[\p{L}\p{M}]+/gu) ?? [];
   if (words.length > 1) addWhole(index, text, isSure ? WHOLE : WORD, true);
+  // The number and the first words of a street tell it, whatever follows them.
+  const start = /\d/.test(text) && text.match(/[\p{L}\p{M}\d]+/gu)?.slice(0, 3);
+  if (start && start.length === 3) addWhole(index, start.join(' '), WORD);
   for (const word of words) {
     const key = keyOf(word);
     const isTelling =

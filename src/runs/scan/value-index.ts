@@ -15,7 +15,7 @@ const LONGEST = 32;
 const MOST_RUNS = 12;
 /** Shorter words stand by chance in hashes and random ids. */
 const SHORTEST_GLUED = 6;
-const SHORTEST_SPREAD = 8;
+const SHORTEST_SPREAD = 7;
 
 const RUN = /\p{Lu}?\p{Ll}+|\p{Lu}+(?!\p{Ll})|[\p{Lo}\p{Lm}]+|\p{N}+/gu;
 
