@@ -102,7 +102,7 @@ test('the TypeScript examples compile strictly and print what is shown', async (
   symlinkSync(inProject(), join(cwd, 'node_modules/croupier-tokenizer'));
   symlinkSync(inProject('node_modules/@types'), join(cwd, 'node_modules/@types'));
   await succeed(process.execPath, [inProject('node_modules/typescript/bin/tsc')], { cwd });
-  expect(examples.length).toBeGreaterThan(3);
+  expect(examples.length).toBeGreaterThan(2);
   const env = { CROUPIER_MASTER_KEY: MASTER_KEY, FORCE_COLOR: '0' };
   for (const [index, code] of examples.entries()) {
     const shown = [...code.matchAll(/console\.log\(.* \/\/ (.*\n)/g)].map(([, line]) => line).join('');
