@@ -5,6 +5,7 @@ import { readText } from '../disk.js';
 import { SetupError } from '../errors.js';
 import { isFolder, listSources } from '../runs/convert/sources.js';
 import { tablesAmong } from '../runs/datasets/read.js';
+import { underPatterns } from '../runs/scan/partitions.js';
 import type { Proposal } from '../runs/scan/policy-text.js';
 import { rereadable } from '../runs/scan/rereadable.js';
 import { scan } from '../runs/scan/scan.js';
@@ -76,7 +77,7 @@ export async function runScan(paths: string[], given: ScanFlags): Promise<void> 
   // An earlier policy in a scanned folder is no table.
   const apart = flags.output !== undefined && /\.ya?ml$/i.test(flags.output) ? [flags.output] : [];
   const listed = paths.length === 0 ? [{ path: '-', name: '' }] : listSources(paths, apart, onSkip);
-  const tables = tablesAmong(listed);
+  const tables = underPatterns(tablesAmong(listed), (name) => update?.text.includes(name) === true);
   const isOneDataset = tables.length === 1 && tables[0].parts?.[0].dataset?.below === '';
   const isByName = (paths.length > 1 || paths.some(isFolder)) && !isOneDataset;
   checkOutput(

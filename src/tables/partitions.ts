@@ -50,6 +50,9 @@ export function folderWith(folder: string, value: string): string {
   return folder.slice(0, at) + spelt;
 }
 
-/** For a message that may have paths in it. */
+/** For a message that may have paths in it. A value may itself hold what ends a path, so the last such end counts. */
 export const withoutPartitionValues = (message: string) =>
-  message.replace(/(?<=[\\/])([^\\/=\n:,]+)=[^\\/\n]*?(?=[\\/]| \([A-Z]+\)|: it )/g, '$1=…');
+  message.replace(/(?<=[\\/])([^\\/=\n:,]+)=[^\\/\n]*(?=[\\/]| \([A-Z]+\)|: it )/g, '$1=…');
+
+/** For a path below a folder, which may start with a partition. */
+export const nameWithoutValues = (name: string) => withoutPartitionValues(`/${name}`).slice(1);

@@ -4,6 +4,7 @@ import { parseYaml } from '../../config/file.js';
 import { readText } from '../../disk.js';
 import { CroupierError, SetupError } from '../../errors.js';
 import { isObject } from '../../policies/schema.js';
+import { nameWithoutValues } from '../../tables/partitions.js';
 import { readingOf, readingOfOutput, readingSchema } from '../../tables/reading.js';
 import { describeFailure } from '../../validation.js';
 import type { Backend } from '../backends/backend.js';
@@ -42,9 +43,10 @@ function keyFor(
   if (byPattern.length === 0 && dataset !== undefined && !keys.some((one) => one.endsWith(`/${name}`)))
     return keyFor(keys, dataset, subject);
   const [key, another] = byPattern.length > 0 ? byPattern : keys.filter((one) => one.endsWith(`/${name}`));
-  if (key === undefined) throw new SetupError(`${subject} has no entry for ${name} under files.`);
+  const shown = nameWithoutValues(name);
+  if (key === undefined) throw new SetupError(`${subject} has no entry for ${shown} under files.`);
   if (another !== undefined)
-    throw new SetupError(`${subject} has two entries for ${dataset ?? name}: "${key}" and "${another}".`);
+    throw new SetupError(`${subject} has two entries for ${dataset ?? shown}: "${key}" and "${another}".`);
   return key;
 }
 
@@ -79,7 +81,7 @@ export function policyFrom(document: unknown, whole: string, backend: Backend): 
   return async (run, name, dataset) => {
     refuseFlags(run);
     const key = files && keyFor(Object.keys(files), name, whole, dataset);
-    const subject = key === undefined ? whole : `${whole}, file ${key}`;
+    const subject = key === undefined ? whole : `${whole}, file ${nameWithoutValues(key)}`;
     const entry = key === undefined ? document : files?.[key];
     if (!isObject(entry)) throw new SetupError(`${subject}: It must be an object.`);
     const { read, ...definition } = entry;

@@ -5,6 +5,7 @@ import { SetupError } from '../../errors.js';
 import { kindOfName } from '../../tables/detect-kind.js';
 import { attempt, ifPossible } from '../../tables/io/output.js';
 import { type Files, isSamePlace, statOf } from '../../tables/io/places.js';
+import { partitionsOf } from '../../tables/partitions.js';
 import type { Source } from './sources.js';
 
 export interface Folders {
@@ -58,6 +59,6 @@ export function makeFolders({ output, rejects, manifest }: Files): () => void {
 
 /** Only Parquet's partitions are columns. Text files can lie in folders such as `zip=02134` too. */
 export const partitionWarnings = (name: string) =>
-  [...name.matchAll(/(?:^|\/)(\w+)=[^/]*(?=\/)/g)].map(
-    ([, column]) => `The value of "${column}" is in the name of the file's folder, and stays in clear there.`,
+  partitionsOf(name).map(
+    ({ key }) => `The value of "${key}" is in the name of the file's folder, and stays in clear there.`,
   );

@@ -9,7 +9,8 @@ import type { Backend } from '../backends/backend.js';
 import type { PreparedRun } from '../convert/convert-file.js';
 import { isFolder, type Source } from '../convert/sources.js';
 import { apartManifestPathOf, hasManifest } from '../manifest/store.js';
-import { type Dataset, isParquetName } from './parts.js';
+import { binderOfRun } from '../run-rules.js';
+import { type Dataset, isParquetName, partitionKeysOf, rootAbove } from './parts.js';
 import { renamedPart } from './rename.js';
 
 const NUMBER = /^[1-9]\d*$/;
@@ -23,6 +24,20 @@ function warningsOn(name: string, renamed: string, { run }: PreparedRun): string
       return `The value of "${key}" is in the name of the file's folder, and stays in clear there. To tokenize it, name it as any other column.`;
     return NUMBER.test(value ?? '') && PADDED_NUMBER.test(after[index].value ?? '')
       ? `A token of "${key}" starts with 0, which readers drop when they take folder names for numbers. Read the column as text, or give it the format number.`
+      : [];
+  });
+}
+
+/** A shell makes `events/*` into the partitions themselves. The names of folders that were given do not reach the output. */
+function warningsOnFoldersAbove({ path }: Dataset, output: string, { run }: PreparedRun): string[] {
+  const keysAbove = (folder: string) => partitionKeysOf(`${relative(rootAbove(folder), folder)}/`);
+  const written = keysAbove(output);
+  return keysAbove(path).flatMap((key) => {
+    const advice = "Give the dataset's own folder.";
+    if (!written.includes(key))
+      return `The output lacks the column "${key}", which is in the name of a folder that was given. ${advice}`;
+    return binderOfRun(run).fieldAt(key).treatment === 'convert'
+      ? `The value of "${key}" is in the name of the output's folder, and was not converted there. ${advice}`
       : [];
   });
 }
@@ -45,11 +60,16 @@ export async function preparePart(
     prepared = await prepare({ ...files, output: join(outputFolder, renamed) });
   const { manifest } = prepared;
   const path = manifest && !hasManifest(manifest.path) && apartManifestPathOf(String(prepared.files.output));
+  const output = isInPlace ? dataset.path : join(outputFolder, dataset.below);
   return {
     ...prepared,
     manifest: manifest && path ? { ...manifest, path } : manifest,
-    warnings: [...(prepared.warnings ?? []), ...warningsOn(name, renamed, prepared)],
-    dataset: { input: dataset.path, output: isInPlace ? dataset.path : join(outputFolder, dataset.below) },
+    warnings: [
+      ...(prepared.warnings ?? []),
+      ...warningsOn(name, renamed, prepared),
+      ...warningsOnFoldersAbove(dataset, output, prepared),
+    ],
+    dataset: { input: dataset.path, output },
   };
 }
 

@@ -1,6 +1,7 @@
 /** Reading a dataset as the one table that it is. */
 import { SetupError } from '../../errors.js';
 import { countOf } from '../../tables/errors.js';
+import type { FileLayout } from '../../tables/kind.js';
 import { withoutPartitionValues } from '../../tables/partitions.js';
 import { readFile } from '../../tables/read-file.js';
 import type { Source } from '../convert/sources.js';
@@ -28,11 +29,17 @@ type Reading = Parameters<typeof readFile>;
 
 /** As `readFile`, for each part in turn, with the columns that are in its folders' names. */
 export async function readParts(parts: readonly Source[], visitorFor: Reading[1], options: Reading[2]) {
-  for (const { path, name } of parts) {
-    await readFile(path, visitorFor, { ...options, partitions: partitionKeysOf(name) }).catch((error) => {
+  let first: FileLayout | undefined;
+  for (const { path, name, dataset } of parts) {
+    const partitions = dataset && partitionKeysOf(name);
+    const layout = await readFile(path, visitorFor, { ...options, partitions }).catch((error) => {
       if (error instanceof SetupError) error.message = withoutPartitionValues(`${path}: ${error.message}`);
       throw error;
     });
+    first ??= layout;
   }
-  return { description: `a Parquet dataset of ${countOf(parts.length, 'file')}`, guessed: undefined };
+  const count = countOf(parts.length, 'file');
+  return parts[0].dataset
+    ? { description: `a Parquet dataset of ${count}`, guessed: undefined }
+    : { description: `${count}, ${first?.description}`, guessed: first?.guessed };
 }

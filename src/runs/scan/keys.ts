@@ -6,6 +6,10 @@ import type { Groups } from './column-groups.js';
 import type { ScannedFile } from './scanned-file.js';
 import { groupBy } from './tables.js';
 import { type ValueIndex, WHOLE } from './value-index.js';
+import { looksLikePerson } from './words.js';
+
+/** So many keys that are people's names show a map, though no column has those names. */
+const FEWEST_PEOPLE = 3;
 
 export const quotesKeys = ({ columns, isSchemaless }: ScannedFile) =>
   isSchemaless || [...columns.values()].some(({ outer, split }) => outer || split);
@@ -38,7 +42,9 @@ export function dropMaps(file: ScannedFile, index: ValueIndex): boolean {
     path.slice(0, Math.max(0, path.lastIndexOf('.'))),
   ])) {
     const found = inside.map((path) => index.search(path.slice(parent.length)));
-    const values = inside.filter((_, at) => found[at] > 0);
+    const people = inside.filter((path) => looksLikePerson(path.slice(parent.length).replace(/^\./, '')));
+    const isOfPeople = people.length >= Math.max(FEWEST_PEOPLE, inside.length / 2);
+    const values = inside.filter((path, at) => found[at] > 0 || (isOfPeople && people.includes(path)));
     const sample = paths.get(inside[0]) as ScannedColumn;
     if (
       !columns.has(sample.path) ||

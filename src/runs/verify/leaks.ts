@@ -1,5 +1,6 @@
 /** Looks for protected values in all that the copy has in clear. A token may be another row's real value, so it is passed over. */
-import { partitionOf } from '../../tables/partitions.js';
+import { foldPath } from '../../tables/names.js';
+import { partitionOf, partitionsOf } from '../../tables/partitions.js';
 import type { CheckedColumn } from './columns.js';
 import type { Copy } from './copies.js';
 import { type Fault, getOrAdd, Tally } from './findings.js';
@@ -78,10 +79,10 @@ export class Leaks {
       .split('/')
       .filter((folder) => !tokenized.includes(partitionOf(folder)?.key ?? ''))
       .join('/');
-    const partitions = [...name.matchAll(/(?:^|\/)(\w+)=[^/]+(?=\/)/g)].map(([, key]) => key);
+    const partitions = partitionsOf(name).flatMap(({ key, value }) => (value ? foldPath(key) : []));
     const sources = [
       ...this.#matchesIn(name, true).map(({ source }) => source),
-      ...columns.filter(({ isKept, path }) => !isKept && partitions.includes(path)),
+      ...columns.filter(({ isKept, path }) => !isKept && partitions.includes(foldPath(path))),
     ];
     if (sources.length === 0) return;
     const { sure } = getOrAdd(this.#names, file, () => new Place());

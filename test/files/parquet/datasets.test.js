@@ -71,6 +71,15 @@ describe('a dataset that Spark wrote', () => {
     expect(list('safe').join()).not.toMatch(/ann@|bob\+/);
   });
 
+  test('says so when partitions are given in its place, as a shell does for spark/*', async () => {
+    const { run, list } = withFixture('spark');
+    const [top] = partsIn(list('in/spark'))[0].split('/');
+    const { warnings } = await run(`tokenize ./in/spark/${top} --policy ./p.yaml -o ./safe`);
+    expect(warnings).toContainEqual(expect.stringContaining(`lacks the column "${top.split('=')[0]}"`));
+    const same = await run(`tokenize ./in/spark/${top} --policy ./p.yaml -o ./again/${top}`);
+    expect(same.warnings.join()).not.toContain('lacks the column');
+  });
+
   test('verify pairs its renamed folders, and counts their values', async () => {
     const { run, path } = withFixture('spark');
     await run(TOKENIZE);
