@@ -111,6 +111,11 @@ describe('dates', () => {
     expect(gistOf(await verified('stays.csv', csvOf(stays), policy))).toEqual([]);
   });
 
+  test('may pass the day of the export', async () => {
+    const csv = csvOf(stays.map(({ ends, ...row }) => ({ ...row, exported_at: day(0) })));
+    expect(gistOf(await verified('stays.csv', csv, policyOf({ starts: shift('patient_id') })))).toEqual([]);
+  });
+
   test('of one row change their order', async () => {
     await expectMended('stays.csv', csvOf(stays), policyOf({ ends: shift('patient_id') }), [
       'date-order ends starts',

@@ -99,6 +99,13 @@ describe('a clean copy', () => {
     ]);
   });
 
+  test('may have a title of ordinary words beside its slug', async () => {
+    const csv = 'post_name,post_title\ngarden-tips-1,Garden tips 1\n';
+    expect(
+      gistOf(await verified('a.csv', csv, { fields: { post_name: 'name' }, keep: ['post_title'] })),
+    ).toEqual([]);
+  });
+
   test('may have numbers that are protected ones by chance, or that count the same rows', async () => {
     const rows = Array.from({ length: 20_000 }, (_, index) => ({
       id: 1_000_000 + index,

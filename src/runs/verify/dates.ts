@@ -65,8 +65,12 @@ class Order {
   after = 0;
   readonly nowAfter = new Tally();
   readonly nowBefore = new Tally();
+  /** Two are enough to show that a kept column is not one date, such as the export's, which belongs to nobody. */
+  readonly #keptDates = new Set<number>();
 
   add(one: DatedCell, other: DatedCell, line: number): void {
+    const kept = one.column.isKept ? one : other.column.isKept ? other : undefined;
+    if (kept && this.#keptDates.size < 2) this.#keptDates.add(kept.original);
     if (one.original < other.original) this.before++;
     if (one.original > other.original) this.after++;
     if (one.original <= other.original && one.copy > other.copy) this.nowAfter.add(line);
@@ -75,6 +79,7 @@ class Order {
 
   get broken(): Tally | undefined {
     const { before, after } = this;
+    if (this.#keptDates.size === 1) return undefined;
     if (before + after < FEWEST_FOR_ORDER || Math.min(before, after) > EXCEPTIONS * (before + after))
       return undefined;
     const tally = before > after ? this.nowAfter : this.nowBefore;

@@ -27,11 +27,13 @@ export const holdsPeople = ({ owner, leaf }: CheckedColumn) =>
 export class Joins {
   readonly holding: Join[] = [];
   readonly faults: Fault[] = [];
+  readonly #keys: CheckedColumn[];
 
   constructor(
     private readonly samples: Samples,
     columns: readonly CheckedColumn[],
   ) {
+    this.#keys = columns.filter(isOwnKey);
     for (const child of columns) {
       if (child.isDestroyed || samples.of(child).values.size === 0) continue;
       if (child.references.size > 0) for (const parent of child.references) this.#check(child, [parent]);
@@ -80,19 +82,19 @@ export class Joins {
     const isSerial = values.every((value) => /^\d+$/.test(value)) && !isInner && isOwnKey(child);
     // `version_number` counts, and is not `versions.id`.
     if (isSerial || (!areDistinctive && (!isNamedAsKey || name.endsWith('number')))) return [];
-    const containers = this.samples.containersOf(
-      child,
-      SHARE,
-      (other) => !other.isDestroyed && other.root === undefined && this.samples.of(other).repeats === 0,
-    );
-    if (areDistinctive && values.length > 1) return containers;
+    const isUnique = (other: CheckedColumn) =>
+      !other.isDestroyed && other.root === undefined && this.samples.of(other).repeats === 0;
+    if (areDistinctive && values.length > 1) return this.samples.containersOf(child, SHARE, isUnique);
+    const containing = (isMeant: (key: CheckedColumn) => boolean) => {
+      const meant = new Set(this.#keys.filter((key) => isUnique(key) && isMeant(key)));
+      return meant.size === 0 ? [] : this.samples.containersOf(child, SHARE, (other) => meant.has(other));
+    };
     const stem = stemOf(name);
-    const keys = containers.filter(isOwnKey);
-    const named = keys.filter((key) => stem !== '' && lastWord(key.owner) === stem);
+    const named = containing((key) => stem !== '' && lastWord(key.owner) === stem);
     if (named.length > 0) return named;
     if (pointsToPerson)
-      return keys.filter((key) => holdsPeople(key) || (key.table === table && /\bto$/.test(name)));
-    if (stem === 'parent') return keys.filter((key) => key.table === table);
-    return POINTS_ANYWHERE.test(name) ? keys : [];
+      return containing((key) => holdsPeople(key) || (key.table === table && /\bto$/.test(name)));
+    if (stem === 'parent') return containing((key) => key.table === table);
+    return POINTS_ANYWHERE.test(name) ? containing(() => true) : [];
   }
 }

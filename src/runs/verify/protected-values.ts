@@ -160,7 +160,9 @@ export class ProtectedValues {
     const digits = words.digits(0, to);
     const isNumber = digits === length;
     if (length < (isNumber ? FEWEST_DIGITS : digits > 0 ? 6 : 5) || NO_IDENTIFIER.test(value)) return false;
-    if (digits === 0 && !value.includes('@') && !hasDistinctiveWord(words, 0, to)) return false;
+    // As in `Garden tips 2`.
+    const isProse = digits === 0 || (digits <= 4 && /(?:^|[ -])\p{L}{4,}[ -]/u.test(value));
+    if (isProse && !value.includes('@') && !hasDistinctiveWord(words, 0, to)) return false;
     this.#sources[id] ??= { distinct: 0, count: 0, least: Infinity, most: -Infinity };
     const source = this.#sources[id];
     source.count++;

@@ -35,7 +35,7 @@ const SHARED =
   anyOf(`city cities town state province region country countries county nationality zone timezone tz
   locale language currency gender sex status colou?r brand category categories agent browser airport`);
 const THING =
-  anyOf(`title slug path url subject body text note comment message description label company employer
+  anyOf(`title slug post page path url subject body text note comment message description label company employer
   org organi[sz]ation product file filename host domain user username login handle`);
 
 /** A word in such a kept column is the name of a place or a thing, though someone may share it. */
