@@ -4,11 +4,12 @@ import { findAll } from '../../finder/find.js';
 import type { FormatLookup, Wanted } from '../../finder/kinds.js';
 import { countOf } from '../../tables/errors.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
-import { ENOUGH_FINDS, type ScannedColumn } from './column.js';
+import { EMPTY_PHP_ARRAY, ENOUGH_FINDS, type ScannedColumn } from './column.js';
 import { type DateOptions, dateReadingOf } from './dates.js';
 import { HeaderHint } from './headers.js';
 import type { Axis } from './positions.js';
 import { programValuesIn } from './programs.js';
+import { isSecretSetting } from './secrets.js';
 import { isFullName, looksLikePerson } from './words.js';
 
 export interface Classification {
@@ -136,7 +137,7 @@ function asSecret(column: ScannedColumn): Classification | undefined {
   if (knownHash && mostly(column, /^\S+$/))
     return { holds: 'secret', reason: 'hashes of passwords', isSure: true };
   if (
-    header.hint?.format === 'secret' &&
+    (header.hint?.format === 'secret' || isSecretSetting(column)) &&
     column.typeClass !== 'boolean' &&
     sketch.share((value) => FLAG.test(value)) < 1
   )
@@ -153,15 +154,17 @@ function asSerialized(column: ScannedColumn): Classification | undefined {
   if (serialized === 0) return undefined;
   if (serialized * 10 < values)
     return { holds: 'prose', reason: 'text, and some serialized data', warning: LEFT_BY_FIND };
+  // A role has a `name` too.
+  const isOfRoles = /(?:^| )(?:roles|capabilities|permissions)$/.test(header.words);
   const hasPersonalKey = (text: string) =>
     (text.match(/[A-Za-z_]{2,40}(?=["']?[:;>=])/g) ?? []).some((key) => {
       const { hint, isPersonId, idOf } = new HeaderHint(key);
-      return hint || (isPersonId && idOf !== undefined);
+      return (hint && !(hint.isWeak && isOfRoles)) || (isPersonId && idOf !== undefined);
     });
   const isPersonal =
     finds > 0 ||
     secrets > 0 ||
-    header.hint ||
+    (header.hint && sketch.share((value) => value === EMPTY_PHP_ARRAY) < 1) ||
     sketch.share(hasPersonalKey) > 0 ||
     mostly(column, /^---\s+\w+:/);
   return isPersonal

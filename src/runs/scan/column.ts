@@ -37,6 +37,7 @@ const ISO_DAY = /^\d{4}-\d\d-\d\d/;
 const UUID_INSIDE = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/i;
 /** YAML, PHP's serialize, XML and JSON. */
 const SERIALIZED = /^(?:---\s|[aO]:\d+:[{"]|<\?xml|\{\s*["']|\[\s*["'{])/;
+export const EMPTY_PHP_ARRAY = 'a:0:{}';
 const DAY_AND_MONTH = /^(\d\d?)[-/. ](\d\d?)[-/. ]\d\d/;
 const YEAR =
   /^(\d{4})[-/.]\d\d?[-/.]\d|^\w{1,9}[-/. ]\w{1,9},?[-/. ](\d{4})\b|^(1[89]\d\d|20\d\d)[01]\d[0-3]\d$/;
@@ -175,7 +176,7 @@ export class ScannedColumn {
     if (!/[^\d\s.,+-]/.test(text)) return;
     const shape = shortShapeOf(text);
     if (shape && this.shortShapes.size < MOST_SHAPES) this.shortShapes.add(shape);
-    if (text.length >= 12) this.#addLong(text);
+    if (text.length >= 12 || text === EMPTY_PHP_ARRAY) this.#addLong(text);
     this.hasCurrencyLetters ||= CURRENCY_LETTERS.test(text) && /\d/.test(text);
   }
 

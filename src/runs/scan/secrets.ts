@@ -72,6 +72,15 @@ const SECRET =
 /** Whether a key, a token or a hash of a well-known shape stands anywhere in the text. */
 export const hasSecret = (text: string) => text.length >= 16 && SECRET.test(text);
 
+/** Under the key of a setting, `stripe_key` is no id, and `smtp_pass` is a password. */
+export function isSecretSetting({ when, header, sketch }: ScannedColumn): boolean {
+  if (when?.split.role !== 'value' || when.key === undefined) return false;
+  const isRandom = (value: string) => value.length >= 16 && /\d|\p{Ll}\p{Lu}/u.test(value);
+  return /(?:^| )(?:pass|pw)$/.test(header.words)
+    ? sketch.share((value) => value.length > 5) > 0
+    : /(?:^| )(?:keys?|api|auth|credentials?|nonce)$/.test(header.words) && sketch.share(isRandom) > 0.5;
+}
+
 const SESSION_TABLE = /(?:^| )sessions?$/;
 const TOKEN_TABLE = /(?:^| )(?:\w*tokens?|password resets?|api ?keys?|access grants?|cache(?: entries)?)$/;
 

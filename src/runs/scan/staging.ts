@@ -2,6 +2,7 @@
 import { type Classification, hasLongDigits, LEFT_BY_FIND, mostly } from './classify.js';
 import { formOf } from './joins.js';
 import { describesPeople, ownIdOf, type TableMember } from './tables.js';
+import { isDictionaryText } from './words.js';
 
 const TIME = /(?:^| )(?:at|on|time|timestamp|ts|date|activity|expires|expiry)$/;
 
@@ -23,8 +24,19 @@ export function areGeneratedIds(members: readonly TableMember[]): boolean {
   });
 }
 
+const SITE = /^https?:\/\/[\w.-]+(?::\d+)?(?:\/[a-z-]*)*$/;
+
+/** The one value of a key in a table of settings, made of ordinary words and short codes, or the address of a site. */
+function isPlainSetting({ column: { when, values, sketch } }: TableMember): boolean {
+  if (when?.key === undefined || values !== 1 || !when.split.selector?.seemsUnique) return false;
+  const isPlain = (value: string) =>
+    !/\d{3}|\p{L}\d|\d\p{L}/u.test(value) && isDictionaryText(value.replace(/\b\w{3}\b/g, ''));
+  return sketch.share((value) => SITE.test(value) || isPlain(value)) === 1;
+}
+
 /** A guess protects only in a table that describes people. Elsewhere, text is searched for them. */
-export function relaxed({ classification, column, table }: TableMember): Classification {
+export function relaxed(member: TableMember): Classification {
+  const { classification, column, table } = member;
   const { header, finds, typeClass } = column;
   if (!classification.isGuess || classification.holds !== 'personal') return classification;
   const isNumber = typeClass === 'integer' || column.isWhole;
@@ -32,7 +44,7 @@ export function relaxed({ classification, column, table }: TableMember): Classif
   const isBareName = /^(?:\w+ )?name$/.test(header.words) && header.hint?.isWeak;
   if (
     describesPeople(table) ||
-    (column.when?.split.role === 'value' && !column.outer) ||
+    (column.when?.split.role === 'value' && !column.outer && !isPlainSetting(member)) ||
     !(classification.isUnknown || isBareName)
   )
     return classification;
