@@ -8,7 +8,7 @@ import type { ColumnGroup, Groups } from './column-groups.js';
 import { RowOpener } from './row-opener.js';
 import type { ScannedFile } from './scanned-file.js';
 import { FAMILY_NAME, GIVEN_NAME, keyOf, type ValueIndex, WHOLE, WORD } from './value-index.js';
-import { isDictionaryText, isDictionaryWord, isListedName } from './words.js';
+import { isBrand, isDictionaryText, isDictionaryWord, isListedName, isOrdinaryWord } from './words.js';
 
 const GIVEN_HEADER = /first|given|fore|vorname|prenom|^f ?name/;
 const FAMILY_HEADER = /last|family|sur|maiden|nachname|apellido|^l ?name/;
@@ -26,7 +26,8 @@ function addWhole(index: ValueIndex, text: string, flag: number, isFullName = fa
 
 function addName(index: ValueIndex, text: string, flags: number, isSure: boolean): void {
   const words = text.normalize().match(/[\p{L}\p{M}]+/gu) ?? [];
-  if (words.length > 1) addWhole(index, text, isSure ? WHOLE : WORD, true);
+  // A column that only may hold names may hold `privacy-policy`.
+  if (words.length > 1) addWhole(index, text, isSure ? WHOLE : WORD, isSure || !words.every(isOrdinaryWord));
   // The number and the first words of a street tell it, whatever follows them.
   const start = /\d/.test(text) && text.match(/[\p{L}\p{M}\d]+/gu)?.slice(0, 3);
   if (start && start.length === 3) addWhole(index, start.join(' '), WORD);
@@ -34,7 +35,7 @@ function addName(index: ValueIndex, text: string, flags: number, isSure: boolean
     const key = keyOf(word);
     const isTelling =
       key.length >= 4
-        ? !isDictionaryWord(word)
+        ? !isDictionaryWord(word) && !isBrand(word)
         : /[^\0-\u024f]/.test(key)
           ? key.length >= 2
           : key.length === 3 && isListedName(word);

@@ -15,6 +15,12 @@ export const isDictionaryText = (text: string) =>
     .split(' ')
     .every((word) => word.length <= 2 || isDictionaryWord(word));
 
+/** Two words run together, as in WordPress, but not McDonald or RoseMary. */
+export function isBrand(word: string): boolean {
+  const parts = /^(\p{Lu}\p{Ll}{3,})(\p{Lu}\p{Ll}{3,})$/u.exec(word)?.slice(1) ?? [];
+  return parts.some(isOrdinaryWord) && parts.every(isDictionaryWord);
+}
+
 export const isListedName = (word: string) => kindOf(word) === 'name';
 
 /** Such as `Jane`, `Jane Smith` or `Smith, J.`, but not `Smith Tools`. */

@@ -1,0 +1,50 @@
+// A table of settings has one value for each key, and an application does not start without them.
+import { describe, expect, it } from 'vitest';
+import { peopleOf, tablesIn } from './applications.js';
+import { dumpOf, scanned } from './support.js';
+
+async function copyOf(tables, options) {
+  const result = await scanned({ 'd.sql': dumpOf(tables) }, options);
+  await result.thereAndBack();
+  return tablesIn(result.folder.read('safe/d.sql'));
+}
+
+const PLAIN = {
+  home: 'http://blog.test',
+  blog_charset: 'UTF-8',
+  date_format: 'F j, Y',
+  show_on_front: 'posts',
+  active_plugins: 'a:0:{}',
+  update_emails: 'a:0:{}',
+  user_roles: 'a:1:{s:6:"editor";a:1:{s:4:"name";s:6:"Editor";}}',
+};
+const SECRET = {
+  nonce_key: 'OlEa/[&E*e(.&774ZsVtsT2Cstrc~TmI3~)uxzOFG0Z_o;)Bf',
+  mailgun_key: '3ax6xnjp29jd6fds4gc373sgvjxteol0',
+  mailserver_pass: 'marmalade',
+};
+const UNKNOWN = { ftp_account: 'jbrzezicki', alerts_hook: 'https://hooks.test/T024/B9x81KqpZ' };
+const options = {
+  columns: ['option_name text', 'option_value text'],
+  rows: Object.entries({ ...PLAIN, ...SECRET, ...UNKNOWN }),
+};
+
+describe.each([true, false])('settings, with isForStaging %s', (isForStaging) => {
+  it('lose their secrets, keep nothing unknown, and stay usable for staging', async () => {
+    const copy = await copyOf({ options }, { isForStaging });
+    const after = Object.fromEntries(copy.options.map((row) => [row.option_name, row.option_value]));
+    for (const key of Object.keys(SECRET)) expect(after[key], key).toBeNull();
+    for (const [key, value] of Object.entries(UNKNOWN)) expect(after[key], key).not.toBe(value);
+    expect(after).toMatchObject(isForStaging ? PLAIN : { active_plugins: 'a:0:{}' });
+  });
+});
+
+it('erases no long posts over a brand among the authors, or a slug of ordinary words', async () => {
+  const authors = ['A WordPress Commenter', ...peopleOf(20).map(({ name }) => name)];
+  const content = `Welcome to WordPress, and to its privacy policy. ${'It is a long text. '.repeat(300)}`;
+  const { posts } = await copyOf({
+    comments: { columns: ['full_name text'], rows: authors.map((name) => [name]) },
+    posts: { columns: ['post_name text', 'content text'], rows: [['privacy-policy', content]] },
+  });
+  expect(posts[0].content).toContain('It is a long text.');
+});
