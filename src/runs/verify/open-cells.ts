@@ -27,6 +27,8 @@ const [BRACE, BRACKET] = [0x7b, 0x5b];
 function mayHoldJson({ field: { ruled, checked }, value }: ShownCell): boolean {
   if (!value) return false;
   if (ruled.json) return true;
+  // Its case may change the text as a whole.
+  if (ruled.hasCases) return false;
   const first = value.charCodeAt(0);
   return (
     checked.isKept && (first === BRACE || first === BRACKET || checked.declared?.type?.isHstore === true)

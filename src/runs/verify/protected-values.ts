@@ -47,6 +47,9 @@ const CALENDAR =
 /** Times, decimals and structures are shared by many, or are no one value. */
 const NO_IDENTIFIER = /^(?:\d{4}-\d\d-\d\d(?:$|[ T]\d\d:)|\d\d?[./]\d\d?[./]\d{4}|-?\d+\.\d+$|[[{])/;
 
+/** A column such as `patient` or `contact` may hold a number or a code, and no name. */
+const CODE = /^(?:[\d\s()+./-]+|[A-Za-z-]{1,6}\d{4}\S*)$/;
+
 /** How much one word of a name tells by itself. */
 export function tagOfWord(word: string): number {
   if (word.length < 3 || /\d/.test(word) || CALENDAR.test(word)) return Tag.plainWord;
@@ -149,7 +152,8 @@ export class ProtectedValues {
     const words = this.#words.read(value);
     const { role, id } = column;
     if (words.count === 0) return false;
-    if ((role === 'name' || role === 'street') && words.count <= MOST_NAME_WORDS && !/[@_]/.test(value)) {
+    const isWords = (role === 'name' || role === 'street') && words.count <= MOST_NAME_WORDS;
+    if (isWords && !/[@_]/.test(value) && !CODE.test(value)) {
       const isShort = words.count <= 2 || isUnspaced(value);
       this.#addName(value, column, true);
       return role === 'name' && isShort;

@@ -33,7 +33,7 @@ const NAME = anyOf(`(?:first|last|full|given|family|middle|maiden|nick|sur|fore|
 const STREET = anyOf('street address addr line strasse straße rue calle');
 const SHARED =
   anyOf(`city cities town state province region country countries county nationality zone timezone tz
-  locale language currency gender sex status colou?r brand category categories agent browser airport`);
+  locale language currency gender sex status colou?r brand category categories user.?agent browser airport`);
 const THING =
   anyOf(`title slug post page path url subject body text note comment message description label company employer
   org organi[sz]ation product file filename host domain user username login handle`);
@@ -42,17 +42,22 @@ const THING =
 export const holdsVocabulary = (leaf: string, owner: string) =>
   SHARED.test(leaf) || (/^(?:name|label|code)$/.test(leaf) && SHARED.test(owner));
 
+/** The word that says what a column holds: `rep` in `state rep`, and `city` in `city name` and in `city of birth`. */
+const headOf = (leaf: string) =>
+  /(?:user )?\S*$/.exec(leaf.replace(/ (?:names?|codes?|label|(?:of|at) .*)$/, ''))?.[0] ?? '';
+
 const COMMON_TYPES = ['date', 'timestamp', 'number'];
 const COMMON_CLASSES = ['date', 'timestamp', 'decimal', 'boolean', 'search index'];
 
 /** `leaf` and `owner` are the words of the last two parts of the column's path. */
 export function roleOf(leaf: string, owner: string, rule?: TokenRule, column?: Column): Role {
   const type = rule?.format?.spec.type ?? '';
+  if (type === 'number' && /\b(?:id|ids|pk|number|num|no)$/.test(leaf)) return 'id';
   if (COMMON_TYPES.includes(type) || COMMON_CLASSES.includes(column?.type?.class ?? '')) return 'common';
   if (type === 'integer' || /\b(?:id|ids|pk)$/.test(leaf)) return 'id';
   if (type === 'tel' || /phone|mobile|\b(?:tel|fax)\b/.test(leaf)) return 'phone';
   if (rule && !['name', 'words', 'text'].includes(type)) return 'other';
-  if (SHARED.test(leaf)) return 'common';
+  if (SHARED.test(type === 'name' ? headOf(leaf) : leaf)) return 'common';
   if (/mail|\b(?:ip|mac)\b/.test(leaf)) return 'other';
   if (STREET.test(leaf)) return 'street';
   if (THING.test(leaf) && !/\b(?:first|last|full) name/.test(leaf)) return 'other';

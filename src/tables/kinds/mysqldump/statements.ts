@@ -1,5 +1,6 @@
 /** Which statements may pass. Only what mysqldump writes does, since anything else could be a row in clear. */
 import type { Phrase, Token } from '../../sql/phrase.js';
+import type { TableName } from './columns.js';
 
 export const NOT_A_DUMP =
   'This is not something that mysqldump writes, so it could hide rows. The dump is damaged, was edited, or is by ' +
@@ -54,3 +55,10 @@ export function passwordHolder(text: string): string | undefined {
   const name = /\b(?:(?:CREATE|ALTER)(?: OR REPLACE)? (?:USER|SERVER)|GRANT)\b/.exec(text.slice(0, 40))?.[0];
   return name && /\b(?:IDENTIFIED|PASSWORD)\b/.test(text) ? name : undefined;
 }
+
+const SYSTEM_TABLE =
+  /^(?:(?:help|innodb|ndb|rds|replication|slave|spider|wsrep|gtid)_\w+|time_zone\w*|\w+_(?:priv|cost)|(?:column|index|table)_stats|(?:general|slow)_log|component|db|default_roles|event|func|global_grants|host|password_history|plugin|proc|role_edges|roles_mapping|servers|transaction_registry|user)$/;
+
+/** People keep tables of their own in the server's database too, and those are read like any other. */
+export const isSystemTable = ({ database, name }: TableName) =>
+  database === 'mysql' && SYSTEM_TABLE.test(name);

@@ -13,7 +13,7 @@ import { readStatement, type Syntax, skipBlank } from './lexer.js';
 import { findValues } from './literals.js';
 import { Rejects } from './rejects.js';
 import { readTable, tableKey } from './schema.js';
-import { holdsSeveral, isHarmless, NOT_A_DUMP, passwordHolder } from './statements.js';
+import { holdsSeveral, isHarmless, isSystemTable, NOT_A_DUMP, passwordHolder } from './statements.js';
 
 const CUT_SHORT = 'The dump is cut short. Check that mysqldump ran to its end.';
 const NO_NAMES =
@@ -164,7 +164,7 @@ export class DumpTable implements TextTable {
     const table = this.#tableOf(statement);
     const names = statement.list().map((item) => item.name().join('.'));
     if (!isPlain || !statement.take('values')) throw lineError(this.#line, NOT_A_DUMP);
-    if (table.database === 'mysql') {
+    if (isSystemTable(table)) {
       if (table.name === 'column_stats') throw lineError(this.#line, STATISTICS);
       this.#warnings.add('system', 'mysql');
       return new Insert(table, head, undefined, this.#connection);
@@ -218,6 +218,8 @@ export class DumpTable implements TextTable {
     if (this.#open.has(part)) throw lineError(this.#line, CUT_SHORT);
     this.#open.add(part);
     this.#showsItsEnd = true;
+    // A dump of one database names none, and may follow a dump that ended in the server's own.
+    if (this.#database === 'mysql') this.#database = undefined;
   }
 
   #statement(text: string, tokens: readonly Token[]): void {
@@ -234,7 +236,7 @@ export class DumpTable implements TextTable {
         !holdsSeveral(tokens) && readTable(tableKey(table.database, table.name), table.database, statement);
       if (!declared) throw lineError(this.#line, NOT_A_DUMP);
       // Old servers stand a table in for each view, in an executable comment.
-      if (table.database === 'mysql' || text.startsWith('/*')) return;
+      if (isSystemTable(table) || text.startsWith('/*')) return;
       this.#columns.create(table, declared);
       this.#rejects.note(table, text);
     } else if (!isHarmless(phraseOf(tokens), tokens)) throw lineError(this.#line, NOT_A_DUMP);
