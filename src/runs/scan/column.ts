@@ -28,7 +28,7 @@ export const ENOUGH_FINDS = 1000;
 
 /** A cheap test that every text with something to find passes, and plain amounts and dates do not. */
 export const mayHoldFind = (text: string) =>
-  /@|\d(?:\D{0,3}\d){3}|:.*:/.test(text) &&
+  /@|\d(?:\D{0,3}\d){6}|\d\.\d{1,3}\.\d{1,3}\.\d|[A-Z]{2}\d\d|:.*:/.test(text) &&
   !/^(?:-?\d{1,6}(?:\.\d+)?|\d{4}-\d\d-\d\d(?:[T ][\d:.+Z]+)?)$/.test(text);
 
 export const WHOLE_NUMBER = /^(?:0|-?[1-9]\d{0,37})$/;
