@@ -72,6 +72,17 @@ describe('a text file', () => {
     expect([String(safe), isExact, summary.warnings]).toEqual([around(token.toUpperCase(), token), true, []]);
   });
 
+  test.each([
+    'route 2606:2800:: via eth0, metric low',
+    'net "2606:2800::", "up"',
+    'at 2606:2800::: up, down',
+    'at 2606:2800:::',
+  ])('an IPv6 address may end in two colons: %s', async (line) => {
+    const { safe, isExact } = await thereAndBack(`${line}\n`);
+    expect(isExact).toBe(true);
+    expect(String(safe)).not.toContain('2606:2800');
+  });
+
   test('verify pairs its pieces', async () => {
     const { path } = await thereAndBack(`${SSN}\n${'ok\n'.repeat(500)}`);
     expect(await verify(path('app.log'), path('safe.log'))).toMatchObject({

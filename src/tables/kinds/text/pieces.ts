@@ -32,15 +32,26 @@ function marksIn(line: string): number {
   return marks;
 }
 
+/** Not the second of just two, which can end an IPv6 address whose token has no `::`. A third comes after the address. */
+const isLabelColon = (line: string, at: number) =>
+  line[at] === ':' && (line[at - 1] !== ':' || line[at - 2] === ':');
+
+/** After the last such colon before a space or a quote. */
+function endOfLabel(line: string): number {
+  for (let at = line.lastIndexOf(':'); at >= 0; at = at === 0 ? -1 : line.lastIndexOf(':', at - 1)) {
+    if (isLabelColon(line, at) && (line[at + 1] === ' ' || line[at + 1] === '"')) return at + 1;
+  }
+  return 0;
+}
+
 export function outlineOf(line: string): Outline {
   const delimiters = DELIMITERS.filter((one) => line.includes(one));
-  const header = line.slice(Math.max(line.lastIndexOf(': '), line.lastIndexOf(':"')) + 1);
+  const header = line.slice(endOfLabel(line));
   const mayHead = delimiters.length > 0 && !line.startsWith('{') && !NO_HEADER.test(header);
   return {
     marks: marksIn(line),
     isBlank: /^[ \t]*$/.test(line),
-    // Not the end of an IPv6 address, whose token may have no `::`.
-    isLabel: line.endsWith(':') && !line.endsWith('::'),
+    isLabel: isLabelColon(line, line.length - 1),
     delimiters: delimiters.join(''),
     heads: mayHead ? delimiters.find((one) => header.includes(one)) : undefined,
   };
