@@ -11,6 +11,7 @@ async function copyOf(tables, options) {
 
 const PLAIN = {
   home: 'http://blog.test',
+  siteurl: 'http://blog.test/wp',
   blog_charset: 'UTF-8',
   date_format: 'F j, Y',
   show_on_front: 'posts',
@@ -22,8 +23,14 @@ const SECRET = {
   nonce_key: 'OlEa/[&E*e(.&774ZsVtsT2Cstrc~TmI3~)uxzOFG0Z_o;)Bf',
   mailgun_key: '3ax6xnjp29jd6fds4gc373sgvjxteol0',
   mailserver_pass: 'marmalade',
+  relay_options: '{"smtp":{"pass":"quince4242"}}',
+  relay_config: 'a:1:{s:4:"pass";s:9:"marmalade";}',
 };
-const UNKNOWN = { ftp_account: 'jbrzezicki', alerts_hook: 'https://hooks.test/T024/B9x81KqpZ' };
+const UNKNOWN = {
+  mailchimp: '8f3c2a9b7d6e5f4a3b2c1d0e9f8a7b6c-us12',
+  ftp_account: 'jbrzezicki',
+  alerts_hook: 'https://hooks.test/T024/B9x81KqpZ',
+};
 const options = {
   columns: ['option_name text', 'option_value text'],
   rows: Object.entries({ ...PLAIN, ...SECRET, ...UNKNOWN }),
@@ -47,4 +54,19 @@ it('erases no long posts over a brand among the authors, or a slug of ordinary w
     posts: { columns: ['post_name text', 'content text'], rows: [['privacy-policy', content]] },
   });
   expect(posts[0].content).toContain('It is a long text.');
+});
+
+it('warns in an update of a new key that the last case would leave in clear', async () => {
+  const text = `fields:
+  public.options.option_value:
+    - { when: { public.options.option_name: [nonce_key, mailserver_pass, relay_config, relay_options] }, erase: true }
+    - { when: { public.options.option_name: [mailchimp, ftp_account, alerts_hook] }, keep: true }
+    - { find: [mailbox] }
+keep: [public.options.option_name]
+`;
+  const { warnings } = await scanned(
+    { 'd.sql': dumpOf({ options }) },
+    { isForStaging: true, update: { name: 'p.yaml', text } },
+  );
+  expect(warnings).toContainEqual(expect.stringMatching(/option_value has new keys .*: mailgun_key\.$/));
 });

@@ -9,7 +9,7 @@ import { type DateOptions, dateReadingOf } from './dates.js';
 import { HeaderHint } from './headers.js';
 import type { Axis } from './positions.js';
 import { programValuesIn } from './programs.js';
-import { isSecretSetting } from './secrets.js';
+import { hasSerializedSecret, isSecretSetting } from './secrets.js';
 import { isFullName, looksLikePerson } from './words.js';
 
 export interface Classification {
@@ -165,7 +165,7 @@ function asSerialized(column: ScannedColumn): Classification | undefined {
     finds > 0 ||
     secrets > 0 ||
     (header.hint && sketch.share((value) => value === EMPTY_PHP_ARRAY) < 1) ||
-    sketch.share(hasPersonalKey) > 0 ||
+    sketch.share((value) => hasPersonalKey(value) || hasSerializedSecret(value)) > 0 ||
     mostly(column, /^---\s+\w+:/);
   return isPersonal
     ? { holds: 'opaque', reason: 'serialized data that may be personal, and that no path can enter' }

@@ -57,6 +57,16 @@ export class EarlierEntry {
     return name !== '' && treatment !== 'refuse';
   }
 
+  /** Whether no case names this key, and the one for all other keys leaves some of a value in clear. */
+  leavesNewKey({ path, when }: ScannedColumn): boolean {
+    const key = when?.key;
+    const cases = this.policy.entries.get(this.#binder.fieldAt(path).name)?.cases;
+    if (key === undefined || !cases) return false;
+    const met = cases.find((one) => one.when.every(([, texts]) => texts.includes(key)));
+    if (!met || met.when.length > 0) return false;
+    return met.treatment === 'keep' || (met.treatment !== 'erase' && !met.treatment.format);
+  }
+
   /** Nothing unless it is kept, or has one format. */
   treatmentOf(column: ScannedColumn): PolicyField | 'keep' | undefined {
     if (!this.decides(column) || column.when) return undefined;

@@ -81,6 +81,11 @@ export function isSecretSetting({ when, header, sketch }: ScannedColumn): boolea
     : /(?:^| )(?:keys?|api|auth|credentials?|nonce)$/.test(header.words) && sketch.share(isRandom) > 0.5;
 }
 
+/** The same inside PHP's `serialize`, or JSON that stays text. */
+export const hasSerializedSecret = (text: string) =>
+  /[_"](?:pass|pw)";s:[1-9]|[_"](?:key|api|auth|nonce)";s:(?:1[6-9]|[2-9]\d|\d{3})/i.test(text) ||
+  /[_"](?:pass|pw)": ?"[^"]|[_"](?:key|api|auth|nonce)": ?"[^"]{16}/i.test(text);
+
 const SESSION_TABLE = /(?:^| )sessions?$/;
 const TOKEN_TABLE = /(?:^| )(?:\w*tokens?|password resets?|api ?keys?|access grants?|cache(?: entries)?)$/;
 

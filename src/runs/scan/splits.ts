@@ -94,13 +94,18 @@ export class Split {
   settleKeys(): boolean {
     const { selector } = this;
     if (!selector || selector.finds > 0 || selector.sketch.share(looksLikePerson) > 0.3) return false;
+    // Among a program's settings, a rare word such as `siteurl` is one more, and no user's name.
+    const areSettings =
+      selector.seemsUnique &&
+      selector.sketch.share((key) => key.includes('_') && isDictionaryText(key)) > 0.5;
     for (const [key, { cells }] of this.cases) {
       if (key === undefined || isDictionaryText(key) || new HeaderHint(key).hint || key.includes('://'))
         continue;
       const hasName = wordsOf(key)
         .split(' ')
         .some((word) => word.length > 4 && isListedName(word));
-      if (hasName || selector.header.hint || (cells < 3 && !key.includes('_'))) this.forget(key);
+      if (hasName || selector.header.hint || (cells < 3 && !key.includes('_') && !areSettings))
+        this.forget(key);
     }
     const rest = this.cases.get(undefined) as ScannedColumn;
     return this.cases.size > 1 && (!selector.header.hint || rest.values * 5 <= this.column.values);

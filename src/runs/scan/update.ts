@@ -1,6 +1,7 @@
 /** Adds lines to the text of a policy, and leaves every other character as it is. */
 import { isMap, isPair, isScalar, isSeq, type Node, type Pair, parseDocument, type YAMLMap } from 'yaml';
 import { SetupError } from '../../errors.js';
+import { fieldOf } from './choices.js';
 import type { Groups } from './column-groups.js';
 import type { EarlierPolicy } from './earlier-policy.js';
 import { LineWriter, type PolicyEntry } from './policy-lines.js';
@@ -108,6 +109,18 @@ class Inserter {
   }
 }
 
+/** A field's cases are not added to, so a new key falls to the last one, which may be too weak for it. */
+function newKeyWarnings(file: ScannedFile, groups: Groups): string[] {
+  const exposed = file.units.filter((column) => {
+    const choice = groups.get(column)?.choice ?? 'keep';
+    return choice !== 'keep' && !fieldOf(choice)?.find && file.earlier?.leavesNewKey(column);
+  });
+  return [...groupBy(exposed, ({ path }) => [path])].map(
+    ([path, own]) =>
+      `${path} has new keys whose values may stay in clear. Add a case that erases or tokenizes each: ${own.map(({ when }) => when?.key).join(', ')}.`,
+  );
+}
+
 /** The counts of the result are those of the new lines. */
 export function updated(
   earlier: EarlierPolicy,
@@ -148,5 +161,6 @@ export function updated(
   const misfits = [...new Set(groups.values())].flatMap(({ misfit, columns }) =>
     misfit ? `The policy's format for ${columns[0].path} would reject rows: ${misfit}.` : [],
   );
-  return { ...summary, warnings: [...summary.warnings, ...misfits], text: inserter.result };
+  const newKeys = files.flatMap((file) => newKeyWarnings(file, groups));
+  return { ...summary, warnings: [...summary.warnings, ...misfits, ...newKeys], text: inserter.result };
 }
