@@ -96,6 +96,10 @@ export function isSuspect({ choice, classification }: ColumnGroup, column: Scann
   );
 }
 
+const WORD_BEFORE = /\p{Lu}[\p{Ll}\p{M}]+ $/u;
+const WORD_AFTER = /^ \p{Lu}[\p{Ll}\p{M}]+/u;
+const LONGEST_WORD = 40;
+
 class Search {
   /** Cells with a protected value in them, and those where `find` would leave it. */
   cells = 0;
@@ -116,12 +120,31 @@ class Search {
     if (!this.#has(text)) return;
     this.cells++;
     let [rest, copied] = ['', 0];
-    for (const { start, end } of findAll(text, this.#wanted)) {
+    let halvesName = false;
+    const matches = findAll(text, this.#wanted);
+    for (const [at, { start, end, format }] of matches.entries()) {
+      const after = text.slice(end, matches[at + 1]?.start);
+      halvesName ||=
+        format === 'name' && this.#isHalfOfName(text.slice(copied, start), text.slice(start, end), after);
       // The 0 keeps the words on both sides from joining.
       rest += `${text.slice(copied, start)} 0 `;
       copied = end;
     }
-    if (this.#has(rest + text.slice(copied))) this.left++;
+    if (halvesName || this.#has(rest + text.slice(copied))) this.left++;
+  }
+
+  /** `find` may take only Turpin of Marine Turpin, and an ordinary word like Marine tells nothing once it is alone. */
+  #isHalfOfName(before: string, found: string, after: string): boolean {
+    const words = found.split(' ');
+    const isFullName = (word: string, pair: string) =>
+      this.index.search(pair) === WHOLE && this.index.search(word) !== WHOLE;
+    const [first, last] = [words[0], words[words.length - 1]];
+    const [lead] = WORD_BEFORE.exec(before.slice(-LONGEST_WORD)) ?? [];
+    const [tail] = WORD_AFTER.exec(after) ?? [];
+    return (
+      (lead !== undefined && isFullName(first, lead + first)) ||
+      (tail !== undefined && isFullName(last, last + tail))
+    );
   }
 
   #has(text: string): boolean {
