@@ -2,7 +2,7 @@
 import type { CheckedColumn } from './columns.js';
 import { type Fault, Tally } from './findings.js';
 import { PEOPLE, POINTS_TO_PERSON } from './roles.js';
-import type { Samples } from './samples.js';
+import { type Samples, SHORTEST_DISTINCTIVE } from './samples.js';
 
 export interface Join {
   readonly child: CheckedColumn;
@@ -23,6 +23,19 @@ const stemOf = (leaf: string) => lastWord(leaf.replace(KEY_NAME, '').trim());
 
 export const holdsPeople = ({ owner, leaf }: CheckedColumn) =>
   PEOPLE.test(lastWord(owner)) || PEOPLE.test(leaf);
+
+const namesPerson = (name: string) =>
+  POINTS_TO_PERSON.test(name.replace(KEY_NAME, '').trim().split(' ').at(-1) ?? '');
+const isKeyName = (name: string) => KEY_NAME.test(name) || namesPerson(name) || PEOPLE.test(lastWord(name));
+
+/** The kept columns that are no keys and are named like no protected one. Only a distinctive value can tie them to another. */
+export function unrelatedAmong(columns: readonly CheckedColumn[]): CheckedColumn[] {
+  const targets = new Set(columns.flatMap(({ references }) => [...references]));
+  const protectedNames = new Set(columns.filter(({ isKept }) => !isKept).map(({ leaf }) => leaf));
+  const isKey = (column: CheckedColumn) =>
+    column.role === 'id' || column.references.size > 0 || targets.has(column) || isKeyName(column.leaf);
+  return columns.filter((column) => !protectedNames.has(column.leaf) && !isKey(column));
+}
 
 export class Joins {
   readonly holding: Join[] = [];
@@ -72,16 +85,14 @@ export class Joins {
     const values = [...this.samples.of(child).values];
     if (values.some((value) => DATE_OR_AMOUNT.test(value))) return [];
     const areDistinctive = values.every(
-      (value) => value.length >= 8 && /\d|@/.test(value) && !value.includes(' '),
+      (value) => value.length >= SHORTEST_DISTINCTIVE && /\d|@/.test(value) && !value.includes(' '),
     );
     // Inside JSON, `user.id` refers to a user.
     const isInner = root !== undefined || (table.name === undefined && path.includes('.'));
     const name = isInner && /^(?:id|pk)$/.test(leaf) ? `${owner} ${leaf}` : leaf;
-    const pointsToPerson = POINTS_TO_PERSON.test(name.replace(KEY_NAME, '').trim().split(' ').at(-1) ?? '');
-    const isNamedAsKey = KEY_NAME.test(name) || pointsToPerson || PEOPLE.test(lastWord(name));
     const isSerial = values.every((value) => /^\d+$/.test(value)) && !isInner && isOwnKey(child);
     // `version_number` counts, and is not `versions.id`.
-    if (isSerial || (!areDistinctive && (!isNamedAsKey || name.endsWith('number')))) return [];
+    if (isSerial || (!areDistinctive && (!isKeyName(name) || name.endsWith('number')))) return [];
     const isUnique = (other: CheckedColumn) =>
       !other.isDestroyed && other.root === undefined && this.samples.of(other).repeats === 0;
     if (areDistinctive && values.length > 1) return this.samples.containersOf(child, SHARE, isUnique);
@@ -92,7 +103,7 @@ export class Joins {
     const stem = stemOf(name);
     const named = containing((key) => stem !== '' && lastWord(key.owner) === stem);
     if (named.length > 0) return named;
-    if (pointsToPerson)
+    if (namesPerson(name))
       return containing((key) => holdsPeople(key) || (key.table === table && /\bto$/.test(name)));
     if (stem === 'parent') return containing((key) => key.table === table);
     return POINTS_ANYWHERE.test(name) ? containing(() => true) : [];

@@ -13,6 +13,8 @@ export interface ShownField extends Field {
   readonly path: string;
   /** The part of the path that the file's data spells, and not its schema. */
   readonly keys?: string;
+  /** When a cell is tried as JSON. Asking `ruled` for each cell is slow, as those objects have many shapes. */
+  readonly opening: 'always' | 'never' | 'at a bracket';
 }
 
 export interface ShownCell extends Cell {
@@ -24,15 +26,17 @@ const MOST_NESTING = 8;
 const MOST_REMEMBERED = 50_000;
 const [BRACE, BRACKET] = [0x7b, 0x5b];
 
-function mayHoldJson({ field: { ruled, checked }, value }: ShownCell): boolean {
-  if (!value) return false;
-  if (ruled.json) return true;
+function openingOf(ruled: Field, checked: CheckedColumn): ShownField['opening'] {
+  if (ruled.json) return 'always';
   // Its case may change the text as a whole.
-  if (ruled.hasCases) return false;
+  if (ruled.hasCases || !checked.isKept) return 'never';
+  return checked.declared?.type?.isHstore ? 'always' : 'at a bracket';
+}
+
+function mayHoldJson({ field: { opening }, value }: ShownCell): boolean {
+  if (!value || opening === 'never') return false;
   const first = value.charCodeAt(0);
-  return (
-    checked.isKept && (first === BRACE || first === BRACKET || checked.declared?.type?.isHstore === true)
-  );
+  return opening === 'always' || first === BRACE || first === BRACKET;
 }
 
 export class CellOpener {
@@ -58,6 +62,7 @@ export class CellOpener {
         checked,
         ruled,
         path: column.path,
+        opening: openingOf(ruled, checked),
       };
     });
   }
@@ -83,6 +88,7 @@ export class CellOpener {
       ruled,
       path: own,
       keys,
+      opening: openingOf(ruled, checked),
     };
     if (this.#fields.size >= MOST_REMEMBERED) this.#forgetData();
     this.#fields.set(own, field);

@@ -12,19 +12,22 @@ const SMALL_SIZE = 12;
 const MOST_OCCURRENCES = 1_000_000;
 const MOST_ROWS = 4;
 const LONGEST = 80;
+export const SHORTEST_DISTINCTIVE = 8;
 
 /** A sampled value in one column. */
 export interface Occurrence {
   /** What the copy has in its place. With a tweak there may be several. */
-  readonly tokens: string[];
+  tokens: readonly string[];
   /** The first rows that have it. */
-  readonly rows: { readonly line: number; readonly dates: readonly DatedCell[] }[];
+  rows: readonly { readonly line: number; readonly dates: readonly DatedCell[] }[];
 }
 
 export class Sample {
   readonly values = new Set<string>();
   /** Counted only while the sample was filling. */
   repeats = 0;
+  /** No check asks where this column's short values stand. */
+  isUnrelated = false;
 }
 
 const REFERENCE = /^(?:[A-Z][A-Za-z]+\/|urn:uuid:)(?=[\w.-]+$)/;
@@ -36,6 +39,9 @@ function keyOf(value: string): string {
     ? value.replace(REFERENCE, '')
     : value;
 }
+
+/** A slice would keep its whole chunk of the file alive. V8 makes none of under 13 characters. */
+const detached = (text: string) => (text.length < 13 ? text : structuredClone(text));
 
 export class Samples {
   readonly #samples: Sample[] = [];
@@ -61,8 +67,7 @@ export class Samples {
       const key = keyOf(value);
       if (sample.values.has(key)) sample.repeats++;
       else {
-        // A slice would keep its whole chunk of the file alive.
-        const own = structuredClone(key);
+        const own = detached(key);
         sample.values.add(own);
         getOrAdd(this.#occurrences, own, () => new Map());
         this.#sampled++;
@@ -71,19 +76,22 @@ export class Samples {
   }
 
   row({ line, cells }: RowPair, dates: readonly DatedCell[]): void {
+    const here = [{ line, dates }];
     for (const { field, original, copy } of cells) {
+      if (original.length < SHORTEST_DISTINCTIVE && this.of(field.checked).isUnrelated) continue;
       const holders = original.length > LONGEST ? undefined : this.#occurrences.get(keyOf(original));
       if (!holders) continue;
-      let occurrence = holders.get(field.checked);
+      const occurrence = holders.get(field.checked);
       if (!occurrence) {
-        if (this.#held++ > MOST_OCCURRENCES) continue;
-        occurrence = { tokens: [], rows: [] };
-        holders.set(field.checked, occurrence);
+        if (this.#held++ <= MOST_OCCURRENCES)
+          holders.set(field.checked, { tokens: [detached(keyOf(copy))], rows: here });
+        continue;
       }
+      // A push would make room for 16 more in each of a million lists.
       const { tokens, rows } = occurrence;
-      if (rows.length < MOST_ROWS) rows.push({ line, dates });
+      if (rows.length < MOST_ROWS) occurrence.rows = rows.concat(here);
       if (tokens.length < MOST_ROWS && !tokens.includes(keyOf(copy)))
-        tokens.push(structuredClone(keyOf(copy)));
+        occurrence.tokens = tokens.concat(detached(keyOf(copy)));
     }
   }
 
