@@ -123,7 +123,11 @@ export function delimitersToTry(text: string, byPosition: boolean, options: Read
   return [...new Set([options.type === 'tsv' ? '\t' : ',', ...Object.keys(DELIMITER_NAMES)])];
 }
 
-export function findHeader(source: TextSource, named: readonly Field[], options: ReadingOptions): Header {
+export function findHeader(source: TextSource, all: readonly Field[], options: ReadingOptions): Header {
+  // `@2.email` is inside the JSON of `@2`, and is no header's name.
+  const leadsInto = (name: string, cell: Field) =>
+    cell.json && positionOf(cell.name) !== undefined && /^@\d+(?=[.[])/.exec(name)?.[0] === cell.name;
+  const named = all.filter(({ name }) => name[0] !== '@' || !all.some((cell) => leadsInto(name, cell)));
   let wanted = named.map(({ name }) => name);
   const byPosition = wanted.every((name) => positionOf(name) !== undefined);
   if (options.header === false && !byPosition) {
