@@ -66,6 +66,7 @@ const FULL_NAME = /^\p{Lu}\p{Ll}+,? (?:\p{Lu}\.? )?\p{Lu}\p{Ll}+$/u;
 /** An address has as many words as a sentence, but few of them start with a small letter. */
 const isSentence = (text: string) =>
   /(?:\S+\s+){6}\S/.test(text) && (text.match(/\s\p{Ll}/gu)?.length ?? 0) >= 3;
+const OF_MESSAGE = /^(?:to|from|b?cc) addr(?:ess(?:es)?)?$/;
 const TIME_OF_DAY = /^\d\d?:\d\d(?::[\d.]+)?(?: ?[ap]m)?$/i;
 
 export const mostly = ({ sketch }: ScannedColumn, shape: RegExp) =>
@@ -232,6 +233,9 @@ function byHeader(column: ScannedColumn, { formatOf }: Tools): Classification | 
   if (column.header.isProse && (isWeak || !['words', 'name'].includes(hint.format))) return undefined;
   if (hint.format === 'latitude' || hint.format === 'longitude')
     return { ...sure('number', `${what}, by the header`), axis: hint.format };
+  // One that has values shows by them whether it is a parcel's or a message's.
+  if (column.values === 0 && OF_MESSAGE.test(column.header.words))
+    return { ...sure('mailbox', 'an email address, by the header'), identifies: true };
   const takes = (name: string) =>
     column.values === 0 ||
     column.sketch.share((value) => takenBy(formatOf(name).codec, value, 'value') !== undefined) >= 0.5;

@@ -1,9 +1,11 @@
 /** What a proposed policy says beside each line. It is made of fixed words, counts and column names. */
+
 import { countOf } from '../../tables/errors.js';
 import type { ReadingOptions } from '../../tables/reading.js';
 import { constantOf, fieldOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import type { ColumnGroup } from './column-groups.js';
+import { passesForRoot } from './row-opener.js';
 import { STAGING_PASSWORD } from './secrets.js';
 
 export interface Remark {
@@ -28,6 +30,8 @@ function joinsOf({ members }: ColumnGroup, column: ScannedColumn): string | fals
 }
 
 function obstacleIn({ columns }: ColumnGroup): string | false {
+  if (columns.some((one) => one.hasValuesAsKeys && passesForRoot(one)))
+    return 'No path can lead into a key with this name.';
   if (columns.some(({ hasValuesAsKeys }) => hasValuesAsKeys))
     return 'Its keys are data, and keys get no tokens.';
   if (columns.some(({ facts }) => facts.isPartitionKey)) return 'It decides which partition a row is in.';

@@ -2,7 +2,7 @@
 import { ancestorsOf } from '../../policies/paths.js';
 import { JsonCells } from '../../tables/json/cells.js';
 import type { Cell, Field, Row } from '../../tables/kind.js';
-import { signOfValueIn } from '../../tables/names.js';
+import { signOfValueIn, withoutRoot } from '../../tables/names.js';
 import type { ScannedColumn } from './column.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
 import { detached } from './sketch.js';
@@ -20,6 +20,9 @@ const isValueLike = (key: string) =>
   signOfValueIn(key) !== undefined ||
   /[\da-f]{8}-[\da-f]{4}-|\d+\.\d+\.\d+\.\d/i.test(key) ||
   (key.includes(' ') && looksLikePerson(key.replace(/^\./, '')));
+
+/** A policy reads `.a` and `$.a` as `a`, so it cannot name what is inside an outermost key that is empty or `$`. */
+export const passesForRoot = ({ path }: ScannedColumn) => withoutRoot(`${path}.`) === '';
 
 const mayBeJson = ({ typeClass }: ScannedColumn, value: string) =>
   typeClass === 'json' || (typeClass === 'text' && /^\s*[[{]/.test(value));
@@ -121,7 +124,8 @@ export class RowOpener {
     const count = (this.#keyCounts.get(parent) ?? 0) + (this.#declared.has(key.slice(1)) ? 0 : 1);
     this.#keyCounts.set(parent, count);
     const isFull = this.#fields.size >= MOST_PATHS || (parent !== undefined && count > MOST_KEYS);
-    if (!isFull && !parent?.hasValuesAsKeys && !isValueLike(key)) return false;
+    const isUnnameable = parent !== undefined && key.startsWith('.') && passesForRoot(parent);
+    if (!isFull && !isUnnameable && !parent?.hasValuesAsKeys && !isValueLike(key)) return false;
     (parent ?? file).hasValuesAsKeys = true;
     return true;
   }
