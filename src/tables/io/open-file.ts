@@ -14,6 +14,9 @@ function failure(what: string) {
 const cutShort = () => new SetupError('The file is damaged or cut short.');
 const noScratch = () => failure(`write a scratch file in ${tmpdir()}, which TMPDIR can change`);
 
+/** A run that is refused may never read its copy of a pipe, and Node warns of a file that is collected while open. */
+const openScratches = new Set<FileHandle>();
+
 /** A file that is read at any place. */
 export class OpenFile {
   private constructor(
@@ -32,6 +35,7 @@ export class OpenFile {
   static async scratch(): Promise<OpenFile> {
     const path = join(tmpdir(), `croupier-${randomBytes(8).toString('hex')}`);
     const handle = await open(path, 'ax+', 0o600).catch(noScratch());
+    openScratches.add(handle);
     if (HAS_DESCRIPTOR_PATHS) await rm(path);
     return new OpenFile(handle, path, true, 0);
   }
@@ -76,6 +80,7 @@ export class OpenFile {
   }
 
   async close(): Promise<void> {
+    openScratches.delete(this.handle);
     await this.handle.close();
     if (this.isScratch) await rm(this.name, { force: true });
   }
