@@ -152,6 +152,22 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
   });
 });
 
+test('a few dates may pass a day that all users share, and verify says so', async () => {
+  const { folder } = await scanned({
+    'users.csv': csvOf(
+      people.map(({ id, email }) => ({ id, email, last_login: `${day(0)} 10:00:${10 + id}` })),
+    ),
+    'tasks.csv': csvOf(
+      times(8, (index) => ({ user_id: index + 1, created_at: `${day(0)} 11:00:0${index}` })),
+    ),
+  });
+  await folder.run('tokenize ./in --policy ./policy.yaml -o ./safe');
+  expect(await verify(folder.path('in'), folder.path('safe'))).toMatchObject({
+    findings: [],
+    notes: [expect.stringContaining('their order with "last_login"')],
+  });
+});
+
 test('a staging copy moves a date of death where no event stays', async () => {
   const rows = people.map(({ id, email }) => ({ id, email, death_date: day(id) }));
   const { policy } = await cleanCopyOf({ 'patients.csv': csvOf(rows) }, { isForStaging: true });
