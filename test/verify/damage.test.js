@@ -167,3 +167,30 @@ describe('dates', () => {
     ]);
   });
 });
+
+describe('a table in which guests have the user id 0', () => {
+  const comments = Array.from({ length: 90 }, (_, index) => ({
+    id: index + 1,
+    user_id: index % 9,
+    written: new Date(Date.UTC(2020, 0, index + 1)).toISOString().slice(0, 10),
+  }));
+  const policyWith = (written) => ({
+    fields: { user_id: { spec: { type: 'integer', min: '1', max: '2147483647' }, nulls: ['0'] }, written },
+    keep: ['id'],
+  });
+
+  test('may have its dates shifted row by row, and a note says what that costs', async () => {
+    const policy = policyWith({ format: 'date-shift-back', tweakField: 'id' });
+    expect(await verified('comments.csv', csvOf(comments), policy)).toMatchObject({
+      findings: [],
+      notes: [expect.stringContaining('"written" does NOT keep its order')],
+    });
+  });
+
+  test('is offered a mend that runs', async () => {
+    const policy = policyWith('date-year');
+    const result = await verified('comments.csv', csvOf(comments), policy);
+    expect(gistOf(result)).toEqual(['date-order written']);
+    expect(gistOf(await verified('comments.csv', csvOf(comments), mended(policy, result)))).toEqual([]);
+  });
+});

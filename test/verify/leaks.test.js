@@ -393,3 +393,40 @@ describe('elsewhere', () => {
     expectNoValue(result);
   });
 });
+
+describe('a value that is put into a copy', () => {
+  const people = peopleOf(40).map((person) => ({
+    ...person,
+    phone: `(212) 389-${3500 + person.id}`,
+    session: `a:1:{s:64:"${'36b9a88e'.repeat(7)}${10_000_000 + person.id}";i:1;}`,
+    note: `Ask Dr. Jane Smith about the soil ${person.id}`,
+  }));
+  Object.assign(people[1], ZELDA);
+  const policy = {
+    ...PEOPLE_POLICY,
+    fields: { ...PEOPLE_POLICY.fields, phone: 'tel', note: { find: ['name', 'tel'], finder: 2 } },
+    erase: ['session'],
+  };
+
+  test.each([
+    ['a name in place of other words', /the soil 7,/, 'Zelda Kowalczyk 7,', 'last_name'],
+    ['a name in place of a token', /Dr\. \w+ \w+(?= about the soil 7,)/, 'Dr. Zelda Kowalczyk', 'last_name'],
+    ['a phone number', /soil 7,/, 'soil 2123893502,', 'phone'],
+    ['a token from an erased cell', /soil 7,/, `soil ${'36b9a88e'.repeat(7)}10000002,`, 'session'],
+  ])('is a leak under find: %s', async (_, from, to, source) => {
+    const copy = await copyOf('people.csv', csvOf(people), policy);
+    copy.edit((text) => text.replace(from, to));
+    expect(gistOf(await copy.verify())).toEqual([`value note ${source}`]);
+  });
+
+  test('is none if a protected column has it as a token', async () => {
+    const first = await copyOf('people.csv', csvOf(people), policy);
+    const [, first_name, last_name] = /Dr\. (\w+) (\w+) about/.exec(first.read(first.copy));
+    const rows = people
+      .with(2, { ...people[2], first_name: 'Jane', last_name: 'Smith' })
+      .with(3, { ...people[3], first_name, last_name });
+    const copy = await copyOf('people.csv', csvOf(rows), policy);
+    copy.edit((text) => text.replace('soil 7,', 'rain 7,'));
+    expect(await copy.verify()).toMatchObject({ findings: [], notes: [expect.stringContaining('changed')] });
+  });
+});

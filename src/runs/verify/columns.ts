@@ -34,6 +34,8 @@ export class CheckedColumn {
   values = 0;
   changed = 0;
   hasNumbers = false;
+  /** Values that the policy takes for null, such as a guest's user id 0. */
+  nulls = 0;
 
   /** `root` is the cell that holds it, for a path inside JSON text. */
   constructor(
@@ -54,6 +56,11 @@ export class CheckedColumn {
 
   get isKept(): boolean {
     return this.treatment === 'kept';
+  }
+
+  /** A row that has no value in it cannot be tweaked by it. */
+  get canTweak(): boolean {
+    return !this.isDestroyed && this.values - this.nulls >= this.table.rows;
   }
 
   get isDestroyed(): boolean {

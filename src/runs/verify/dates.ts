@@ -161,6 +161,8 @@ class DateColumn {
 }
 
 export class Dates {
+  /** Dates that lose a person's order because some rows lack the person's id, with that id. `faults` fills it. */
+  readonly byRow = new Map<CheckedColumn, CheckedColumn>();
   /** Kept columns of shared days that shifted dates have passed. `faults` fills it. */
   readonly passed = new Set<CheckedColumn>();
   readonly #columns = new Map<CheckedColumn, DateColumn>();
@@ -201,7 +203,9 @@ export class Dates {
       ...(future.count > 0 ? [{ kind: 'future-date', at, others: [], tally: future } as const] : []),
     ]);
     const toPeople = joins.filter(({ parent }) => holdsPeople(parent));
-    const across = this.#hasAny ? tables.flatMap((table) => faultsOfPeople(table, samples, toPeople)) : [];
+    const across = this.#hasAny
+      ? tables.flatMap((table) => faultsOfPeople(table, samples, toPeople, this.byRow))
+      : [];
     // The dates of one row may be under a constraint, so there only a stamp of a single day is excused.
     const all = [
       ...own,
@@ -251,7 +255,12 @@ function faultsOfKey(key: CheckedColumn, parent: CheckedColumn | undefined, samp
 }
 
 /** A row may name several people, and its dates can move with only one of them. So one who keeps them in order is enough. */
-function faultsOfPeople(table: CheckedTable, samples: Samples, joins: readonly Join[]): Fault[] {
+function faultsOfPeople(
+  table: CheckedTable,
+  samples: Samples,
+  joins: readonly Join[],
+  byRow: Dates['byRow'],
+): Fault[] {
   const keys = table.columns.flatMap((child): Partial<Join>[] => {
     const own = joins.filter((join) => join.child === child);
     return own.length > 0 ? own : child.role === 'id' && PEOPLE.test(child.leaf) ? [{ child }] : [];
@@ -261,5 +270,17 @@ function faultsOfPeople(table: CheckedTable, samples: Samples, joins: readonly J
   );
   // The birth dates of one manager's staff are not that manager's dates.
   const isOwn = table.columns.some((column) => column.leaf === 'id' && holdsPeople(column));
-  return isOwn ? [] : first.filter(({ at }) => rest.every((faults) => faults.some((one) => one.at === at)));
+  const broken = isOwn
+    ? []
+    : first.filter(({ at }) => rest.every((faults) => faults.some((one) => one.at === at)));
+  const ids = keys.flatMap(({ child }) => (child?.role === 'id' ? child : []));
+  if (ids.length === 0 || ids.some(({ canTweak }) => canTweak)) return broken;
+  // With guests in a table, only one shift for all rows would keep the order, and one known date would give that away.
+  return broken.filter(({ at }) => {
+    const date = at as CheckedColumn;
+    const tweakField = date.rule?.definition.tweakField;
+    const isByRow = isShifted(date) && ids.every(({ path }) => path !== tweakField);
+    if (isByRow) byRow.set(date, ids[0]);
+    return !isByRow;
+  });
 }

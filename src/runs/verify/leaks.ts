@@ -1,4 +1,5 @@
 /** Looks for protected values in all that the copy has in clear. A token may be another row's real value, so it is passed over. */
+import { findAll } from '../../finder/find.js';
 import { foldPath } from '../../tables/names.js';
 import { partitionOf, partitionsOf } from '../../tables/partitions.js';
 import type { CheckedColumn } from './columns.js';
@@ -28,8 +29,10 @@ export class Leaks {
   /** Words that name tables and columns, and the policy's `keepWords`. */
   readonly #exempt = new Set<string>();
 
+  /** `tokens` are those of the copy's protected columns. They are needed only where the copy was edited. */
   constructor(
     private readonly values: ProtectedValues,
+    private readonly tokens: ProtectedValues | undefined,
     columns: readonly CheckedColumn[],
   ) {
     for (const { declared, rule } of columns) {
@@ -161,7 +164,11 @@ export class Leaks {
 
   #cell({ field: { checked: column }, original, copy }: CellPair, row: RowPair): void {
     const { rule, treatment } = column;
-    const hasTokens = rule !== undefined && original !== copy;
+    const { isIntact } = column.table.copy;
+    const hasTokens =
+      rule !== undefined &&
+      original !== copy &&
+      (isIntact || !rule.wanted || findAll(original, rule.wanted).length > 0);
     // A whole cell that should have changed and has not is a finding of its own.
     if (treatment !== 'kept' && treatment !== 'searched' && original === copy) return;
     if (rule?.format && !(LEAVES_WORDS.includes(rule.format.spec.type) && copy.includes(' '))) return;
@@ -170,6 +177,7 @@ export class Leaks {
     if (!hasTokens && (copy === place.lastClean || TOO_PLAIN.test(copy))) return;
     const words = this.#words.read(copy);
     const isClear = hasTokens ? clearWords(this.#original.read(original), words) : undefined;
+    if (isClear && !isIntact) this.#markWholeValues(isClear, place);
     if (isClear && !isClear.includes(1)) return;
     const isFound = this.#search(place, row.line, isClear, (match, evidence) => {
       if (column.holdsVocabulary && (evidence === 'word' || evidence === 'common')) return undefined;
@@ -188,6 +196,21 @@ export class Leaks {
       return undefined;
     });
     if (!isFound && !hasTokens) place.lastClean = copy;
+  }
+
+  /** An edit can put a value where a token would be. A whole one is in clear, unless a protected column has it as a token. */
+  #markWholeValues(isClear: Uint8Array, place: Place): void {
+    const words = this.#words;
+    const tokens = new Set<string>();
+    this.tokens?.search(words, undefined, ({ from, to }) => tokens.add(`${from} ${to}`));
+    // These numbers have had their chance to match, too.
+    this.#countNumbers(
+      place,
+      isClear.map((clear) => 1 - clear),
+    );
+    this.values.search(words, undefined, ({ from, to, tag }) => {
+      if (tag >= Tag.phrase && !tokens.has(`${from} ${to}`)) isClear.fill(1, from, to);
+    });
   }
 
   /** Searches `#words`, and counts what it has. `weigh` has the last word on each. */

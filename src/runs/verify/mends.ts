@@ -40,24 +40,30 @@ function treatmentLike(model: CheckedColumn, column: CheckedColumn): unknown {
   const definition: FieldDefinition = {
     ...rest,
     ...(keyVersion !== undefined && keyVersion > 1 && { keyVersion }),
-    ...(tweakField && { tweakField: model.table === column.table ? tweakField : personKeyOf(column) }),
+    ...(tweakField && (canTweakBy(tweakField, column) ? { tweakField } : tweakOf(column))),
   };
   return Object.keys(definition).length === 1 && definition.format ? definition.format : definition;
 }
 
-const personKeyOf = ({ table }: CheckedColumn) =>
-  (
-    table.columns.find(({ role, leaf }) => role === 'id' && PEOPLE.test(leaf)) ??
-    table.columns.find(({ role }) => role === 'id')
-  )?.path ?? 'PERSON_ID';
+const canTweakBy = (path: string, { table }: CheckedColumn) =>
+  table.columns.some((one) => one.path === path && one.canTweak);
 
-function shiftOf(column: CheckedColumn, other = column): FieldDefinition {
+/** The person's id, or else the row's if that will do. Where each is missing from some row, all rows share a tweak. */
+function tweakOf(column: CheckedColumn, mayBeByRow = true): FieldDefinition {
+  const ids = column.table.columns.filter(
+    (one) => one !== column && one.role === 'id' && one.canTweak && !one.path.includes('[]'),
+  );
+  const id = ids.find(({ leaf }) => PEOPLE.test(leaf)) ?? (mayBeByRow ? ids[0] : undefined);
+  return id ? { tweakField: id.path } : { tweak: 'all rows' };
+}
+
+function shiftOf(column: CheckedColumn, other = column, mayBeByRow = true): FieldDefinition {
   const { layout } = ((column.rule ?? other.rule)?.format?.spec ?? {}) as { layout?: string };
   const format: FieldDefinition =
     layout && layout !== 'YYYY-MM-DD'
       ? { spec: { type: 'timestamp', shiftBackDays: 365, layout } }
       : { format: 'date-shift-back' };
-  return { ...format, tweakField: personKeyOf(column) };
+  return { ...format, ...tweakOf(column, mayBeByRow) };
 }
 
 function mendValue({ others, isWhole }: Fault, at: CheckedColumn, pathOf: PathOf): Mend {
@@ -136,7 +142,7 @@ export function mendOf(fault: Fault, pathOf: PathOf): Mend {
         return { advice, policy: lines(changed, treatmentLike(model, changed)) };
       }
       const fields = Object.fromEntries(
-        [other, at].map((one) => [pathOf(one), shiftOf(one, one === at ? other : at)]),
+        [other, at].map((one) => [pathOf(one), shiftOf(one, one === at ? other : at, other !== at)]),
       );
       return { advice, policy: `fields: ${flow(fields)}` };
     }

@@ -50,6 +50,10 @@ const NO_IDENTIFIER = /^(?:\d{4}-\d\d-\d\d(?:$|[ T]\d\d:)|\d\d?[./]\d\d?[./]\d{4
 /** A column such as `patient` or `contact` may hold a number or a code, and no name. */
 const CODE = /^(?:[\d\s()+./-]+|[A-Za-z-]{1,6}\d{4}\S*)$/;
 
+/** A token or a key inside a larger value. It is longer than the UUIDs and file hashes that may also stand in clear. */
+const LONG_CODE = /[A-Za-z\d]{41,}/g;
+const MOST_CODES = 20;
+
 /** How much one word of a name tells by itself. */
 export function tagOfWord(word: string): number {
   if (word.length < 3 || /\d/.test(word) || CALENDAR.test(word)) return Tag.plainWord;
@@ -95,6 +99,7 @@ export class ProtectedValues {
       if (!value || treatment === 'kept' || treatment === 'searched') continue;
       if (rule ? isNull(value, rule.nulls) : value === String(column.field.constant ?? '')) continue;
       this.count++;
+      if (treatment === 'erased' || treatment === 'set') this.#addCodes(value, column);
       // The other cells of an emptied table, such as a log's, are often copies of what may stay.
       if (role === 'common' || (treatment === 'emptied' && !/^\S+@\S+$/.test(value))) continue;
       if (!this.#add(value, column)) continue;
@@ -145,6 +150,11 @@ export class ProtectedValues {
       const type = [...wanted.values()].find(({ name }) => name === format)?.spec.type ?? '';
       if (OWN_WHEREVER_FOUND.includes(type)) this.#add(text.slice(start, end), column);
     }
+  }
+
+  #addCodes(value: string, column: CheckedColumn): void {
+    for (const code of value.match(LONG_CODE)?.slice(0, MOST_CODES) ?? [])
+      if (code !== value && /\d/.test(code)) this.#add(code, column);
   }
 
   /** Says whether it is a short name, which may be a part of a full one. */

@@ -4,6 +4,7 @@
  */
 import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
+import { isNull } from '../../policies/nulls.js';
 import { countOf } from '../../tables/errors.js';
 import { statOf } from '../../tables/io/places.js';
 import type { ReadingOptions } from '../../tables/reading.js';
@@ -78,6 +79,17 @@ function notesOn({ copies, uncopied }: Copies, unread: readonly string[], masked
   ].filter((note) => note !== false);
 }
 
+/** Only in a copy that was edited can a value stand where a token should, so only then is this pass made. */
+async function tokensOf(copies: readonly Copy[], columns: Columns): Promise<ProtectedValues | undefined> {
+  if (copies.every(({ isIntact }) => isIntact)) return undefined;
+  const tokens = new ProtectedValues(columns.all);
+  for (const copy of copies)
+    for await (const { rows } of readRows(copy.path, copy, columns, copy.reading))
+      for (const row of rows)
+        tokens.addRow({ ...row, cells: row.cells.filter(({ field }) => field.checked.rule?.format) });
+  return tokens;
+}
+
 async function compare(opened: Copies, copied: string, options: VerifyOptions): Promise<Verification> {
   const { copies } = opened;
   const columns = new Columns();
@@ -94,6 +106,8 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
         if (row.cells.length > 0) row.cells[0].field.checked.table.rows++;
         for (const { field, value, literal } of row.cells) {
           if (value) field.checked.values++;
+          const { rule, role } = field.checked;
+          if (value && rule && role === 'id' && isNull(value, rule.nulls)) field.checked.nulls++;
           if (literal) field.checked.hasNumbers = true;
         }
         values.addRow(row);
@@ -104,7 +118,7 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
   }
 
   for (const column of unrelatedAmong(columns.all)) samples.of(column).isUnrelated = true;
-  const leaks = new Leaks(values, columns.all);
+  const leaks = new Leaks(values, await tokensOf(copies, columns), columns.all);
   const changes = new Changes();
   const duplicates = new Duplicates();
   const dates = new Dates(columns.all, Date.now() / 1000);
@@ -157,6 +171,10 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
       ...[...dates.passed].map(
         ({ path }) =>
           `Shifted dates have changed their order with "${masked(path)}". It is kept, and so many rows share its days that to shift it would give the shifts away.`,
+      ),
+      ...[...dates.byRow].map(
+        ([date, key]) =>
+          `"${masked(date.path)}" does NOT keep its order with a person's other dates. Some rows have no "${masked(key.path)}", so it cannot be shifted by person.`,
       ),
       ...leaks.doubtful.map(
         ({ path }) =>
