@@ -133,45 +133,31 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
     const [row] = recordsOf((await copyOf({ 'users.csv': csvOf(rows) })).copy);
     expect(row.exported_at).toBe(exported_at);
   });
+});
 
-  test('a death soon after the last event', async () => {
-    const { copies } = await copyOf({
-      'patients.csv': csvOf(
-        people.map(({ id, email, born }) => ({
-          id,
-          email,
-          born,
-          created_at: day(id),
-          death_date: day(id + 9),
-        })),
-      ),
-      'visits.csv': csvOf(people.map(({ id }) => ({ patient_id: id, visited_at: day(id + 5) }))),
-    });
-    const [patients, visits] = copies.map(recordsOf);
+describe('a death soon after the last event', () => {
+  const files = {
+    'patients.csv': csvOf(
+      people.map(({ id, email, born }) => ({
+        id,
+        email,
+        born,
+        created_at: day(id),
+        death_date: day(id + 9),
+      })),
+    ),
+    'visits.csv': csvOf(people.map(({ id }) => ({ patient_id: id, visited_at: day(id + 5) }))),
+  };
+
+  test('stays after it in a strict copy', async () => {
+    const [patients, visits] = (await cleanCopyOf(files)).copies.map(recordsOf);
     expect(patients.filter(({ death_date }, index) => death_date < visits[index].visited_at)).toEqual([]);
   });
-});
 
-test('a few dates may pass a day that all users share, and verify says so', async () => {
-  const { folder } = await scanned({
-    'users.csv': csvOf(
-      people.map(({ id, email }) => ({ id, email, last_login: `${day(0)} 10:00:${10 + id}` })),
-    ),
-    'tasks.csv': csvOf(
-      times(8, (index) => ({ user_id: index + 1, created_at: `${day(0)} 11:00:0${index}` })),
-    ),
+  test('is moved in a staging copy too, since it tells who died', async () => {
+    const { lineOf } = await scanned(files, { isForStaging: true });
+    expect(lineOf('death_date')).toContain('date-shift-back');
   });
-  await folder.run('tokenize ./in --policy ./policy.yaml -o ./safe');
-  expect(await verify(folder.path('in'), folder.path('safe'))).toMatchObject({
-    findings: [],
-    notes: [expect.stringContaining('their order with "last_login"')],
-  });
-});
-
-test('a staging copy moves a date of death where no event stays', async () => {
-  const rows = people.map(({ id, email }) => ({ id, email, death_date: day(id) }));
-  const { policy } = await cleanCopyOf({ 'patients.csv': csvOf(rows) }, { isForStaging: true });
-  expect(policy.fields.death_date.format).toBe('date-shift-back');
 });
 
 test('JSON in a column that goes by its position', async () => {

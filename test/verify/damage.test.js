@@ -179,12 +179,9 @@ describe('a table in which guests have the user id 0', () => {
     keep: ['id'],
   });
 
-  test('may have its dates shifted row by row, and a note says what that costs', async () => {
+  test('loses the order of dates that are shifted row by row', async () => {
     const policy = policyWith({ format: 'date-shift-back', tweakField: 'id' });
-    expect(await verified('comments.csv', csvOf(comments), policy)).toMatchObject({
-      findings: [],
-      notes: [expect.stringContaining('"written" does NOT keep its order')],
-    });
+    expect(gistOf(await verified('comments.csv', csvOf(comments), policy))).toEqual(['date-order written']);
   });
 
   test('is offered a mend that runs', async () => {

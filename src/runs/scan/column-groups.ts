@@ -28,7 +28,7 @@ export class ColumnGroup {
   /** It is protected because other columns' values stand in it. */
   wasRaised = false;
   /** What its last choice failed at. Only a format from an earlier policy can. */
-  misfit: string | undefined;
+  rejection: string | undefined;
   readonly tallies = new Map<ScannedColumn, DryRunTally>();
   /** Why better choices were given up, as clauses. */
   readonly setbacks = new Set<string>();

@@ -62,7 +62,7 @@ function giveUpFailed(groups: Groups): ColumnGroup[] {
     const first = `the first in ${file.kind?.unit.toLowerCase()} ${errors.line}${where}`;
     const why = `it has ${countOf(errors.count, 'cell')} ${errors.cause}, ${first}`;
     if (!group.hasNextChoice) {
-      group.misfit = why;
+      group.rejection = why;
       continue;
     }
     const others = TWEAK_CAUSES.includes(errors.cause) ? shiftedWith(group, groups) : [];

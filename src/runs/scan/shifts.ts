@@ -12,7 +12,6 @@ import { isFullName } from './words.js';
 const SHARED_TWEAK = 'all rows';
 const SHIFT = { type: 'timestamp', shiftBackDays: 365 } as const;
 const MADE_BY_EXPORT = /export|snapshot|extract|etl|load|sync|import|ingest|dump|as of|batch/;
-const DEATH = /\bdod\b|death|died|deceased|sterbe|todes|storben|deces|defuncion/;
 
 export interface DatePlan {
   /** What to keep it for, if it stays. */
@@ -89,16 +88,6 @@ export class DatePlanner {
       MADE_BY_EXPORT.test(column.header.words) ||
       (column.sketch.distinct === 1 &&
         events.every((one) => one.column.dates.lastDay <= column.dates.lastDay));
-    if (
-      isBirth(member) &&
-      column.values > 0 &&
-      DEATH.test(column.header.words) &&
-      this.#keepsEventsOfPeople()
-    )
-      return kept(
-        'dates of death, which would move before the events that stay',
-        'They stay in clear, and can tell who someone was. To hide them and lose the order, give them date-shift-back.',
-      );
     const reason = !isBirth(member) && this.#reasonToKeep(member, events);
     if (reason) return reason;
     const areAllCommon =
@@ -142,21 +131,6 @@ export class DatePlanner {
       ],
       setback: causes.find((cause) => typeof cause === 'string'),
     };
-  }
-
-  #keepsEventsOfPeople(): boolean {
-    const isKeptEvent = (one: TableMember) =>
-      one.classification.holds === 'date' &&
-      !isBirth(one) &&
-      one.column.sketch.distinct > 1 &&
-      this.#reasonToKeep(one, []) !== undefined;
-    return (
-      this.isForStaging &&
-      [...this.owners].some(
-        ([{ members }, { ids }]) =>
-          (ids.length > 0 || members.some(isSurelyPersonal)) && members.some(isKeptEvent),
-      )
-    );
   }
 
   #reasonToKeep(

@@ -158,9 +158,9 @@ export function updated(
     added.push(...entries);
   }
   const summary = summaryOf(files, groups, added, writer, wording);
-  const misfits = [...new Set(groups.values())].flatMap(({ misfit, columns }) =>
-    misfit ? `The policy's format for ${columns[0].path} would reject rows: ${misfit}.` : [],
+  const rejections = [...new Set(groups.values())].flatMap(({ rejection, columns }) =>
+    rejection ? `The policy's format for ${columns[0].path} would reject rows: ${rejection}.` : [],
   );
   const newKeys = files.flatMap((file) => newKeyWarnings(file, groups));
-  return { ...summary, warnings: [...summary.warnings, ...misfits, ...newKeys], text: inserter.result };
+  return { ...summary, warnings: [...summary.warnings, ...rejections, ...newKeys], text: inserter.result };
 }

@@ -22,7 +22,6 @@ const MOST_IN_ROW = 24;
 const EXCEPTIONS = 0.02;
 const FEWEST_FOR_ORDER = 2;
 const FEWEST_FOR_SAME_DAY = 10;
-const MOST_SHARED_DAYS = 12;
 const PLACEHOLDERS = new Set(
   [
     '0001-01-01',
@@ -113,8 +112,6 @@ class DateColumn {
   readonly placeholders = new Tally();
   /** How many of its dates fall on each day, as long as there are few days. */
   readonly days = new Map<number, number>();
-  /** `lead` is by how many the commonest day outnumbers the others, at least. */
-  readonly #kept = { count: 0, day: 0, lead: 0, days: new Set<number>() };
   readonly spelling: Spelling | undefined;
   readonly isShifted: boolean;
 
@@ -132,26 +129,6 @@ class DateColumn {
     if (this.days.size < 100 || this.days.has(day)) this.days.set(day, (this.days.get(day) ?? 0) + 1);
   }
 
-  addKept(instant: number): void {
-    const day = Math.floor(instant / DAY);
-    const kept = this.#kept;
-    kept.count++;
-    if (kept.lead === 0) kept.day = day;
-    kept.lead += day === kept.day ? 1 : -1;
-    if (kept.days.size <= MOST_SHARED_DAYS) kept.days.add(day);
-  }
-
-  /** It is kept, and many rows share its days. To shift it would show how their shifts differ, so `scan` keeps it too. */
-  get hasSharedDays(): boolean {
-    const { count, lead, days } = this.#kept;
-    const areFew = days.size <= MOST_SHARED_DAYS && count >= days.size * 25;
-    return count >= FEWEST_FOR_SAME_DAY && (lead * 3 >= count || areFew);
-  }
-
-  get isOfOneDay(): boolean {
-    return this.hasSharedDays && this.#kept.days.size === 1;
-  }
-
   /** The dates that anyone can know: the one day of an export, or a placeholder. */
   get known(): Tally | undefined {
     const { all, placeholders, days } = this;
@@ -161,10 +138,6 @@ class DateColumn {
 }
 
 export class Dates {
-  /** Dates that lose a person's order because some rows lack the person's id, with that id. `faults` fills it. */
-  readonly byRow = new Map<CheckedColumn, CheckedColumn>();
-  /** Kept columns of shared days that shifted dates have passed. `faults` fills it. */
-  readonly passed = new Set<CheckedColumn>();
   readonly #columns = new Map<CheckedColumn, DateColumn>();
   readonly #orders = new Orders();
   readonly #hasAny: boolean;
@@ -189,7 +162,6 @@ export class Dates {
       if (copy === undefined) continue;
       const date = { column, original, copy };
       if (copy !== original) known.add(date, line, this.now);
-      else if (column.isKept) known.addKept(original);
       if (dates.length >= MOST_IN_ROW) continue;
       for (const earlier of dates) if (earlier.column !== column) this.#orders.add(date, earlier, line);
       dates.push(date);
@@ -203,28 +175,13 @@ export class Dates {
       ...(future.count > 0 ? [{ kind: 'future-date', at, others: [], tally: future } as const] : []),
     ]);
     const toPeople = joins.filter(({ parent }) => holdsPeople(parent));
-    const across = this.#hasAny
-      ? tables.flatMap((table) => faultsOfPeople(table, samples, toPeople, this.byRow))
-      : [];
-    // The dates of one row may be under a constraint, so there only a stamp of a single day is excused.
-    const all = [
-      ...own,
-      ...this.#withoutStamps(this.#orders.faults(), 'isOfOneDay'),
-      ...this.#withoutStamps(across, 'hasSharedDays'),
-    ];
+    const across = this.#hasAny ? tables.flatMap((table) => faultsOfPeople(table, samples, toPeople)) : [];
+    const all = [...own, ...this.#orders.faults(), ...across];
     // A known date is to be kept, which settles what else is wrong with it.
     const known = new Set(all.filter(({ kind }) => kind === 'date-shift').map(({ at }) => at));
     return all.filter(
       ({ kind, at, others }) => kind === 'date-shift' || ![at, ...others].some((one) => known.has(one)),
     );
-  }
-
-  #withoutStamps(faults: readonly Fault[], test: 'isOfOneDay' | 'hasSharedDays'): Fault[] {
-    return faults.filter(({ at, others }) => {
-      const stamp = [at as CheckedColumn, ...others].find((one) => this.#columns.get(one)?.[test]);
-      if (stamp) this.passed.add(stamp);
-      return !stamp;
-    });
   }
 
   #start(column: CheckedColumn): DateColumn {
@@ -255,12 +212,7 @@ function faultsOfKey(key: CheckedColumn, parent: CheckedColumn | undefined, samp
 }
 
 /** A row may name several people, and its dates can move with only one of them. So one who keeps them in order is enough. */
-function faultsOfPeople(
-  table: CheckedTable,
-  samples: Samples,
-  joins: readonly Join[],
-  byRow: Dates['byRow'],
-): Fault[] {
+function faultsOfPeople(table: CheckedTable, samples: Samples, joins: readonly Join[]): Fault[] {
   const keys = table.columns.flatMap((child): Partial<Join>[] => {
     const own = joins.filter((join) => join.child === child);
     return own.length > 0 ? own : child.role === 'id' && PEOPLE.test(child.leaf) ? [{ child }] : [];
@@ -270,17 +222,5 @@ function faultsOfPeople(
   );
   // The birth dates of one manager's staff are not that manager's dates.
   const isOwn = table.columns.some((column) => column.leaf === 'id' && holdsPeople(column));
-  const broken = isOwn
-    ? []
-    : first.filter(({ at }) => rest.every((faults) => faults.some((one) => one.at === at)));
-  const ids = keys.flatMap(({ child }) => (child?.role === 'id' ? child : []));
-  if (ids.length === 0 || ids.some(({ canTweak }) => canTweak)) return broken;
-  // With guests in a table, only one shift for all rows would keep the order, and one known date would give that away.
-  return broken.filter(({ at }) => {
-    const date = at as CheckedColumn;
-    const tweakField = date.rule?.definition.tweakField;
-    const isByRow = isShifted(date) && ids.every(({ path }) => path !== tweakField);
-    if (isByRow) byRow.set(date, ids[0]);
-    return !isByRow;
-  });
+  return isOwn ? [] : first.filter(({ at }) => rest.every((faults) => faults.some((one) => one.at === at)));
 }

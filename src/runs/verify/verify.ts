@@ -168,14 +168,6 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
     tables: columns.tables.map((table) => describer.table(table)),
     notes: [
       ...notesOn(opened, unread, masked),
-      ...[...dates.passed].map(
-        ({ path }) =>
-          `Shifted dates have changed their order with "${masked(path)}". It is kept, and so many rows share its days that to shift it would give the shifts away.`,
-      ),
-      ...[...dates.byRow].map(
-        ([date, key]) =>
-          `"${masked(date.path)}" does NOT keep its order with a person's other dates. Some rows have no "${masked(key.path)}", so it cannot be shifted by person.`,
-      ),
       ...leaks.doubtful.map(
         ({ path }) =>
           `"${masked(path)}" has words that are also protected names. They recur in lower case, so they were taken for ordinary words.`,
