@@ -1,4 +1,4 @@
-// npm run bench [-- library|formats|policies|http|files|text|startup|timing|soak ...] [--chart FILE]
+// npm run bench [-- library|formats|policies|http|files|cores|text|startup|timing|soak ...] [--chart FILE]
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
