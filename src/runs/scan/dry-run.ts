@@ -1,11 +1,11 @@
 /** A later pass: reads a file as a run would under the choices, and counts the cells that they cannot take. */
-import iconv from 'iconv-lite';
 import type { FormatLookup } from '../../finder/kinds.js';
 import { characterOf } from '../../formats/words/characters.js';
 import { OpenColumn } from '../../policies/open-column.js';
 import { Policy } from '../../policies/policy.js';
 import { AmbiguityError } from '../../tables/errors.js';
 import type { Cell, Row } from '../../tables/kind.js';
+import { canEncode } from '../../tables/text/encoding.js';
 import type { Limits } from '../../tokenizer/limits.js';
 import type { FileRun } from '../file-run.js';
 import { gatherCells } from '../gather-cells.js';
@@ -80,7 +80,7 @@ function encodingTest(encoding: string): (text: string) => boolean {
     if (!known.has(key)) {
       const codes = Array.from(character.isCapital ? letters.capitals : letters.folded);
       const all = codes.map((code) => String.fromCodePoint(code)).join('');
-      known.set(key, iconv.decode(iconv.encode(all, encoding), encoding) === all);
+      known.set(key, canEncode(all, encoding));
     }
     return known.get(key) === true;
   }

@@ -108,6 +108,10 @@ export function unmarkedEncoding(): Encoding {
   };
 }
 
+/** Whether a text comes back from an encoding as it went in. */
+export const canEncode = (text: string, name: string) =>
+  iconv.decode(iconv.encode(text, name), name) === text;
+
 export function namedEncoding(name: string, outputName: string): Encoding {
   const keepMarks = { stripBOM: false };
   const decoder = iconv.getDecoder(name, keepMarks);

@@ -1,12 +1,9 @@
 /** A dump has raw bytes between its texts. So it is read one byte to a character, and only chosen cells are decoded. */
 import { isUtf8 } from 'node:buffer';
 import { SetupError } from '../../../errors.js';
-import { lazyPackage } from '../../../lazy-package.js';
 import type { ReadingOptions } from '../../reading.js';
 import { type Detected, detectEncoding } from '../../text/detect-encoding.js';
-import { isAscii } from '../../text/encoding.js';
-
-const iconv = lazyPackage<typeof import('iconv-lite')>('iconv-lite');
+import { canEncode, isAscii } from '../../text/encoding.js';
 
 export const DUMP_AS_UTF8 = 'Dump with `mysqldump --default-character-set=utf8mb4`.';
 
@@ -96,5 +93,5 @@ export function repertoireOf(charset: string): ((text: string) => boolean) | und
   if (charset === 'latin1') return (text) => !NOT_LATIN1.test(text);
   if (!KNOWN_AS_THEY_ARE.test(charset) && !Object.hasOwn(ENCODINGS, charset)) return isAscii;
   const encoding = ENCODINGS[charset] ?? charset;
-  return (text) => isAscii(text) || iconv.decode(iconv.encode(text, encoding), encoding) === text;
+  return (text) => isAscii(text) || canEncode(text, encoding);
 }
