@@ -1,6 +1,6 @@
 // Sets `verify` beside `tokenize`, on a table of invented people with one name planted in a note.
 //   node bench/verify.js [ROWS] [TABLE...]    default: a million rows of each table
-// Five million rows of `cards` have ten million protected values.
+// `wide` gets a 500th of the rows, and `posts` a 20th. Five million rows of `cards` have ten million protected values.
 import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -14,8 +14,21 @@ const REPORT_USAGE = `data:text/javascript,import { isMainThread } from 'node:wo
   if (isMainThread) process.on('exit', () => console.error(JSON.stringify(process.resourceUsage())))`;
 const KEY = { CROUPIER_MASTER_KEY: randomBytes(32).toString('hex') };
 
+const DUMP_START = '--\n-- PostgreSQL database dump\n--\n';
+const DUMP_END = '\\.\n-- PostgreSQL database dump complete\n';
+
 const pad = (number, width) => String(number).padStart(width, '0');
 const ssnOf = (id) => `${100 + (id % 563)}-${pad(1 + (id % 97), 2)}-${pad(1 + (id % 9973), 4)}`;
+
+const GROUPS = [...Array(20).keys()];
+const KEPT = [
+  ['count', ({ number }) => number.int(500)],
+  ['flag', ({ datatype }) => datatype.boolean()],
+  ['amount', ({ number }) => (number.int(99_999) / 100).toFixed(2)],
+  ['answer', ({ helpers }) => helpers.arrayElement(['agree', 'strongly agree', 'disagree', 'no opinion'])],
+  ['day', ({ number }) => `2024-${pad(1 + number.int(11), 2)}-${pad(1 + number.int(27), 2)}`],
+  ['item_id', ({ number }) => number.int(5000)],
+];
 
 const TABLES = {
   people: {
@@ -57,18 +70,50 @@ const TABLES = {
     }),
     planted: `Was ${ssnOf(1)}`,
   },
+  // 2,000 columns, of which 20 are protected.
+  wide: {
+    rowsEach: 500,
+    fields: Object.fromEntries(GROUPS.map((group) => [`surname_${group}`, 'name'])),
+    rowOf(id, faker) {
+      const cells = GROUPS.flatMap((group) => [
+        [`surname_${group}`, id === 1 ? 'Kowalczyk' : faker.person.lastName()],
+        ...Array.from({ length: 99 }, (_, at) => {
+          const [name, draw] = KEPT[at % KEPT.length];
+          return [`${name}_${group}_${at}`, draw(faker)];
+        }),
+      ]);
+      return Object.fromEntries([...cells.slice(0, -1), ['note', '']]);
+    },
+    planted: 'Ask Kowalczyk',
+  },
+  // A PostgreSQL dump that is nearly all kept prose.
+  posts: {
+    rowsEach: 20,
+    isDump: true,
+    fields: { 'public.posts.author': 'name', 'public.posts.email': 'mailbox' },
+    rowOf: (id, { person, hacker }) => ({
+      id,
+      author: id === 1 ? 'Jan Kowalczyk' : `${person.firstName()} ${person.lastName()}`,
+      email: `writer${id}@example.org`,
+      note: Array.from({ length: 15 }, () => hacker.phrase()).join('\\n'),
+    }),
+    planted: 'Ask Kowalczyk',
+  },
 };
 
-async function writeTable(path, rows, { rowOf, planted }) {
+async function writeTable(path, rows, { rowOf, planted, isDump }) {
   const { faker } = await import('@faker-js/faker/locale/en');
   faker.seed(1);
-  let text = `${Object.keys(rowOf(1, faker))}\n`;
+  const names = Object.keys(rowOf(1, faker));
+  let text = isDump ? `${DUMP_START}COPY public.posts (${names}) FROM stdin;\n` : `${names}\n`;
   for (let id = 1; id <= rows; id++) {
-    text += `${Object.values({ ...rowOf(id, faker), ...(id === rows - 1 && { note: planted }) })}\n`;
-    if (id % 10_000 !== 0 && id !== rows) continue;
+    const row = { ...rowOf(id, faker), ...(id === rows - 1 && { note: planted }) };
+    text += `${Object.values(row).join(isDump ? '\t' : ',')}\n`;
+    if (text.length < 1e6) continue;
     appendFileSync(path, text);
     text = '';
   }
+  appendFileSync(path, isDump ? text + DUMP_END : text);
 }
 
 function measure(args, status = 0) {
@@ -88,8 +133,11 @@ function measure(args, status = 0) {
   };
 }
 
-function compare(name, rows, folder) {
-  const [original, copy, policy] = ['.csv', '.safe.csv', '.json'].map((ending) =>
+function compare(name, size, folder) {
+  const { isDump, rowsEach = 1 } = TABLES[name];
+  const rows = Math.ceil(size / rowsEach);
+  const kind = isDump ? '.sql' : '.csv';
+  const [original, copy, policy] = [kind, `.safe${kind}`, '.json'].map((ending) =>
     join(folder, name + ending),
   );
   // In a process of its own, since Linux starts a child's peak memory at its parent's.
@@ -98,7 +146,7 @@ function compare(name, rows, folder) {
   const tokenizing = measure([COMMAND, 'tokenize', original, '--policy', policy, '-o', copy, '-q']);
   const verifying = measure([COMMAND, 'verify', original, copy, '--json', '-q'], 2);
   const { findings, protectedValues } = JSON.parse(verifying.stdout);
-  if (findings.length !== 1 || findings[0].count !== 1 || findings[0].rows[0] !== rows)
+  if (findings.length !== 1 || findings[0].count !== 1 || findings[0].rows[0] !== rows + (isDump ? 3 : 0))
     throw new Error(`It should have found the planted value, and no more: ${JSON.stringify(findings)}`);
   const ratio = (measured) => (verifying[measured] / tokenizing[measured]).toFixed(2);
   console.log(

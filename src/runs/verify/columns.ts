@@ -22,6 +22,7 @@ function treatmentOf(field: Field, rule: TokenRule | undefined): ColumnResult['t
 /** A field with cases is one of these for each case. */
 export class CheckedColumn {
   readonly treatment: ColumnResult['treatment'];
+  readonly isKept: boolean;
   readonly rule: TokenRule | undefined;
   readonly role: Role;
   /** The words of its own name, and those of the table or object that has it. */
@@ -50,12 +51,9 @@ export class CheckedColumn {
     [this.leaf = '', this.owner = ''] = parts.reverse();
     this.rule = table.copy.ruleOf(field);
     this.treatment = treatmentOf(field, this.rule);
+    this.isKept = this.treatment === 'kept';
     this.role = roleOf(this.leaf, this.owner, this.rule, declared);
     this.holdsVocabulary = holdsVocabulary(this.leaf, this.owner);
-  }
-
-  get isKept(): boolean {
-    return this.treatment === 'kept';
   }
 
   /** A row that has no value in it cannot be tweaked by it. */

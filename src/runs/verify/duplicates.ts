@@ -11,11 +11,15 @@ const DAY = /^\d{4}-\d\d-\d\d/;
 const BIRTH = /birth|\bdob\b|born/;
 
 /** A time gives its day away. Short numbers agree by chance, as two columns that count rows do. */
-const gistOf = (value: string) => (value.length < 4 ? '' : (DAY.exec(value)?.[0] ?? value));
+function gistOf(value: string): string {
+  if (value.length < 4) return '';
+  return value.length > 10 && value[4] === '-' && DAY.test(value) ? value.slice(0, 10) : value;
+}
 
 export class Duplicates {
   readonly #rows = new Map<CheckedTable, number>();
-  readonly #compared = new Map<CheckedColumn, number>();
+  /** By the column's id. */
+  readonly #compared: number[] = [];
   /** By kept column, then by protected column. */
   readonly #equal = new Map<CheckedColumn, Map<CheckedColumn, { tally: Tally; gists: Set<string> }>>();
 
@@ -31,7 +35,7 @@ export class Duplicates {
     for (const { field, copy } of hidden.size > 0 ? cells : []) {
       const column = field.checked;
       if (!column.isKept || copy === '') continue;
-      this.#compared.set(column, (this.#compared.get(column) ?? 0) + 1);
+      this.#compared[column.id] = (this.#compared[column.id] ?? 0) + 1;
       const source = hidden.get(gistOf(copy));
       if (!source) continue;
       const bySource = getOrAdd(this.#equal, column, () => new Map());
@@ -46,7 +50,7 @@ export class Duplicates {
   }
 
   #inSameRows(at: CheckedColumn): Fault | undefined {
-    const sampled = this.#compared.get(at) ?? 0;
+    const sampled = this.#compared[at.id] ?? 0;
     for (const [source, { tally, gists }] of this.#equal.get(at) ?? []) {
       if (gists.size >= FEWEST_DISTINCT && 2 * tally.count >= sampled)
         return { kind: 'duplicate', at, others: [source], tally, sampled, isWhole: true };
@@ -57,6 +61,7 @@ export class Duplicates {
 
 /** As in an audit table, which has a row's old values under their own names. */
 function inOtherRows(at: CheckedColumn, samples: Samples): Fault | undefined {
+  if (samples.of(at).followed === 'none') return undefined;
   const values = [...samples.of(at).values];
   // Any two busy tables have the same days, and the same small numbers.
   const isTelling = (value: string) =>

@@ -28,13 +28,42 @@ const namesPerson = (name: string) =>
   POINTS_TO_PERSON.test(name.replace(KEY_NAME, '').trim().split(' ').at(-1) ?? '');
 const isKeyName = (name: string) => KEY_NAME.test(name) || namesPerson(name) || PEOPLE.test(lastWord(name));
 
-/** The kept columns that are no keys and are named like no protected one. Only a distinctive value can tie them to another. */
-export function unrelatedAmong(columns: readonly CheckedColumn[]): CheckedColumn[] {
-  const targets = new Set(columns.flatMap(({ references }) => [...references]));
+/** Such values show a join by themselves, whatever their columns are called. */
+const isDistinctive = (value: string) =>
+  value.length >= SHORTEST_DISTINCTIVE && /\d|@/.test(value) && !value.includes(' ');
+
+/** Inside JSON, `user.id` refers to a user. */
+const isInner = ({ root, table, path }: CheckedColumn) =>
+  root !== undefined || (table.name === undefined && path.includes('.'));
+const nameOf = (column: CheckedColumn) =>
+  isInner(column) && /^(?:id|pk)$/.test(column.leaf) ? `${column.owner} ${column.leaf}` : column.leaf;
+
+/**
+ * Tells the samples which columns a check may ask about: keys, what may refer to one, and what is named like a
+ * protected column. Following the values of all others would take most of the time on a wide table.
+ */
+export function followRelated(samples: Samples, columns: readonly CheckedColumn[]): void {
+  const keys = columns.filter(isOwnKey);
+  const parents = new Set([...keys, ...columns.flatMap(({ references }) => [...references])]);
+  const owners = new Set(keys.map(({ owner }) => lastWord(owner)));
   const protectedNames = new Set(columns.filter(({ isKept }) => !isKept).map(({ leaf }) => leaf));
-  const isKey = (column: CheckedColumn) =>
-    column.role === 'id' || column.references.size > 0 || targets.has(column) || isKeyName(column.leaf);
-  return columns.filter((column) => !protectedNames.has(column.leaf) && !isKey(column));
+  const mayRefer = (name: string) =>
+    isKeyName(name) &&
+    (owners.has(stemOf(name)) ||
+      namesPerson(name) ||
+      stemOf(name) === 'parent' ||
+      POINTS_ANYWHERE.test(name));
+  const isRelated = (column: CheckedColumn) =>
+    column.references.size > 0 ||
+    protectedNames.has(column.leaf) ||
+    (column.role === 'id' && PEOPLE.test(column.leaf)) ||
+    mayRefer(nameOf(column)) ||
+    [...samples.of(column).values].every((value) => isDistinctive(value) && !DATE_OR_AMOUNT.test(value));
+  for (const column of columns)
+    samples.follow(
+      column,
+      parents.has(column) || !column.isKept ? 'any' : isRelated(column) ? 'own' : 'none',
+    );
 }
 
 export class Joins {
@@ -48,7 +77,8 @@ export class Joins {
   ) {
     this.#keys = columns.filter(isOwnKey);
     for (const child of columns) {
-      if (child.isDestroyed || samples.of(child).values.size === 0) continue;
+      const { values, followed } = samples.of(child);
+      if (child.isDestroyed || followed === 'none' || values.size === 0) continue;
       if (child.references.size > 0) for (const parent of child.references) this.#check(child, [parent]);
       else this.#check(child, this.#likelyParents(child));
     }
@@ -81,16 +111,12 @@ export class Joins {
   }
 
   #likelyParents(child: CheckedColumn): CheckedColumn[] {
-    const { leaf, owner, table, root, path } = child;
+    const { table } = child;
     const values = [...this.samples.of(child).values];
     if (values.some((value) => DATE_OR_AMOUNT.test(value))) return [];
-    const areDistinctive = values.every(
-      (value) => value.length >= SHORTEST_DISTINCTIVE && /\d|@/.test(value) && !value.includes(' '),
-    );
-    // Inside JSON, `user.id` refers to a user.
-    const isInner = root !== undefined || (table.name === undefined && path.includes('.'));
-    const name = isInner && /^(?:id|pk)$/.test(leaf) ? `${owner} ${leaf}` : leaf;
-    const isSerial = values.every((value) => /^\d+$/.test(value)) && !isInner && isOwnKey(child);
+    const areDistinctive = values.every(isDistinctive);
+    const name = nameOf(child);
+    const isSerial = values.every((value) => /^\d+$/.test(value)) && !isInner(child) && isOwnKey(child);
     // `version_number` counts, and is not `versions.id`.
     if (isSerial || (!areDistinctive && (!isKeyName(name) || name.endsWith('number')))) return [];
     const isUnique = (other: CheckedColumn) =>

@@ -14,9 +14,21 @@ import { clearWords, Words } from './words.js';
 
 const MOST_KEYS_COUNTED = 100_000;
 const MOST_DIGITS = 20;
-const TOO_PLAIN = /^(?:\d{4}-\d\d-\d\d(?:[ T][\d:.]+(?:Z|[+-][\d:]+)?)?|-?\d{1,6}|true|false)$/;
+const TIME = /^\d{4}-\d\d-\d\d(?:[ T][\d:.]+(?:Z|[+-][\d:]+)?)?$/;
+const [COMMA, ZERO, NINE] = [...',09'].map((character) => character.charCodeAt(0));
 /** Formats that leave some words of a value as they are. */
 const LEAVES_WORDS = ['name', 'words', 'text', 'regex'];
+
+/** Most kept cells are short numbers, times or flags, which spell no protected value. */
+function isTooPlain(text: string): boolean {
+  let digits = 0;
+  for (let at = 0; at < text.length && digits < FEWEST_DIGITS; at++) {
+    const code = text.charCodeAt(at);
+    if (code < COMMA || code > NINE) return text === 'true' || text === 'false';
+    if (code >= ZERO) digits++;
+  }
+  return digits < FEWEST_DIGITS || TIME.test(text);
+}
 
 export class Leaks {
   readonly #cells = new Map<Fault['at'], Place>();
@@ -46,7 +58,7 @@ export class Leaks {
       const { field } = cell;
       if (this.#leakyKeys.size > 0 && cell.copy !== '' && this.#leakyKeys.has(field.path))
         this.#keys.get(holderOf(field))?.sure.tally.add(row.line);
-      if (cell.copy.length > 1) this.#cell(cell, row);
+      if (cell.copy.length > 1 && !(field.checked.isKept && isTooPlain(cell.copy))) this.#cell(cell, row);
     }
   }
 
@@ -174,7 +186,7 @@ export class Leaks {
     if (rule?.format && !(LEAVES_WORDS.includes(rule.format.spec.type) && copy.includes(' '))) return;
     if (treatment === 'set' && copy === String(column.field.constant)) return;
     const place = getOrAdd(this.#cells, column, () => new Place());
-    if (!hasTokens && (copy === place.lastClean || TOO_PLAIN.test(copy))) return;
+    if (!hasTokens && (place.clean.includes(copy) || isTooPlain(copy))) return;
     const words = this.#words.read(copy);
     const isClear = hasTokens ? clearWords(this.#original.read(original), words) : undefined;
     if (isClear && !isIntact) this.#markWholeValues(isClear, place);
@@ -195,7 +207,7 @@ export class Leaks {
       place.commonElsewhere++;
       return undefined;
     });
-    if (!isFound && !hasTokens) place.lastClean = copy;
+    if (!isFound && !hasTokens) place.noteClean(copy);
   }
 
   /** An edit can put a value where a token would be. A whole one is in clear, unless a protected column has it as a token. */

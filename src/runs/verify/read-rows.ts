@@ -26,6 +26,9 @@ export interface Batch {
   readonly newKeys: readonly ShownField[];
 }
 
+/** A wide table gets fewer rows in a batch, so that their cells die before the garbage collector must move them. */
+const [WIDE, BATCH_CELLS] = [10, 10_000];
+
 const END: Batch = { rows: [], texts: [], newKeys: [] };
 
 /** The file names no encoding, and has a kept cell that is not UTF-8. */
@@ -82,6 +85,7 @@ export async function* readRows(
   function visitorFor(kind: FileKind, input: Input): Visitor {
     const batchOf = batcher(opener, kind, input, reading);
     copy.unit = kind.unit;
+    let width = 0;
     return {
       named: copy.binder.named,
       readsTokens: path === copy.path,
@@ -89,7 +93,13 @@ export async function* readRows(
       get isSatisfied() {
         return isAbandoned;
       },
-      bind: (declared) => opener.bind(declared),
+      get batchRows() {
+        return width > WIDE ? Math.ceil(BATCH_CELLS / width) : undefined;
+      },
+      bind(declared) {
+        width = declared.length;
+        return opener.bind(declared);
+      },
       fieldAt: (at) => opener.fieldAt(at),
       missing: () => [],
       constrain: noteReferences,

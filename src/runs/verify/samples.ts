@@ -18,7 +18,7 @@ export const SHORTEST_DISTINCTIVE = 8;
 export interface Occurrence {
   /** What the copy has in its place. With a tweak there may be several. */
   tokens: readonly string[];
-  /** The first rows that have it. */
+  /** The first row that has it, and the next that also have dates. */
   rows: readonly { readonly line: number; readonly dates: readonly DatedCell[] }[];
 }
 
@@ -26,8 +26,11 @@ export class Sample {
   readonly values = new Set<string>();
   /** Counted only while the sample was filling. */
   repeats = 0;
-  /** No check asks where this column's short values stand. */
-  isUnrelated = false;
+  /**
+   * Which of its cells a check may ask about: those with any column's sampled value, those with one of its own, or none.
+   * In any unique column, a distinctive value may be what another refers to.
+   */
+  followed: 'any' | 'own' | 'none' = 'any';
 }
 
 const REFERENCE = /^(?:[A-Z][A-Za-z]+\/|urn:uuid:)(?=[\w.-]+$)/;
@@ -67,19 +70,28 @@ export class Samples {
       const key = keyOf(value);
       if (sample.values.has(key)) sample.repeats++;
       else {
-        const own = detached(key);
-        sample.values.add(own);
-        getOrAdd(this.#occurrences, own, () => new Map());
+        sample.values.add(detached(key));
         this.#sampled++;
       }
     }
   }
 
+  /** Once the sampling is over. */
+  follow(column: CheckedColumn, followed: Sample['followed']): void {
+    const sample = this.of(column);
+    sample.followed = followed;
+    if (followed !== 'none')
+      for (const value of sample.values) getOrAdd(this.#occurrences, value, () => new Map());
+  }
+
   row({ line, cells }: RowPair, dates: readonly DatedCell[]): void {
     const here = [{ line, dates }];
     for (const { field, original, copy } of cells) {
-      if (original.length < SHORTEST_DISTINCTIVE && this.of(field.checked).isUnrelated) continue;
-      const holders = original.length > LONGEST ? undefined : this.#occurrences.get(keyOf(original));
+      if (original.length > LONGEST) continue;
+      const { followed, repeats, values } = this.of(field.checked);
+      const isTarget = followed === 'any' || (repeats === 0 && original.length >= SHORTEST_DISTINCTIVE);
+      if (!isTarget && (followed === 'none' || !values.has(keyOf(original)))) continue;
+      const holders = this.#occurrences.get(keyOf(original));
       if (!holders) continue;
       const occurrence = holders.get(field.checked);
       if (!occurrence) {
@@ -89,7 +101,7 @@ export class Samples {
       }
       // A push would make room for 16 more in each of a million lists.
       const { tokens, rows } = occurrence;
-      if (rows.length < MOST_ROWS) occurrence.rows = rows.concat(here);
+      if (dates.length > 0 && rows.length < MOST_ROWS) occurrence.rows = rows.concat(here);
       if (tokens.length < MOST_ROWS && !tokens.includes(keyOf(copy)))
         occurrence.tokens = tokens.concat(detached(keyOf(copy)));
     }

@@ -21,6 +21,7 @@ export const shapeOf = (digits: number, groups: number) =>
 /** A column with more different names than this in its sentences has them as names. */
 const MOST_PROSE_WORDS = 50;
 const FEWEST_FOR_ORDINARY = 3;
+const [MOST_CLEAN, LONGEST_CLEAN] = [8, 40];
 
 const isOrdinary = ({ tally, inLowerCase }: Sightings) =>
   tally.count >= FEWEST_FOR_ORDINARY && 2 * inLowerCase >= tally.count;
@@ -38,10 +39,18 @@ export class Place {
   readonly numbersTried = new Map<number, number>();
   /** Names that are also words, in rows that are not their owners'. */
   commonElsewhere = 0;
-  lastClean = '';
+  /** Cells in which nothing was found: the first few short ones, since a column often has no others, and the latest. */
+  readonly clean: string[] = [''];
   readonly #numbers = new Map<number, Sightings>();
   readonly #commonInOwnRow = new Sightings();
   readonly #prose = new Map<string, Sightings>();
+
+  noteClean(text: string): void {
+    // A slice would keep its whole chunk of the file alive.
+    if (this.clean.length <= MOST_CLEAN && text.length <= LONGEST_CLEAN)
+      this.clean.push(structuredClone(text));
+    else this.clean[0] = text;
+  }
 
   get hasOrdinaryWords(): boolean {
     return this.#prose.size <= MOST_PROSE_WORDS && [...this.#prose.values()].some(isOrdinary);

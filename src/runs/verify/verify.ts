@@ -17,7 +17,7 @@ import { Dates } from './dates.js';
 import { Describer } from './describe.js';
 import { Duplicates } from './duplicates.js';
 import type { Fault } from './findings.js';
-import { Joins, unrelatedAmong } from './joins.js';
+import { followRelated, Joins } from './joins.js';
 import { Leaks } from './leaks.js';
 import { isDropped, pairRows } from './pair-rows.js';
 import { ProtectedValues } from './protected-values.js';
@@ -117,7 +117,7 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
     }
   }
 
-  for (const column of unrelatedAmong(columns.all)) samples.of(column).isUnrelated = true;
+  followRelated(samples, columns.all);
   const leaks = new Leaks(values, await tokensOf(copies, columns), columns.all);
   const changes = new Changes();
   const duplicates = new Duplicates();
