@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
+import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
@@ -22,19 +23,37 @@ const NEEDING_A_PROCESS = readdirSync(inProject('test'), { recursive: true })
       /\bvi\.(?:mock|doMock|resetModules)\(/.test(readFileSync(inProject(path), 'utf8')),
   );
 
-/** The others share a few processes, so that each imports the source once. */
+/** Gives a test the built module in place of its source, which vitest would translate, and make slower to call. */
+const builtModules = {
+  name: 'built-modules',
+  enforce: 'pre',
+  resolveId(id, importer) {
+    if (!importer || !id.startsWith('.')) return undefined;
+    const path = resolve(dirname(importer), id);
+    return path.startsWith(inProject('src/'))
+      ? path.replace(inProject('src/'), inProject('dist/'))
+      : undefined;
+  },
+};
+
+/** The others share a few processes, so that each loads the product once. */
 export const shared = {
-  ...common,
-  name: 'shared',
-  isolate: false,
-  include: ['test/**/*.test.{js,ts}'],
-  exclude: NEEDING_A_PROCESS,
+  plugins: [builtModules],
+  test: {
+    ...common,
+    name: 'shared',
+    isolate: false,
+    include: ['test/**/*.test.{js,ts}'],
+    exclude: NEEDING_A_PROCESS,
+    server: { deps: { external: [/\/dist\//] } },
+  },
 };
 
 export default defineConfig({
   test: {
+    globalSetup: 'test/support/build.js',
     // Many tests wait on other processes, so the default of one fewer than the cores leaves them idle.
     maxWorkers: availableParallelism() + 1,
-    projects: [{ test: shared }, { test: { ...common, name: 'isolated', include: NEEDING_A_PROCESS } }],
+    projects: [shared, { test: { ...common, name: 'isolated', include: NEEDING_A_PROCESS } }],
   },
 });

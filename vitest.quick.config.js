@@ -3,11 +3,13 @@ import { defineConfig } from 'vitest/config';
 import all, { shared } from './vitest.config.js';
 
 export default defineConfig({
+  plugins: shared.plugins,
   test: {
-    ...shared,
+    ...shared.test,
+    globalSetup: all.test.globalSetup,
     maxWorkers: all.test.maxWorkers,
     exclude: [
-      ...shared.exclude,
+      ...shared.test.exclude,
       'test/{application,cli,deploy,docs,e2e,keys/kms,observe,scan,files/parquet,files/pgdump}/**',
       'test/{loading,python}.test.js',
       'test/access/{issuer-keys,redis-counts}.test.js',

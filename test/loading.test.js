@@ -1,13 +1,14 @@
 // Lists the packages that each way in loads, so that a stray import of a heavy one is noticed.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { MAIN, MASTER_KEY, runCli, scratch, spawnProgram, startService } from './support/cli.js';
 
 const { dependencies, peerDependencies } = JSON.parse(
   readFileSync(new URL('../package.json', import.meta.url), 'utf8'),
 );
-const DIST = new URL('../dist/', import.meta.url).href;
+const COMMAND = fileURLToPath(new URL('../dist/command/', import.meta.url));
 const OURS = Object.keys({ ...dependencies, ...peerDependencies });
 
 /** The debugger is told of every script, whether it was imported or required. */
@@ -33,9 +34,17 @@ function loadedBy({ cwd, code, stderr }) {
   return readFileSync(join(cwd, 'loaded'), 'utf8');
 }
 
+/** The command is bundled, and each of its files names the modules in it. */
+function modulesOf(run) {
+  const bundles = loadedBy(run)
+    .split('\n')
+    .filter((path) => path.startsWith(COMMAND));
+  return bundles.flatMap((path) => readFileSync(path, 'utf8').match(/(?<=^\/\/ )\S+\.js$/gm) ?? []);
+}
+
 function packagesOf(run) {
-  const loaded = loadedBy(run);
-  return OURS.filter((name) => loaded.includes(`/node_modules/${name}/`)).sort();
+  const loaded = [loadedBy(run), ...modulesOf(run)].join();
+  return OURS.filter((name) => loaded.includes(`node_modules/${name}/`)).sort();
 }
 
 const packagesLoadedBy = async (args, more) =>
@@ -74,9 +83,7 @@ test.each([
     ? { CROUPIER_KEYRING: 'keyring.json', CROUPIER_MASTER_KEY: '' }
     : {};
   const run = await runCli(line.split(' '), { cwd: folder(), env: { ...env, ...keyring } });
-  const modules = loadedBy(run)
-    .split('\n')
-    .flatMap((url) => (url.startsWith(DIST) ? url.slice(DIST.length) : []));
+  const modules = modulesOf(run).map((path) => path.replace(/^dist\//, ''));
   expect(modules).toContain('cli/main.js');
   expect(modules.filter((path) => unused.test(path))).toEqual([]);
 });

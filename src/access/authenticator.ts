@@ -9,7 +9,7 @@ import { ANONYMOUS, Client } from './client.js';
 import { digestOf } from './digest.js';
 import { parseJwks } from './fetch-jwks.js';
 import type { GetPublishedKeys } from './issuer-keys.js';
-import type { JwtEntry, JwtVerifier } from './jwt.js';
+import { type JwtEntry, JwtVerifier } from './jwt.js';
 import { allMasks } from './masks.js';
 import { rightsOf } from './rights.js';
 
@@ -64,8 +64,7 @@ export class Authenticator {
         jwtEntries.push({ config: jwt, client, jwks });
       }
     }
-    if (jwtEntries.length > 0)
-      this.#jwts = import('./jwt.js').then(({ JwtVerifier }) => new JwtVerifier(jwtEntries, getKeys));
+    if (jwtEntries.length > 0) this.#jwts = JwtVerifier.create(jwtEntries, getKeys);
   }
 
   /** A header that fails is final, whatever the certificate. Only a JWT not seen lately needs waiting for. */

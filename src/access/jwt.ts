@@ -1,18 +1,12 @@
-import {
-  createLocalJWKSet,
-  decodeJwt,
-  decodeProtectedHeader,
-  errors,
-  type JSONWebKeySet,
-  type JWTPayload,
-  type JWTVerifyGetKey,
-  jwtVerify,
-} from 'jose';
+import type { JSONWebKeySet, JWTPayload, JWTVerifyGetKey } from 'jose';
 import type { JwtConfig } from '../config/clients.js';
 import { CroupierError } from '../errors.js';
 import type { Client } from './client.js';
 import { parseJwks } from './fetch-jwks.js';
 import type { GetPublishedKeys } from './issuer-keys.js';
+
+/** Loaded by `JwtVerifier.create`. It is an ES module, which Node before 22.12 cannot `require`. */
+let jose: typeof import('jose');
 
 /** Public-key algorithms only: with a shared secret, whoever can verify can also sign. */
 const ALGORITHMS = [
@@ -45,20 +39,23 @@ async function verifyWith(keys: JWTVerifyGetKey, token: string, { issuer, audien
     clockTolerance: CLOCK_TOLERANCE_SECONDS,
   };
   try {
-    return (await jwtVerify(token, keys, options)).payload;
+    return (await jose.jwtVerify(token, keys, options)).payload;
   } catch (error) {
-    if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error;
+    if (!(error instanceof jose.errors.JWKSMultipleMatchingKeys)) throw error;
     // The token does not say which key signed it.
     for await (const key of error) {
       try {
-        return (await jwtVerify(token, key, options)).payload;
+        return (await jose.jwtVerify(token, key, options)).payload;
       } catch (failure) {
         // A claim is judged only after the signature has passed.
-        if (failure instanceof errors.JWTExpired || failure instanceof errors.JWTClaimValidationFailed)
+        if (
+          failure instanceof jose.errors.JWTExpired ||
+          failure instanceof jose.errors.JWTClaimValidationFailed
+        )
           throw failure;
       }
     }
-    throw new errors.JWSSignatureVerificationFailed();
+    throw new jose.errors.JWSSignatureVerificationFailed();
   }
 }
 
@@ -73,15 +70,16 @@ function checkByUrl(jwksUrl: string, config: JwtConfig, getKeys: GetPublishedKey
   return async function check(token, afresh = false): Promise<JWTPayload> {
     const { jwks, isJustFetched } = await getKeys(source, afresh);
     if (jwks === undefined) throw keysOutOfReach();
-    if (parsed?.jwks !== jwks) parsed = { jwks, keys: createLocalJWKSet(parseJwks(jwks, 'The answer')) };
+    if (parsed?.jwks !== jwks) parsed = { jwks, keys: jose.createLocalJWKSet(parseJwks(jwks, 'The answer')) };
     try {
       return await verifyWith(parsed.keys, token, config);
     } catch (error) {
-      const lacksKey = error instanceof errors.JWKSNoMatchingKey;
-      if (isJustFetched || !(lacksKey || error instanceof errors.JWSSignatureVerificationFailed)) throw error;
+      const lacksKey = error instanceof jose.errors.JWKSNoMatchingKey;
+      if (isJustFetched || !(lacksKey || error instanceof jose.errors.JWSSignatureVerificationFailed))
+        throw error;
       if (!afresh) return check(token, true);
       // With the issuer away, all that is sure is that the key which a token names did not sign it.
-      throw lacksKey || decodeProtectedHeader(token).kid === undefined ? keysOutOfReach() : error;
+      throw lacksKey || jose.decodeProtectedHeader(token).kid === undefined ? keysOutOfReach() : error;
     }
   };
 }
@@ -97,8 +95,8 @@ function identityIn(claims: JWTPayload, { identityClaim }: JwtConfig): string | 
 }
 
 function causeOf(error: unknown): string {
-  if (error instanceof errors.JWTExpired) return 'The JWT has expired.';
-  if (error instanceof errors.JWTClaimValidationFailed && ['aud', 'exp', 'nbf'].includes(error.claim)) {
+  if (error instanceof jose.errors.JWTExpired) return 'The JWT has expired.';
+  if (error instanceof jose.errors.JWTClaimValidationFailed && ['aud', 'exp', 'nbf'].includes(error.claim)) {
     return `The JWT's ${error.claim} claim is missing or not accepted.`;
   }
   return 'The JWT is not one of a known client.';
@@ -114,12 +112,17 @@ export interface JwtEntry {
 export class JwtVerifier {
   readonly #accepted: { config: JwtConfig; check: Check; client: Client }[];
 
-  constructor(
+  static async create(entries: readonly JwtEntry[], getKeys?: GetPublishedKeys): Promise<JwtVerifier> {
+    jose = await import('jose');
+    return new JwtVerifier(entries, getKeys);
+  }
+
+  private constructor(
     entries: readonly JwtEntry[],
     getKeys: GetPublishedKeys = () => Promise.reject(keysOutOfReach()),
   ) {
     this.#accepted = entries.map(({ config, client, jwks }) => {
-      const keys = jwks && createLocalJWKSet(jwks);
+      const keys = jwks && jose.createLocalJWKSet(jwks);
       const check: Check = keys
         ? (token) => verifyWith(keys, token, config)
         : checkByUrl(config.jwksUrl as string, config, getKeys);
@@ -148,7 +151,7 @@ export class JwtVerifier {
    */
   #candidatesFor(token: string) {
     try {
-      const { iss, sub, aud } = decodeJwt(token);
+      const { iss, sub, aud } = jose.decodeJwt(token);
       const fitting = this.#accepted.filter(
         ({ config }) => config.issuer === iss && (config.anySubject || config.subject === sub),
       );

@@ -2,7 +2,7 @@
 
 import type { FileProgress, PreparedRun } from '../runs/convert/convert-file.js';
 import type { ColumnSummary, FileRun, Summary } from '../runs/file-run.js';
-import { countOf } from '../tables/errors.js';
+import { countOf, grouped } from '../tables/errors.js';
 import { isSameName } from '../tables/io/places.js';
 import { withoutPartitionValues } from '../tables/partitions.js';
 
@@ -12,8 +12,6 @@ const WIDTH_WITHOUT_BAR = 59;
 const MAX_BAR = 30;
 const REJECTS_SHOWN = 20;
 const CLEAR_LINE = '\r\x1b[K';
-
-const grouped = (count: number) => Math.round(count).toLocaleString('en-US');
 
 function duration(seconds: number): string {
   const whole = Math.ceil(seconds);

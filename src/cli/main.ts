@@ -35,7 +35,9 @@ const program = new Command('croupier')
   .version(VERSION)
   .hook('preAction', (_, command) => refuseConnectionStrings(command));
 
-for (const addCommand of await Promise.all(commandsFor(args[0]).map(({ load }) => load())))
-  addCommand(program);
+async function main(): Promise<void> {
+  for (const { load } of commandsFor(args[0])) (await load())(program);
+  await program.parseAsync();
+}
 
-await program.parseAsync().catch(exitWith);
+main().catch(exitWith);

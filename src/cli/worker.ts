@@ -2,7 +2,7 @@
 import { connect } from '../service/channel.js';
 import type { Primary } from '../service/pool.js';
 import { LocalServer } from '../service/server.js';
-import { guardCrashReports, stopSignal } from './process.js';
+import { exitWith, guardCrashReports, stopSignal } from './process.js';
 
 guardCrashReports();
 // Reloading is the primary's job.
@@ -16,7 +16,11 @@ const server: LocalServer = new LocalServer({
 });
 const callPrimary = connect<Primary>(process, server);
 
-await callPrimary('greet');
-await stop;
-await server.drain();
-process.exit(0);
+async function work(): Promise<void> {
+  await callPrimary('greet');
+  await stop;
+  await server.drain();
+  process.exit(0);
+}
+
+work().catch(exitWith);

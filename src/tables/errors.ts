@@ -4,8 +4,10 @@ import type { Column, FileKind, RowError } from './kind.js';
 import { looksLikeName } from './names.js';
 import type { ReadingOptions } from './reading.js';
 
-export const countOf = (count: number, noun: string) =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+/** As `toLocaleString` would, which first takes 20 ms to load its data. */
+export const grouped = (count: number) => String(Math.round(count)).replace(/\B(?=(?:\d{3})+$)/g, ',');
+
+export const countOf = (count: number, noun: string) => `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 export function describeRowError(line: number, { column, cause }: RowError, unit: FileKind['unit'] = 'Line') {
   return `${unit} ${line}${column === undefined ? '' : `, column "${column}"`}: ${cause}`;

@@ -37,6 +37,8 @@ beforeAll(async () => {
       CROUPIER_RELOAD_SECONDS: '0',
       CROUPIER_LOG_LEVEL: 'trace',
       CROUPIER_WORKERS: '2',
+      // As before Node 22.12.
+      NODE_OPTIONS: '--no-experimental-require-module',
     },
   });
   return () => issuer.close();

@@ -46,10 +46,24 @@ const CLASS_RANGES = {
   o: 'AC00-D7A3',
 };
 
-export const STANDARD_CLASSES: readonly SymbolClass[] = Object.entries(CLASS_RANGES).map(([id, list]) => ({
-  id,
-  alphabet: alphabetOf(list),
-}));
+/** The two largest have 32,000 characters, which most runs never need. */
+class LazyClass implements SymbolClass {
+  #alphabet: Alphabet | undefined;
+
+  constructor(
+    readonly id: string,
+    private readonly ranges: string,
+  ) {}
+
+  get alphabet(): Alphabet {
+    this.#alphabet ??= alphabetOf(this.ranges);
+    return this.#alphabet;
+  }
+}
+
+export const STANDARD_CLASSES: readonly SymbolClass[] = Object.entries(CLASS_RANGES).map(
+  ([id, ranges]) => new LazyClass(id, ranges),
+);
 
 export const STANDARD_SEPARATORS = alphabetOf('09 0A 0D 20-2F 3A-40 5B-60 7B-7E 00A0 2010-2027');
 
