@@ -17,7 +17,7 @@ export function addVerifyCommand(program: Command): void {
     .option('--manifest <file>', "the copy's manifest, if it is not beside it")
     .option('--encoding <name>', "the original's, if tokenize had --output-encoding")
     .option('--header-line <n>', "the original's, if tokenize had --title drop")
-    .option('--dev', "use the development key; a key is needed only where a dataset's folders are tokenized")
+    .option('--dev', "use the development key to pair a dataset's parts that look alike")
     .option('-q, --quiet', 'no progress bar, and no output but findings')
     .action(async (original, copy, flags) => (await import('./verify.js')).runVerify(original, copy, flags));
 }

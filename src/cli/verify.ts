@@ -52,16 +52,12 @@ function readingIn({ encoding, headerLine }: VerifyFlags) {
   throw new SetupError('--header-line takes the number of a line.');
 }
 
-async function keysFor({ dev }: VerifyFlags): Promise<Backend> {
-  try {
-    if (dev) await (await import('./development-key.js')).useDevelopmentKey(process.env, false);
-    return await (await import('./open-tokenizer.js')).openTokenizer(process.env);
-  } catch (error) {
-    if (!(error instanceof SetupError)) throw error;
-    throw new SetupError(
-      `The copy's folders have tokens for names, and only the key pairs them with the original's. ${error.message}`,
-    );
-  }
+async function keysFor({ dev }: VerifyFlags): Promise<Backend | undefined> {
+  if (dev) await (await import('./development-key.js')).useDevelopmentKey(process.env, false);
+  const { openTokenizer } = await import('./open-tokenizer.js');
+  return openTokenizer(process.env).catch((error) =>
+    error instanceof SetupError ? undefined : Promise.reject(error),
+  );
 }
 
 export async function runVerify(original: string, copy: string, flags: VerifyFlags): Promise<void> {
@@ -79,7 +75,7 @@ export async function runVerify(original: string, copy: string, flags: VerifyFla
   );
   try {
     const onProgress = bar.progress.bind(bar);
-    let keys: Promise<Backend> | undefined;
+    let keys: Promise<Backend | undefined> | undefined;
     const openKeys = () => {
       keys ??= keysFor(flags);
       return keys;

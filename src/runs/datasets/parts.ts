@@ -42,6 +42,8 @@ export function rootAbove(folder: string): string {
 
 export const partitionKeysOf = (name: string) => partitionsOf(name).map(({ key }) => key);
 
-/** The same for two names that differ only in what they escape. */
-export const partKey = (name: string) =>
-  JSON.stringify(name.split('/').map((one) => partitionOf(one) ?? one));
+/** The same for two names that differ only in what they escape, or in the values of the `ignored` partitions. */
+export function partKey(name: string, ignored: readonly string[] = []): string {
+  const parts = name.split('/').map((one) => partitionOf(one) ?? one);
+  return JSON.stringify(parts, (_, part) => (ignored.includes(part?.key) ? [part.key] : part));
+}

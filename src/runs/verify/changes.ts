@@ -1,9 +1,11 @@
 /** Checks that each cell had done to it what the manifest says: the protected ones changed, and the kept ones not. */
+
 import { findAll } from '../../finder/find.js';
+import { getOrAdd } from '../../maps.js';
 import { isNull } from '../../policies/nulls.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
 import type { CheckedColumn } from './columns.js';
-import { type Fault, getOrAdd, Tally } from './findings.js';
+import { type Fault, Tally } from './findings.js';
 import type { CellPair, RowPair } from './pair-rows.js';
 
 /** In a small domain a value is now and then its own token. It is a finding where chance would give fewer than this. */

@@ -10,14 +10,13 @@ import type { FieldDefinition } from '../../policies/schema.js';
 import { isOrdinaryFile, isSamePlace, statOf } from '../../tables/io/places.js';
 import type { Field, FileKind } from '../../tables/kind.js';
 import type { ReadingOptions } from '../../tables/reading.js';
-import type { Backend } from '../backends/backend.js';
 import { InputFile } from '../convert/input-file.js';
-import { isFolder, listSources, type Source } from '../convert/sources.js';
-import { partKey } from '../datasets/parts.js';
+import { isFolder, listSources } from '../convert/sources.js';
 import type { FileRun } from '../file-run.js';
 import type { Manifest } from '../manifest/schema.js';
 import { readManifest } from '../manifest/store.js';
 import { binderOfRun, resolverOfRun } from '../run-rules.js';
+import { type KeyOpener, pairParts } from './pair-parts.js';
 
 /** How a field was tokenized. Free text has no `format`. */
 export interface TokenRule {
@@ -34,13 +33,15 @@ export class Copy {
   readonly rules = new Map<string, TokenRule>();
   /** It is as `tokenize` wrote it. */
   readonly isIntact: boolean;
+  originalPath = '';
+  /** It is a part of a dataset, and without the key its original cannot be told from others. */
+  hasLookalikes = false;
   unit: FileKind['unit'] = 'Line';
   /** Those of the original that were not in an emptied table. */
   originalRows = 0;
 
   constructor(
     readonly name: string,
-    readonly originalPath: string,
     readonly path: string,
     readonly manifest: Manifest,
     readonly sha256: string,
@@ -77,13 +78,16 @@ export class Copy {
   }
 }
 
-async function openCopy(name: string, original: string, path: string, named?: string): Promise<Copy> {
-  for (const file of [original, path]) {
+function checkFiles(original: string, copy: string): void {
+  for (const file of [original, copy]) {
     if (!statOf(file)) throw new SetupError(`Cannot read ${file}: there is no such file.`);
     if (!isOrdinaryFile(file))
       throw new SetupError(`${file} must be a regular file, since it is read twice.`);
   }
-  if (isSamePlace(original, path)) throw new SetupError(`${original} and ${path} are the same file.`);
+  if (isSamePlace(original, copy)) throw new SetupError(`${original} and ${copy} are the same file.`);
+}
+
+async function openCopy(name: string, path: string, named?: string): Promise<Copy> {
   const input = new InputFile(path);
   const manifestPath = named ?? ((await input.findManifest()) as string);
   const manifest = await readManifest(manifestPath, input.digest);
@@ -95,7 +99,7 @@ async function openCopy(name: string, original: string, path: string, named?: st
   }
   if (manifest.state !== 'tokenized' || manifest.partlyRead)
     throw new SetupError(`${path} has been detokenized, as ${manifestPath} shows.`);
-  return new Copy(name, original, path, manifest, await input.digest());
+  return new Copy(name, path, manifest, await input.digest());
 }
 
 export interface Copies {
@@ -106,37 +110,30 @@ export interface Copies {
   readonly uncopied: number;
 }
 
-export type KeyOpener = () => Promise<Backend>;
-
-/** The name of the copy's original: its own, unless it is a part of a dataset whose folders were renamed. */
-async function nameOfOriginal({ name, path, dataset }: Source, openKeys?: KeyOpener): Promise<string> {
-  const input = new InputFile(path);
-  const manifest = dataset && (await readManifest((await input.findManifest()) as string, input.digest));
-  if (!manifest?.read.partitions || !openKeys) return name;
-  if (new Copy(name, '', path, manifest, '').tokenizedPartitions.length === 0) return name;
-  const { originalNameOf } = await import('../datasets/pair.js');
-  return originalNameOf(name, path, manifest, await openKeys());
-}
-
 export async function openCopies(
   original: string,
   copy: string,
   manifest?: string,
   openKeys?: KeyOpener,
 ): Promise<Copies> {
-  if (!isFolder(original) && !isFolder(copy))
-    return { copies: [await openCopy(basename(copy), original, copy, manifest)], strays: [], uncopied: 0 };
+  if (!isFolder(original) && !isFolder(copy)) {
+    checkFiles(original, copy);
+    const opened = await openCopy(basename(copy), copy, manifest);
+    opened.originalPath = original;
+    return { copies: [opened], strays: [], uncopied: 0 };
+  }
   if (!isFolder(copy)) throw new SetupError(`${original} is a folder, so ${copy} must be one too.`);
   if (manifest !== undefined)
     throw new SetupError('Each file of a folder has its own manifest. Leave out --manifest.');
-  const originals = new Map(listSources([original], [copy]).map(({ name, path }) => [partKey(name), path]));
+  const originals = listSources([original], [copy]);
   const strays: string[] = [];
   const copies: Copy[] = [];
-  for (const listed of listSources([copy], [original], (stray) => strays.push(stray))) {
-    const { name, path } = listed;
-    const source = originals.get(partKey(await nameOfOriginal(listed, openKeys)));
-    if (source === undefined) throw new SetupError(`${path} has no original in ${original}.`);
-    copies.push(await openCopy(name, source, path));
+  for (const { name, path } of listSources([copy], [original], (stray) => strays.push(stray)))
+    copies.push(await openCopy(name, path));
+  await pairParts(copies, originals, openKeys);
+  for (const { originalPath, path } of copies) {
+    if (!originalPath) throw new SetupError(`${path} has no original in ${original}.`);
+    checkFiles(originalPath, path);
   }
-  return { copies, strays, uncopied: originals.size - copies.length };
+  return { copies, strays, uncopied: originals.length - copies.length };
 }

@@ -1,7 +1,8 @@
 /** Puts faults and columns into words. Every name goes through `masked`, since a key or a file's name can be a value. */
+import { getOrAdd } from '../../maps.js';
 import { countOf } from '../../tables/errors.js';
 import { CheckedColumn, type CheckedTable } from './columns.js';
-import { type Fault, getOrAdd } from './findings.js';
+import type { Fault } from './findings.js';
 import { mendOf } from './mends.js';
 import type { ColumnResult, Finding, Place, TableResult } from './result.js';
 

@@ -1,6 +1,7 @@
 /** Finds kept columns that repeat a protected one whose values tell little one by one, such as birth dates or postcodes. */
+import { getOrAdd } from '../../maps.js';
 import type { CheckedColumn, CheckedTable } from './columns.js';
-import { type Fault, getOrAdd, Tally } from './findings.js';
+import { type Fault, Tally } from './findings.js';
 import type { RowPair } from './pair-rows.js';
 import type { Samples } from './samples.js';
 

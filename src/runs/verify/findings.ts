@@ -35,12 +35,4 @@ export interface Fault {
   /** How many were looked at, if they were a sample. */
   readonly sampled?: number;
 }
-
-export function getOrAdd<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
-  let value = map.get(key);
-  if (value === undefined) {
-    value = make();
-    map.set(key, value);
-  }
-  return value;
-}
+export { getOrAdd } from '../../maps.js';

@@ -1,10 +1,12 @@
 /** Looks for protected values in all that the copy has in clear. A token may be another row's real value, so it is passed over. */
+
 import { findAll } from '../../finder/find.js';
+import { getOrAdd } from '../../maps.js';
 import { foldPath } from '../../tables/names.js';
 import { partitionOf, partitionsOf } from '../../tables/partitions.js';
 import type { CheckedColumn } from './columns.js';
 import type { Copy } from './copies.js';
-import { type Fault, getOrAdd, Tally } from './findings.js';
+import { type Fault, Tally } from './findings.js';
 import { type Evidence, judge } from './judge-match.js';
 import type { ShownField } from './open-cells.js';
 import type { CellPair, RowPair } from './pair-rows.js';

@@ -3,6 +3,7 @@ import { SetupError } from '../../errors.js';
 import { isNull } from '../../policies/nulls.js';
 import { countOf } from '../../tables/errors.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
+import type { CheckedColumn } from './columns.js';
 import type { Copy } from './copies.js';
 import type { ShownCell, ShownField } from './open-cells.js';
 import type { Batch, ShownRow } from './read-rows.js';
@@ -51,6 +52,7 @@ const isAllErased = ({ cells, isBroken }: ShownRow) =>
   !isBroken && cells.every(({ field, value }) => field.checked.treatment === 'erased' || !value?.trim());
 
 const KEEPS_LENGTH = ['name', 'words', 'ssn', 'pan', 'mailbox', 'uuid'];
+export const keepsLength = ({ rule }: CheckedColumn) => KEEPS_LENGTH.includes(rule?.format?.spec.type ?? '');
 
 /** Of the cells that can tell, how many show that the one row was not made from the other. */
 function disagreement(cells: readonly CellPair[]): { differing: number; telling: number } {
@@ -59,7 +61,7 @@ function disagreement(cells: readonly CellPair[]): { differing: number; telling:
     const { isKept, rule } = field.checked;
     if (original === '' && copy === '') continue;
     if (isKept ? original !== copy : rule && (original === '') !== (copy === '')) differing++;
-    else if (!isKept && !KEEPS_LENGTH.includes(rule?.format?.spec.type ?? '')) continue;
+    else if (!isKept && !keepsLength(field.checked)) continue;
     else if (original.length !== copy.length && original.normalize().length !== copy.normalize().length)
       differing++;
     telling++;
@@ -123,7 +125,7 @@ export async function pairRows(
     const isEdited = ({ field, original, copy }: CellPair) => field.checked.isKept && original !== copy;
     if (isOther && copy.isIntact && cells.some(isEdited))
       throw unpairable(`its ${at(line)} differs in a column that was kept`);
-    if (2 * differing > telling && foreign.count++ === 0) foreign.first = line;
+    if (!copy.hasLookalikes && 2 * differing > telling && foreign.count++ === 0) foreign.first = line;
     visitor.row({ line, cells });
     return true;
   }

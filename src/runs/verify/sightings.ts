@@ -1,6 +1,7 @@
 /** Counts the matches in one place. Some can be told from chance only once all are known. */
+import { getOrAdd } from '../../maps.js';
 import type { CheckedColumn } from './columns.js';
-import { getOrAdd, Tally } from './findings.js';
+import { Tally } from './findings.js';
 import type { Evidence } from './judge-match.js';
 import type { Words } from './words.js';
 

@@ -12,13 +12,14 @@ import type { FileProgress } from '../convert/convert-file.js';
 import { isFolder } from '../convert/sources.js';
 import { Changes } from './changes.js';
 import { Columns } from './columns.js';
-import { type Copies, type Copy, type KeyOpener, openCopies } from './copies.js';
+import { type Copies, type Copy, openCopies } from './copies.js';
 import { Dates } from './dates.js';
 import { Describer } from './describe.js';
 import { Duplicates } from './duplicates.js';
 import type { Fault } from './findings.js';
 import { followRelated, Joins } from './joins.js';
 import { Leaks } from './leaks.js';
+import { clearPartOfRow, type KeyOpener } from './pair-parts.js';
 import { isDropped, pairRows } from './pair-rows.js';
 import { ProtectedValues } from './protected-values.js';
 import { type Batch, NotUtf8, readRows } from './read-rows.js';
@@ -27,7 +28,7 @@ import { Samples } from './samples.js';
 
 export interface VerifyOptions {
   readonly manifest?: string;
-  /** Called only for a dataset whose folders have tokens for names, to pair them with the original's. */
+  /** Called only for a dataset whose folders have tokens for names, and whose parts look alike. */
   readonly openKeys?: KeyOpener;
   /** For the original, where it is not read as the copy is. */
   readonly reading?: ReadingOptions;
@@ -69,8 +70,11 @@ function notesOn({ copies, uncopied }: Copies, unread: readonly string[], masked
     originalRows > rows &&
       `${masked(name)} lacks ${countOf(originalRows - rows, 'row')} that the run rejected.`,
   ]);
+  const lookalikes = copies.filter(({ hasLookalikes }) => hasLookalikes).length;
   return [
     ...notes,
+    lookalikes > 0 &&
+      `Only the key tells ${countOf(lookalikes, 'part')} of a dataset from others. What they have in clear was searched, but their tokens, joins and dates were NOT compared.`,
     copies.some(({ manifest }) => manifest.read.type === 'text') &&
       'Plain text is searched only for the values that tables protect or that were found, so what the finder missed everywhere is NOT seen.',
     uncopied > 0 &&
@@ -111,7 +115,7 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
           if (literal) field.checked.hasNumbers = true;
         }
         values.addRow(row);
-        samples.sample(row);
+        if (!copy.hasLookalikes) samples.sample(row);
       }
       progress(0, batch);
     }
@@ -130,6 +134,7 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
         progress(1, batch);
       },
       row(row) {
+        if (copy.hasLookalikes) return leaks.row(clearPartOfRow(row));
         changes.row(row);
         leaks.row(row);
         duplicates.row(row);

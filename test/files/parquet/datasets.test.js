@@ -80,10 +80,10 @@ describe('a dataset that Spark wrote', () => {
     expect(same.warnings.join()).not.toContain('lacks the column');
   });
 
-  test('verify pairs its renamed folders, and counts their values', async () => {
+  test('verify pairs its renamed folders with no key, and counts their values', async () => {
     const { run, path } = withFixture('spark');
     await run(TOKENIZE);
-    const result = await verify(path('in/spark'), path('safe'), { openKeys: async () => backend });
+    const result = await verify(path('in/spark'), path('safe'));
     expect(result).toMatchObject({ findings: [], notes: [] });
     const emails = result.tables.flatMap(({ columns }) => columns).filter(({ column }) => column === 'email');
     expect(emails.reduce((sum, { changed }) => sum + changed, 0)).toBe(3);
