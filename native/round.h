@@ -41,27 +41,35 @@ PRIMITIVE Numbers choose_number(Numbers a, Numbers b, Words which) {
   return (Numbers){choose(a.low, b.low, which), choose(a.high, b.high, which)};
 }
 
+/* AVX-512 has one instruction for each of these three. */
+#ifndef HAS_OWN_COMPARISONS
 /* The top bit says whether a - b borrowed: b's does if the two top bits differ, else the difference's. */
 PRIMITIVE Words borrow_of(Words a, Words b, Words difference) { return choose(difference, b, a ^ b); }
+/* (a - b) mod n, and the greater of a and b. Both are below n, which is at most 2^63. */
+PRIMITIVE Words narrow_difference(Words a, Words b, Words n) { return choose(a - b, a - b + n, a - b); }
+PRIMITIVE Words narrow_max(Words a, Words b) { return choose(a, b, a - b); }
+#endif
 
-/* a - b mod 2^128, or mod 2^64 if narrow. The top bit of `is_below` says whether a < b. */
-PRIMITIVE Numbers subtract(Layout layout, Numbers a, Numbers b, Words *is_below) {
+/* a - b mod 2^128. The top bit of `is_below` says whether a < b. */
+PRIMITIVE Numbers subtract(Numbers a, Numbers b, Words *is_below) {
   const Words low = a.low - b.low;
   const Words high = a.high - b.high - (borrow_of(a.low, b.low, low) >> 63);
-  *is_below = layout.is_narrow ? low : borrow_of(a.high, b.high, high);
-  return (Numbers){low, layout.is_narrow ? each(0) : high};
+  *is_below = borrow_of(a.high, b.high, high);
+  return (Numbers){low, high};
 }
 
 /* X' = (K - X) mod n */
 PRIMITIVE Numbers partner_of(Layout layout, Numbers X, Numbers K, Numbers minus_n) {
+  if (layout.is_narrow) return (Numbers){narrow_difference(K.low, X.low, -minus_n.low), each(0)};
   Words is_negative, unused;
-  const Numbers difference = subtract(layout, K, X, &is_negative);
-  return choose_number(difference, subtract(layout, difference, minus_n, &unused), is_negative);
+  const Numbers difference = subtract(K, X, &is_negative);
+  return choose_number(difference, subtract(difference, minus_n, &unused), is_negative);
 }
 
 PRIMITIVE Numbers max_of(Layout layout, Numbers a, Numbers b) {
+  if (layout.is_narrow) return (Numbers){narrow_max(a.low, b.low), each(0)};
   Words is_below;
-  subtract(layout, a, b, &is_below);
+  subtract(a, b, &is_below);
   return choose_number(a, b, is_below);
 }
 
@@ -123,7 +131,6 @@ PRIMITIVE void take_rounds(Layout layout, const Shuffle *s, size_t step, const N
     UNROLLED (int v = 0; v < width; v++) {
       X[width + v] = partner_of(layout, X[v], K, s->minus_n);
       X_hat[first + v] = max_of(layout, X[v], X[width + v]);
-      if (layout.is_narrow) X_hat[first + v].high = each(0);
       i[first + v] = round;
     }
   }

@@ -25,6 +25,17 @@ PRIMITIVE Words aes_round(Words a, const Words keys[11], int step) {
   return (Words)_mm512_aesenc_epi128((__m512i)a, (__m512i)keys[step]);
 }
 
+#define HAS_OWN_COMPARISONS
+/* 0x8e is the truth table of "first differs from second ? second : third". */
+PRIMITIVE Words borrow_of(Words a, Words b, Words difference) {
+  return (Words)_mm512_ternarylogic_epi64((__m512i)a, (__m512i)b, (__m512i)difference, 0x8e);
+}
+/* If a < b, then a - b wraps round to above 2^63, and the other is the smaller. */
+PRIMITIVE Words narrow_difference(Words a, Words b, Words n) {
+  return (Words)_mm512_min_epu64((__m512i)(a - b), (__m512i)(a + n - b));
+}
+PRIMITIVE Words narrow_max(Words a, Words b) { return (Words)_mm512_max_epu64((__m512i)a, (__m512i)b); }
+
 #include "fused.h"
 
 VAES512_TARGET void run_vaes512(const Pass *pass) { run_fused(pass); }

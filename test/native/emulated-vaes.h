@@ -37,6 +37,11 @@
 #undef _mm512_srai_epi64
 #define _mm512_srai_epi64(x, count) ((x) >> (count))
 
+/* All ones in the lanes where x < y, both without sign. */
+#define IS_BELOW(x, y) (((~(x) & (y)) | (~((x) ^ (y)) & (__m512i)((__v8du)(x) - (__v8du)(y)))) >> 63)
+#define _mm512_min_epu64(x, y) ((y) ^ (((x) ^ (y)) & IS_BELOW(x, y)))
+#define _mm512_max_epu64(x, y) ((x) ^ (((x) ^ (y)) & IS_BELOW(x, y)))
+
 /* Bit 4x + 2y + z of the table is the result for the bits x, y and z. */
 #define ROW(x, y, z, table, row) \
   (((row) & 4 ? (x) : ~(x)) & ((row) & 2 ? (y) : ~(y)) & ((row) & 1 ? (z) : ~(z)) & -(long long)((table) >> (row) & 1))
