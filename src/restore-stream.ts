@@ -1,6 +1,7 @@
 /** Restores a streamed text, for the library and the client alike. It imports nothing that the client could not. */
 import type * as api from './api.js';
 import { CroupierError } from './errors.js';
+import { plainRequest } from './plain-request.js';
 
 /** More than any rule looks back. */
 const LEAD = 64;
@@ -35,7 +36,7 @@ export function restoreStream(
 ): TransformStream<string, string> {
   if (!Array.isArray(request?.found) || request.found.some((entry) => typeof entry?.token !== 'string'))
     throw new CroupierError('invalid_request', 'found must be the list that tokenizing gave.');
-  const settings = { ...request, found: [...request.found] };
+  const settings = plainRequest(request);
   const mayStart = mayStartToken(settings.found);
   // `halfPair` is the first half of a character that a chunk was cut in.
   let [before, held, halfPair] = ['', '', ''];

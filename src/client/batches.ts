@@ -1,5 +1,6 @@
 import type { BatchResult } from '../api.js';
 import { CroupierError } from '../errors.js';
+import { plainRequest } from '../plain-request.js';
 import type { ClientSettings } from './options.js';
 import { sendInParts } from './parts.js';
 import { isRecord } from './send.js';
@@ -24,9 +25,10 @@ export async function postBatch<Result>(
 ): Promise<BatchResult<Result>> {
   if (!Array.isArray(request.items)) throw new CroupierError('invalid_request', 'items must be a list.');
   const results: BatchResult<Result>['results'] = [];
+  const plain = plainRequest(request);
   await sendInParts(settings, path, signal, {
     size: request.items.length,
-    bodyOf: (start, end) => ({ ...request, items: request.items.slice(start, end) }),
+    bodyOf: (start, end) => ({ ...plain, items: plain.items.slice(start, end) }),
     isAnswer: (answer, count): answer is BatchResult<Result> =>
       isRecord(answer) &&
       Array.isArray(answer.results) &&

@@ -1,5 +1,6 @@
 import type { ColumnFailure, DetokenizeColumnRequest, TokenizeColumnRequest } from '../api.js';
 import { CroupierError } from '../errors.js';
+import { plainRequest } from '../plain-request.js';
 import type { ClientSettings } from './options.js';
 import { sendInParts } from './parts.js';
 import { isRecord, send } from './send.js';
@@ -44,7 +45,7 @@ export async function postColumn(
   // The first part settles it, so that a rotation on the way cannot give one column two keys.
   let keyVersion: number | undefined;
   const bodyOf = (start: number, end: number) => ({
-    ...request,
+    ...plainRequest(request),
     keyVersion: keyVersion ?? request.keyVersion,
     [given]: texts.slice(start, end),
     tweaks: tweaks?.slice(start, end),

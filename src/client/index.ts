@@ -1,6 +1,7 @@
 /** `croupier-tokenizer/client`: calls a running service. It needs only fetch. */
 import type * as api from '../api.js';
 import { CroupierError } from '../errors.js';
+import { plainRequest } from '../plain-request.js';
 import { restoreStream } from '../restore-stream.js';
 import { isResult, postBatch, type TextField } from './batches.js';
 import { postColumn } from './columns.js';
@@ -98,12 +99,24 @@ export class CroupierClient {
   /** Replaces the SSNs, cards, email addresses, IBANs, phone numbers and IP addresses in a text. It finds no names. */
   async tokenizeText(request: api.TokenizeTextRequest, options?: CallOptions): Promise<api.TokenizedText> {
     const isAnswer = (answer: unknown): answer is api.TokenizedText => hasText(answer) && 'found' in answer;
-    return send(this.#settings, '/tokenize/text', JSON.stringify(request), isAnswer, options?.signal);
+    return send(
+      this.#settings,
+      '/tokenize/text',
+      JSON.stringify(plainRequest(request)),
+      isAnswer,
+      options?.signal,
+    );
   }
 
   /** Restores the tokens that `found` lists or, without it, all that have the shape of one. */
   async detokenizeText(request: api.DetokenizeTextRequest, options?: CallOptions): Promise<api.TextResult> {
-    return send(this.#settings, '/detokenize/text', JSON.stringify(request), hasText, options?.signal);
+    return send(
+      this.#settings,
+      '/detokenize/text',
+      JSON.stringify(plainRequest(request)),
+      hasText,
+      options?.signal,
+    );
   }
 
   /** Restores a streamed text as `detokenizeText` would the whole. It calls only for chunks that may hold a token. */
@@ -113,7 +126,7 @@ export class CroupierClient {
 
   /** The value's token under each enabled key version, newest first, for a lookup during a rotation. */
   async searchTokens(request: api.SearchRequest, options?: CallOptions): Promise<api.TokenResult[]> {
-    const { value, ...choices } = request;
+    const { value, ...choices } = plainRequest(request);
     const { keyVersions } = await this.getFormat(request.format, { signal: options?.signal });
     if (keyVersions === undefined)
       throw new CroupierError(
@@ -167,6 +180,6 @@ export class CroupierClient {
     options?: CallOptions,
   ): Promise<Result> {
     const isAnswer = (answer: unknown): answer is Result => isResult(answer, field);
-    return send(this.#settings, path, JSON.stringify(request), isAnswer, options?.signal);
+    return send(this.#settings, path, JSON.stringify(plainRequest(request)), isAnswer, options?.signal);
   }
 }

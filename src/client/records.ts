@@ -1,6 +1,7 @@
 import type { RecordsResult, TokenizeRecordsRequest } from '../api.js';
 import { CroupierError } from '../errors.js';
 import { nativeNumberOf, parseExactly, stringifyExactly } from '../exact-json.js';
+import { plainRequest } from '../plain-request.js';
 import { isFailure } from './batches.js';
 import type { ClientSettings } from './options.js';
 import { sendInParts } from './parts.js';
@@ -32,10 +33,11 @@ export async function postRecords(
 ): Promise<RecordsResult> {
   if (!Array.isArray(request.records)) throw new CroupierError('invalid_request', 'records must be a list.');
   const results: Result[] = [];
+  const plain = plainRequest(request);
   await sendInParts(settings, path, signal, {
     size: request.records.length,
     dialect,
-    bodyOf: (start, end) => ({ ...request, records: request.records.slice(start, end) }),
+    bodyOf: (start, end) => ({ ...plain, records: request.records.slice(start, end) }),
     isAnswer: (answer, count): answer is RecordsResult =>
       isRecord(answer) &&
       Array.isArray(answer.results) &&

@@ -10,6 +10,7 @@ import { detokenizeText, tokenizeText } from '../finder/text.js';
 import type { FormatSpec } from '../formats/spec.js';
 import { type ClearKeys, singleKey } from '../keys/key-set.js';
 import { KeyUnwrapper, kmsSettingsFor, readKeyring } from '../keys/load.js';
+import { plainRequest } from '../plain-request.js';
 import { Policies } from '../policies/policies.js';
 import { type RecordsSetting, records } from '../policies/records.js';
 import type { PolicyDefinition } from '../policies/schema.js';
@@ -158,7 +159,8 @@ export class Tokenizer {
 
   /** The value's token under each enabled key version, newest first, for a lookup during a rotation. */
   searchTokens(request: api.SearchRequest): api.TokenResult[] {
-    return this.#formats.keyVersions.map((keyVersion) => this.tokenize({ ...request, keyVersion }));
+    const plain = plainRequest(request);
+    return this.#formats.keyVersions.map((keyVersion) => this.tokenize({ ...plain, keyVersion }));
   }
 
   /** @internal */

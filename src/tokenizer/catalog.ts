@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { CroupierError, SetupError } from '../errors.js';
 import { RESERVED_BUILT_INS, YIELDING_BUILT_INS } from '../formats/built-ins.js';
 import { type CompiledSpec, compileSpec } from '../formats/spec.js';
+import { plainSpec } from '../plain-request.js';
 import { describeFailure } from '../validation.js';
 
 export const nameSchema = z
@@ -29,7 +30,7 @@ function define(name: string, definition: unknown): NamedFormat {
   const mistake = (cause: string) => new SetupError(`Format "${name}": ${cause}`);
   const checkedName = nameSchema.safeParse(name);
   if (!checkedName.success) throw mistake(describeFailure(checkedName.error, 'Its name'));
-  const checked = keyOptions.safeParse(definition);
+  const checked = keyOptions.safeParse(plainSpec(definition));
   if (!checked.success) throw mistake(describeFailure(checked.error, 'The spec'));
   const { scope = name, keyVersion, ...spec } = checked.data;
   try {

@@ -1,4 +1,5 @@
 import { CroupierError } from '../errors.js';
+import { plainSpec } from '../plain-request.js';
 import type { Batch } from './batch.js';
 import { INLINE, type NamedFormat } from './catalog.js';
 import type { Binding } from './encipherment.js';
@@ -113,7 +114,7 @@ export class Resolver {
   #textOf(spec: unknown): string {
     if (this.#lastSpec !== undefined && this.#lastSpec.spec === spec) return this.#lastSpec.text;
     try {
-      this.#lastSpec = { spec, text: JSON.stringify(spec) };
+      this.#lastSpec = { spec, text: JSON.stringify(plainSpec(spec)) };
     } catch {
       throw new CroupierError('invalid_spec', 'The spec is not plain JSON.');
     }

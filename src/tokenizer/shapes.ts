@@ -117,28 +117,39 @@ export const textFieldOf = (operation: Operation) => (operation === 'tokenize' ?
 
 const isText = (text: unknown): text is string => typeof text === 'string' && text.isWellFormed();
 
-/** The usual request for one value has its text, and at most a format and a tweak. By hand, that is far quicker to check. */
-function usualFieldsOf(input: unknown, field: 'value' | 'token'): Fields | undefined {
+/**
+ * The usual request for one value has its text, and at most a format and a tweak. By hand, that is far quicker to check.
+ * If it has only its text, that is what comes back.
+ */
+function usualFieldsOf(operation: Operation, input: unknown): Fields | string | undefined {
   if (typeof input !== 'object' || input === null || Array.isArray(input)) return undefined;
+  const field = textFieldOf(operation);
   for (const name in input) if (name !== field && name !== 'tweak' && name !== 'format') return undefined;
-  const { value, token, format, tweak, spec, keyVersion, otherwise, mask, reference } = input as Fields;
   // A getter of a class counts as a field, though the loop does not list it.
+  const { value, token, format, tweak, spec, keyVersion, otherwise, mask, from, to, reference } =
+    input as Fields;
   if (spec !== undefined || keyVersion !== undefined || otherwise !== undefined) return undefined;
-  if (mask !== undefined || reference !== undefined) return undefined;
+  if (mask !== undefined || from !== undefined || to !== undefined || reference !== undefined)
+    return undefined;
+  const text = field === 'value' ? value : token;
+  if (!isText(text)) return undefined;
+  if (operation === 'retokenize') return 'format' in input || 'tweak' in input ? undefined : text;
+  if (format === undefined && tweak === undefined) return text;
   if ((format !== undefined && !isText(format)) || (tweak !== undefined && !isText(tweak))) return undefined;
-  if (field === 'value') return isText(value) ? { format, tweak, value } : undefined;
-  return isText(token) ? { format, tweak, token } : undefined;
+  return field === 'value' ? { format, tweak, value } : { format, tweak, token };
 }
+
+/** One item of a batch: its fields, or just its text if it has no others. */
+export const checkItem = (operation: Operation, input: unknown): Fields | string =>
+  usualFieldsOf(operation, input) ?? checkShape(operation, 'item', input);
 
 export function checkShape<Name extends Operation>(
   operation: Name,
   kind: keyof Shapes[Name],
   input: unknown,
 ): Fields {
-  if (operation !== 'retokenize' && (kind === 'single' || kind === 'item')) {
-    const usual = usualFieldsOf(input, textFieldOf(operation));
-    if (usual) return usual;
-  }
+  const usual = kind === 'single' && usualFieldsOf(operation, input);
+  if (typeof usual === 'object') return usual;
   const checked = parseListingFields(REQUEST_SHAPES[operation][kind] as z.ZodType<Fields>, input);
   if (checked.success) return checked.data;
   throw new CroupierError(

@@ -2,7 +2,7 @@
 import type { BatchResult, ColumnFailure, TokenResult, ValueResult } from '../api.js';
 import { CroupierError } from '../errors.js';
 import { batchOf, type Steps } from './batch.js';
-import { checkShape, type Fields, type Operation, referenceOf, textFieldOf } from './shapes.js';
+import { checkItem, checkShape, type Operation, referenceOf, textFieldOf } from './shapes.js';
 
 type Result = TokenResult | ValueResult;
 
@@ -12,22 +12,13 @@ export function* singleSteps(operation: Operation, body: unknown): Steps<Result>
   return result;
 }
 
-/** Most items hold nothing but their text, which is far quicker to check by hand. */
-function loneText(item: unknown, field: 'value' | 'token'): string | undefined {
-  const text = (item as Fields | null | undefined)?.[field];
-  if (typeof text !== 'string' || !text.isWellFormed()) return undefined;
-  for (const name in item as Fields) if (name !== field) return undefined;
-  return text;
-}
-
 export function* batchSteps(operation: Operation, body: unknown): Steps<BatchResult<Result>> {
   const { items = [], ...defaults } = checkShape(operation, 'batch', body);
-  const field = textFieldOf(operation);
   const outcomes = yield {
     operation,
     size: items.length,
     defaults,
-    itemAt: (index) => loneText(items[index], field) ?? checkShape(operation, 'item', items[index]),
+    itemAt: (index) => checkItem(operation, items[index]),
   };
   let failed = 0;
   const results = outcomes.map(({ result, error }, index) => {

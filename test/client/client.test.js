@@ -228,6 +228,6 @@ test('at run time the client loads nothing from outside but errors, exact JSON a
     return [...source.matchAll(/^(?:import|export) (?!type)[^;]*? from '(.+)';/gm)].map((match) => match[1]);
   });
   expect(new Set(loaded.filter((name) => !name.startsWith('./')))).toEqual(
-    new Set(['../errors.js', '../exact-json.js', '../restore-stream.js']),
+    new Set(['../errors.js', '../exact-json.js', '../plain-request.js', '../restore-stream.js']),
   );
 });
