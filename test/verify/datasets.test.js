@@ -49,7 +49,7 @@ describe('parts whose folders were renamed', () => {
     expect(gistOf(without).sort()).toEqual(
       ['value memo surname', 'value note surname'].flatMap((one) => [one, one, one]),
     );
-    expect(without.findings).toEqual(withKey.findings);
+    expect(gistOf(without)).toEqual(gistOf(withKey));
     expect(without.notes).toEqual([expect.stringMatching(/3 parts .* NOT compared/)]);
     expect([withKey.notes, changedIn(withKey, 'surname')]).toEqual([[], 3]);
   });
