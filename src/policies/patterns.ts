@@ -8,7 +8,7 @@ export interface Match<Entry> {
 }
 
 /** Only ASCII letters fold, so that a match cannot depend on the runtime's Unicode tables. */
-const keyOf = (path: string) => barePath(path).replace(/[ -~]+/g, (letters) => letters.toLowerCase());
+const keyOf = (path: string) => barePath(path).replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 
 /** Each `*` takes as little as it can. Undefined if `key` does not match. */
 function starsIn(key: string, pieces: readonly string[]): string[] | undefined {

@@ -88,6 +88,13 @@ export function* records(
     ? new CellResolver(policy, binder, purpose === 'protect', false, MAX_RECORD_VALUES)
     : undefined;
 
+  const search = (characters: number) => {
+    const formats = fields.flatMap(({ definition }) => definition.find ?? definition.format ?? INLINE);
+    return searchOf(operation, { formats, characters });
+  };
+  // Every key may have to be looked up, which a caller with no right to the formats must not cause.
+  if (policy.looksUpAnyKey) yield search(0);
+
   const results: RecordsResult['results'] = [];
   const rows: RecordRow[] = [];
   const gathered = new CellColumns();
@@ -114,10 +121,7 @@ export function* records(
     }
     yield;
   }
-  if (characters > 0) {
-    const formats = fields.flatMap(({ definition }) => definition.find ?? definition.format ?? INLINE);
-    yield searchOf(operation, { formats, characters });
-  }
+  if (characters > 0) yield search(characters);
   const rules = rulesOf(policy, { operation, tweak: request.tweak, only });
   const outcomes: Outcome[] = [];
   const owners: number[] = [];

@@ -6,7 +6,7 @@ import type { Field, JsonRoot, RowError, Visitor } from '../kind.js';
 import { foldPath, withoutRoot } from '../names.js';
 import type { Encoding } from '../text/encoding.js';
 import { badRow, type TextCell, type TextRow } from '../text/text-table.js';
-import { endOfString, endOfValue, nextMember, skipSpace } from './syntax.js';
+import { endOfContainer, endOfString, endOfValue, nextMember, skipSpace } from './syntax.js';
 
 const MAX_DEPTH = 64;
 const MAX_CACHED_KEYS = 4096;
@@ -14,6 +14,10 @@ const VALUES_BETWEEN_PAUSES = 256;
 /** Each key is looked up by its whole path, so the work would grow with a long key times the keys below it. */
 export const MAX_PATH_LENGTH = 512;
 export const PATH_TOO_LONG = `A path in it has more than ${MAX_PATH_LENGTH} characters.`;
+/** For a caller that limits cells: the characters of path that may be looked up, at first and for each character of text. */
+const LOOKUP_ALLOWANCE = { first: 1_000_000, perCharacter: 4 };
+const TOO_MANY_KEYS =
+  'Its JSON has too many different keys under long paths. Send fewer, or shorten the keys above them.';
 const NO_VALUE = ['null', 'NaN', '""'];
 
 /** A path met in the file. Rows repeat their keys, so the steps from it are kept. */
@@ -62,6 +66,7 @@ export class CellFinder {
   #cells: TextCell[] = [];
   #error: RowError | undefined;
   #values = 0;
+  #allowance: number;
 
   constructor(
     private readonly visitor: Pick<Visitor, 'named' | 'fieldAt'>,
@@ -69,6 +74,7 @@ export class CellFinder {
     private readonly limits = { pathLength: Infinity, cells: Infinity },
   ) {
     checkPaths(visitor.named);
+    this.#allowance = limits.cells < Infinity ? LOOKUP_ALLOWANCE.first : Infinity;
     this.#meetings = new Map(visitor.named.map((field) => [field, { count: 0, lastRow: 0 }]));
   }
 
@@ -103,6 +109,7 @@ export class CellFinder {
     const step = this.#roots.get(root.path) ?? { ...root };
     this.#roots.set(root.path, step);
     this.#rows++;
+    this.#allowance = Math.max(0, this.#allowance) + text.length * LOOKUP_ALLOWANCE.perCharacter;
     this.#text = text;
     this.#cells = [];
     this.#error = undefined;
@@ -163,7 +170,7 @@ export class CellFinder {
     const text = this.#text;
     const isRoot = step.field === ROOT;
     const path = `${step.path}[]`;
-    step.element ??= isRoot ? step : { path, field: this.visitor.fieldAt(path) };
+    step.element ??= isRoot ? step : { path, field: this.#fieldAt(path) };
     let at = skipSpace(text, start + 1);
     for (let index = 0; text[at] !== ']'; index++) {
       const end = this.#visit(at, step.element, isRoot ? place : [...place, index], depth + 1);
@@ -183,6 +190,10 @@ export class CellFinder {
     const met = new Set<Field>();
     let at = skipSpace(text, start + 1);
     while (text[at] !== '}') {
+      if (this.#allowance < 0) {
+        this.#error ??= { cause: TOO_MANY_KEYS };
+        return endOfContainer(text, at);
+      }
       const keyEnd = endOfString(text, at);
       const inner = this.#stepTo(step, text.slice(at, keyEnd));
       const { field } = inner;
@@ -206,13 +217,19 @@ export class CellFinder {
     if (step) return step;
     const key: string = JSON.parse(this.encoding.readLoosely(rawKey));
     const path = outer.field === ROOT ? key : `${outer.path}.${key}`;
-    step = { path, field: path.length > this.limits.pathLength ? TOO_LONG : this.visitor.fieldAt(path) };
+    step = { path, field: this.#fieldAt(path) };
     if (rawKey.length < 100 && ++this.#cachedKeys <= MAX_CACHED_KEYS) {
       outer.keys ??= new Map();
       // A copy, because a slice would keep its whole chunk of the file alive.
       outer.keys.set([...rawKey].join(''), step);
     }
     return step;
+  }
+
+  #fieldAt(path: string): Field {
+    if (path.length > this.limits.pathLength) return TOO_LONG;
+    this.#allowance -= path.length;
+    return this.visitor.fieldAt(path);
   }
 
   #refuseAt(start: number, { field }: Step, cause: string): number {

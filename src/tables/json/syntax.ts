@@ -48,8 +48,12 @@ const SCALAR = /[\w.+-]+/y;
 export function endOfValue(text: string, start: number): number {
   if (text[start] === '"') return endOfString(text, start);
   SCALAR.lastIndex = start;
-  if (SCALAR.test(text)) return SCALAR.lastIndex;
-  let [at, depth] = [start, 0];
+  return SCALAR.test(text) ? SCALAR.lastIndex : endOfContainer(text, start + 1);
+}
+
+/** The end of the object or array that `inside` lies in, between two of its members. */
+export function endOfContainer(text: string, inside: number): number {
+  let [at, depth] = [inside, 1];
   do {
     const character = text[at];
     if (character === '{' || character === '[') depth++;
