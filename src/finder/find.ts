@@ -10,6 +10,7 @@ import { numberPass } from './numbers.js';
 import { isPlausible } from './plausible.js';
 import { type Pausing, type Shape, scan } from './scan.js';
 import { findByFinder2 } from './v2/find.js';
+import { findWidely } from './wide.js';
 
 export type { Match };
 
@@ -18,6 +19,7 @@ const SHAPES_BETWEEN_PAUSES = 64;
 
 export function* find(text: string, wanted: Wanted, reading: Reading): Pausing<Match[]> {
   if (wanted.size === 0) return [];
+  if (wanted.take) return yield* findWidely(text, wanted, wanted.take);
   if (wanted.finder === 2) return yield* findByFinder2(text, wanted, reading);
   let shapes: Shape[] = [];
   for (const pass of PASSES) shapes = yield* scan(text, pass, shapes);

@@ -14,12 +14,15 @@ export type FormatLookup = (name: string) => CompiledSpec;
 export interface FinderOptions {
   readonly finder?: 1 | 2;
   readonly keepWords?: readonly string[];
+  /** Only a policy has this. */
+  readonly take?: 'most' | 'all';
 }
 
 /** The format that takes each kind that is looked for, and the rules to find by. */
 export interface Wanted extends ReadonlyMap<Kind, CompiledSpec & { readonly name: string }> {
   readonly finder: 1 | 2;
   readonly keepWords: readonly string[];
+  readonly take?: FinderOptions['take'];
 }
 
 export const finderShape = z.literal([1, 2]);
@@ -72,7 +75,7 @@ function kindOf({ spec }: CompiledSpec, finder: 1 | 2, subject: string): Kind {
 export function wantedOf(
   find: readonly string[],
   formatOf: FormatLookup,
-  { finder = 1, keepWords }: FinderOptions = {},
+  { finder = 1, keepWords, take }: FinderOptions = {},
 ): Wanted {
   if (keepWords && finder === 1) throw mistake('keepWords goes only with finder 2.');
   const formats = new Map<Kind, CompiledSpec & { name: string }>();
@@ -87,5 +90,7 @@ export function wantedOf(
       throw mistake(`find.${index} is a second format for one kind of value.`);
     formats.set(kind, { name, spec, codec });
   });
-  return Object.assign(formats, { finder, keepWords: keepWords ?? [] });
+  if (take && (keepWords || formats.size > 1 || !formats.has('name')))
+    throw mistake('take goes only with find: [name] and finder: 2, and without keepWords.');
+  return Object.assign(formats, { finder, keepWords: keepWords ?? [], take });
 }

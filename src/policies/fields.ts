@@ -33,13 +33,15 @@ export interface CompiledField {
 
 export const mistake = (cause: string) => new CroupierError('invalid_request', cause);
 
-function errorIn({ format, spec, find, finder, keepWords, otherwise, tweak, tweakField }: FieldDefinition) {
+function errorIn(definition: FieldDefinition) {
+  const { format, spec, find, otherwise, keepPrefixes, tweak, tweakField } = definition;
   if ([format, spec, find].filter((given) => given !== undefined).length !== 1)
     return 'Give one of format, spec and find.';
   if (tweak !== undefined && tweakField !== undefined) return 'Give tweak or tweakField, not both.';
   if (find && otherwise) return 'otherwise does not go with find.';
-  if (keepWords && !find) return 'keepWords goes only with find.';
-  return finder && !find ? 'finder goes only with find.' : undefined;
+  if (find && keepPrefixes) return 'keepPrefixes does not go with find.';
+  const stray = (['keepWords', 'finder', 'take'] as const).find((option) => definition[option]);
+  return stray && !find ? `${stray} goes only with find.` : undefined;
 }
 
 function compileFormat(given: unknown, shared: readonly string[], formatOf: FormatLookup) {
@@ -95,6 +97,7 @@ export function compileField(
     if (tests.length === 0 && index < list.length - 1) throw mistake('Only the last case may lack when.');
     if ((keep || erase) && ((keep && erase) || Object.keys(rest).length > 0))
       throw mistake('A case with keep or erase takes nothing else but when.');
+    if (rest.keepPrefixes) throw mistake('A case takes no keepPrefixes.');
     // No path has a NUL, or two could have one key.
     const field =
       keep || erase

@@ -29,7 +29,7 @@ function lockedField(
   { path, definition, nulls, format }: PolicyField,
   catalog: Catalog,
 ): LockedPolicy['fields'][number] {
-  const { otherwise, finder, keepWords, tweak, tweakField } = definition;
+  const { otherwise, finder, keepWords, take, keepPrefixes, tweak, tweakField } = definition;
   const find = definition.find && [...new Set(definition.find)].sort();
   // The version in effect, so that a new default in a format cannot move a field's stored tokens unseen.
   const versionOf = (name?: string) =>
@@ -40,6 +40,8 @@ function lockedField(
     find,
     finder,
     keepWords: keepWords?.length ? [...new Set(keepWords)].sort() : undefined,
+    take,
+    keepPrefixes: keepPrefixes && [...new Set(keepPrefixes)].sort(),
     otherwise,
     keyVersion: find ? find.map(versionOf) : versionOf(definition.format),
     tweak,

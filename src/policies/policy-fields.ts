@@ -42,6 +42,7 @@ export function binderOf(policy: Policy, operation: Operation): Binder {
         tweakField:
           tweakField === undefined || isInner || policy.isInsideJson(tweakField) ? undefined : tweakField,
         hasCases: cases !== undefined,
+        keepPrefixes: field?.definition.keepPrefixes,
         mayBeErased:
           isProtecting &&
           cases &&

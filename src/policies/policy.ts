@@ -78,7 +78,7 @@ export class Policy {
   readonly whenPaths = new Set<string>();
   readonly paths = new PathMatcher<Entry>(false, reachOf);
   readonly #jsonPaths = new PathMatcher<string>(true, () => undefined);
-  /** Whether it has `json` or cases, so that a cell's field does not show by its path alone. */
+  /** Whether it has `json`, cases or `keepPrefixes`, so that its cells must be resolved before they are converted. */
   hasCellRules = false;
   /** Whether it has `json` or patterns, which may match a key that it does not spell out. */
   readonly looksUpAnyKey: boolean;
@@ -182,7 +182,7 @@ export class Policy {
         const { definition, cases, fields: own } = compileField(path, given, this.nulls, formatOf);
         fields.push([path, definition]);
         this.fields.push(...own);
-        this.hasCellRules ||= cases !== undefined;
+        this.hasCellRules ||= cases !== undefined || definition.keepPrefixes !== undefined;
         return {
           treatment: 'convert',
           field: cases ? undefined : own[0],

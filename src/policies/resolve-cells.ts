@@ -16,6 +16,7 @@ const NOT_JSON =
 const BECOMES_JSON = 'The token would be taken for JSON, so it would not be read back.';
 const ENCODED_TWICE = 'It is a JSON string that holds JSON in turn, so the paths inside it were not reached.';
 const JSON_IN_A_STRING = /^\s*"(?:\[|\s|\\[nrt]){0,64}\{(?:\s|\\[nrt]){0,64}\\"/;
+const OTHER_PREFIX = 'The token would be taken for one with another prefix, or for one of the nulls.';
 const MAX_NESTING = 8;
 const CELLS_BETWEEN_PAUSES = 256;
 
@@ -42,6 +43,10 @@ function holdsOneOf(source: Cell | undefined, texts: readonly (string | null)[])
   return texts.some((text) => (text ?? '') === own || text === flag);
 }
 
+/** The longest that the text starts with. */
+const prefixOf = (text: string, prefixes: readonly string[]) =>
+  prefixes.reduce((best, one) => (one.length > best.length && text.startsWith(one) ? one : best), '');
+
 export class CellResolver {
   readonly #json: JsonCells;
   readonly #steps = new WeakMap<Resolving, Step[]>();
@@ -63,7 +68,7 @@ export class CellResolver {
   }
 
   *resolveInTurns(row: Resolving): Pausing<readonly Cell[]> {
-    if (!row.cells.some(({ field }) => field.json || field.hasCases)) return row.cells;
+    if (!row.cells.some(({ field }) => field.json || field.hasCases || field.keepPrefixes)) return row.cells;
     const steps: Step[] = [];
     const opened: Cell[] = [];
     row.error ??= yield* this.#openAll(row.cells, opened, steps, 0);
@@ -71,7 +76,7 @@ export class CellResolver {
     const cells: Cell[] = [];
     for (const [index, cell] of opened.entries()) {
       if (isPause(index)) yield;
-      if (!cell.field.hasCases) cells.push(cell);
+      if (!cell.field.hasCases) cells.push(this.#withoutPrefix(cell, steps));
       if (!cell.field.hasCases || cell.value === null || isNull(cell.value, this.policy.nulls)) continue;
       sources ??= yield* this.#sourcesIn(opened);
       const field = this.#caseOf(cell, sources);
@@ -139,6 +144,24 @@ export class CellResolver {
     steps.push(() => (cell.replacement && opensAsJson(cell.replacement) ? refusal(BECOMES_JSON) : undefined));
     opened.push(standIn(cell, json.field, steps));
     return undefined;
+  }
+
+  /** A stand-in for the rest of the value, which so gets the token, and serves as the tweak, that it would alone. */
+  #withoutPrefix(cell: Cell, steps: Step[]): Cell {
+    const { field, value, literal, place } = cell;
+    const { keepPrefixes } = field;
+    if (!keepPrefixes || value === null) return cell;
+    if (isNull(value, this.policy.field(field.name)?.nulls ?? [])) return cell;
+    const prefix = prefixOf(value, keepPrefixes);
+    const rest: Cell = { field, value: value.slice(prefix.length), literal, place };
+    steps.push(() => {
+      if (typeof rest.replacement !== 'string') return undefined;
+      cell.replacement = prefix + rest.replacement;
+      const isRead = prefixOf(cell.replacement, keepPrefixes) === prefix;
+      const isValue = !isNull(cell.replacement, this.policy.field(field.name)?.nulls ?? []);
+      return isRead && isValue ? undefined : { column: field.name, cause: OTHER_PREFIX };
+    });
+    return rest;
   }
 
   *#sourcesIn(cells: readonly Cell[]): Pausing<Sources> {

@@ -15,6 +15,10 @@ export interface FieldDefinition {
   finder?: 1 | 2;
   /** With finder 2: words and phrases that are never taken for names, such as a product's. */
   keepWords?: string[];
+  /** With `find: [name]`: every word and number but markup gets a token, or `most` of them, leaving English words in small letters. */
+  take?: 'most' | 'all';
+  /** Texts that stay in clear at the start of a value, such as `Patient/`. The format takes the rest. */
+  keepPrefixes?: string[];
   keyVersion?: number;
   tweak?: string;
   /** The path of the field whose clear value is the tweak. */
@@ -28,7 +32,7 @@ export interface FieldDefinition {
 export type Constant = string | number | boolean;
 
 /** How a field is protected in the rows where other fields, which are kept, hold certain values. */
-export interface FieldCase extends Omit<FieldDefinition, 'cases'> {
+export interface FieldCase extends Omit<FieldDefinition, 'cases' | 'keepPrefixes'> {
   /** By path: a value, or a list of those that it may hold. The last case may leave this out, and take all the rest. */
   when?: Record<string, Constant | null | (Constant | null)[]>;
   keep?: true;
@@ -74,6 +78,8 @@ export const fieldSchema = z.strictObject({
   find: z.array(wellFormedString).min(1).optional(),
   finder: finderShape.optional(),
   keepWords: keepWordsShape.optional(),
+  take: z.enum(['most', 'all']).optional(),
+  keepPrefixes: keepWordsShape.min(1).optional(),
   keyVersion: z
     .int({ error: 'must be a version number, since a record does not say which key made it' })
     .min(1)

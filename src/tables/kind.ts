@@ -109,6 +109,7 @@ export interface Field {
   /** Other cells of the row decide what becomes of a cell, and `rule` is the case that they chose. */
   readonly hasCases?: boolean;
   readonly rule?: string;
+  readonly keepPrefixes?: readonly string[];
   /** Though it is converted, a replacement may be null. */
   readonly mayBeErased?: boolean;
   /** Every value becomes this. */

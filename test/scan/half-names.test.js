@@ -18,6 +18,17 @@ test.each([
   expect(recordsOf(result.folder.read('safe/people.csv'))[0].notes).not.toContain(word);
 });
 
+test.each([
+  ['Pastor Okonkwo', 'Pastor rang about the invoice', 'Pastor'],
+  ['Jane Glass', 'Signed for by J. Glass about the invoice', 'Glass'],
+])('a note that has one word of %s loses it, and keeps its ordinary words', async (name, note, word) => {
+  const result = await scanned({ 'people.csv': `${tableOf(OTHERS)}${name.replace(' ', ',')},${note}\n` });
+  await result.expectExactReturn();
+  const { notes } = recordsOf(result.folder.read('safe/people.csv'))[3];
+  expect(notes).not.toContain(word);
+  expect(notes).toContain('about the invoice');
+});
+
 test('notes in which find takes every name whole keep their other words', async () => {
   const result = await scanned({ 'people.csv': tableOf(OTHERS) });
   await result.expectExactReturn();

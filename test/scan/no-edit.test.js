@@ -128,6 +128,22 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
     expect(encounter.subject.reference).toBe(`Patient/${patient.id}`);
   });
 
+  test.each([String, Number, (id) => `p-${id}`])('a reference with a short id', async (idOf) => {
+    const { copies } = await copyOf({
+      'Patient.ndjson': linesOf(people.map(({ id, born }) => ({ id: idOf(id), birthDate: born }))),
+      'Encounter.ndjson': linesOf(
+        people.map(({ id, born }) => ({ subject: { reference: `Patient/${idOf(id)}` }, start: born })),
+      ),
+    });
+    const [patients, encounters] = copies.map((copy) => copy.trim().split('\n').map(JSON.parse));
+    expect(encounters.map(({ subject }) => subject.reference)).toEqual(
+      patients.map(({ id }) => `Patient/${id}`),
+    );
+    if (isForStaging) return;
+    expect(patients.map(({ id }) => id)).not.toEqual(people.map(({ id }) => idOf(id)));
+    expect(encounters.map(({ start }) => start)).toEqual(patients.map(({ birthDate }) => birthDate));
+  });
+
   test.each([day(0), day(20), day(400)])('an export on %s', async (exported_at) => {
     const rows = people.map(({ id, email, born }) => ({ id, email, born, seen_at: day(id), exported_at }));
     const [row] = recordsOf((await copyOf({ 'users.csv': csvOf(rows) })).copy);

@@ -36,3 +36,13 @@ test('keys that are names are left out, though no column has them', async () => 
   expect(text).not.toMatch(new RegExp(names.join('|')));
   expect(policy.erase).toEqual(['votes']);
 });
+
+test.each([[['jsmith']], [['jsmith', 'mlopez']], [['jane.doe', 'piotr.kowalczyk']]])(
+  'user names that stand only as keys are in neither the policy nor the copy: %j',
+  async (names) => {
+    const rows = names.map((name) => `${JSON.stringify({ total: 1, votes: { [name]: 1 } })}\n`);
+    const result = await scanned({ 'v.jsonl': rows.join('') });
+    await result.thereAndBack();
+    expect(result.text + result.folder.read('safe/v.jsonl')).not.toMatch(/smith|lopez|jane|piotr/);
+  },
+);

@@ -56,17 +56,41 @@ it('erases no long posts over a brand among the authors, or a slug of ordinary w
   expect(posts[0].content).toContain('It is a long text.');
 });
 
-it('warns in an update of a new key that the last case would leave in clear', async () => {
-  const text = `fields:
-  public.options.option_value:
-    - { when: { public.options.option_name: [nonce_key, mailserver_pass, relay_config, relay_options] }, erase: true }
-    - { when: { public.options.option_name: [mailchimp, ftp_account, alerts_hook] }, keep: true }
-    - { find: [mailbox] }
-keep: [public.options.option_name]
-`;
-  const { warnings } = await scanned(
-    { 'd.sql': dumpOf({ options }) },
-    { isForStaging: true, update: { name: 'p.yaml', text } },
-  );
-  expect(warnings).toContainEqual(expect.stringMatching(/option_value has new keys .*: mailgun_key\.$/));
+describe('an update', () => {
+  const when = (keys) => `when: { public.options.option_name: [${keys}] }`;
+  const secrets = `{ ${when('nonce_key, mailserver_pass, relay_config, relay_options')}, erase: true }`;
+  const update = (text) =>
+    scanned({ 'd.sql': dumpOf({ options }) }, { isForStaging: true, update: { name: 'p.yaml', text } });
+  const policyWith = (cases) =>
+    `fields:\n  public.options.option_value:${cases}\nkeep: [public.options.option_name]\n`;
+
+  it.each([
+    `\n    - ${secrets} # mine\n    # The rest.\n    - { find: [mailbox] }`,
+    `\n  - ${secrets}`,
+    '\n    - format: words',
+    `\n    cases:\n      - ${secrets}\n      - words`,
+    ` [${secrets}, words]`,
+    ' [words]',
+  ])('adds cases for new keys, and changes nothing else, in %j', async (cases) => {
+    const earlier = policyWith(cases);
+    const { text, thereAndBack, folder } = await update(earlier);
+    const pieces = cases.includes('\n') ? earlier.split('\n') : [...earlier];
+    const later = cases.includes('\n') ? text.split('\n') : [...text];
+    expect(later.reduce((at, piece) => at + Number(piece === pieces[at]), 0)).toBe(pieces.length);
+    await thereAndBack();
+    const { options: rows } = tablesIn(folder.read('safe/d.sql'));
+    const copied = Object.fromEntries(rows.map((row) => [row.option_name, row.option_value]));
+    expect(copied).toMatchObject({ ...PLAIN, mailgun_key: null });
+    expect((await update(text)).text).toBe(text);
+  });
+
+  it('marks a case that hides less than the last one did, and adds none before an erase', async () => {
+    expect((await update(policyWith('\n    - words'))).text).toMatch(/keep: true } # CHECK: .*Until now/);
+    expect((await update(policyWith('\n    - erase: true'))).text).not.toContain('when');
+  });
+
+  it('warns where the field has no cases, and leaves a secret', async () => {
+    const { warnings } = await update(policyWith(' { find: [mailbox] }'));
+    expect(warnings).toContainEqual(expect.stringMatching(/option_value has keys .*mailgun_key/));
+  });
 });

@@ -2,19 +2,25 @@
 import { MAX_DOMAIN } from '../../cipher/parameters.js';
 import { CroupierError } from '../../errors.js';
 import { findAll, type Match } from '../../finder/find.js';
+import { refusalIfJsonBroke } from '../../finder/json.js';
 import type { Wanted } from '../../finder/kinds.js';
 import { valueAt } from '../../finder/match.js';
+import { replace } from '../../finder/rewrite.js';
 import type { Parsed } from '../../formats/format.js';
 import { type CompiledSpec, compileSpec } from '../../formats/spec.js';
+import { withoutPausing } from '../../pausing.js';
 import type { PolicyField } from '../../policies/policy.js';
 import type { Limits } from '../../tokenizer/limits.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
-import type { ScannedColumn } from './column.js';
+import { PHP_DATA, type ScannedColumn } from './column.js';
 import type { DryRunTally } from './column-groups.js';
 
 const TOO_LONG = 'too long for a token';
 const NO_TOKEN = 'with no token in any format';
 const UNFIT = 'whose token may not fit the type';
+
+/** `take` leaves escapes as they are. */
+const ESCAPED_WORD = /(?:\\u(?:0[3-9a-f]|[3-9a-c][\da-f])[\da-f]{2}){2}|(?:&#(?:\d{4,5}|x[\da-f]{3,4});){3}/i;
 
 const words = compileSpec({ type: 'words' });
 const longestIp = (ip: string) => (ip.includes(':') ? `${'ffff:'.repeat(7)}ffff` : '255.255.255.255');
@@ -45,7 +51,11 @@ export class CellCheck {
     // The range of an integer spec was taken from the type.
     const { type } = column.facts;
     const isByType = field.format?.spec.type === 'integer' && type?.range;
-    this.#fits = type?.isSized && !isByType ? (text) => type.write?.(text, text) !== undefined : undefined;
+    const [prefix = ''] = column.prefixes.sort((a, b) => b.length - a.length);
+    this.#fits =
+      type?.isSized && !isByType
+        ? (text) => type.write?.(prefix + text, prefix + text) !== undefined
+        : undefined;
     const mayGrow = this.#fits && field.format?.spec.type === 'integer';
     this.#plain = limits.maxValueLength >= 64 && !mayGrow ? plainValuesOf(field.format) : undefined;
   }
@@ -109,10 +119,28 @@ export class CellCheck {
     return undefined;
   }
 
+  /** Words keep their lengths, so they fit wherever the text does, unless its encoding or its structure is at stake. */
+  #asWords(text: string, matches: readonly Match[], { codec }: CompiledSpec): string | undefined {
+    if (ESCAPED_WORD.test(text)) return 'with words that are written as escapes';
+    if (text !== text.normalize()) {
+      if (PHP_DATA.test(text)) return 'that would come back in another spelling';
+      this.tally.respelt++;
+    }
+    if (!this.#fits && !/^\s*[[{"\d-]/.test(text)) return undefined;
+    const standIn = (at: number) => {
+      const { size, x, render } = codec.parse(valueAt(text, matches[at]), 'value');
+      return render((x + size / 2n) % size);
+    };
+    const written = withoutPausing(replace(text, matches, standIn));
+    if (refusalIfJsonBroke(text, written)) return 'whose JSON the tokens would break';
+    return this.#fits?.(written) === false ? UNFIT : undefined;
+  }
+
   #asFreeText(text: string, padding: string): string | undefined {
     const wanted = this.field.wanted as Wanted;
     const matches = findAll(text, wanted);
     const spanOf = (match: Match) => valueAt(text, match);
+    if (wanted.take) return this.#asWords(text, matches, wanted.get('name') as CompiledSpec);
     for (const match of matches) {
       const format = [...wanted.values()].find(({ name }) => name === match.format) as CompiledSpec;
       const parsed = format.codec.parse(spanOf(match), 'value');

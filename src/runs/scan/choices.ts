@@ -4,7 +4,7 @@ import { defaultFind, type FormatLookup } from '../../finder/kinds.js';
 import { canErase } from '../../policies/bind.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import type { TypeClass } from '../../tables/types.js';
-import { type Classification, mostly } from './classify.js';
+import type { Classification } from './classify.js';
 import type { ScannedColumn } from './column.js';
 import { positionFormat } from './positions.js';
 
@@ -126,17 +126,20 @@ function removalFor(columns: readonly ScannedColumn[], isForStaging: boolean): C
   return blank === undefined ? undefined : { set: blank };
 }
 
-/** For text that `find` is not enough for. `name` changes it word by word, so slugs, paths and tags still agree. */
-function wholeTextFormats(columns: readonly ScannedColumn[], isForStaging: boolean): FieldDefinition[] {
-  if (
-    columns.some(
-      ({ serialized, values, typeClass }) =>
-        (serialized > 0 && serialized * 10 >= values) || typeClass !== 'text',
-    )
-  )
-    return [];
-  const isProse = columns.some((column) => mostly(column, /^[^<](?:\S*\s+){6}/));
-  return (isProse && !isForStaging ? ['words', 'name'] : ['name', 'words']).map((format) => ({ format }));
+const takingWords = (take: 'most' | 'all'): FieldDefinition => ({ find: ['name'], finder: 2, take });
+
+/** For text that `find` is not enough for. `take` leaves its markup. `name` changes all words, so slugs and paths still agree. */
+function wholeTextFormats(columns: readonly ScannedColumn[]): FieldDefinition[] {
+  const takes = [takingWords('most'), takingWords('all')];
+  // A secret may be made of ordinary words.
+  if (columns.some(({ secrets }) => secrets > 0)) takes.shift();
+  const isStructured = ({ serialized, values, typeClass }: ScannedColumn) =>
+    (serialized > 0 && serialized * 10 >= values) || typeClass !== 'text';
+  if (columns.some(isStructured)) return takes.length > 1 ? takes : [];
+  const whole = [{ format: 'name' }, { format: 'words' }];
+  const hasMarkupOrSentences = ({ sketch, jsonCells }: ScannedColumn) =>
+    jsonCells > 0 || sketch.share((value) => /\s|:\/\/|[<{]/.test(value)) > 0.1;
+  return columns.some(hasMarkupOrSentences) ? [...takes, ...whole] : [...whole, ...takes];
 }
 
 function preferredChoices(
@@ -165,9 +168,10 @@ function preferredChoices(
     isText && columns.every(({ secrets }) => secrets === 0)
       ? [find, { ...find, find: find.find?.filter((name) => name !== 'ip') }]
       : [];
-  const whole = wholeTextFormats(columns, isForStaging);
+  const whole = isText ? wholeTextFormats(columns) : [];
   if (holds === 'nothing' || holds === 'reference')
     return isText ? ['keep', ...finds, ...whole, last] : ['keep'];
+  if (classification.take) return [...whole, last];
   if (holds === 'prose')
     return [...(format ? [{ find: [format], finder: 2 as const }] : []), ...finds, ...whole, last];
   const formats =

@@ -4,7 +4,7 @@ import { findAll } from '../../finder/find.js';
 import type { FormatLookup, Wanted } from '../../finder/kinds.js';
 import { countOf } from '../../tables/errors.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
-import { EMPTY_PHP_ARRAY, ENOUGH_FINDS, type ScannedColumn } from './column.js';
+import { EMPTY_PHP_ARRAY, ENOUGH_FINDS, PHP_DATA, type ScannedColumn } from './column.js';
 import { type DateOptions, dateReadingOf } from './dates.js';
 import { HeaderHint } from './headers.js';
 import type { Axis } from './positions.js';
@@ -18,6 +18,8 @@ export interface Classification {
   /** The named format for `personal`, `id` and `reference`. */
   readonly format?: string;
   readonly date?: DateOptions;
+  /** Any word of it may be personal, but its markup must stay. */
+  readonly take?: boolean;
   /** It is surely personal, so it is erased if no format fits. */
   readonly isSure?: boolean;
   readonly identifies?: boolean;
@@ -162,15 +164,22 @@ function asSerialized(column: ScannedColumn): Classification | undefined {
       const { hint, isPersonId, idOf } = new HeaderHint(key);
       return (hint && !(hint.isWeak && isOfRoles)) || (isPersonId && idOf !== undefined);
     });
+  if (secrets > 0 || sketch.share(hasSerializedSecret) > 0)
+    return { holds: 'opaque', reason: 'serialized data with a secret in it' };
   const isPersonal =
     finds > 0 ||
-    secrets > 0 ||
     (header.hint && sketch.share((value) => value === EMPTY_PHP_ARRAY) < 1) ||
-    sketch.share((value) => hasPersonalKey(value) || hasSerializedSecret(value)) > 0 ||
+    sketch.share(hasPersonalKey) > 0 ||
     mostly(column, /^---\s+\w+:/);
-  return isPersonal
-    ? { holds: 'opaque', reason: 'serialized data that may be personal, and that no path can enter' }
-    : { holds: 'prose', reason: 'serialized data with no personal key in its sample', warning: LEFT_BY_FIND };
+  if (!isPersonal)
+    return {
+      holds: 'prose',
+      reason: 'serialized data with no personal key in its sample',
+      warning: LEFT_BY_FIND,
+    };
+  return mostly(column, PHP_DATA)
+    ? { holds: 'prose', take: true, reason: "data of PHP's serialize that may be personal" }
+    : { holds: 'opaque', reason: 'serialized data that may be personal, and that no path can enter' };
 }
 
 function asProgramValues(column: ScannedColumn): Classification | undefined {
@@ -183,22 +192,13 @@ function asProgramValues(column: ScannedColumn): Classification | undefined {
   };
 }
 
-export const TYPED_REFERENCE = /^([A-Z][A-Za-z]+)\/([\w.-]{1,64})$/;
-
 /** As in FHIR: `Patient/` or `urn:uuid:`, and then the id. */
 function asTypedReference(column: ScannedColumn, { isForStaging }: Tools): Classification | undefined {
   const isByUuid = column.uuids > 0 && mostly(column, /^[\w:/.-]*[/:][\da-f]{8}-[\da-f-]{27}$/i);
-  if (!isByUuid && !(column.header.words === 'reference' && mostly(column, TYPED_REFERENCE)))
-    return undefined;
+  if (!isByUuid && column.prefixes.length === 0) return undefined;
   if (isForStaging) return vocabulary('references to generated ids');
-  return isByUuid
-    ? { holds: 'prose', format: 'uuid', reason: 'references with a UUID in them' }
-    : {
-        holds: 'reference',
-        reason: 'references of a type and an id',
-        isPinned: true,
-        warning: 'No format gives such an id the token that it has alone, so both stay in clear.',
-      };
+  if (isByUuid) return { holds: 'prose', format: 'uuid', reason: 'references with a UUID in them' };
+  return { holds: 'reference', format: 'words', reason: 'references of a type and an id', identifies: true };
 }
 
 function asPeople(column: ScannedColumn): Classification | undefined {
@@ -333,6 +333,8 @@ function asText(column: ScannedColumn): Classification {
   // A code that differs in every row is an id.
   const isId = column.header.words.endsWith('code') && column.seemsUnique && column.values > MOST_CODES;
   if (column.header.isHarmless && !isId) return vocabulary('a category or a thing, by the header');
+  if (mostly(column, /^https?:\/\/\S+$/))
+    return { ...maybe('name', 'web addresses'), take: true, isUnknown: true };
   // Word by word, so that a slug still stands in its path.
   const format = /(?:^| )(?:slug|path|url|title|permalink)$/.test(column.header.words) ? 'name' : 'words';
   return { ...maybe(format, 'text of an unknown kind'), isUnknown: true };

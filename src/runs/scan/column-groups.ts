@@ -1,5 +1,5 @@
 /** The treatment that a scan has in mind for a column, or for several that join. */
-import { type ColumnChoice, choicesFor, fieldOf, markersOfNobody, withoutFindingNames } from './choices.js';
+import { type ColumnChoice, choicesFor, markersOfNobody, withoutFindingNames } from './choices.js';
 import { type Classification, EMPTY, LEFT_BY_FIND } from './classify.js';
 import type { ScannedColumn } from './column.js';
 import type { EarlierPolicy } from './earlier-policy.js';
@@ -24,7 +24,7 @@ export class ColumnGroup {
   readonly columns: readonly ScannedColumn[];
   readonly nulls: readonly string[];
   /** The first is the present one. */
-  readonly #choices: ColumnChoice[];
+  #choices: ColumnChoice[];
   /** It is protected because other columns' values stand in it. */
   wasRaised = false;
   /** What its last choice failed at. Only a format from an earlier policy can. */
@@ -62,11 +62,16 @@ export class ColumnGroup {
     this.tallies.clear();
   }
 
-  /** Moves past `keep`, and with `pastFind` past `find` too. */
-  raise(why: string, pastFind: boolean): void {
-    this.wasRaised = true;
-    do this.giveUp(why);
-    while (pastFind && this.hasNextChoice && fieldOf(this.choice)?.find);
+  get choices(): readonly ColumnChoice[] {
+    return this.#choices;
+  }
+
+  /** Gives up every choice that would leave protected values, but for the last. */
+  raise(why: string, leaves: (choice: ColumnChoice) => boolean): void {
+    this.wasRaised ||= leaves(this.choice);
+    if (leaves(this.choice)) this.giveUp(why);
+    const last = this.#choices.pop() as ColumnChoice;
+    this.#choices = [...this.#choices.filter((choice) => !leaves(choice)), last];
   }
 }
 

@@ -6,9 +6,10 @@ import type { Cell, Column } from '../../tables/kind.js';
 import type { TypeClass } from '../../tables/types.js';
 import { HeaderHint } from './headers.js';
 import { isPlaceholder, shortShapeOf } from './placeholders.js';
-import { hasSecret, type KnownHash, knownHashLike } from './secrets.js';
+import { hasPhpSecret, hasSecret, type KnownHash, knownHashLike } from './secrets.js';
 import { detached, Sketch } from './sketch.js';
 import type { Split } from './splits.js';
+import { isDictionaryText } from './words.js';
 
 /** What the file says of a column, and its constraints. */
 export interface Facts extends Column {
@@ -38,6 +39,10 @@ const UUID_INSIDE = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/i;
 /** YAML, PHP's serialize, XML and JSON. */
 const SERIALIZED = /^(?:---\s|[aO]:\d+:[{"]|<\?xml|\{\s*["']|\[\s*["'{])/;
 export const EMPTY_PHP_ARRAY = 'a:0:{}';
+export const PHP_DATA = /^[aO]:\d+:[{"]/;
+/** As in FHIR: `Patient/17`. */
+const TYPED_REFERENCE = /^((?:[A-Z][a-z]+){1,5}\/)(?=[\w.-]{1,64}$)/;
+const MOST_PREFIXES = 200;
 const DAY_AND_MONTH = /^(\d\d?)[-/. ](\d\d?)[-/. ]\d\d/;
 const YEAR =
   /^(\d{4})[-/.]\d\d?[-/.]\d|^\w{1,9}[-/. ]\w{1,9},?[-/. ](\d{4})\b|^(1[89]\d\d|20\d\d)[01]\d[0-3]\d$/;
@@ -65,6 +70,9 @@ export class ScannedColumn {
   /** Of the whole numbers among the values. */
   lowest = 1n;
   highest = 1n;
+  readonly #prefixes = new Set<string>();
+  #references = 0;
+  readonly #mayRefer: boolean;
   readonly #near = { lowest: 1, highest: 1 };
   /** Of the values that are shaped like dates. */
   readonly dates = { dayFirst: 0, monthFirst: 0, firstYear: 2000, lastYear: 2000, lastDay: '' };
@@ -99,6 +107,7 @@ export class ScannedColumn {
     this.header = new HeaderHint(
       when?.split.role === 'value' && when.key ? `${this.name}.${when.key}` : this.name,
     );
+    this.#mayRefer = !when && /^(?:reference|subject|patient)$/.test(this.header.words);
   }
 
   /** A column with no type holds any text. */
@@ -112,7 +121,7 @@ export class ScannedColumn {
 
   add({ value, literal }: Cell, wanted: Wanted, nulls: readonly string[]): void {
     this.cells++;
-    const text = value?.trim();
+    let text = value?.trim();
     if (!text) return;
     if (text !== value) this.padded++;
     if (literal === 'number') this.numbers++;
@@ -123,6 +132,7 @@ export class ScannedColumn {
       return;
     }
     this.values++;
+    if (this.#mayRefer) text = this.#withoutType(text);
     this.sketch.add(text);
     if (WHOLE_NUMBER.test(text)) {
       // Comparing numbers is quicker than making a bigint. Rounding cannot hide a new extreme, only tie with it.
@@ -148,6 +158,8 @@ export class ScannedColumn {
     for (const count of counts) this[count] += other[count];
     this.sketch.absorb(other.sketch);
     for (const text of other.placeholders) this.placeholders.add(text);
+    this.#references += other.#references;
+    for (const prefix of other.#prefixes) this.#prefixes.add(prefix);
     for (const shape of other.shortShapes) this.shortShapes.add(shape);
     for (const number of [other.lowest, other.highest]) this.#addWhole(number);
     this.hasCurrencyLetters ||= other.hasCurrencyLetters;
@@ -162,6 +174,11 @@ export class ScannedColumn {
     );
   }
 
+  /** If it holds references such as `Patient/17`: their types. All else that is known of it goes by the ids alone. */
+  get prefixes(): string[] {
+    return this.#references * 2 > this.values ? [...this.#prefixes].sort() : [];
+  }
+
   get isWhole(): boolean {
     return this.sketch.share((value) => WHOLE_NUMBER.test(value)) >= 0.95;
   }
@@ -169,6 +186,17 @@ export class ScannedColumn {
   /** As far as the sketch can tell. */
   get seemsUnique(): boolean {
     return this.values > 0 && this.sketch.distinct >= this.values * (this.values > 128 ? 0.7 : 1);
+  }
+
+  #withoutType(text: string): string {
+    const [prefix] = TYPED_REFERENCE.exec(text) ?? [];
+    const prefixes = this.#prefixes;
+    if (!prefix || UUID_INSIDE.test(text)) return text;
+    // The policy quotes it, so it must be nobody's name.
+    if (!prefixes.has(prefix) && (prefixes.size >= MOST_PREFIXES || !isDictionaryText(prefix))) return text;
+    prefixes.add(prefix);
+    this.#references++;
+    return text.slice(prefix.length);
   }
 
   #addText(text: string): void {
@@ -182,7 +210,7 @@ export class ScannedColumn {
 
   #addLong(text: string): void {
     if (SERIALIZED.test(text)) this.serialized++;
-    if (hasSecret(text)) this.secrets++;
+    if (hasSecret(text) || (PHP_DATA.test(text) && hasPhpSecret(text))) this.secrets++;
     if (text.length > 36 && UUID_INSIDE.test(text)) this.uuids++;
     this.knownHash = knownHashLike(text) ?? this.knownHash;
   }

@@ -38,13 +38,13 @@ function policyOf(file: ScannedFile, groups: Groups, formatOf: FormatLookup) {
   const [json, empty, keep, erase] = (['json', 'empty', 'keep', 'erase'] as const).map((section) =>
     having(section).map(({ path }) => path),
   );
-  const plain = (group: ColumnGroup) => {
-    const { otherwise, ...definition } = definitionOf(group) ?? {};
-    return definitionOf(group) && definition;
+  const plain = (group: ColumnGroup, column: ScannedColumn) => {
+    const definition = definitionOf(group, column);
+    return definition && { ...definition, otherwise: undefined };
   };
-  const fields = having('fields').map(({ path, group, cases }) => [
+  const fields = having('fields').map(({ path, group, column, cases }) => [
     path,
-    cases?.map((one) => caseOf([one], plain(one.group))) ?? plain(group as ColumnGroup),
+    cases?.map((one) => caseOf([one], plain(one.group, one.column))) ?? plain(group as ColumnGroup, column),
   ]);
   const set = having('set').map(({ path, group }) => [path, group && constantOf(group.choice)]);
   const policy = new Policy(

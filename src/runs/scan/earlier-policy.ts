@@ -3,6 +3,7 @@ import { parseYaml } from '../../config/file.js';
 import { SetupError } from '../../errors.js';
 import type { FormatLookup } from '../../finder/kinds.js';
 import type { Binder } from '../../policies/bind.js';
+import type { Case } from '../../policies/fields.js';
 import { Policy, type PolicyField } from '../../policies/policy.js';
 import { binderOf } from '../../policies/policy-fields.js';
 import { type FieldDefinition, isObject } from '../../policies/schema.js';
@@ -57,14 +58,16 @@ export class EarlierEntry {
     return name !== '' && treatment !== 'refuse';
   }
 
-  /** Whether no case names this key, and the one for all other keys leaves some of a value in clear. */
-  leavesNewKey({ path, when }: ScannedColumn): boolean {
+  /** The field that decides a case's column, if that has no case for its key. `rest` is what the key gets now. */
+  lacking({ path, when }: ScannedColumn): { name: string; rest: Case['treatment'] | undefined } | undefined {
     const key = when?.key;
-    const cases = this.policy.entries.get(this.#binder.fieldAt(path).name)?.cases;
-    if (key === undefined || !cases) return false;
-    const met = cases.find((one) => one.when.every(([, texts]) => texts.includes(key)));
-    if (!met || met.when.length > 0) return false;
-    return met.treatment === 'keep' || (met.treatment !== 'erase' && !met.treatment.format);
+    const { name, treatment } = this.#binder.fieldAt(path);
+    const { cases, field } = this.policy.entries.get(name) ?? {};
+    if (key === undefined || name === '' || treatment === 'refuse') return undefined;
+    if (!cases)
+      return { name, rest: field ?? (treatment === 'keep' || treatment === 'read' ? 'keep' : 'erase') };
+    if (cases.some((one) => one.when.some(([, texts]) => texts.includes(key)))) return undefined;
+    return { name, rest: cases.find((one) => one.when.length === 0)?.treatment };
   }
 
   /** Nothing unless it is kept, or has one format. */
@@ -113,7 +116,7 @@ export class EarlierPolicy {
     const treatments = members.map(treatmentOf);
     const field = treatments.find((one) => typeof one === 'object');
     if (field && field.definition.tweakField === undefined && (members.length > 1 || field.format))
-      return [field.definition];
+      return [{ ...field.definition, keepPrefixes: undefined }];
     const isKeyOnly = members.every(({ classification }) => classification.holds !== 'personal');
     if (!field && treatments.includes('keep') && (members.length === 1 || isKeyOnly)) return ['keep'];
     const beside = members[0].table.members

@@ -193,6 +193,8 @@ export class HeaderHint {
   }
 }
 
+export const namesSecret = (name: string) => HINTS[0][0].test(wordsOf(name));
+
 export const namesThings = (table: string) => THING.test(table.replace(/ies$/, 'y').replace(/s$/, ''));
 
 export const namesPeople = (table: string) => PEOPLE.test(wordsOf(table));

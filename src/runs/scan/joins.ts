@@ -1,5 +1,5 @@
 /** Finds the columns that join, and so need one format: by foreign keys, by their names, and by the values that they share. */
-import { mostly, TYPED_REFERENCE, UUID } from './classify.js';
+import { mostly, UUID } from './classify.js';
 import { namesPeople } from './headers.js';
 import { parentOf } from './splits.js';
 import { TableNames } from './table-names.js';
@@ -54,7 +54,7 @@ class References {
   targetsOf(member: TableMember): TableMember[] {
     const { column, table } = member;
     const { header, outer } = column;
-    if (column.types.length > 0) return column.types.flatMap((type) => this.#idsOf(type));
+    if (column.types.length > 0) return this.idsOfTypes(column.types);
     if (
       header.isSerialNumber ||
       (member.classification.holds === 'personal' && !member.classification.isGuess)
@@ -85,12 +85,8 @@ class References {
     );
   }
 
-  /** For `Patient/17`: the ids that it could name. */
-  typedTargetsOf({ column }: TableMember): TableMember[] {
-    const types = new Set(
-      [...column.sketch.held.values()].flatMap((value) => TYPED_REFERENCE.exec(value)?.[1] ?? []),
-    );
-    return [...types].flatMap((type) => this.#idsOf(type));
+  idsOfTypes(types: readonly string[]): TableMember[] {
+    return types.flatMap((type) => this.#idsOf(type));
   }
 
   #idsOf(thing: string): TableMember[] {
@@ -147,11 +143,10 @@ export function joinColumns(tables: readonly ScannedTable[]): void {
   }
   joinByHeaders(open);
   joinByValues(open.filter(({ classification }) => !classification.isVocabulary));
-  for (const member of all.filter(
-    ({ classification }) => classification.holds === 'reference' && classification.isPinned,
-  )) {
-    const named = references.typedTargetsOf(member);
-    for (const id of named.length > 0 ? named : ownIdsOf([member.table])) join(member, id);
+  for (const member of open.filter(({ column }) => column.prefixes.length > 0)) {
+    // One file may hold resources of all types.
+    const named = references.idsOfTypes(member.column.prefixes);
+    for (const id of named.length > 0 ? named : ownIdsOf([member.table])) if (isOpen(id)) join(id, member);
   }
 }
 

@@ -3,13 +3,27 @@
 import { ancestorsOf } from '../../policies/paths.js';
 import type { ScannedColumn } from './column.js';
 import type { Groups } from './column-groups.js';
+import { HeaderHint } from './headers.js';
 import type { ScannedFile } from './scanned-file.js';
 import { groupBy } from './tables.js';
 import { type ValueIndex, WHOLE } from './value-index.js';
-import { looksLikePerson } from './words.js';
+import { isDictionaryText, looksLikePerson, looksLikeUsername } from './words.js';
 
-/** So many keys that are people's names show a map, though no column has those names. */
-const FEWEST_PEOPLE = 3;
+/** So many keys that are people's names, or no words at all, show a map, though no column has them. */
+const FEWEST = { people: 3, handles: 8 };
+
+/** The keys of one object that are people, going by their spelling alone. */
+function peopleAmong(keys: readonly string[], declared: ReadonlySet<string>): string[] {
+  const odd = keys.filter((key) => !declared.has(key) && !new HeaderHint(key).isKnown);
+  const people = odd.filter((key) => looksLikePerson(key) || looksLikeUsername(key));
+  const handles = odd.filter((key) => /^[\p{L}\d]{5,}$/u.test(key) && !isDictionaryText(key));
+  const either = [...new Set([...people, ...handles])];
+  const isMap =
+    people.length >= Math.max(FEWEST.people, keys.length / 2) ||
+    (people.some(looksLikeUsername) && either.length === keys.length) ||
+    (handles.length >= FEWEST.handles && either.length >= keys.length * 0.9);
+  return isMap ? either : [];
+}
 
 export const quotesKeys = ({ columns, isSchemaless }: ScannedFile) =>
   isSchemaless || [...columns.values()].some(({ outer, split }) => outer || split);
@@ -37,18 +51,21 @@ export function dropMaps(file: ScannedFile, index: ValueIndex): boolean {
     for (const path of [column.path, ...ancestorsOf(column.path).map((one) => one.path)])
       if (path.length > start && !path.endsWith(']')) paths.set(path, column);
   }
+  const declared = new Set(
+    [...columns.values()].flatMap(({ outer, name }) => (outer || isSchemaless ? [] : name)),
+  );
   let hasDropped = false;
   for (const [parent, inside] of groupBy(paths.keys(), (path) => [
     path.slice(0, Math.max(0, path.lastIndexOf('.'))),
   ])) {
     const found = inside.map((path) => index.search(path.slice(parent.length)));
-    const people = inside.filter((path) => looksLikePerson(path.slice(parent.length).replace(/^\./, '')));
-    const isOfPeople = people.length >= Math.max(FEWEST_PEOPLE, inside.length / 2);
-    const values = inside.filter((path, at) => found[at] > 0 || (isOfPeople && people.includes(path)));
+    const keys = inside.map((path) => path.slice(parent.length).replace(/^\./, ''));
+    const people = peopleAmong(keys, declared);
+    const values = inside.filter((_, at) => found[at] > 0 || people.includes(keys[at]));
     const sample = paths.get(inside[0]) as ScannedColumn;
     if (
       !columns.has(sample.path) ||
-      (!found.includes(WHOLE) && values.length < Math.max(2, inside.length / 4))
+      (!found.includes(WHOLE) && people.length === 0 && values.length < Math.max(2, inside.length / 4))
     )
       continue;
     const gone = parent ? [parent] : values;

@@ -63,6 +63,13 @@ const isShift = ({ choice }: ColumnGroup) => {
 };
 const isPlainShift = ({ classification }: ColumnGroup) => Object.keys(classification.date ?? {}).length === 0;
 
+function remarkOnAll(alike: readonly ProposedCase[]): Remark {
+  const remarks = alike.map((one) => remarkOn(one.group, one.column));
+  const remark = remarks.find(({ warnings }) => warnings.length > 0) ?? remarks[0];
+  const reasons = new Set(remarks.map(({ reason }) => reason.replace(/;.*/s, '')));
+  return alike.length === 1 ? remark : { ...remark, reason: [...reasons].slice(0, 3).join('; ') };
+}
+
 export class LineWriter {
   marks = 0;
   guesses = 0;
@@ -99,21 +106,21 @@ export class LineWriter {
           : 'so that it may hold any type';
     return this.#plainEntry(
       { section, path, table: column.table },
-      group,
+      group && { group, column },
       group ? remarkOn(group, column) : { reason, warnings: [] },
     );
   }
 
   #plainEntry(
     place: Omit<PolicyEntry, 'lines' | 'bare'>,
-    group: ColumnGroup | undefined,
+    own: ProposedCase | undefined,
     remark: Remark,
   ): PolicyEntry {
-    const field = group && this.#definitionOf(group);
+    const field = own && this.#definitionOf(own);
     const value =
       field?.format !== undefined && Object.keys(field).length === 1
         ? field.format
-        : (field ?? (group && constantOf(group.choice)));
+        : (field ?? (own && constantOf(own.group.choice)));
     const comment = this.commentOn(remark);
     if (value === undefined)
       return { ...place, bare: asJson(place.path), lines: [`- ${yamlOf(place.path)}${comment}`] };
@@ -124,44 +131,41 @@ export class LineWriter {
     };
   }
 
-  /** Keys that get the same treatment for the same reason share a line. */
+  /** Keys that get the same treatment share a line. `warning` is added to each. */
+  casesOf(cases: readonly ProposedCase[], warning?: string): { written: object[]; lines: string[] } {
+    const merged = [
+      ...groupBy(cases, (one) => [
+        `${one.column.when?.key === undefined} ${this.#treatmentOf(one)}`,
+      ]).values(),
+    ];
+    const written = merged.map((alike) => caseOf(alike, this.#definitionOf(alike[0])));
+    const lines = merged.map((alike, at) => {
+      const remark = remarkOnAll(alike);
+      const comment = this.commentOn(warning ? { reason: remark.reason, warnings: [warning] } : remark);
+      return `- ${yamlOf(written[at])}${comment}`;
+    });
+    return { written, lines };
+  }
+
   #entryWithCases({ path, column }: ProposedRule, cases: readonly ProposedCase[]): PolicyEntry {
     const place = { path, table: column.table };
-    const treatmentOf = ({ group }: ProposedCase) =>
-      JSON.stringify(this.#definitionOf(group) ?? group.choice);
-    const remarkOf = (alike: readonly ProposedCase[]): Remark => {
-      const remarks = alike.map((one) => remarkOn(one.group, one.column));
-      const remark = remarks.find(({ warnings }) => warnings.length > 0) ?? remarks[0];
-      return alike.length === 1
-        ? remark
-        : {
-            ...remark,
-            reason: [...new Set(remarks.map(({ reason }) => reason.replace(/;.*/s, '')))]
-              .slice(0, 3)
-              .join('; '),
-          };
-    };
-    if (new Set(cases.map(treatmentOf)).size === 1)
-      return this.#plainEntry(
-        { ...place, section: sectionOf(cases[0].group) },
-        cases[0].group,
-        remarkOf(cases),
-      );
-    const merged = [
-      ...groupBy(cases, (one) => [`${one.column.when?.key === undefined} ${treatmentOf(one)}`]).values(),
-    ];
-    const written = merged.map((alike) => caseOf(alike, this.#definitionOf(alike[0].group)));
-    const lines = merged.map((alike, at) => `  - ${yamlOf(written[at])}${this.commentOn(remarkOf(alike))}`);
+    if (new Set(cases.map((one) => this.#treatmentOf(one))).size === 1)
+      return this.#plainEntry({ ...place, section: sectionOf(cases[0].group) }, cases[0], remarkOnAll(cases));
+    const { written, lines } = this.casesOf(cases);
     return {
       ...place,
       section: 'fields',
       bare: `${asJson(path)}: ${JSON.stringify(written)}`,
-      lines: [...keyLines(path, ''), ...lines],
+      lines: [...keyLines(path, ''), ...lines.map((line) => `  ${line}`)],
     };
   }
 
-  #definitionOf(group: ColumnGroup): FieldDefinition | undefined {
-    const definition = definitionOf(group);
+  #treatmentOf(one: ProposedCase): string {
+    return JSON.stringify(this.#definitionOf(one) ?? one.group.choice);
+  }
+
+  #definitionOf({ group, column }: ProposedCase): FieldDefinition | undefined {
+    const definition = definitionOf(group, column);
     if (!definition || !isShift(group) || !this.#namesShift) return definition;
     const { spec, ...rest } = definition;
     return { format: 'date-shift-back', ...rest };

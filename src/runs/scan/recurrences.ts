@@ -1,14 +1,23 @@
 /** Looks for the values of protected columns in the text that would stay in clear: in slugs, paths, logs and notes. */
 import { findAll } from '../../finder/find.js';
 import { type FormatLookup, type Wanted, wantedOf } from '../../finder/kinds.js';
+import { replace } from '../../finder/rewrite.js';
+import { withoutPausing } from '../../pausing.js';
 import { countOf } from '../../tables/errors.js';
-import { canFindNames, fieldOf, findFor } from './choices.js';
+import { type ColumnChoice, fieldOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import type { ColumnGroup, Groups } from './column-groups.js';
 import { RowOpener } from './row-opener.js';
 import type { ScannedFile } from './scanned-file.js';
-import { FAMILY_NAME, GIVEN_NAME, keyOf, type ValueIndex, WHOLE, WORD } from './value-index.js';
-import { isBrand, isDictionaryText, isDictionaryWord, isListedName, isOrdinaryWord } from './words.js';
+import { FAMILY_NAME, GIVEN_NAME, keyOf, POSTCODE, type ValueIndex, WHOLE, WORD } from './value-index.js';
+import {
+  isBrand,
+  isDictionaryText,
+  isDictionaryWord,
+  isKeptWord,
+  isListedName,
+  isOrdinaryWord,
+} from './words.js';
 
 const GIVEN_HEADER = /first|given|fore|vorname|prenom|^f ?name/;
 const FAMILY_HEADER = /last|family|sur|maiden|nachname|apellido|^l ?name/;
@@ -24,15 +33,18 @@ function addWhole(index: ValueIndex, text: string, flag: number, isFullName = fa
   if (isTelling) index.add(key, flag);
 }
 
-function addName(index: ValueIndex, text: string, flags: number, isSure: boolean): void {
+/** Without `role`, the first word of a person's name is taken for the given name, and the last for the surname. */
+function addName(index: ValueIndex, text: string, role: number | undefined, isSure: boolean): void {
   const words = text.normalize().match(/[\p{L}\p{M}]+/gu) ?? [];
   // A column that only may hold names may hold `privacy-policy`.
   if (words.length > 1) addWhole(index, text, isSure ? WHOLE : WORD, isSure || !words.every(isOrdinaryWord));
   // The number and the first words of a street tell it, whatever follows them.
   const start = /\d/.test(text) && text.match(/[\p{L}\p{M}\d]+/gu)?.slice(0, 3);
   if (start && start.length === 3) addWhole(index, start.join(' '), WORD);
-  for (const word of words) {
+  for (const [at, word] of words.entries()) {
     const key = keyOf(word);
+    const flags =
+      role ?? (words.length > 3 ? 0 : at === 0 ? GIVEN_NAME : at === words.length - 1 ? FAMILY_NAME : 0);
     const isTelling =
       key.length >= 4
         ? !isDictionaryWord(word) && !isBrand(word)
@@ -65,10 +77,17 @@ export function indexerOf(
       ? GIVEN_NAME
       : FAMILY_HEADER.test(header.words)
         ? FAMILY_NAME
-        : 0;
+        : isSure && (header.hint?.what ?? 'a name') === 'a name'
+          ? undefined
+          : 0;
     return (text) => addName(index, text, flags, isSure);
   }
   const flag = isSure || (identifies && !classification.isGuess) ? WHOLE : WORD;
+  if (header.hint?.what === 'a postcode')
+    return (text) => (/^\d{4,5}$/.test(text) ? index.add(text, POSTCODE) : addWhole(index, text, flag));
+  // An order's number stands in mails and links.
+  if (header.isSerialNumber && holds === 'id')
+    return (text) => (/^\d{6,8}$/.test(text) ? index.add(text, WORD) : addWhole(index, text, flag));
   if (format === 'tel') return (text) => addWhole(index, text.replace(/\D/g, '').slice(-10), flag);
   if (format !== 'mailbox') return (text) => addWhole(index, text, flag);
   return (text) => {
@@ -96,60 +115,71 @@ export function isSuspect({ choice, classification }: ColumnGroup, column: Scann
   );
 }
 
-const WORD_BEFORE = /\p{Lu}[\p{Ll}\p{M}]+ $/u;
-const WORD_AFTER = /^ \p{Lu}[\p{Ll}\p{M}]+/u;
-const LONGEST_WORD = 40;
+const CAPITALISED_WORD = /(?<![\p{L}\p{M}\d])\p{Lu}\p{Ll}[\p{L}\p{M}]*/gu;
+const STARTS_SENTENCE = /(?:^|\p{Ll}{3}[.!?]|[>\n"])\s*$/u;
+const POSTCODE_LIKE = /(?<![\w.])\d{4,5}(?!\w|\.\d)/g;
+
+type Depth = 'keep' | 'find' | 'most' | 'all';
+
+/** Nothing for a choice that leaves no text. */
+function depthOf(choice: ColumnChoice): Depth | undefined {
+  const field = fieldOf(choice);
+  return choice === 'keep' ? choice : field?.find && (field.take ?? 'find');
+}
 
 class Search {
-  /** Cells with a protected value in them, and those where `find` would leave it. */
-  cells = 0;
-  left = 0;
-  readonly #wanted: Wanted;
+  /** The cells in which each sort of choice would leave a protected value. */
+  readonly left = { keep: 0, find: 0, most: 0, all: 0 };
+  readonly #wanted = new Map<Depth, Wanted>();
+  readonly #isVocabulary: boolean;
 
   constructor(
     readonly group: ColumnGroup,
     private readonly index: ValueIndex,
     formatOf: FormatLookup,
   ) {
-    const field = fieldOf(group.choice) ?? findFor(group.columns, false);
-    const find = (field.find ?? []).filter((name) => name !== 'name' || canFindNames(formatOf));
-    this.#wanted = wantedOf(find, formatOf, field);
+    this.#isVocabulary = group.classification.isVocabulary === true;
+    for (const choice of group.choices) {
+      const [depth, field] = [depthOf(choice), fieldOf(choice)];
+      if (depth && field?.find && !this.#wanted.has(depth))
+        this.#wanted.set(depth, wantedOf(field.find, formatOf, field));
+    }
   }
 
   look(text: string): void {
-    if (!this.#has(text)) return;
-    this.cells++;
-    let [rest, copied] = ['', 0];
-    let halvesName = false;
-    const matches = findAll(text, this.#wanted);
-    for (const [at, { start, end, format }] of matches.entries()) {
-      const after = text.slice(end, matches[at + 1]?.start);
-      halvesName ||=
-        format === 'name' && this.#isHalfOfName(text.slice(copied, start), text.slice(start, end), after);
-      // The 0 keeps the words on both sides from joining.
-      rest += `${text.slice(copied, start)} 0 `;
-      copied = end;
+    const hasValue = this.#has(text);
+    if (!hasValue && !(this.#wanted.size > 0 && text.includes(' ') && this.#hasLoneName(text))) return;
+    this.left.keep++;
+    for (const [depth, wanted] of this.#wanted) {
+      // The ¤ keeps the words on both sides from joining, and the one after it from starting a sentence.
+      const rest = withoutPausing(replace(text, findAll(text, wanted), () => ' 0¤ '));
+      const isLeft =
+        this.#has(rest) ||
+        (depth === 'find' && (this.#hasLoneName(rest) || (hasValue && this.#hasPostcode(rest))));
+      if (isLeft) this.left[depth]++;
     }
-    if (halvesName || this.#has(rest + text.slice(copied))) this.left++;
-  }
-
-  /** `find` may take only Turpin of Marine Turpin, and an ordinary word like Marine tells nothing once it is alone. */
-  #isHalfOfName(before: string, found: string, after: string): boolean {
-    const words = found.split(' ');
-    const isFullName = (word: string, pair: string) =>
-      this.index.search(pair) === WHOLE && this.index.search(word) !== WHOLE;
-    const [first, last] = [words[0], words[words.length - 1]];
-    const [lead] = WORD_BEFORE.exec(before.slice(-LONGEST_WORD)) ?? [];
-    const [tail] = WORD_AFTER.exec(after) ?? [];
-    return (
-      (lead !== undefined && isFullName(first, lead + first)) ||
-      (tail !== undefined && isFullName(last, last + tail))
-    );
   }
 
   #has(text: string): boolean {
     const found = this.index.search(text);
-    return found === WHOLE || (found === WORD && !this.group.classification.isVocabulary);
+    return found === WHOLE || (found === WORD && !this.#isVocabulary);
+  }
+
+  /** A name that is also a word, as Pastor is. Many surnames are, so those count only where no sentence starts. */
+  #hasLoneName(text: string): boolean {
+    if (this.#isVocabulary) return false;
+    for (const { 0: word, index } of text.matchAll(CAPITALISED_WORD)) {
+      const flags = this.index.flagsOf(keyOf(word));
+      if (!(flags & (GIVEN_NAME | FAMILY_NAME)) || isKeptWord(word)) continue;
+      const isPlainSurname = !(flags & GIVEN_NAME) && !text.startsWith(' 0¤', index + word.length + 1);
+      if (!isPlainSurname || !STARTS_SENTENCE.test(text.slice(Math.max(0, index - 12), index))) return true;
+    }
+    return false;
+  }
+
+  /** So short a number tells only beside a name or a street. */
+  #hasPostcode(text: string): boolean {
+    return (text.match(POSTCODE_LIKE) ?? []).some((code) => this.index.flagsOf(code) & POSTCODE);
   }
 }
 
@@ -176,12 +206,23 @@ export async function raiseWhereValuesRecur(
       file.lenient,
     );
   }
-  return [...searches].flatMap(([column, { group, cells, left }]) => {
+  return [...searches].flatMap(([column, { group, left }]) => {
+    const countFor = (choice: ColumnChoice) => {
+      const depth = depthOf(choice);
+      return depth ? left[depth] : 0;
+    };
     const isKept = group.choice === 'keep';
-    if ((isKept ? cells : left) === 0) return [];
-    const where = (count: number) => countOf(count, unread.has(column) ? 'cell' : 'different value');
-    if (left > 0) group.raise(`find would leave values of protected columns in ${where(left)}`, true);
-    else group.raise(`values of protected columns stand in ${where(cells)}`, false);
-    return group;
+    const hasMoved = countFor(group.choice) > 0;
+    const where = countOf(
+      (isKept && left.find) || countFor(group.choice),
+      unread.has(column) ? 'cell' : 'different value',
+    );
+    group.raise(
+      isKept && left.find === 0
+        ? `values of protected columns stand in ${where}`
+        : `find would leave values of protected columns in ${where}`,
+      (choice) => countFor(choice) > 0,
+    );
+    return hasMoved ? group : [];
   });
 }

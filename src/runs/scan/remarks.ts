@@ -92,7 +92,13 @@ function warningsOn(group: ColumnGroup, column: ScannedColumn): Warnings {
   const isPartly = field.find && holds !== 'prose' && column.typeClass !== 'ip' && !wasRaised;
   const isWhole = !field.find && (holds === 'prose' || wasRaised);
   let own: Warnings = [warning];
-  if (isPartly) own = [...setbacks, 'So only what find knows gets a token, and the rest stays in clear.'];
+  if (field.take && !classification.take)
+    own = [
+      ...setbacks,
+      `So ${field.take === 'all' ? 'all its words and numbers change' : 'its numbers, and all but its ordinary words, change'}.`,
+    ];
+  else if (isPartly && !field.take)
+    own = [...setbacks, 'So only what find knows gets a token, and the rest stays in clear.'];
   else if (isWhole)
     own = [
       column.secrets > 0 && 'It has secrets in it, which find does not know.',
@@ -128,7 +134,7 @@ export function remarkOn(group: ColumnGroup, column: ScannedColumn): Remark {
     choice !== 'keep' && joinsOf(group, column),
     setback && `no closer format fits, as ${setback}`,
   ];
-  const isProtected = choice !== 'keep' && !fieldOf(choice)?.find;
+  const isProtected = choice !== 'keep' && (!fieldOf(choice)?.find || classification.take);
   const isGuess =
     isProtected &&
     classification.isGuess &&

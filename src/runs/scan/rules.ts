@@ -27,11 +27,15 @@ export function sectionOf({ choice }: ColumnGroup): Section {
   return typeof choice === 'string' ? choice : constantOf(choice) === undefined ? 'fields' : 'set';
 }
 
-export function definitionOf({ choice, nulls, tallies }: ColumnGroup): FieldDefinition | undefined {
+export function definitionOf(
+  { choice, nulls, tallies }: ColumnGroup,
+  column: ScannedColumn,
+): FieldDefinition | undefined {
   const field = fieldOf(choice);
   return (
     field && {
       ...field,
+      ...(column.prefixes.length > 0 && !field.find && { keepPrefixes: column.prefixes }),
       ...([...tallies.values()].some(({ dirty }) => dirty > 0) && { otherwise: 'words' }),
       ...(nulls.length > 0 && !field.find && { nulls: [...nulls] }),
     }

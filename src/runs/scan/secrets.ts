@@ -1,5 +1,6 @@
 /** Secrets get no tokens, since whoever may detokenize could then use them. */
 import type { ScannedColumn } from './column.js';
+import { namesSecret } from './headers.js';
 
 /** Every user of a staging copy has it. The manual documents it, so it must not change. */
 export const STAGING_PASSWORD = 'croupier-staging';
@@ -85,6 +86,9 @@ export function isSecretSetting({ when, header, sketch }: ScannedColumn): boolea
 export const hasSerializedSecret = (text: string) =>
   /[_"](?:pass|pw)";s:[1-9]|[_"](?:key|api|auth|nonce)";s:(?:1[6-9]|[2-9]\d|\d{3})/i.test(text) ||
   /[_"](?:pass|pw)": ?"[^"]|[_"](?:key|api|auth|nonce)": ?"[^"]{16}/i.test(text);
+
+export const hasPhpSecret = (text: string) =>
+  hasSerializedSecret(text) || (text.match(/(?<=:")[\w-]{3,40}(?=";s:[1-9])/g) ?? []).some(namesSecret);
 
 const SESSION_TABLE = /(?:^| )sessions?$/;
 const TOKEN_TABLE = /(?:^| )(?:\w*tokens?|password resets?|api ?keys?|access grants?|cache(?: entries)?)$/;

@@ -1,12 +1,22 @@
 /** Adds lines to the text of a policy, and leaves every other character as it is. */
-import { isMap, isPair, isScalar, isSeq, type Node, type Pair, parseDocument, type YAMLMap } from 'yaml';
+import {
+  isMap,
+  isPair,
+  isScalar,
+  isSeq,
+  type Node,
+  type Pair,
+  parseDocument,
+  type YAMLMap,
+  type YAMLSeq,
+} from 'yaml';
 import { SetupError } from '../../errors.js';
 import { fieldOf } from './choices.js';
 import type { Groups } from './column-groups.js';
-import type { EarlierPolicy } from './earlier-policy.js';
+import type { EarlierEntry, EarlierPolicy } from './earlier-policy.js';
 import { LineWriter, type PolicyEntry } from './policy-lines.js';
 import { entriesOf, indented, namedLines, type Proposal, summaryOf, type Wording } from './policy-text.js';
-import { SECTIONS, type Section } from './rules.js';
+import { type ProposedCase, SECTIONS, type Section } from './rules.js';
 import type { ScannedFile } from './scanned-file.js';
 import { groupBy } from './tables.js';
 
@@ -20,6 +30,9 @@ const endOf = (item: unknown): number =>
 
 const pairIn = (map: YAMLMap, key: string) =>
   map.items.find((pair) => nameOf(pair) === key) as Pair<Node, Node | null> | undefined;
+
+const valueAt = (node: unknown, ...keys: string[]) =>
+  keys.reduce((at, key) => (isMap(at) ? pairIn(at, key)?.value : undefined), node);
 
 class Inserter {
   readonly #insertions: { at: number; text: string }[] = [];
@@ -53,6 +66,18 @@ class Inserter {
         'The policy has its files in braces, so no file can be added. Write them one below the other.',
       );
     this.#addAfter(endOf(map.items.at(-1)), this.#indentOf(map), lines);
+  }
+
+  /** Before the last case, if that takes all the rest. */
+  addCases(list: YAMLSeq, hasRest: boolean, lines: readonly string[], bare: string): void {
+    const earlier = hasRest ? list.items.slice(0, -1) : list.items;
+    const start = list.range?.[0] ?? 0;
+    if (list.flow && earlier.length === 0) this.#insertions.push({ at: start + 1, text: `${bare}, ` });
+    else if (list.flow) this.#addInBrackets(list, earlier, bare);
+    else {
+      const end = earlier.length > 0 ? endOf(earlier.at(-1)) : this.text.lastIndexOf('\n', start) + 1;
+      this.#addAfter(end, this.#indentOf(list), lines);
+    }
   }
 
   #addToSection(map: YAMLMap, name: Section, entries: readonly PolicyEntry[]): void {
@@ -109,16 +134,53 @@ class Inserter {
   }
 }
 
-/** A field's cases are not added to, so a new key falls to the last one, which may be too weak for it. */
-function newKeyWarnings(file: ScannedFile, groups: Groups): string[] {
-  const exposed = file.units.filter((column) => {
-    const choice = groups.get(column)?.choice ?? 'keep';
-    return choice !== 'keep' && !fieldOf(choice)?.find && file.earlier?.leavesNewKey(column);
-  });
-  return [...groupBy(exposed, ({ path }) => [path])].map(
-    ([path, own]) =>
-      `${path} has new keys whose values may stay in clear. Add a case that erases or tokenizes each: ${own.map(({ when }) => when?.key).join(', ')}.`,
+const LOOSER = 'Until now, the last case hid all of it.';
+
+/** Adds a case for each new key of a key and value table. Where it cannot, it warns of the keys that are then exposed. */
+function addCases(
+  map: YAMLMap,
+  entry: EarlierEntry,
+  files: readonly ScannedFile[],
+  { groups, writer, inserter }: { groups: Groups; writer: LineWriter; inserter: Inserter },
+): { added: PolicyEntry[]; warnings: string[] } {
+  const lacking = files.flatMap(({ units }) =>
+    units.flatMap((column) => {
+      const [group, field] = [groups.get(column), entry.lacking(column)];
+      return group && field ? { column, group, ...field } : [];
+    }),
   );
+  const added: PolicyEntry[] = [];
+  const warnings: string[] = [];
+  for (const [name, all] of groupBy(lacking, (one) => [one.name])) {
+    const own = [...groupBy(all, ({ column }) => [column.when?.key]).values()].map(([first]) => first);
+    const [{ rest, column }] = own;
+    const hidesRest = rest === 'erase' || (typeof rest === 'object' && rest.format !== undefined);
+    const leavesText = ({ group: { choice } }: ProposedCase) => choice === 'keep' || fieldOf(choice)?.find;
+    const written = valueAt(map, 'fields', name);
+    const list = isSeq(written) ? written : valueAt(written, 'cases');
+    if (!isSeq(list)) {
+      const exposed = hidesRest
+        ? []
+        : own.filter((one) => !leavesText(one) || fieldOf(one.group.choice)?.take);
+      const keys = exposed.map((one) => one.column.when?.key).join(', ');
+      if (keys)
+        warnings.push(
+          `${name} has keys whose values may stay in clear. Give it cases that erase or tokenize each: ${keys}.`,
+        );
+      continue;
+    }
+    // Whoever erases all other keys has chosen to.
+    const [looser, others] = [true, false].map((isLooser) =>
+      rest === 'erase' ? [] : own.filter((one) => Boolean(hidesRest && leavesText(one)) === isLooser),
+    );
+    const parts = [writer.casesOf(others), writer.casesOf(looser, LOOSER)];
+    const lines = parts.flatMap((part) => part.lines);
+    if (lines.length === 0) continue;
+    const bare = parts.flatMap((part) => part.written.map((one) => JSON.stringify(one))).join(', ');
+    inserter.addCases(list, rest !== undefined, lines, bare);
+    added.push({ section: 'fields', path: name, table: column.table, bare, lines });
+  }
+  return { added, warnings };
 }
 
 /** The counts of the result are those of the new lines. */
@@ -133,6 +195,7 @@ export function updated(
   const byName = pairIn(root, 'files')?.value as YAMLMap;
   const inserter = new Inserter(earlier.text);
   const added: PolicyEntry[] = [];
+  const newKeys: string[] = [];
   for (const [entry, own] of groupBy(files, (file) => (file.earlier ? [file.earlier] : []))) {
     // Files under one pattern share their lines.
     const paths = new Set<string>();
@@ -146,11 +209,12 @@ export function updated(
       for (const { path } of found) paths.add(path);
       return found;
     });
-    inserter.addEntries(
-      entry.key === undefined ? root : (pairIn(byName, entry.key)?.value as YAMLMap),
-      entries,
-    );
-    added.push(...entries);
+    const map = entry.key === undefined ? root : (valueAt(byName, entry.key) as YAMLMap);
+    // First, since new fields may start where the last field's new cases do.
+    const cases = addCases(map, entry, own, { groups, writer, inserter });
+    inserter.addEntries(map, entries);
+    added.push(...cases.added, ...entries);
+    newKeys.push(...cases.warnings);
   }
   for (const file of files.filter((one) => !one.earlier)) {
     const entries = entriesOf(file, groups, writer);
@@ -161,6 +225,5 @@ export function updated(
   const rejections = [...new Set(groups.values())].flatMap(({ rejection, columns }) =>
     rejection ? `The policy's format for ${columns[0].path} would reject rows: ${rejection}.` : [],
   );
-  const newKeys = files.flatMap((file) => newKeyWarnings(file, groups));
   return { ...summary, warnings: [...summary.warnings, ...rejections, ...newKeys], text: inserter.result };
 }

@@ -6,8 +6,9 @@ export const WHOLE = 1;
 export const WORD = 2;
 export const GIVEN_NAME = 4;
 export const FAMILY_NAME = 8;
+export const POSTCODE = 16;
 
-const FLAGS = 15;
+const FLAGS = 31;
 const SLOTS = 1 << 23;
 const MOST_ENTRIES = SLOTS * 0.75;
 /** Only so many letters and digits of a value count. */
@@ -68,6 +69,10 @@ export class ValueIndex {
       this.#entries++;
     }
     this.#slots[slot] |= (hash.low & ~FLAGS) | flags;
+  }
+
+  flagsOf(key: string): number {
+    return this.#slots ? this.#slots[this.#slotOf(new Hash().add(key), this.#slots)] & FLAGS : 0;
   }
 
   /** `WHOLE` if the text has a whole value or a full name in it, else `WORD` if it has a telling word, else 0. */

@@ -21,7 +21,35 @@ export function isBrand(word: string): boolean {
   return parts.some(isOrdinaryWord) && parts.every(isDictionaryWord);
 }
 
+export const isKeptWord = (word: string) => kindOf(word) === 'kept';
+
 export const isListedName = (word: string) => kindOf(word) === 'name';
+
+const isPersonsName = (word: string, shortest: number) =>
+  word.length >= shortest && kindOf(word) === 'name' && classOf(word)?.role !== 'place';
+
+/** Such as `jsmith`, `jane.doe`, `janedoe` or `smithj84`. */
+export function looksLikeUsername(key: string): boolean {
+  if (key.length > 40 || /\p{Ll}\p{Lu}/u.test(key)) return false;
+  const words = wordsOf(key).split(' ');
+  if (words.length > 1 && words.some((word) => word.length > 3 && isOrdinaryWord(word))) return false;
+  const isTwoNames = (word: string) =>
+    [...word].some(
+      (_, at) =>
+        GIVEN.includes(classOf(word.slice(0, at))?.role ?? '') &&
+        at >= 3 &&
+        word.length - at >= 3 &&
+        classOf(word.slice(at))?.role === 'surname',
+    );
+  return words.some(
+    (word) =>
+      !isDictionaryWord(word) &&
+      (isPersonsName(word, 4) ||
+        isPersonsName(word.slice(1), 4) ||
+        isPersonsName(word.slice(0, -1), 4) ||
+        isTwoNames(word)),
+  );
+}
 
 /** Such as `Jane`, `Jane Smith` or `Smith, J.`, but not `Smith Tools`. */
 export function looksLikePerson(text: string): boolean {

@@ -9,7 +9,8 @@ ROW_SECTIONS = frozenset({"json", "set", "empty", "patterns"})
 SECTIONS = frozenset({"fields", "keep", "erase", "json", "set", "empty"})
 SETTINGS = SECTIONS | {"name", "nulls", "unlisted", "patterns"}
 OPTIONS = frozenset(
-    {"format", "spec", "otherwise", "find", "finder", "keepWords", "keyVersion", "tweak", "tweakField", "nulls"}
+    {"format", "spec", "otherwise", "keepPrefixes", "keyVersion", "tweak", "tweakField", "nulls"}
+    | {"find", "finder", "keepWords", "take"}
 )
 
 
@@ -22,7 +23,8 @@ def check_settings(definition: Fields) -> None:
 
 def needs_whole_rows(definition: Fields) -> bool:
     """Whether it has a rule that only the service can lay over a row."""
-    return not ROW_SECTIONS.isdisjoint(definition) or any("cases" in field for field in definition["fields"].values())
+    has_row_options = any("cases" in field or "keepPrefixes" in field for field in definition["fields"].values())
+    return has_row_options or not ROW_SECTIONS.isdisjoint(definition)
 
 
 def _unknown_in(definition: Fields) -> Iterator[str]:

@@ -1,0 +1,95 @@
+/**
+ * `take: most` and `take: all`: finds words and numbers without judging who they are, in text of any length. It reads only
+ * punctuation, capitals and a word's kind, which the format `name` keeps. The rules are in docs/token-format.md, and are frozen.
+ */
+import { isAscii, isAsciiDigit, isCapital, isWordCharacter, kindOf } from '../formats/name/classify.js';
+import { readWord } from '../formats/name/pieces.js';
+import type { Pausing } from '../pausing.js';
+import type { Wanted } from './kinds.js';
+import type { Match } from './match.js';
+import { phpValues } from './php.js';
+import type { TextPlace } from './scan.js';
+
+const LONGEST_PIECE = 100;
+const PIECES_BETWEEN_PAUSES = 256;
+
+const SYNTAX = [
+  /<\/?[a-z][a-z\d]{0,19}(?=[ \t\r\n/>])/, // a tag's name
+  /[ \t\r\n][a-z][a-z:-]{0,39}=(?=["'])/, // an attribute's name
+  /&(?:[a-z]{2,8}|#[A-Za-z\d]{1,6});/,
+  /\\(?:u(?=[A-Za-z]{0,3}\d)[A-Za-z\d]{4}|[\\a-z\xdf-\xff])/,
+  /(?<![\w\x80-\uffff])[a-z]{2,10}:\/\//,
+];
+const SETTINGS = [
+  /[ \t\r\n](?:class|style|rel|target|type)="[^"<>]{0,500}"/,
+  /[ \t\r\n][a-z][a-z:-]{0,39}="\d{1,4}"/,
+  /<!-- \/?[a-z]{1,20}:[a-z/-]{1,60}/, // an editor's mark for a block
+  /"[a-z_][\w-]{0,39}":/, // a key of JSON
+  /\.(?<=(?:[^ \t\r\n]@|:\/\/)[\w.-]{2,100})[a-z]{2,4}(?!\.?[\w\x80-\uffff@-])/, // the end of a host's name
+];
+const anyOf = (patterns: readonly RegExp[]) =>
+  new RegExp(patterns.map(({ source }) => source).join('|'), 'g');
+const MARKUP = { all: anyOf(SYNTAX), most: anyOf([...SETTINGS, ...SYNTAX]) };
+const CHUNK = /[^ \t\r\n<>"]+/g;
+
+const sortOf = (code: number) => (isAsciiDigit(code) ? 'number' : isWordCharacter(code) ? 'word' : undefined);
+
+/** The words and numbers between two places. */
+function* piecesIn(text: string, from: number, to: number): Generator<TextPlace> {
+  for (let at = from; at < to; ) {
+    const start = at;
+    const sort = sortOf(text.codePointAt(at) as number);
+    let count = 0;
+    do at += (text.codePointAt(at) as number) > 0xffff ? 2 : 1;
+    while (at < to && ++count < LONGEST_PIECE && sortOf(text.codePointAt(at) as number) === sort);
+    if (sort) yield { start, end: at };
+  }
+}
+
+function changes(piece: string): boolean {
+  if (isAsciiDigit(piece.charCodeAt(0))) return piece !== '0';
+  return isAscii(piece) ? kindOf(piece) !== 'kept' : typeof readWord(piece) !== 'string';
+}
+
+/** An English word with no capital, or the end of `don't`. */
+function isOrdinary(piece: string, before = ''): boolean {
+  if (/^[a-z]$/.test(piece) && /['\u2019]/.test(before)) return true;
+  return kindOf(piece) === 'word' && ![...piece].some((one) => isCapital(one.codePointAt(0) as number));
+}
+
+function* placesIn(text: string, take: 'most' | 'all'): Generator<TextPlace | undefined> {
+  const markup = text.matchAll(MARKUP[take]);
+  let mark: RegExpExecArray | undefined = markup.next().value;
+  let done = 0;
+  for (const { 0: chunk, index } of text.matchAll(CHUNK)) {
+    // In an address or a path, an ordinary word may be someone's name.
+    const takesOrdinary = take === 'all' || /[@/]/.test(chunk);
+    const end = index + chunk.length;
+    for (done = Math.max(done, index); done < end; ) {
+      for (const place of piecesIn(text, done, Math.min(end, mark?.index ?? end))) {
+        const piece = text.slice(place.start, place.end);
+        yield changes(piece) && (takesOrdinary || !isOrdinary(piece, text[place.start - 1]))
+          ? place
+          : undefined;
+      }
+      if (!mark || mark.index >= end) break;
+      done = mark.index + mark[0].length;
+      mark = markup.next().value;
+      yield;
+    }
+    yield;
+  }
+}
+
+export function* findWidely(text: string, wanted: Wanted, take: 'most' | 'all'): Pausing<Match[]> {
+  const format = wanted.get('name')?.name as string;
+  const matches: Match[] = [];
+  let count = 0;
+  for (const part of (yield* phpValues(text, take === 'all')) ?? [{ start: 0, end: text.length }]) {
+    for (const place of placesIn(text.slice(part.start, part.end), take)) {
+      if (place) matches.push({ start: part.start + place.start, end: part.start + place.end, format });
+      if (++count % PIECES_BETWEEN_PAUSES === 0) yield;
+    }
+  }
+  return matches;
+}
