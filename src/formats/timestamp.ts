@@ -31,6 +31,7 @@ const options = z.strictObject({
   keep: z.literal('year').optional(),
   shiftDays: z.int().min(1).optional(),
   shiftBackDays: z.int().min(2).optional(),
+  shiftBackAtLeast: z.int().min(2).optional(),
   layout: wellFormedString.max(64).optional(),
   ...commonOptions,
 });
@@ -40,7 +41,7 @@ const dayAt = (date: string) => (readIso(date) as Moment).instant / SECONDS_A_DA
 const yearAt = (date: string) => Number(date.slice(0, 4));
 
 function flawIn(spec: TimestampSpec): string | undefined {
-  const { min, max, keep, shiftDays, shiftBackDays, layout, minDomain } = spec;
+  const { min, max, keep, shiftDays, shiftBackDays, shiftBackAtLeast, layout, minDomain } = spec;
   if (min >= max) return 'needs a min before its max';
   if (shiftDays !== undefined) {
     if (keep) return 'cannot have both keep and shiftDays';
@@ -50,9 +51,10 @@ function flawIn(spec: TimestampSpec): string | undefined {
   if (shiftBackDays !== undefined) {
     if (keep || shiftDays) return 'cannot have shiftBackDays beside keep or shiftDays';
     if (shiftBackDays > dayAt(max) - dayAt(min)) return 'needs a range that is longer than its shiftBackDays';
-    if (shiftBackDays < minDomain) return 'has fewer shiftBackDays than its minDomain';
+    if (shiftBackDays - (shiftBackAtLeast ?? 1) + 1 < minDomain)
+      return 'has fewer shifts, up to its shiftBackDays, than its minDomain';
     if (layout !== undefined && !hasDate(layout)) return 'needs a date in its layout to have shiftBackDays';
-  }
+  } else if (shiftBackAtLeast !== undefined) return 'needs shiftBackDays to have shiftBackAtLeast';
   if (layout === undefined) return undefined;
   const flaw = flawInLayout(layout);
   if (flaw) return flaw;
@@ -143,14 +145,20 @@ function shifted({ instant, write }: Moment, range: Range, most: number, directi
  * Nothing wraps round. Every value leaves room for the longest shift, so whether it fits depends on no key or tweak.
  * That is checked in `render`, since `parse` must take the same texts as values and as tokens.
  */
-function shiftedBack({ instant, write }: Moment, range: Range, most: number, isValue: boolean): Parsed {
+function shiftedBack(
+  { instant, write }: Moment,
+  range: Range,
+  least: number,
+  most: number,
+  isValue: boolean,
+): Parsed {
   return {
-    size: pointOfNumber(most),
+    size: pointOfNumber(most - least + 1),
     expectedSteps: 1,
     x: 0n,
-    context: 'timestamp|back|',
+    context: least === 1 ? 'timestamp|back|' : `timestamp|back|${least}`,
     render(y) {
-      const shift = (numberOfPoint(y) + 1) * SECONDS_A_DAY;
+      const shift = (numberOfPoint(y) + least) * SECONDS_A_DAY;
       const value = isValue ? instant : instant + shift;
       const day = Math.floor(value / SECONDS_A_DAY);
       if (day >= range.first + most && day <= range.last) return write(isValue ? instant - shift : value);
@@ -164,11 +172,12 @@ function shiftedBack({ instant, write }: Moment, range: Range, most: number, isV
   };
 }
 
-function timestampFormat({ min, max, keep, shiftDays, shiftBackDays, layout }: TimestampSpec): Format {
+function timestampFormat(spec: TimestampSpec): Format {
+  const { min, max, keep, shiftDays, shiftBackDays, shiftBackAtLeast: least = 1, layout } = spec;
   const spelling = layout === undefined ? readIso : layoutSpelling(layout, yearAt(min));
   const isTimeOnly = layout !== undefined && !hasDate(layout);
   const range = isTimeOnly ? { first: 0, last: 0 } : { first: dayAt(min), last: dayAt(max) };
-  const shifts = shiftDays ? 2 * shiftDays : shiftBackDays;
+  const shifts = shiftDays ? 2 * shiftDays : shiftBackDays && shiftBackDays - least + 1;
 
   function read(text: string): Moment {
     const moment = spelling(text);
@@ -210,7 +219,7 @@ function timestampFormat({ min, max, keep, shiftDays, shiftBackDays, layout }: T
     parse(text, reading) {
       const moment = read(text);
       if (shiftDays) return shifted(moment, range, shiftDays, reading === 'value' ? 1 : -1);
-      if (shiftBackDays) return shiftedBack(moment, range, shiftBackDays, reading === 'value');
+      if (shiftBackDays) return shiftedBack(moment, range, least, shiftBackDays, reading === 'value');
       if (!keep) return { ...shuffled(moment, range, ''), isOwnToken: isTimeOnly && moment.instant === 0 };
       const { year } = fieldsOf(moment.instant);
       const first = Math.max(range.first, dayOf(year, 1, 1));

@@ -118,9 +118,9 @@ export class ConstraintCheck {
 
   #compare(one: TokenScheme, other: TokenScheme): Agreement {
     if (!one.formats.some((format) => other.formats.includes(format))) return 'other formats or keys';
-    if (one.tweakField === undefined || other.tweakField === undefined) {
-      return one.tweakField === other.tweakField && one.tweak === other.tweak ? 'same' : 'other tweaks';
-    }
+    if (one.tweak !== other.tweak) return 'other tweaks';
+    if (one.tweakField === undefined || other.tweakField === undefined)
+      return one.tweakField === other.tweakField ? 'same' : 'other tweaks';
     const [own, far] = [foldPath(one.tweakField), foldPath(other.tweakField)];
     const isTied = own === far ? this.#tiedToItself.has(own) : this.#tied.get(own)?.has(far);
     if (isTied) return 'same';

@@ -34,10 +34,9 @@ export interface CompiledField {
 export const mistake = (cause: string) => new CroupierError('invalid_request', cause);
 
 function errorIn(definition: FieldDefinition) {
-  const { format, spec, find, otherwise, keepPrefixes, tweak, tweakField } = definition;
+  const { format, spec, find, otherwise, keepPrefixes } = definition;
   if ([format, spec, find].filter((given) => given !== undefined).length !== 1)
     return 'Give one of format, spec and find.';
-  if (tweak !== undefined && tweakField !== undefined) return 'Give tweak or tweakField, not both.';
   if (find && otherwise) return 'otherwise does not go with find.';
   if (find && keepPrefixes) return 'keepPrefixes does not go with find.';
   const stray = (['keepWords', 'finder', 'take'] as const).find((option) => definition[option]);

@@ -20,6 +20,7 @@ export interface FieldDefinition {
   /** Texts that stay in clear at the start of a value, such as `Patient/`. The format takes the rest. */
   keepPrefixes?: string[];
   keyVersion?: number;
+  /** With a `tweakField` too, it goes before that field's value. */
   tweak?: string;
   /** The path of the field whose clear value is the tweak. */
   tweakField?: string;

@@ -109,6 +109,13 @@ test('a backward shift takes each amount from 1 to its most', () => {
   expect(tokens.reverse()).toEqual(daysFrom('2020-01-01', 10));
 });
 
+test('a backward shift with a least amount takes each from that to its most', () => {
+  const format = formatOf(spec({ shiftBackDays: 20, shiftBackAtLeast: 11 }));
+  const { size, render } = format.parse('2020-01-21', 'value');
+  const tokens = Array.from({ length: Number(size) }, (_, y) => render(BigInt(y)));
+  expect(tokens.reverse()).toEqual(daysFrom('2020-01-01', 10));
+});
+
 test('a backward shift keeps order and distances up to both ends, and refuses the same dates under every tweak', () => {
   const format = spec({ min: '2020-01-01', max: '2020-01-31', shiftBackDays: 10 });
   const days = daysFrom('2020-01-01', 31);

@@ -26,7 +26,6 @@ test.each([
   [{ fields: { a: { find: ['uuid'] } } }, /uuid needs finder 2/],
   [{ fields: { a: { find: ['ssn'], keepWords: ['Acme'] } } }, /keepWords goes only with finder 2/],
   [{ fields: { a: { format: 'ssn', keepWords: ['Acme'] } } }, /keepWords goes only with find/],
-  [{ fields: { a: { ...by('b'), tweak: 'x' } }, keep: ['b'] }, /not both/],
   [{ fields: { a: 'ssn' }, keep: ['a'] }, /more than one of/],
   [{ keep: ['a'], erase: ['a'] }, /more than one of/],
   [{ nulls: [-1] }, /string in quotes/],

@@ -72,7 +72,11 @@ export type Manifest = z.output<typeof manifestSchema>;
 export function versionFor(manifest: Omit<Manifest, 'croupierManifest'>): Manifest['croupierManifest'] {
   const isNew = ({ numbers, policy: { json, set, empty, patterns, fields = {} } = {} }: RunSettings) =>
     [numbers, json, set, empty, patterns].some(Boolean) ||
-    Object.values(fields).some((field) => isObject(field) && ('cases' in field || field.finder === 2));
+    Object.values(fields).some(
+      (field) =>
+        isObject(field) &&
+        ('cases' in field || field.finder === 2 || (field.tweak && field.tweakField !== undefined)),
+    );
   return manifest.partlyRead || [manifest, ...(manifest.earlier ?? [])].some(isNew) ? 2 : 1;
 }
 

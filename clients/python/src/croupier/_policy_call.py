@@ -47,17 +47,17 @@ class PolicyCall:
         nulls = [*self.definition["nulls"], *field.get("nulls", [])]
         texts, tweaks = _without_nulls(texts, nulls), None
         options = {name: field[name] for name in COLUMN_OPTIONS if name in field}
-        prefix = first and f"{first}/"
+        fixed = "/".join(filter(None, [first, field.get("tweak")]))
         if sources is not None:
             tweaks = [
                 None
                 if source is None or (len(source) >= 32 and MAY_BE_RESPELLED.fullmatch(source))
-                else prefix + source
+                else (fixed and f"{fixed}/") + source
                 for source in _without_nulls(sources, self.definition["nulls"])
             ]
             texts = [tweak and text for tweak, text in zip(tweaks, texts, strict=True)]
-        elif first or "tweak" in field:
-            options["tweak"] = prefix + field["tweak"] if "tweak" in field else first
+        elif fixed:
+            options["tweak"] = fixed
         if not any(texts):
             return texts
         try:
