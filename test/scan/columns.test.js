@@ -229,7 +229,7 @@ describe('dates', () => {
   it('keeps the year where a row has no id to shift by', async () => {
     const result = await scanned({ 't.csv': 'id,dob\n1,1984-03-07\n ,1990-01-02\n' });
     expect(result.policy.fields.dob).toBe('date-year');
-    expect(result.lineOf('dob')).toMatch(/CHECK.*lacks the person's id, the first in line 3/);
+    expect(result.lineOf('dob')).toMatch(/CHECK.*rows lack the person's id/);
     await result.expectExactReturn();
   });
 });

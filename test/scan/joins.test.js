@@ -112,7 +112,7 @@ describe('a dump', () => {
         'public.people.ip': 'words',
         'public.people.host': { find: ['ip'] },
         'public.people.born': {
-          format: 'date-shift-back',
+          spec: { type: 'timestamp', shiftBackDays: 730, shiftBackAtLeast: 366 },
           tweakField: 'public.people.id',
           nulls: ['infinity'],
         },

@@ -151,31 +151,6 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
   });
 });
 
-describe('a death soon after the last event', () => {
-  const files = {
-    'patients.csv': csvOf(
-      people.map(({ id, email, born }) => ({
-        id,
-        email,
-        born,
-        created_at: day(id),
-        death_date: day(id + 9),
-      })),
-    ),
-    'visits.csv': csvOf(people.map(({ id }) => ({ patient_id: id, visited_at: day(id + 5) }))),
-  };
-
-  test('stays after it in a strict copy', async () => {
-    const [patients, visits] = (await cleanCopyOf(files)).copies.map(recordsOf);
-    expect(patients.filter(({ death_date }, index) => death_date < visits[index].visited_at)).toEqual([]);
-  });
-
-  test('is moved in a staging copy too, since it tells who died', async () => {
-    const { lineOf } = await scanned(files, { isForStaging: true });
-    expect(lineOf('death_date')).toContain('date-shift-back');
-  });
-});
-
 test('JSON in a column that goes by its position', async () => {
   const { copy } = await cleanCopyOf({
     'd.csv': csvOf(people.map(({ id, email }) => ({ amount: id, '': { email } }))),

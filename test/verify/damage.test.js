@@ -151,6 +151,18 @@ describe('dates', () => {
     );
   });
 
+  test('change their order between a row and the one that it belongs to', () => {
+    const bills = { rows: stays.map(({ id }) => ({ id, stay_id: id, sent: day(id + 4) })) };
+    const dump = dumpOf({ bills, stays: { rows: stays.map(({ ends, ...row }) => row) } });
+    const fields = {
+      'public.stays.starts': shift('public.stays.patient_id'),
+      'public.bills.sent': shift('public.bills.stay_id'),
+    };
+    return expectMended('db.sql', dump, policyOf(fields), [
+      'date-order public.bills.sent public.stays.starts',
+    ]);
+  });
+
   test('move into the future', () => {
     const ago = (days) => new Date(Date.now() - days * 86_400_000).toISOString().slice(0, 10);
     const csv = csvOf(rowsOf(40, (id) => ({ id, seen: ago(id) })));

@@ -145,7 +145,7 @@ function wholeTextFormats(columns: readonly ScannedColumn[]): FieldDefinition[] 
 function preferredChoices(
   classification: Classification,
   columns: readonly ScannedColumn[],
-  dates: readonly FieldDefinition[],
+  dates: readonly ColumnChoice[],
   isForStaging: boolean,
 ): ColumnChoice[] {
   const { holds, isSure, isPinned, format } = classification;
@@ -176,7 +176,10 @@ function preferredChoices(
     return [...(format ? [{ find: [format], finder: 2 as const }] : []), ...finds, ...whole, last];
   const formats =
     holds === 'date'
-      ? [...dates, ...(isText ? [{ format: 'words' }] : [])]
+      ? [
+          ...dates.filter((one) => one !== 'erase' || removal === 'erase'),
+          ...(isText ? [{ format: 'words' }] : []),
+        ]
       : formatsFor(classification, columns);
   return [...(holdTokens ? formats : []), ...(isSure && removal ? [] : finds), last];
 }

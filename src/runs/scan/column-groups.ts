@@ -2,7 +2,7 @@
 import { type ColumnChoice, choicesFor, markersOfNobody, withoutFindingNames } from './choices.js';
 import { type Classification, EMPTY, LEFT_BY_FIND } from './classify.js';
 import type { ScannedColumn } from './column.js';
-import type { EarlierPolicy } from './earlier-policy.js';
+import { type EarlierPolicy, earlierShiftOf } from './earlier-policy.js';
 import { joinColumns, joinLooseIds } from './joins.js';
 import { fitForFolders } from './partitions.js';
 import { ownersOf, protectOwnId } from './people.js';
@@ -27,6 +27,8 @@ export class ColumnGroup {
   #choices: ColumnChoice[];
   /** It is protected because other columns' values stand in it. */
   wasRaised = false;
+  /** Its dates share a shift, and another line says why. */
+  isExplained = false;
   /** What its last choice failed at. Only a format from an earlier policy can. */
   rejection: string | undefined;
   readonly tallies = new Map<ScannedColumn, DryRunTally>();
@@ -170,7 +172,7 @@ export function groupsOf(
   const owners = ownersOf(tables);
   for (const [table, { ids }] of owners) protectOwnId(table, ids.length > 0);
   if (!isForStaging) joinLooseIds(tables);
-  const planner = new DatePlanner(owners, isForStaging);
+  const planner = new DatePlanner(owners, isForStaging, earlierShiftOf);
   const groups = new Map<ScannedColumn, ColumnGroup>();
   for (const { joined } of all) {
     if (groups.has(joined[0].column)) continue;
@@ -183,6 +185,7 @@ export function groupsOf(
     const choices = fitForFolders(findsNames ? usual : withoutFindingNames(usual), columns);
     const group = new ColumnGroup(joined, classification, earlier?.adapt(joined, choices) ?? choices);
     if (plan?.setback) group.setbacks.add(plan.setback);
+    group.isExplained = plan?.isExplained ?? false;
     for (const column of columns) groups.set(column, group);
   }
   return groups;

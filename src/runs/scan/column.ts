@@ -75,7 +75,11 @@ export class ScannedColumn {
   readonly #mayRefer: boolean;
   readonly #near = { lowest: 1, highest: 1 };
   /** Of the values that are shaped like dates. */
-  readonly dates = { dayFirst: 0, monthFirst: 0, firstYear: 2000, lastYear: 2000, lastDay: '' };
+  readonly dates = { dayFirst: 0, monthFirst: 0, firstYear: 9999, lastYear: 0, isNearOther: false };
+  /** That of the cell that was added last, or 0. */
+  yearOfCell = 0;
+  /** The paths of the ids that a dry run could not shift these dates by. */
+  readonly failedTweaks = new Set<string>();
   /** By how many cells the commonest day outnumbers all the others, at least. */
   readonly #commonest = { day: '', lead: 0 };
   /** It is a JSON object whose keys are data. */
@@ -121,6 +125,7 @@ export class ScannedColumn {
 
   add({ value, literal }: Cell, wanted: Wanted, nulls: readonly string[]): void {
     this.cells++;
+    this.yearOfCell = 0;
     let text = value?.trim();
     if (!text) return;
     if (text !== value) this.padded++;
@@ -179,6 +184,16 @@ export class ScannedColumn {
     return this.#references * 2 > this.values ? [...this.#prefixes].sort() : [];
   }
 
+  /** The day that nine dates in ten fall on, if there is one. It is empty for a constant in another layout. */
+  get oneDay(): string | undefined {
+    const { day, lead } = this.#commonest;
+    return this.values >= 10 && (lead >= 0.8 * this.values || this.sketch.distinct === 1) ? day : undefined;
+  }
+
+  get isAllOneDay(): boolean {
+    return this.#commonest.lead === this.values || this.sketch.distinct === 1;
+  }
+
   get isWhole(): boolean {
     return this.sketch.share((value) => WHOLE_NUMBER.test(value)) >= 0.95;
   }
@@ -217,9 +232,8 @@ export class ScannedColumn {
 
   #addDay(day: string): void {
     const commonest = this.#commonest;
-    if (commonest.lead === 0) commonest.day = day;
+    if (commonest.lead === 0) commonest.day = detached(day);
     commonest.lead += day === commonest.day ? 1 : -1;
-    if (day > this.dates.lastDay) this.dates.lastDay = detached(day);
   }
 
   #addWhole(number: bigint): void {
@@ -238,6 +252,7 @@ export class ScannedColumn {
     if (!match) return;
     if (ISO_DAY.test(text)) this.#addDay(text.slice(0, 10));
     const year = Number(match[1] ?? match[2] ?? match[3]);
+    this.yearOfCell = year;
     dates.firstYear = Math.min(dates.firstYear, year);
     dates.lastYear = Math.max(dates.lastYear, year);
   }

@@ -26,7 +26,14 @@ function keysMatching(keys: readonly string[], name: string): string[] {
   ];
 }
 
-const isShift = ({ format }: PolicyField) => format?.codec.drawsFromTweak === true;
+/** Dates of birth that move further than the events are no model for other dates. */
+const movesFurther = ({ spec }: FieldDefinition) => spec !== undefined && 'shiftBackAtLeast' in spec;
+const isShift = ({ format, definition }: PolicyField) =>
+  format?.codec.drawsFromTweak === true && !movesFurther(definition);
+
+export function earlierShiftOf({ table, column }: TableMember): FieldDefinition | undefined {
+  return table.file.earlier?.fieldsOf(column).find(isShift)?.definition;
+}
 
 /** The part of the policy for one file. */
 export class EarlierEntry {
@@ -68,6 +75,12 @@ export class EarlierEntry {
       return { name, rest: field ?? (treatment === 'keep' || treatment === 'read' ? 'keep' : 'erase') };
     if (cases.some((one) => one.when.some(([, texts]) => texts.includes(key)))) return undefined;
     return { name, rest: cases.find((one) => one.when.length === 0)?.treatment };
+  }
+
+  /** One for each of its cases. */
+  fieldsOf({ path }: ScannedColumn): PolicyField[] {
+    const { name } = this.#binder.fieldAt(path);
+    return this.policy.fields.filter((field) => field.path === name);
   }
 
   /** Nothing unless it is kept, or has one format. */
@@ -126,9 +139,10 @@ export class EarlierPolicy {
     const shift = (beside ?? this.shift)?.definition;
     const isBeside = (choice: ColumnChoice) =>
       Number(beside !== undefined && fieldOf(choice)?.tweakField === beside.definition.tweakField);
-    const shifts = choices.filter(
-      (choice) => fieldOf(choice)?.spec && (fieldOf(choice)?.tweakField ?? fieldOf(choice)?.tweak),
-    );
+    const shifts = choices.filter((choice) => {
+      const field = fieldOf(choice);
+      return field?.spec && !movesFurther(field) && (field.tweakField ?? field.tweak);
+    });
     if (!shift || shifts.length === 0) return choices;
     const alike = shifts
       .toSorted((a, b) => isBeside(b) - isBeside(a))

@@ -5,7 +5,7 @@ import { describesPeople, isSurelyPersonal, ownIdOf, type ScannedTable, type Tab
 const isOwnId = (member: TableMember) => member === ownIdOf(member.table);
 
 /** FHIR's `subject.reference`, whose one UUID can serve as a tweak. */
-const isReferenceToSubject = ({ classification: { holds, format }, column }: TableMember) =>
+export const isReferenceToSubject = ({ classification: { holds, format }, column }: TableMember) =>
   holds === 'prose' && format === 'uuid' && /^(?:subject|patient|beneficiary)$/.test(column.header.above);
 
 /** Whether the column names a person, and not just a row. */
@@ -69,9 +69,8 @@ function personIdsOf(table: ScannedTable): TableMember[] {
 }
 
 export interface Owners {
+  /** The likeliest first. */
   readonly ids: readonly TableMember[];
-  /** The ids are those of rows that belong to a person, as an order does. */
-  readonly isIndirect?: boolean;
 }
 
 export function ownersOf(tables: readonly ScannedTable[]): Map<ScannedTable, Owners> {
@@ -89,7 +88,7 @@ export function ownersOf(tables: readonly ScannedTable[]): Map<ScannedTable, Own
           member.joined.some((one) => one.table !== table && isOwnId(one) && isOwned(one.table)),
       );
       if (ids.length === 0) continue;
-      owners.set(table, { ids: [...ids, ...table.members.filter(isOwnId)], isIndirect: true });
+      owners.set(table, { ids: [...ids, ...table.members.filter(isOwnId)] });
       hasGrown = true;
     }
   }

@@ -59,7 +59,7 @@ export const keyLines = (key: string, rest: string) =>
 
 const isShift = ({ choice }: ColumnGroup) => {
   const spec = fieldOf(choice)?.spec;
-  return spec !== undefined && 'shiftBackDays' in spec;
+  return spec !== undefined && 'shiftBackDays' in spec && !('shiftBackAtLeast' in spec);
 };
 const isPlainShift = ({ classification }: ColumnGroup) => Object.keys(classification.date ?? {}).length === 0;
 

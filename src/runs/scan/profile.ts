@@ -5,6 +5,7 @@ import { ancestorsOf } from '../../policies/paths.js';
 import type { Row } from '../../tables/kind.js';
 import { barePath, withoutRoot } from '../../tables/names.js';
 import type { ScannedColumn } from './column.js';
+import { NearDates } from './dates.js';
 import { firstLineOf } from './first-line.js';
 import { MOST_KEYS, RowOpener } from './row-opener.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
@@ -23,10 +24,17 @@ function noteTypeName({ typeNames }: ScannedFile, { cells }: Row): void {
 
 function profiler(file: ScannedFile, wanted: Wanted, nulls: readonly string[]): Inspector {
   file.columns.clear();
+  const near = new NearDates();
   return {
     ...new RowOpener(file).learning(
-      (column, cell) => column.add(cell, wanted, nulls),
-      (row) => noteTypeName(file, row),
+      (column, cell) => {
+        column.add(cell, wanted, nulls);
+        near.add(column);
+      },
+      (row) => {
+        near.nextRow();
+        noteTypeName(file, row);
+      },
     ),
     constrain(constraints) {
       for (const { kind, fields: tied, targets } of constraints) {

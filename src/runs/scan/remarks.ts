@@ -61,16 +61,22 @@ function warningsOnRemoval(group: ColumnGroup, setbacks: readonly string[]): War
     columns.some(({ secrets }) => secrets > 0) && 'It has secrets in it, which find does not know.',
     ...setbacks,
     `So it is ${choice === 'erase' ? 'erased' : 'overwritten'}, and cannot be read back.`,
-    setbacks.length > 0 && !wasRaised && 'To avoid that, mend those cells and scan again.',
+    setbacks.length > 0 &&
+      !wasRaised &&
+      classification.holds !== 'date' &&
+      'To avoid that, mend those cells and scan again.',
   ];
 }
 
-function warningsOnDates({ choice, classification, setbacks }: ColumnGroup): Warnings {
+function warningsOnDates({ choice, classification, setbacks, isExplained }: ColumnGroup): Warnings {
   const { tweak, tweakField, format } = fieldOf(choice) ?? {};
   return [
     ...[...setbacks].map(sentenceOf),
     classification.warning,
-    tweak !== undefined && 'All rows move by the same days, so one known date gives away the rest.',
+    tweak &&
+      !tweakField &&
+      !isExplained &&
+      'All rows move by the same days, so one known date gives away the rest.',
     !tweak &&
       !tweakField &&
       format !== 'words' &&

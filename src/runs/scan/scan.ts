@@ -20,7 +20,6 @@ import { profile } from './profile.js';
 import { isSuspect, raiseWhereValuesRecur } from './recurrences.js';
 import { type PassOptions, ScannedFile, type ScanSource } from './scanned-file.js';
 import { settleSplits } from './settle-splits.js';
-import { scopeOf } from './shifts.js';
 import { tablesOf } from './tables.js';
 import { updated } from './update.js';
 import { ValueIndex } from './value-index.js';
@@ -41,14 +40,14 @@ export interface ScanOptions extends PassOptions {
 
 const tweakFieldOf = (group: ColumnGroup | undefined) => group && fieldOf(group.choice)?.tweakField;
 
-/** The dates of a row that are shifted by one id, and must go on to the next together. */
-function shiftedWith(group: ColumnGroup, groups: Groups): ColumnGroup[] {
-  const [date] = group.members;
-  return date.table.members
-    .filter((one) => one !== date && scopeOf(one) === scopeOf(date))
-    .flatMap(({ column }) => groups.get(column) ?? [])
-    .filter((other) => tweakFieldOf(other) === tweakFieldOf(group));
+/** The next plan of the dates goes without this id. */
+function noteFailedTweak(group: ColumnGroup): void {
+  const path = tweakFieldOf(group);
+  if (path !== undefined) for (const column of group.columns) column.failedTweaks.add(path);
 }
+
+const failedTweaksIn = (groups: Groups) =>
+  [...groups.keys()].reduce((sum, { failedTweaks }) => sum + failedTweaks.size, 0);
 
 /** Moves each group that failed on to its next choice, and returns those that moved. */
 function giveUpFailed(groups: Groups): ColumnGroup[] {
@@ -65,10 +64,9 @@ function giveUpFailed(groups: Groups): ColumnGroup[] {
       group.rejection = why;
       continue;
     }
-    const others = TWEAK_CAUSES.includes(errors.cause) ? shiftedWith(group, groups) : [];
-    for (const other of others) other.giveUp(`it must move with ${failed.column.path}`);
+    if (TWEAK_CAUSES.includes(errors.cause)) noteFailedTweak(group);
     group.giveUp(why);
-    moved.push(group, ...others);
+    moved.push(group);
   }
   return moved;
 }
@@ -84,7 +82,11 @@ function giveUpLostTweaks(groups: Groups): ColumnGroup[] {
     return source !== 'keep' && (!field || (field.find?.length ?? 1) > 1);
   }
   const moved = [...new Set(groups.values())].filter(hasLostTweak);
-  for (const group of moved) while (hasLostTweak(group)) group.giveUp("no format takes the person's id");
+  for (const group of moved)
+    while (hasLostTweak(group)) {
+      noteFailedTweak(group);
+      group.giveUp("no format takes the person's id");
+    }
   return moved;
 }
 
@@ -134,9 +136,11 @@ export async function scan(sources: readonly ScanSource[], options: ScanOptions 
     );
     const hasLostCases = () => files.filter((file) => dropCases(file, groups, index)).length > 0;
     if (hasLostCases()) continue;
+    const failedTweaks = failedTweaksIn(groups);
     const needsIndex =
       files.some(quotesKeys) || [...groups].some(([column, group]) => isSuspect(group, column));
     await tryChoices(files, groups, { formatOf, limits, index: needsIndex ? index : undefined }, isByName);
+    if (failedTweaksIn(groups) > failedTweaks) continue;
     const raised: ColumnGroup[] = [];
     for (const file of files) raised.push(...(await raiseWhereValuesRecur(file, groups, index, formatOf)));
     if (hasLostCases()) continue;
@@ -146,6 +150,7 @@ export async function scan(sources: readonly ScanSource[], options: ScanOptions 
       { formatOf, limits },
       isByName,
     );
+    if (failedTweaksIn(groups) > failedTweaks) continue;
     if (files.filter((file) => dropMaps(file, index)).length > 0) continue;
     const wording = { isByName, isForStaging, isIndexFull: index.isFull };
     if (!earlier) return proposalOf(files, groups, wording);

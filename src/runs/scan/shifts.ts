@@ -1,48 +1,31 @@
-/** How dates move: all of one person's by the same days, and so that their keys and their order hold. */
-import { listPartOf } from '../../policies/paths.js';
+/**
+ * How dates move. All of one person's move by the same days, and each person's by other days. Where that would break an
+ * order or a key, the events share one shift. It is easily guessed, so dates of birth then have their own, and move further.
+ */
 import type { FieldDefinition } from '../../policies/schema.js';
+import { countOf } from '../../tables/errors.js';
+import type { ColumnChoice } from './choices.js';
 import { type Classification, IF_PERSONAL, LEFT_BY_FIND } from './classify.js';
 import type { Owners } from './people.js';
-import { parentOf } from './splits.js';
-import { TableNames } from './table-names.js';
-import { describesPeople, isSurelyPersonal, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
+import { describesPeople, groupBy, isSurelyPersonal, type ScannedTable, type TableMember } from './tables.js';
+import { Timelines } from './timelines.js';
 import { isFullName } from './words.js';
 
-/** The tweak of dates that all move alike. */
 const SHARED_TWEAK = 'all rows';
 const SHIFT = { type: 'timestamp', shiftBackDays: 365 } as const;
+/** Further than any event, so that nothing happens to someone before their birth. */
+const FURTHER_SHIFT = { type: 'timestamp', shiftBackDays: 730, shiftBackAtLeast: 366 } as const;
 const MADE_BY_EXPORT = /export|snapshot|extract|etl|load|sync|import|ingest|dump|as of|batch/;
+const DEATH = /\bdod\b|death|died|deceased|sterbe|todes|storben|deces|defuncion/;
 
 export interface DatePlan {
   /** What to keep it for, if it stays. */
   readonly kept?: Classification;
-  readonly choices: FieldDefinition[];
+  readonly choices: ColumnChoice[];
   /** Why it does not move with its person, as a clause. */
   readonly setback?: string;
-}
-
-/** The dates of one row, or of one object in it. They must move alike. */
-export const scopeOf = ({ column }: TableMember) =>
-  JSON.stringify([column.outer?.path, listPartOf(column.path), column.when?.split.role, column.when?.key]);
-
-const isBirth = ({ classification }: TableMember) => classification.isSure === true;
-
-/** A tweak must stand in the same element of every list that it is in, and have no cases. */
-const canTweak = (id: TableMember, date: TableMember) =>
-  id.joined !== date.joined &&
-  id.classification.holds !== 'date' &&
-  !id.column.when &&
-  date.column.path.startsWith(listPartOf(id.column.path));
-
-/** Two people's dates can be shifted onto the same day, unless each key that they are in has the id too. */
-function keepsKeys(id: TableMember, { column, joined, table }: TableMember): boolean {
-  const own = ownIdOf(table)?.column.path;
-  return (
-    joined.length === 1 &&
-    (column.facts.uniqueKeys ?? []).every((key) =>
-      key.some((path) => path === id.column.path || path === own),
-    )
-  );
+  /** The line of another date says why they share a shift. */
+  readonly isExplained?: boolean;
 }
 
 const kept = (reason: string, warning?: string): DatePlan => ({
@@ -50,138 +33,217 @@ const kept = (reason: string, warning?: string): DatePlan => ({
   choices: [],
 });
 
+const isDeath = ({ classification, column }: TableMember) =>
+  classification.isSure === true && DEATH.test(column.header.words);
+const isBirth = (date: TableMember) => date.classification.isSure === true && !isDeath(date);
+
+/** The header need not say that these are dates of birth. */
+const mayBeBirth = ({ column }: TableMember) =>
+  column.dates.firstYear < 1990 &&
+  column.sketch.share((value) => /\d:\d\d/.test(value) && !/00:00:00/.test(value)) === 0;
+
+const shareOfDays = ({ column }: TableMember, test: (day: string) => boolean) =>
+  column.sketch.share((value) => /^\d{4}-/.test(value) && test(value.slice(0, 10)));
+
+/** Those that anyone knows, as the day of the export, and those that must stay after them. */
+function knownAmong(events: readonly TableMember[]): TableMember[] {
+  const today = new Date().toISOString().slice(0, 10);
+  const known = events.flatMap((date) => {
+    const { oneDay, sketch, header, facts } = date.column;
+    if (oneDay === undefined) return [];
+    const isLast = events.every((one) => shareOfDays(one, (day) => day > oneDay && day <= today) === 0);
+    const isConstant = new Set([...sketch.held.values()].map((value) => value.slice(0, 19))).size === 1;
+    if (!isLast && !isConstant && !MADE_BY_EXPORT.test(header.words)) return [];
+    const binds = isConstant ? facts.isChecked : isLast;
+    return [date, ...events.filter((one) => binds && shareOfDays(one, (day) => day >= oneDay) >= 0.9)];
+  });
+  return [...new Set(known)].filter((one) => !isDeath(one));
+}
+
+/** A kept `month` or `week` beside a shifted date gives its shift away. */
+function causeInRow({ table, column }: TableMember): string | false {
+  const isPart = (one: TableMember) =>
+    one.classification.holds === 'nothing' &&
+    one.column.isWhole &&
+    /(?:month|week|day)$/.test(one.column.header.words);
+  return column.values > 0 && table.members.some(isPart) && 'a month, week or day stays in clear beside it';
+}
+
+/** Keeping the year hides more than a shift that all rows share, but can break an order or reach into the future. */
+function withoutId({ classification, column }: TableMember, shared: FieldDefinition): FieldDefinition {
+  const { isNearOther, lastYear } = column.dates;
+  if (isNearOther || lastYear >= new Date().getUTCFullYear()) return shared;
+  const options = classification.date ?? {};
+  return Object.keys(options).length > 0
+    ? { spec: { type: 'timestamp', keep: 'year', ...options } }
+    : { format: 'date-year' };
+}
+
+/** Dates that must keep their order among each other. */
+interface Timeline {
+  readonly dates: readonly TableMember[];
+  /** It goes before the person's id in a tweak. */
+  readonly name: string | undefined;
+  /** How the policy that is being updated moves them. */
+  readonly earlier: FieldDefinition | undefined;
+}
+
+function nameOf(dates: readonly TableMember[], taken: Set<string>): string {
+  const { name } = (dates.find(({ table }) => describesPeople(table)) ?? dates[0]).table;
+  const free = taken.has(name) || name === '' ? `${name} ${taken.size + 1}`.trim() : name;
+  taken.add(free);
+  return free;
+}
+
 export class DatePlanner {
-  readonly #names: TableNames<ScannedTable>;
+  readonly #timelines: Timelines;
+  readonly #plans = new Map<TableMember, DatePlan>();
 
   constructor(
-    private readonly owners: ReadonlyMap<ScannedTable, Owners>,
+    owners: ReadonlyMap<ScannedTable, Owners>,
     private readonly isForStaging: boolean,
+    earlierShiftOf: (date: TableMember) => FieldDefinition | undefined,
   ) {
-    this.#names = new TableNames([...owners.keys()]);
+    const timelines = new Timelines(owners);
+    this.#timelines = timelines;
+    const dates = [...owners.keys()].flatMap(({ members }) =>
+      members.filter((one) => one.classification.holds === 'date' && !this.#keepsAsNobodys(one)),
+    );
+    const causes = new Map(dates.map((date) => [date, timelines.tie(date)]));
+    const all = [...groupBy(dates, (date) => [timelines.of(date)]).values()];
+    const withIds = all.filter((tied) => tied.some((date) => timelines.idsFor(date, true).length > 0));
+    const names = new Set<string>();
+    for (const tied of all) {
+      const earlier = tied
+        .toSorted((a, b) => Number(isBirth(a)) - Number(isBirth(b)))
+        .map(earlierShiftOf)
+        .find(Boolean);
+      // User 7 and customer 7 are two people, and one's known date must not give away the other's shift.
+      const own = withIds.length > 1 && withIds.includes(tied) ? nameOf(tied, names) : undefined;
+      const timeline = {
+        dates: tied,
+        name: earlier?.tweakField === undefined ? own : earlier.tweak,
+        earlier,
+      };
+      if (isForStaging) this.#planForStaging(timeline);
+      else this.#planStrictly(timeline, causes);
+    }
   }
 
   /** Up to half of a column of dates may be other text, which must not stay with them. */
   planFor(member: TableMember): DatePlan {
-    const plan = this.#planFor(member);
+    const plan = this.#plans.get(member) as DatePlan;
     const { finds, secrets, sketch } = member.column;
     if (!plan.kept || finds + secrets + sketch.share(isFullName) === 0) return plan;
-    return {
-      kept: {
-        holds: 'prose',
-        reason: `${plan.kept.reason}, and other text`,
-        warning: LEFT_BY_FIND,
-        isVocabulary: true,
-      },
-      choices: [],
-    };
+    const reason = `${plan.kept.reason}, and other text`;
+    return { kept: { holds: 'prose', reason, warning: LEFT_BY_FIND, isVocabulary: true }, choices: [] };
   }
 
-  #planFor(member: TableMember): DatePlan {
-    const { table, column, classification } = member;
-    const siblings = table.members.filter(
-      (one) => one.classification.holds === 'date' && scopeOf(one) === scopeOf(member),
+  #keepsAsNobodys(date: TableMember): boolean {
+    const { table, column, joined, classification } = date;
+    const hasPeople = (one: TableMember) =>
+      this.#timelines.isOwned(one.table) || one.table.members.some(isSurelyPersonal);
+    if (
+      classification.isSure ||
+      joined.some(hasPeople) ||
+      (column.header.isMeaningless && !this.isForStaging)
+    )
+      return false;
+    const isDoubtful =
+      !this.isForStaging &&
+      table.members.some((one) => ['personal', 'id'].includes(one.classification.holds));
+    this.#plans.set(
+      date,
+      isDoubtful
+        ? kept('dates, in a table that may be about people', IF_PERSONAL)
+        : kept('dates, in a table that shows no person'),
     );
-    const events = siblings.filter((one) => !isBirth(one));
-    const isCommon = (one: TableMember) => one.column.hasCommonDays && !isBirth(one);
-    // A later date stays the later one when the others move back.
-    const isLatest = ({ column }: TableMember) =>
-      MADE_BY_EXPORT.test(column.header.words) ||
-      (column.sketch.distinct === 1 &&
-        events.every((one) => one.column.dates.lastDay <= column.dates.lastDay));
-    const reason = !isBirth(member) && this.#reasonToKeep(member, events);
-    if (reason) return reason;
-    const areAllCommon =
-      events.some(isCommon) && events.every((one) => isCommon(one) || one.column.values === 0);
-    if (!isBirth(member) && (areAllCommon || (isCommon(member) && isLatest(member))))
-      return kept(
-        'a date that many rows share, which would give away the shifts of the others',
-        column.sketch.distinct > 1 ? IF_PERSONAL : undefined,
-      );
+    return true;
+  }
 
-    const ids = this.#idsFor(member);
-    const bound = isBirth(member) ? [member] : events;
-    const hasCommon = bound.some((one) => isCommon(one) && !isLatest(one));
-    const usable = hasCommon ? [] : ids.filter((id) => bound.every((date) => keepsKeys(id, date)));
-    const options = classification.date ?? {};
-    const byYear: FieldDefinition =
-      Object.keys(options).length > 0
-        ? { spec: { type: 'timestamp', keep: 'year', ...options } }
-        : { format: 'date-year' };
-    // One known date gives a shared shift away, so it is only for where the year alone would break an order.
-    const needsOrder =
-      !isBirth(member) && (events.length > 1 || column.dates.lastYear >= new Date().getUTCFullYear());
-    const causes = [
-      hasCommon && 'many rows share a date of this table, which would give away their shifts',
-      usable.length === 0 &&
-        ids.length > 0 &&
-        "a date of this table is in a key without the person's id, where shifted dates could collide",
-      usable.length > 0 &&
-        this.owners.get(table)?.isIndirect &&
-        "the row has no person's id, so it moves with the row that it belongs to, and not with that person's other dates",
-    ];
-    return {
-      choices: [
-        ...usable.map((id) => ({ spec: { ...SHIFT, ...options }, tweakField: id.column.path })),
-        needsOrder
+  #planForStaging({ dates, name }: Timeline): void {
+    const events = dates.filter((one) => !one.classification.isSure && !mayBeBirth(one));
+    for (const date of dates) {
+      const choices = this.#byPerson(date, SHIFT, name);
+      if (events.includes(date)) this.#plans.set(date, kept('the times of events'));
+      else if (isDeath(date) && events.length > 0)
+        this.#plans.set(date, {
+          choices: ['erase', ...choices],
+          setback:
+            "a date of death tells who died, and once moved it would come before the person's last events",
+        });
+      else this.#plans.set(date, { choices });
+    }
+  }
+
+  #planStrictly(
+    { dates, name, earlier }: Timeline,
+    causes: ReadonlyMap<TableMember, string | undefined>,
+  ): void {
+    const isOld = (date: TableMember) =>
+      !isDeath(date) && mayBeBirth(date) && date.column.dates.lastYear < new Date().getUTCFullYear() - 10;
+    const births = dates.filter((date) => isBirth(date) || isOld(date));
+    const events = dates.filter((date) => !births.includes(date));
+    const keys = events.filter(({ column: { facts } }) => facts.isPartitionKey || facts.isInFolderName);
+    const pinned = events.filter((date) => !isDeath(date) && keys.some(({ table }) => table === date.table));
+    const known = knownAmong(events);
+    const moving = events.filter((date) => !pinned.includes(date) && !known.includes(date));
+    const causeOf = (date: TableMember) =>
+      (moving.includes(date) && (causes.get(date) ?? causeInRow(date))) ||
+      (keys.includes(date) && 'it stays in clear') ||
+      (date.column.hasCommonDays &&
+        !(known.includes(date) && date.column.isAllOneDay) &&
+        'many rows share a day');
+    const culprit = [...moving, ...events].find(causeOf);
+    const isShared = earlier ? earlier.tweakField === undefined : culprit && moving.length > 0;
+    const explained = culprit && moving.includes(culprit) ? culprit : moving[0];
+    const cause =
+      culprit && `${culprit === explained ? '' : `as for ${culprit.column.path}, `}${causeOf(culprit)}`;
+    const others =
+      moving.length > 1 ? `, so it and ${countOf(moving.length - 1, 'related date')} share one shift` : '';
+
+    for (const date of pinned)
+      this.#plans.set(
+        date,
+        kept('dates', 'A date decides which partition a row is in, so those of this table stay in clear.'),
+      );
+    for (const date of known)
+      this.#plans.set(
+        date,
+        kept(
+          'dates on or after a day that most rows share, whose tokens would give away the shifts',
+          date.column.sketch.distinct > 1 ? IF_PERSONAL : undefined,
+        ),
+      );
+    for (const date of births)
+      this.#plans.set(date, {
+        choices: this.#byPerson(date, isShared ? FURTHER_SHIFT : SHIFT, name),
+        setback: this.#timelines.idsFor(date, true).length === 0 ? causes.get(date) : undefined,
+      });
+    for (const date of moving) {
+      const shared = {
+        spec: { ...SHIFT, ...date.classification.date },
+        tweak: earlier?.tweak ?? SHARED_TWEAK,
+      };
+      this.#plans.set(
+        date,
+        isShared
           ? {
-              spec: { ...SHIFT, ...options },
-              tweak: hasCommon ? `${SHARED_TWEAK} of ${table.name}` : SHARED_TWEAK,
+              choices: [shared],
+              ...(date === explained ? { setback: cause && cause + others } : { isExplained: true }),
             }
-          : byYear,
-      ],
-      setback: causes.find((cause) => typeof cause === 'string'),
-    };
-  }
-
-  #reasonToKeep(
-    { table, column, joined }: TableMember,
-    events: readonly TableMember[],
-  ): DatePlan | undefined {
-    const hasPeople = ({ table }: TableMember) =>
-      this.owners.get(table)?.ids.length || table.members.some(isSurelyPersonal);
-    const isAboutPeople = joined.some(hasPeople);
-    // The header need not say that these are dates of birth.
-    const mayBeBirth =
-      isAboutPeople &&
-      column.dates.firstYear < 1990 &&
-      column.sketch.share((value) => /\d:\d\d/.test(value) && !/00:00:00/.test(value)) === 0;
-    if (this.isForStaging) return mayBeBirth ? undefined : kept('the times of events');
-    if (events.some(({ column: { facts } }) => facts.isPartitionKey || facts.isInFolderName))
-      return kept(
-        'dates',
-        isAboutPeople
-          ? 'A date decides which partition a row is in, so those of this table stay in clear.'
-          : undefined,
+          : { choices: this.#byPerson(date, SHIFT, name) },
       );
-    if (isAboutPeople || column.header.isMeaningless) return undefined;
-    return table.members.some((one) => ['personal', 'id'].includes(one.classification.holds))
-      ? kept('dates, in a table that may be about people', IF_PERSONAL)
-      : kept('dates, in a table that shows no person');
+    }
   }
 
-  #idsFor(date: TableMember): TableMember[] {
-    const { table, column } = date;
-    const { when } = column;
-    const ids = (this.owners.get(table)?.ids ?? []).filter(
-      (id) =>
-        canTweak(id, date) &&
-        (!id.column.outer || id.column.outer === column.outer || when?.split.role === 'date') &&
-        (id.column.values > 0 || column.values === 0),
-    );
-    // A person in a list has an id beside the date of birth.
-    const isBeside = (id: TableMember) =>
-      id.column.header.words === 'id' && parentOf(id.column.path) === parentOf(column.path);
-    const beside =
-      isBirth(date) && !when && !column.outer && column.path.includes('[]')
-        ? table.members.filter((id) => isBeside(id) && canTweak(id, date))
-        : [];
-    if (beside.length > 0 && !ids.some((id) => id === ownIdOf(table)))
-      return [...new Set([...beside, ...ids])];
-    if (when?.split.role !== 'date' || when.key === undefined) return ids;
-    // In a log of changes to many tables, a row about a person has that person's id as its polymorphic id.
-    const isPerson = this.#names
-      .find(table.file.typeNames.get(when.key) ?? when.key)
-      .some((one) => describesPeople(one) && this.owners.get(one)?.ids[0] === ownIdOf(one));
-    return isPerson ? ids.toSorted((a, b) => b.column.types.length - a.column.types.length) : ids;
+  #byPerson(date: TableMember, shift: typeof SHIFT | typeof FURTHER_SHIFT, name: string | undefined) {
+    const spec = { ...shift, ...date.classification.date };
+    // A birth that no id is beside must not give itself away by the shift of the events.
+    const shared = { spec: { ...spec, ...(isBirth(date) && FURTHER_SHIFT) }, tweak: SHARED_TWEAK };
+    const byId = this.#timelines
+      .idsFor(date, date.classification.isSure)
+      .map((id) => ({ spec, ...(name !== undefined && { tweak: name }), tweakField: id.column.path }));
+    return [...byId, withoutId(date, shared)];
   }
 }

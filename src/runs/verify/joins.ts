@@ -11,7 +11,8 @@ export interface Join {
 
 const SHARE = 0.8;
 /** Small numbers are in any column of ids, so only a name shows that they refer to it. */
-const POINTS_ANYWHERE = /(?:able|object|item|record|entity|target|subject|resource|model) (?:ids?|pks?)$/;
+export const POINTS_ANYWHERE =
+  /(?:able|object|item|record|entity|target|subject|resource|model) (?:ids?|pks?)$/;
 const KEY_NAME = /\b(?:ids?|pks?|key|no|number|code|ref|uuid)$/;
 const DATE_OR_AMOUNT = /^(?:\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{4}|-?\d+\.\d+$)/;
 

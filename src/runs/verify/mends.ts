@@ -5,6 +5,7 @@ import type { FieldDefinition } from '../../policies/schema.js';
 import { CheckedColumn } from './columns.js';
 import { isShifted } from './dates.js';
 import type { Fault } from './findings.js';
+import { holdsPeople } from './joins.js';
 import type { Finding } from './result.js';
 import { PEOPLE } from './roles.js';
 
@@ -53,7 +54,9 @@ function tweakOf(column: CheckedColumn, mayBeByRow = true): FieldDefinition {
   const ids = column.table.columns.filter(
     (one) => one !== column && one.role === 'id' && one.canTweak && !one.path.includes('[]'),
   );
-  const id = ids.find(({ leaf }) => PEOPLE.test(leaf)) ?? (mayBeByRow ? ids[0] : undefined);
+  const id =
+    ids.find((one) => (one.leaf === 'id' ? holdsPeople(one) : PEOPLE.test(one.leaf))) ??
+    (mayBeByRow ? ids[0] : undefined);
   return id ? { tweakField: id.path } : { tweak: 'all rows' };
 }
 
@@ -135,14 +138,28 @@ export function mendOf(fault: Fault, pathOf: PathOf): Mend {
       };
     }
     case 'date-order': {
-      const model = [other, at].find((one) => isShifted(one) && one.rule?.definition.tweakField);
       const advice = "Move all of a person's dates by one shift.";
-      if (model && other !== at) {
-        const changed = model === other ? at : other;
+      const isByPerson = (one: CheckedColumn) =>
+        one.rule?.definition.tweakField !== undefined &&
+        (one.rule.definition.tweakField === tweakOf(one, false).tweakField ||
+          (one.table === at.table && one.table === other.table));
+      const model = [other, at].find((one) => isShifted(one) && isByPerson(one));
+      const changed = model === other ? at : other;
+      const canFollow = changed.table === model?.table || tweakOf(changed, false).tweakField !== undefined;
+      if (model && other !== at && canFollow && !(isShifted(changed) && isByPerson(changed)))
         return { advice, policy: lines(changed, treatmentLike(model, changed)) };
-      }
+      // Rows of different people, or of nobody, keep their order only under a shift that they share.
+      const isShared =
+        other.table !== at.table &&
+        (model !== undefined || [at, other].some((one) => !tweakOf(one, false).tweakField));
       const fields = Object.fromEntries(
-        [other, at].map((one) => [pathOf(one), shiftOf(one, one === at ? other : at, other !== at)]),
+        [other, at].map((one) => {
+          const { tweakField, ...shift } = shiftOf(one, one === at ? other : at, other !== at);
+          return [
+            pathOf(one),
+            { ...shift, ...(isShared ? { tweak: 'all rows' } : tweakField && { tweakField }) },
+          ];
+        }),
       );
       return { advice, policy: `fields: ${flow(fields)}` };
     }

@@ -1,7 +1,8 @@
 /** The first distinct values of each column, and wherever else they stand. Joins and duplicates are judged on these. */
 import { getOrAdd } from '../../maps.js';
 import type { CheckedColumn } from './columns.js';
-import type { DatedCell } from './dates.js';
+
+import type { DatedCell } from './date-order.js';
 import type { RowPair } from './pair-rows.js';
 import type { ShownRow } from './read-rows.js';
 

@@ -12,8 +12,9 @@ import type { FileProgress } from '../convert/convert-file.js';
 import { isFolder } from '../convert/sources.js';
 import { Changes } from './changes.js';
 import { Columns } from './columns.js';
+
 import { type Copies, type Copy, openCopies } from './copies.js';
-import { Dates } from './dates.js';
+import { Dates, isSharedShift } from './dates.js';
 import { Describer } from './describe.js';
 import { Duplicates } from './duplicates.js';
 import type { Fault } from './findings.js';
@@ -173,6 +174,9 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
     tables: columns.tables.map((table) => describer.table(table)),
     notes: [
       ...notesOn(opened, unread, masked),
+      ...(columns.all.some(isSharedShift)
+        ? ['Some dates move by the same days in all rows, so one known date gives away the rest of those.']
+        : []),
       ...leaks.doubtful.map(
         ({ path }) =>
           `"${masked(path)}" has words that are also protected names. They recur in lower case, so they were taken for ordinary words.`,

@@ -1,0 +1,39 @@
+/** Finds the tables whose rows a column refers to. Columns that join share one format, which does not say that. */
+import { namesPeople } from './headers.js';
+import { isReferenceToSubject } from './people.js';
+import { TableNames } from './table-names.js';
+import { ownIdOf, type ScannedTable, type TableMember } from './tables.js';
+
+export class Parents {
+  readonly #names: TableNames<ScannedTable>;
+
+  constructor(tables: readonly ScannedTable[]) {
+    this.#names = new TableNames(tables);
+  }
+
+  /** For a polymorphic id in the rows of one type. */
+  ofType(type: string, { file }: ScannedTable): ScannedTable[] {
+    return this.#names.find(file.typeNames.get(type) ?? type);
+  }
+
+  of(member: TableMember): ScannedTable[] {
+    const { column, joined, table } = member;
+    const { facts, header, types } = column;
+    if (types.length > 0) return types.flatMap((type) => this.#names.find(type));
+    if (isReferenceToSubject(member)) return this.#names.find('patient');
+    if (facts.references?.length)
+      return joined.filter((one) => facts.references?.includes(one.column.path)).map((one) => one.table);
+    if (member === ownIdOf(table) && !header.idOf) return [];
+    if (/(?:^| )parent$/.test(header.idOf ?? '')) return [table];
+    const possible = joined
+      .filter((one) => one !== member && one === ownIdOf(one.table))
+      .map((one) => one.table);
+    const named = this.#names.find(header.idOf || header.words).filter((one) => possible.includes(one));
+    if (named.length > 0) return named;
+    if (header.isActor || header.isPersonId) {
+      const people = possible.filter(({ name }) => namesPeople(name));
+      if (people.length > 0) return people;
+    }
+    return possible.length === 1 ? possible : [];
+  }
+}
