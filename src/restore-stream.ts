@@ -3,8 +3,8 @@ import type * as api from './api.js';
 import { CroupierError } from './errors.js';
 import { plainRequest } from './plain-request.js';
 
-/** More than any rule looks back. */
-const LEAD = 64;
+/** More than any rule looks back, even if each character is an escape. */
+const LEAD = 320;
 const HEAD = 3;
 /** An escape such as `\u00e9` that is this near may end where a token starts. */
 const LONGEST_ESCAPE = 10;

@@ -2,6 +2,7 @@
  * `finder: 1`. Shape alone cuts a text into spans, the same for values as for their tokens. Each span is then
  * taken or dropped by tests that its token passes exactly when it does.
  */
+import { withoutPausing } from '../pausing.js';
 import { ipv4Pass, ipv6Pass } from './addresses.js';
 import { emailPass } from './emails.js';
 import type { Wanted } from './kinds.js';
@@ -10,17 +11,23 @@ import { numberPass } from './numbers.js';
 import { isPlausible } from './plausible.js';
 import { type Pausing, type Shape, scan } from './scan.js';
 import { findByFinder2 } from './v2/find.js';
+import type { LastReading } from './v2/names/items.js';
 import { findWidely } from './wide.js';
 
-export type { Match };
+export type { LastReading, Match };
 
 const PASSES = [emailPass, ipv6Pass, ipv4Pass, numberPass];
 const SHAPES_BETWEEN_PAUSES = 64;
 
-export function* find(text: string, wanted: Wanted, reading: Reading): Pausing<Match[]> {
+export function* find(
+  text: string,
+  wanted: Wanted,
+  reading: Reading,
+  last: LastReading = {},
+): Pausing<Match[]> {
   if (wanted.size === 0) return [];
   if (wanted.take) return yield* findWidely(text, wanted, wanted.take);
-  if (wanted.finder === 2) return yield* findByFinder2(text, wanted, reading);
+  if (wanted.finder === 2) return yield* findByFinder2(text, wanted, reading, last);
   let shapes: Shape[] = [];
   for (const pass of PASSES) shapes = yield* scan(text, pass, shapes);
   const matches: Match[] = [];
@@ -38,9 +45,4 @@ export function* find(text: string, wanted: Wanted, reading: Reading): Pausing<M
 }
 
 /** The values in a text, without pausing. */
-export function findAll(text: string, wanted: Wanted): Match[] {
-  const finding = find(text, wanted, 'value');
-  let step = finding.next();
-  while (!step.done) step = finding.next();
-  return step.value;
-}
+export const findAll = (text: string, wanted: Wanted): Match[] => withoutPausing(find(text, wanted, 'value'));

@@ -1,4 +1,4 @@
-/** Escapes are never changed, so all that a token can spoil in JSON is a number that stands without quotes. */
+/** Escapes stay escapes, so all that a token can spoil in JSON is a number that stands without quotes. */
 import { CroupierError } from '../errors.js';
 
 const JSON_START = /^\s*[[{"\d-]/;
@@ -29,7 +29,7 @@ function hasBrokenLine(before: string, after: string): boolean {
 }
 
 export function refusalIfJsonBroke(before: string, after: string): CroupierError | undefined {
-  if (!isBroken(before, after) && !(before.includes('\n') && hasBrokenLine(before, after))) return undefined;
+  if (!isBroken(before, after) && !(before.includes('{') && hasBrokenLine(before, after))) return undefined;
   return new CroupierError(
     'invalid_value',
     'The text is JSON, and would not be with its tokens: a number without quotes would start with 0. Put such numbers in quotes.',

@@ -1,9 +1,9 @@
 import { CroupierError } from '../errors.js';
 import type { CompiledSpec } from '../formats/spec.js';
-import type { TextPlace } from './scan.js';
+import { decode, type EscapedPlace, encode } from './escapes.js';
 
 /** A value or token in a text. */
-export interface Match extends TextPlace {
+export interface Match extends EscapedPlace {
   readonly format: string;
   /** An IPv4 address that is written with dashes, as in a host's name. */
   readonly dashed?: boolean;
@@ -12,12 +12,14 @@ export interface Match extends TextPlace {
 export type Reading = 'value' | 'token';
 
 /** What a match's format is given. */
-export const valueAt = (text: string, { start, end, dashed }: Match): string =>
-  dashed ? text.slice(start, end).replaceAll('-', '.') : text.slice(start, end);
+export function valueAt(text: string, { start, end, dashed, escaping }: Match): string {
+  const spelled = text.slice(start, end);
+  return dashed ? spelled.replaceAll('-', '.') : escaping ? decode(spelled) : spelled;
+}
 
 /** What a match's format gave, as it is written in the match's place. */
-export const spelledAs = ({ dashed }: Match, result: string): string =>
-  dashed ? result.replaceAll('.', '-') : result;
+export const spelledAs = ({ dashed, escaping }: Omit<Match, 'format'>, result: string): string =>
+  dashed ? result.replaceAll('.', '-') : escaping ? encode(result, escaping) : result;
 
 export function isTaken(text: string, { codec }: CompiledSpec, reading: Reading): boolean {
   try {

@@ -1,5 +1,5 @@
 import { CroupierError } from '../errors.js';
-import { find, type Match } from './find.js';
+import { find, type LastReading, type Match } from './find.js';
 import { refusalIfJsonBroke } from './json.js';
 import type { Wanted } from './kinds.js';
 import { spelledAs } from './match.js';
@@ -72,13 +72,14 @@ function adviceFor({ finder, keepWords }: Wanted): string {
 export function* refusalUnlessFoundAgain(
   { before, text, matches }: Rewritten,
   wanted: Wanted,
+  last?: LastReading,
 ): Pausing<CroupierError | undefined> {
   // With nothing replaced it would be the same search, unless a format takes other texts as tokens than as values.
   if (matches.length === 0 && ![...wanted.values()].some(({ codec }) => codec.refusesOtherwise))
     return undefined;
   const brokenJson = wanted.finder === 2 && refusalIfJsonBroke(before, text);
   if (brokenJson) return brokenJson;
-  const again = yield* find(text, wanted, 'token');
+  const again = yield* find(text, wanted, 'token', last);
   if (
     !firstDifference(matches, again) &&
     again.every(({ format }, index) => format === matches[index].format)

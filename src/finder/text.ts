@@ -9,7 +9,8 @@ import { recurrencesOf, valuesOfEntries, valuesOfMatches } from './conversation/
 import { SpanTidier } from './conversation/tidy-spans.js';
 import { convertAll } from './convert-all.js';
 import { distinctValues } from './distinct.js';
-import { find } from './find.js';
+import { Decoded } from './escapes.js';
+import { find, type LastReading, type Match } from './find.js';
 import { refusalIfJsonBroke } from './json.js';
 import { defaultFind, type FormatLookup, type Wanted, wantedOf } from './kinds.js';
 import { firstDifference, type Rewritten, refusalUnlessFoundAgain, rewrite } from './rewrite.js';
@@ -70,14 +71,15 @@ function* readEarlierTurns(
   return entries;
 }
 
+/** In the decoded text, as are the `located` spans. */
 function* placesToHide(
   { text, found }: TokenizeText,
+  matches: readonly Match[],
   located: readonly Span[],
   earlier: readonly TokenEntry[],
   wanted: Wanted,
   formatOf: FormatLookup,
 ): Pausing<readonly Span[]> {
-  const matches = yield* find(text, wanted, 'value');
   if (!found && located.length === 0) return matches;
   if (!found && wanted.finder === 1) return mergeSpans(located, matches);
   const tidier = new SpanTidier(text, formatOf);
@@ -91,16 +93,23 @@ function* placesToHide(
 
 export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<TokenizedText> {
   const request = checkRequest(TEXT_SHAPES.tokenize, body);
-  const { text, found = [], tweak, keyVersion } = request;
+  const { found = [], tweak, keyVersion } = request;
   const names = request.find ?? defaultFind(request.finder);
   const wanted = wantedOf(names, formatOf, request);
-  const located = locateSpans(text, request.spans ?? []);
+  const decoded = wanted.finder === 2 ? yield* Decoded.of(request.text) : new Decoded(request.text);
+  const { text } = decoded;
+  const located = locateSpans(request.text, request.spans ?? []).map((span) => ({
+    ...span,
+    ...decoded.around(span),
+  }));
   if (wanted.finder === 1) refuseUntidySpans(text, located);
   const formats = [...names, ...[...located, ...found].map(({ format }) => format)];
   for (const format of formats) formatOf(format);
-  yield searchOf('tokenize', { formats, characters: text.length });
+  yield searchOf('tokenize', { formats, characters: request.text.length });
   const entries = yield* readEarlierTurns(request, formatOf);
-  const spans = yield* placesToHide(request, located, entries.all, wanted, formatOf);
+  const last: LastReading = {};
+  const matches = yield* find(text, wanted, 'value', last);
+  const spans = yield* placesToHide({ ...request, text }, matches, located, entries.all, wanted, formatOf);
 
   const { values, indexes } = yield* distinctValues(text, spans);
   const items = values.map(({ format, text: value }) => ({ format, value, tweak, keyVersion }));
@@ -113,12 +122,20 @@ export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<Toke
     return entry;
   });
   const entryAt = (index: number) => made[indexes[index]];
-  const write = (side: 'text' | 'value') =>
-    rewrite(text, spans, (at) => {
+  const write = (side: 'text' | 'value', source = text, places = spans) =>
+    rewrite(source, places, (at) => {
       const whole = entryAt(at)[side] as string;
       return spans[at].partOf?.spell(whole) ?? whole;
     });
   const written = yield* write('text');
+  const encoded =
+    text === request.text
+      ? written
+      : yield* write(
+          'text',
+          request.text,
+          spans.map((span) => decoded.locate(span)),
+        );
 
   const { all } = entries;
   if (wanted.finder === 1) yield* checkRestoring(written, spans, entryAt, all);
@@ -126,8 +143,13 @@ export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<Toke
   else if (all.length <= MAX_ENTRIES) yield* addPhrases(written, entryAt, all, (yield* write('value')).text);
   const isByShape = located.length === 0 && !request.found;
   const refusal = isByShape
-    ? yield* refusalUnlessFoundAgain(written, wanted)
-    : wanted.finder === 2 && refusalIfJsonBroke(text, written.text);
+    ? yield* refusalUnlessFoundAgain(encoded, wanted, last)
+    : wanted.finder === 2 && refusalIfJsonBroke(request.text, encoded.text);
   if (refusal) throw refusal;
-  return { text: written.text, found: all.map(({ listed }) => listed) };
+  if (encoded !== written && (yield* Decoded.of(encoded.text)).text !== written.text)
+    throw new CroupierError(
+      'invalid_value',
+      'A token would join an escape, so the text would not come back. Try another tweak.',
+    );
+  return { text: encoded.text, found: all.map(({ listed }) => listed) };
 }

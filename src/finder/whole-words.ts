@@ -1,6 +1,7 @@
 /** Looks for known tokens in a text that someone else has written. Like the finder, it reads no Unicode table. */
 import { CroupierError } from '../errors.js';
 import { endOf, type Pausing, RUN_IN_LABEL, STRIDE, type TextPlace, WORD } from './scan.js';
+import { unitsOf } from './units.js';
 
 const LATIN = new RegExp(`[${WORD}]`);
 /** Greek to Sinhala, Georgian, Ethiopic to Tagalog, Mongolian, and their extensions. */
@@ -75,6 +76,11 @@ export class SearchBudget {
 
   constructor(private readonly characters: number) {}
 
+  restart(): void {
+    this.#steps = 0;
+    this.#nextPause = STRIDE;
+  }
+
   spend(steps: number): void {
     this.#steps += steps;
   }
@@ -93,10 +99,10 @@ export class SearchBudget {
 }
 
 /** The next place where a word may start, going by a code unit's low byte, or the last of a stride. */
-function skipToInitial(text: string, from: number, initials: Uint8Array): number {
-  const last = Math.min(text.length - 1, from + STRIDE);
+function skipToInitial(units: Uint16Array, from: number, initials: Uint8Array): number {
+  const last = Math.min(units.length - 2, from + STRIDE);
   let at = from;
-  while (at < last && initials[text.charCodeAt(at) & 0xff] === 0) at++;
+  while (at < last && initials[units[at] & 0xff] === 0) at++;
   return at;
 }
 
@@ -117,10 +123,11 @@ export function* findWords(
   const initials = new Uint8Array(256);
   for (const word of sorted) initials[word.charCodeAt(0) & 0xff] = 1;
   const places: Occurrence[] = [];
+  const units = unitsOf(sorted.length > 0 ? text : '');
   const budget = new SearchBudget(text.length);
   for (let start = from; start < text.length && sorted.length > 0; start++) {
     if (budget.isPauseDue()) yield;
-    const skipped = skipToInitial(text, start, initials) - start;
+    const skipped = skipToInitial(units, start, initials) - start;
     budget.spend(skipped);
     start += skipped;
     if (isInsideWord(text, start)) continue;

@@ -67,7 +67,7 @@ export interface CallState {
   readonly cycleSteps: CycleSteps;
 }
 
-const MOST_RECENT_SIZES = 64;
+const MOST_RECENT_SIZES = 512;
 
 /** One domain of one format under one key. All callers share it, so it holds nothing from a request. */
 interface KeyedDomain {

@@ -32,7 +32,6 @@ export class CycleStep {
   constructor(
     readonly binding: Binding,
     readonly cipher: DomainCipher,
-    private readonly tweak: Uint8Array,
     readonly word: Parsed,
     private readonly isForward: boolean,
   ) {}
@@ -52,8 +51,8 @@ export class CycleStep {
   }
 
   /** The cipher call that it needs next, if any. The one before must have ended. */
-  next(): CycleCall | undefined {
-    const { cipher, tweak, word } = this;
+  next(tweak: Walk['tweak']): CycleCall | undefined {
+    const { cipher, word } = this;
     const last = this.#call;
     if (last === undefined) {
       this.#call = new CycleCall(cipher, false, tweak, word.x);
@@ -76,7 +75,8 @@ export class CycleStep {
 /** The words of one context, under one binding, that a call has met. */
 interface Cycle {
   readonly cipher: DomainCipher;
-  readonly tweak: Uint8Array;
+  /** Made when the first word needs the cipher. */
+  tweak: Walk['tweak'] | undefined;
   readonly steps: Map<number | bigint, CycleStep>;
   /** Those without a result. They run side by side, and so share the hash of their tweak. */
   open: CycleStep[];
@@ -88,7 +88,7 @@ interface Cycle {
 /** Adds the calls that encipher a whole class, or takes their results. */
 function advanceLearning(cycle: Cycle, calls: CycleCall[]): void {
   const { cipher, tweak, whole, learning } = cycle;
-  if (whole === undefined || learning === undefined) return;
+  if (whole === undefined || tweak === undefined || learning === undefined) return;
   if (learning === 'due') {
     const callAt = (_: unknown, x: number) => new LearningCall(cipher, false, tweak, pointOfNumber(x));
     cycle.learning = Array.from({ length: whole.size }, callAt);
@@ -136,7 +136,7 @@ export class CycleSteps {
       const stillOpen: CycleStep[] = [];
       for (const step of cycle.open) {
         if (shouldPause?.()) yield;
-        const call = step.next();
+        const call = step.next(cycle.tweak as Walk['tweak']);
         if (call === undefined) continue;
         calls.push(call);
         stillOpen.push(step);
@@ -164,15 +164,16 @@ export class CycleSteps {
       const cipher = this.cipherFor(binding, size);
       // Words that walk are the unlisted ones, whose contexts are countless.
       const whole = binding.tweak === '' && !word.accepts ? WholeCycle.of(cipher, context) : undefined;
-      cycle = { cipher, tweak: encodeTweak(binding.tweak, context), steps: new Map(), open: [], whole };
+      cycle = { cipher, tweak: undefined, steps: new Map(), open: [], whole };
       this.#cycles.set(context, cycle);
     }
     const key = keyOf(x);
     let step = cycle.steps.get(key);
     if (step === undefined) {
-      step = new CycleStep(binding, cycle.cipher, cycle.tweak, word, this.#isForward);
+      step = new CycleStep(binding, cycle.cipher, word, this.#isForward);
       cycle.steps.set(key, step);
       if (cycle.whole && step.lookUp(cycle.whole)) return step;
+      cycle.tweak ??= encodeTweak(binding.tweak, context);
       if (cycle.whole?.isWorthLearning()) cycle.learning ??= 'due';
       if (cycle.open.push(step) === 1) this.#open.push(cycle);
     }

@@ -4,7 +4,7 @@ import { Tokenizer } from '../../src/index.js';
 import { MASTER_KEY } from '../support/cli.js';
 import { SSN } from '../support/samples.js';
 import vectors from '../vectors/replies.json';
-import { fakerOf } from './generated.js';
+import { fakerOf, inAscii } from './generated.js';
 
 const tokenizer = new Tokenizer({ masterKey: MASTER_KEY });
 const protect = (text, more) => tokenizer.tokenizeText({ text, finder: 2, ...more });
@@ -51,6 +51,8 @@ describe('a respelled token is restored, and a respelled value hidden', () => {
     ['name', 'Jennifer', (text) => `CORP\\${text.toLowerCase()}`],
     ['name', 'Nathan', (text) => JSON.stringify(`C:\\Users\\${text.toLowerCase()}\\a.txt`)],
     ['mailbox', 'rita@example.com', (text) => `CORP\\${text}`],
+    ['name', 'José', (text) => inAscii(JSON.stringify({ to: `“${text.toLowerCase()}”` }))],
+    ['words', 'Иван 𠮷田', (text) => JSON.stringify(inAscii(JSON.stringify(text)))],
     ['name', 'Jennifer', (text) => `${text}'s and ${text}’s`],
     ['name', 'Jennifer', (text) => JSON.stringify({ to: `Hi\n${text.toLowerCase()}` })],
   ])('%s %s: %#', (format, value, respell) => {
@@ -229,6 +231,7 @@ describe('spans', () => {
       ['words Jane at', 'mailbox jane@example.com'],
     ],
     ['"Jane\\nSmith"', ['Jane\\nSmith'], ['words Jane', 'words Smith']],
+    ['"Zo\\u00eb\\u00eb, Jos\\u00e9"', ['00eb', 'Jos'], ['words Zoëë', 'words José']],
     ['Jane, or JANE', ['Jane'], ['words Jane', 'words JANE']],
   ])('%s on %j', (text, pieces, values) =>
     expect(valuesOf(text, spansOn(text, 'words', ...pieces), ['mailbox'])).toEqual(values),
@@ -295,6 +298,8 @@ describe('restoreStream', () => {
     token.map((text) => text.toLowerCase()),
     fc.constantFrom('thomasthomas', 'ThomasWill', 'willthomas'),
     token.map((text) => text.normalize('NFD')),
+    token.map(inAscii),
+    token.map((text) => inAscii(text).replaceAll('\\', '\\\\')),
     token.map((text) => text.replace(/[-() ]/g, '')),
     fc.tuple(token, fc.nat(8)).map(([text, at]) => [...text].slice(at).join('')),
     fc.tuple(token, fc.nat(8)).map(([text, at]) => [...text].slice(0, at).join('')),

@@ -7,7 +7,7 @@ import { kindOf } from '../../src/formats/name/classify.js';
 import { Tokenizer } from '../../src/index.js';
 import { Catalog } from '../../src/tokenizer/catalog.js';
 import { times } from '../support/samples.js';
-import { fakerOf, logLine, personalTexts, SURROUNDINGS, VALUES } from './generated.js';
+import { fakerOf, inAscii, logLine, personalTexts, SURROUNDINGS, VALUES } from './generated.js';
 import { anywhere } from './reference.js';
 import { referenceFind2 } from './reference-2.js';
 
@@ -87,20 +87,22 @@ test('texts about people come back with no `found`, under any tweak', () => {
   expect(changed).toBeGreaterThan(490);
 });
 
-test('JSON stays JSON with the same escapes, and comes back', () => {
-  const inAscii = (json) =>
-    json.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+test('JSON stays JSON, gets the same tokens whether or not its letters are escaped, and comes back', () => {
   const escapesOf = (json) => json.match(/\\+(?:u.{4}|[^A-Z\d])/g);
   for (const [index, note] of personalTexts(3, 200).entries()) {
     const json = JSON.stringify({
       note: note.replaceAll(' ', index % 3 ? ' ' : '\t'),
       inner: JSON.stringify([note]),
     });
-    const text = index % 2 ? inAscii(json) : json.normalize();
-    const tokenized = tokenize(text);
+    const [plain, text] = [json.normalize(), inAscii(json.normalize())];
+    const tokenized = tokenize(plain);
     expect(JSON.parse(JSON.parse(tokenized).inner)).toHaveLength(1);
-    expect(escapesOf(tokenized)).toEqual(escapesOf(text));
-    expect(detokenize(tokenized)).toBe(text);
+    expect(escapesOf(tokenized)).toEqual(escapesOf(plain));
+    expect(detokenize(tokenized)).toBe(plain);
+    const safe = tokenizer.tokenizeText({ text, finder: 2 });
+    expect(safe.text).toBe(inAscii(tokenized));
+    expect(detokenize(safe.text)).toBe(text);
+    expect(detokenize(safe.text, { found: safe.found })).toBe(text);
   }
 });
 

@@ -187,3 +187,7 @@ export function personalTexts(seed, count) {
     return plain.helpers.arrayElements(parts, 4).join(index % 2 ? ' ' : '\n');
   });
 }
+
+/** As Python's `json.dumps` writes it. */
+export const inAscii = (json) =>
+  json.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);

@@ -188,13 +188,48 @@ function labelsOf(text, spans) {
   });
 }
 
-/** `wanted` maps each kind to its format. */
-export function referenceFind2(written, wanted, keepWords = []) {
+/** The decoded text, and the way back from a stretch of it. */
+export function decode(written) {
+  const encoded = new RegExp(anywhere.ENCODED.source, 'y');
+  const [starts, runs] = [[], []];
+  let [text, letters] = ['', ''];
+  for (let at = 0; at < written.length; ) {
+    encoded.lastIndex = at;
+    const found = encoded.exec(written)?.[0] ?? '';
+    const run = found.indexOf('u');
+    const own = found && [1, 2, 4].find((count) => (run / count) % 2 === 1);
+    for (const end = at + (found ? run - own : 1); at < end; at++) {
+      starts.push(at);
+      text += written[at];
+    }
+    for (const hex of found.match(/[\da-f]{4}/gi) ?? []) {
+      runs[starts.push(at) - 1] = own;
+      text += String.fromCharCode(Number.parseInt(hex, 16));
+      letters += hex.replace(/\d/g, '');
+    }
+    if (found) at += found.length - (run - own);
+  }
+  starts.push(written.length);
+  const locate = (start, end) => {
+    const backslashes = runs.slice(start, end).find(Boolean);
+    const escaping = { backslashes, isUpper: /^[A-F]/.test(letters) };
+    return { start: starts[start], end: starts[end], ...(backslashes && { escaping }) };
+  };
+  return { text, locate };
+}
+
+export function mask(text) {
   const blanks = { '\\n': '\r\n', '\\r': '\r\r', '\\t': ' \t' };
-  const text = written.replace(
+  return text.replace(
     new RegExp(anywhere.ANY_ESCAPE, 'g'),
     (found) => blanks[found] ?? found.replace(/./g, '\\'),
   );
+}
+
+/** `wanted` maps each kind to its format. */
+export function referenceFind2(written, wanted, keepWords = []) {
+  const decoded = decode(written);
+  const text = mask(decoded.text);
   const cells = tables(text, wanted);
   const spans = cut(text, wanted, cells);
   const taken = spans.flatMap((span) => {
@@ -207,7 +242,6 @@ export function referenceFind2(written, wanted, keepWords = []) {
   const matches = withRepeats(text, taken);
   const names = wanted.has('name')
     ? referenceNames({
-        written,
         text,
         spans: [...spans, ...matches],
         labels: [...labelsOf(text, spans), ...cells.map(({ label }) => label)],
@@ -217,8 +251,7 @@ export function referenceFind2(written, wanted, keepWords = []) {
       })
     : [];
   return sorted([...matches, ...names]).map(({ start, end, kind, dashed }) => ({
-    start,
-    end,
+    ...decoded.locate(start, end),
     format: wanted.get(kind).name,
     ...(dashed && { dashed }),
   }));

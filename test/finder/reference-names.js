@@ -7,8 +7,6 @@ BEYOND.before = BEYOND.after = BEYOND;
 
 const is = (name, text) => P[name].test(text ?? '');
 const overlaps = (places, item) => places.some(({ start, end }) => start < item.end && item.start < end);
-const unmarked = (gap) => [...gap].filter((each) => !isMark(each)).join('');
-const isMark = (character) => character === '\x01' || character === '\x02';
 
 function formOf(word) {
   const pattern = [...word].map((each) => (isCapital(each.codePointAt(0)) ? 'A' : 'a')).join('');
@@ -44,12 +42,10 @@ function itemsOf(text) {
       role: wordClass?.role,
       kind: isLong ? 'barred' : isNumber ? 'number' : (wordClass?.kind ?? 'unlisted'),
       form: isNumber || isLong ? undefined : formOf(word),
-      gap: isSeam ? '\u3000' : unmarked(text.slice(before?.end ?? 0, start)),
-      markBefore: isMark(text[start - 1]) && text[start - 1],
-      markAfter: isMark(text[end]),
+      gap: isSeam ? '\u3000' : text.slice(before?.end ?? 0, start),
     });
   }
-  const last = { ...BEYOND, gap: `${unmarked(text.slice(items.at(-1)?.end ?? 0))}\n` };
+  const last = { ...BEYOND, gap: `${text.slice(items.at(-1)?.end ?? 0)}\n` };
   items.forEach((item, index) => {
     item.before = items[index - 1] ?? BEYOND;
     item.after = items[index + 1] ?? last;
@@ -69,7 +65,7 @@ const glued = (item) => item.gap === '' && item.before !== BEYOND;
 const midSentence = (item) => item.before !== BEYOND && (spaced(item) || item.gap === ', ');
 
 function cue(item) {
-  if (!['word', 'kept'].includes(item.kind) || item.markBefore || item.inCell) return undefined;
+  if (!['word', 'kept'].includes(item.kind) || item.inCell) return undefined;
   const counts =
     item.kind === 'kept' || lower(item) || !midSentence(item) || is('BEFORE_VALUE', item.after.gap);
   return counts ? item.text.toLowerCase() : undefined;
@@ -122,7 +118,6 @@ function seed(item) {
   );
   return decide(
     [!open(item), false],
-    [item.markBefore === '\x01' || ((initial(item) || item.form === 'title') && item.markAfter), true],
     [lower(item), ifLower],
     [!item.form || glued(item), false],
     [afterTitle(item) && (listed(item) || before.form === 'title'), true],
@@ -153,7 +148,6 @@ function continues(item) {
   const isSmall = kind === 'name' || kind === 'unlisted' || (kind === 'nameWord' && before.kind === 'name');
   return decide(
     [!before.taken, false],
-    [item.gap === '' && item.markBefore, kind !== 'number' && kind !== 'barred'],
     [!linked(item), false],
     [particle(item) && (surname(after) || (spaced(after) && particle(after) && surname(after.after))), true],
     [!open(item) || !item.form, false],
@@ -268,10 +262,8 @@ function repeats(item, known) {
   return item.kind === 'nameWord' && titled(item) && isOfClass && !isOrdinary;
 }
 
-export function referenceNames({ written, text, spans, labels, cells, keepWords, codec }) {
+export function referenceNames({ text, spans, labels, cells, keepWords, codec }) {
   const units = text.split('');
-  for (const { 0: found, index } of written.matchAll(new RegExp(P.ESCAPED_LETTER, 'g')))
-    units.fill(is('ESCAPED_CAPITAL', found) ? '\x01' : '\x02', index, index + found.length);
   for (const { start, end } of spans) units.fill('\0', start, end);
   const items = itemsOf(units.join(''));
 

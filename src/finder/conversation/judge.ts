@@ -53,6 +53,7 @@ function commonness(spelled: string, isExact: boolean, purpose: Purpose): 'rare'
   if (symbols.length < 2) return 'short';
   if (!hasCase(symbols)) return 'rare';
   if (symbols.length < (isExact || purpose === 'hiding' ? 3 : 4)) return 'word';
+  if (symbols.length === spelled.length) return spelled.length < 3 || isOrdinary(spelled) ? 'word' : 'rare';
   const words = wordsOf(spelled).map(({ start, end }) => spelled.slice(start, end));
   if (!words.every((word) => word.length < 3 || isOrdinary(word))) return 'rare';
   return words.length > 1 && (isExact || words.every(isCapitalized)) ? 'rare' : 'word';
@@ -65,7 +66,7 @@ export function isAnchor({ word, gap }: Neighbor, known: KnownForms<Known>): boo
   return known.hasWord(word) || (isCapitalized(word) && word.length > 1 && !isOrdinary(word));
 }
 
-export const hasPhrases = ({ entry, within }: Form): boolean =>
+const hasPhrases = ({ entry, within }: Form): boolean =>
   entry.within.size > 0 || entry.except.size > 0 || Boolean(within?.length);
 
 function isVouchedFor(place: Surroundings, { entry, within }: Form): boolean {

@@ -36,12 +36,15 @@ const PUNCTUATED = new Set(['mailbox', 'ip', 'date', 'timestamp', 'number', 'int
 const FEWEST_REGROUPED = 7;
 /** A country code, a trunk prefix and an area code. */
 const LONGEST_DIALING_PREFIX = 6;
-const IS_ASCII_WORD = /^[\dA-Za-z]*$/;
 const EXTENSION = /[x#e].*/is;
 const ENTRIES_BETWEEN_PAUSES = 128;
 
 const dashed = (address: string) => address.replaceAll('.', '-');
 const bare = (text: string) => keyOf(text, () => '');
+
+/** One number for three ASCII letters, in any case. */
+export const headOf = (first: number, second: number, third: number): number =>
+  ((first & 31) << 10) | ((second & 31) << 5) | (third & 31);
 
 export class KnownForms<Entry extends Known> {
   /** Keys with their separators as they are. */
@@ -51,7 +54,9 @@ export class KnownForms<Entry extends Known> {
   /** Keys that take separators anywhere. */
   readonly regrouped = new Trie<Form<Entry>>();
   /** 1 for the low byte of each UTF-16 unit that starts a key. */
-  readonly initials = new Uint8Array(0x100);
+  readonly initials = new Array<number>(0x100).fill(0);
+  /** The `headOf` each key. */
+  readonly heads = new Set<number>();
   readonly #words = new Set<string>();
 
   static *of<Entry extends Known>(entries: readonly Entry[]): Pausing<KnownForms<Entry>> {
@@ -69,13 +74,14 @@ export class KnownForms<Entry extends Known> {
 
   /** Whether this is a word of a known name. */
   hasWord(word: string): boolean {
-    return this.#words.has(IS_ASCII_WORD.test(word) ? word.toLowerCase() : bare(word));
+    return this.#words.has(bare(word));
   }
 
   #put(trie: Trie<Form<Entry>>, key: string, form: Form<Entry>): void {
     if (key === '') return;
     trie.add(key, form);
     this.initials[key.charCodeAt(0) & 0xff] = 1;
+    this.heads.add(headOf(key.charCodeAt(0), key.charCodeAt(1), key.charCodeAt(2)));
   }
 
   *#add(entry: Entry): Pausing<void> {

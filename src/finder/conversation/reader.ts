@@ -1,8 +1,9 @@
 /** Finds what could be a conversation's tokens or values at one place of a text. */
 import { maskEscapes } from '../escapes.js';
 import { endOf, type TextPlace } from '../scan.js';
+import { unitsOf } from '../units.js';
 import { isEndOpen, isInsideWord, type SearchBudget } from '../whole-words.js';
-import { type Form, isWorded, type Known, type KnownForms } from './known.js';
+import { type Form, headOf, isWorded, type Known, type KnownForms } from './known.js';
 import { ACCENT, fold, isSeparatorAt, SEPARATOR } from './spelling.js';
 import type { Trie } from './trie.js';
 
@@ -28,6 +29,7 @@ const DIALING_PREFIX = /(?<=(?:\+|(?<!\w)00)\d{1,3}|(?<![\w.])[018])\d/y;
 
 const isDigit = (code: number) => code >= 0x30 && code <= 0x39;
 const isSmallLetter = (code: number) => code >= 0x61 && code <= 0x7a;
+const isLetter = (code: number) => isSmallLetter(code | 0x20);
 
 export class Reader<Entry extends Known> {
   readonly masked: string;
@@ -35,27 +37,46 @@ export class Reader<Entry extends Known> {
   isOpen = false;
   #sightings: Sighting<Entry>[] = [];
   /** Where the latest first half of a compound ended. */
-  #joint: number;
+  #joint = 0;
+  readonly #units: Uint16Array;
+  readonly #hasNoEscapes: boolean;
 
   constructor(
     private readonly text: string,
     private readonly known: KnownForms<Entry>,
     private readonly budget: SearchBudget,
-    from: number,
   ) {
-    // An earlier piece of a stream may have ended with a first half.
-    this.#joint = from;
     this.masked = maskEscapes(text);
+    this.#hasNoEscapes = this.masked === text;
+    this.#units = unitsOf(known.isEmpty ? '' : text);
   }
 
-  /** A quick test that rules out most places. */
-  mayStartAt(start: number): boolean {
-    const { masked } = this;
-    const unit = this.text.charCodeAt(start);
-    if (start > 0 && isSmallLetter(unit) && isSmallLetter(masked.charCodeAt(start - 1)))
-      return start === this.#joint;
-    const code = fold(unit);
-    return code !== ACCENT && this.known.initials[(code === SEPARATOR ? unit : code) & 0xff] === 1;
+  restart(from: number): void {
+    // An earlier piece of a stream may have ended with a first half.
+    this.#joint = from;
+  }
+
+  /** The first place from `from` on where a key may start, or `last`. These quick tests rule out most places. */
+  nextCandidate(from: number, last: number): number {
+    const { initials, heads } = this.known;
+    const units = this.#units;
+    for (let at = from; at < last; at++) {
+      const unit = units[at];
+      if (
+        isSmallLetter(unit) &&
+        at > 0 &&
+        isSmallLetter(units[at - 1]) &&
+        (this.#hasNoEscapes || isSmallLetter(this.masked.charCodeAt(at - 1)))
+      ) {
+        if (at === this.#joint) return at;
+        continue;
+      }
+      const code = unit < 0x80 ? (isLetter(unit) ? unit | 0x20 : unit) : fold(unit);
+      if (code === ACCENT || initials[(code === SEPARATOR ? unit : code) & 0xff] === 0) continue;
+      const isWord = isLetter(unit) && isLetter(units[at + 1]) && isLetter(units[at + 2]);
+      if (!isWord || heads.has(headOf(unit, units[at + 1], units[at + 2]))) return at;
+    }
+    return last;
   }
 
   /** The longest first. */

@@ -1,7 +1,7 @@
 /** Looks for a conversation's tokens or values in a text, however they are spelled. */
-import type { Pausing } from '../scan.js';
+import { type Pausing, STRIDE } from '../scan.js';
 import { SearchBudget, type Window, wholeOf } from '../whole-words.js';
-import { hasPhrases, Judge, type Purpose } from './judge.js';
+import { Judge, type Purpose } from './judge.js';
 import type { Known, KnownForms } from './known.js';
 import { Reader, type Sighting } from './reader.js';
 import { Surroundings } from './surroundings.js';
@@ -24,18 +24,13 @@ interface Ruling<Entry extends Known> {
 
 /** Each place is followed in three tries. */
 const TRIES = 3;
-const LONGEST_SKIP = 256;
-const [UNVISITED, EMPTY] = [0, -1];
 
-/** It may run again after entries have gained phrases, and then reconsiders only their places. */
+/** It may run again after entries have gained phrases. */
 export class Recognizer<Entry extends Known> {
   readonly #window: Window;
   readonly #budget: SearchBudget;
   readonly #reader: Reader<Entry>;
   readonly #judge: Judge<Entry>;
-  readonly #rulings: Ruling<Entry>[] = [];
-  /** For each place, the number of its ruling, from 1. */
-  readonly #visits: Int32Array;
 
   constructor(
     source: string | Window,
@@ -45,19 +40,23 @@ export class Recognizer<Entry extends Known> {
     this.#window = typeof source === 'string' ? wholeOf(source) : source;
     const { text } = this.#window;
     this.#budget = new SearchBudget(TRIES * text.length);
-    this.#reader = new Reader(text, known, this.#budget, this.#window.from);
+    this.#reader = new Reader(text, known, this.#budget);
     this.#judge = new Judge(known, purpose);
-    this.#visits = new Int32Array(known.isEmpty ? 0 : text.length);
   }
 
   /** From left to right, and at each place the longest that is meant. */
   *run(): Pausing<Sightings<Entry>> {
     const { text, from, more } = this.#window;
+    this.#reader.restart(from);
+    this.#budget.restart();
     const [meant, doubtful]: Sighting<Entry>[][] = [[], []];
     for (let start = from; start < text.length && !this.known.isEmpty; start++) {
       if (this.#budget.isPauseDue()) yield;
-      start = this.#nextCandidate(start);
-      const ruling = this.#rulingAt(start);
+      const last = Math.min(start + STRIDE, text.length);
+      const next = this.#reader.nextCandidate(start, last);
+      this.#budget.spend(next - start);
+      start = next === last ? last - 1 : next;
+      const ruling = next === last ? undefined : this.#rulingAt(start);
       if (ruling === undefined) continue;
       if (more && ruling.isOpen) return { meant, doubtful, settled: start };
       if (ruling.doubtful) doubtful.push(ruling.doubtful);
@@ -66,37 +65,10 @@ export class Recognizer<Entry extends Known> {
     return { meant, doubtful, settled: text.length };
   }
 
-  /** Skips a short stretch of places where nothing can start. */
-  #nextCandidate(from: number): number {
-    const last = Math.min(from + LONGEST_SKIP, this.#visits.length - 1);
-    let at = from;
-    for (; at < last; at++) {
-      const visit = this.#visits[at];
-      if (visit > UNVISITED || (visit === UNVISITED && this.#reader.mayStartAt(at))) break;
-      this.#visits[at] = EMPTY;
-    }
-    this.#budget.spend(at - from);
-    return at;
-  }
-
   #rulingAt(start: number): Ruling<Entry> | undefined {
-    const reader = this.#reader;
-    const visit = this.#visits[start];
-    if (visit === EMPTY) return undefined;
-    if (visit !== UNVISITED) {
-      const ruling = this.#rulings[visit - 1];
-      return ruling.sightings.some(({ forms }) => forms.some(hasPhrases))
-        ? this.#rule(ruling.sightings)
-        : ruling;
-    }
-    this.#visits[start] = EMPTY;
-    if (!reader.mayStartAt(start)) return undefined;
-    const sightings = reader.sightingsAt(start);
-    if (this.#window.more && reader.isOpen) return { sightings, isOpen: true };
-    if (sightings.length === 0) return undefined;
-    const ruling = this.#rule(sightings);
-    this.#visits[start] = this.#rulings.push(ruling);
-    return ruling;
+    const sightings = this.#reader.sightingsAt(start);
+    if (this.#window.more && this.#reader.isOpen) return { sightings, isOpen: true };
+    return sightings.length > 0 ? this.#rule(sightings) : undefined;
   }
 
   #rule(sightings: readonly Sighting<Entry>[]): Ruling<Entry> {

@@ -1,8 +1,9 @@
 /** Restores a reply under finder 2: with the tokens of `found`, however it spells them. */
 import type { TextResult } from '../../api.js';
 import type { Steps } from '../../tokenizer/batch.js';
-import { maskEscapes } from '../escapes.js';
+import { Decoded, maskEscapes, startOfUnfinished } from '../escapes.js';
 import type { FormatLookup } from '../kinds.js';
+import { spelledAs } from '../match.js';
 import { replace } from '../rewrite.js';
 import { type Pausing, STRIDE, type TextPlace } from '../scan.js';
 import type { Window } from '../whole-words.js';
@@ -82,9 +83,17 @@ export function* restoreReply(
   { tweak, isStream }: { tweak?: string; isStream: boolean },
   formatOf: FormatLookup,
 ): Steps<TextResult> {
-  const { text, from } = window;
+  const { from, more } = window;
+  const whole = more ? Math.max(from, startOfUnfinished(window.text)) : window.text.length;
+  const decoded = yield* Decoded.of(window.text.slice(0, whole));
+  const { text } = decoded;
   const known = yield* KnownForms.of(entries);
-  const { meant, doubtful, settled } = yield* new Recognizer(window, known, 'restoring').run();
+  const recognizer = new Recognizer(
+    { text, from: decoded.around({ start: 0, end: from }).end, more },
+    known,
+    'restoring',
+  );
+  const { meant, doubtful, settled } = yield* recognizer.run();
   const standing = new Set<TokenEntry>();
   for (const { forms } of meant) for (const { entry } of forms) standing.add(entry);
   yield* readValues(
@@ -92,12 +101,17 @@ export function* restoreReply(
     tweak,
   );
   const { restorations, ambiguous } = yield* resolve(text, meant);
-  const restored = yield* replace(text.slice(0, settled), restorations, (index) => restorations[index].value);
-  if (isStream) return { text: restored.slice(from), held: text.slice(settled) };
+  const written = restorations.map((each) => {
+    const place = decoded.locate(each);
+    return { ...place, value: spelledAs(place, place.value) };
+  });
+  const end = decoded.writtenIndexOf(settled);
+  const restored = yield* replace(window.text.slice(0, end), written, (index) => written[index].value);
+  if (isStream) return { text: restored.slice(from), held: window.text.slice(end) };
 
   const blank = (index: number) => '\n'.repeat(restorations[index].end - restorations[index].start);
   const tokens = entries.map(({ text, type, format }) => ({ text, type, codec: formatOf(format).codec }));
   const fragments = yield* fragmentsIn(yield* replace(maskEscapes(text), restorations, blank), tokens);
-  const unrestored = yield* listUnrestored(text, [...doubtful, ...ambiguous, ...fragments], restorations);
-  return { text: restored, unrestored };
+  const places = [...doubtful, ...ambiguous, ...fragments].map((place) => decoded.locate(place));
+  return { text: restored, unrestored: yield* listUnrestored(window.text, places, written) };
 }

@@ -7,6 +7,7 @@ export const [SEPARATOR, ACCENT] = [-1, -2];
 const SYMBOL = /[\p{L}\p{N}\p{M}\p{Co}\p{Cs}]/u;
 const SURROGATE = /[\ud800-\udfff]/;
 const ACCENTS = /[\u0300-\u036f]/g;
+const IS_ASCII_WORD = /^[\dA-Za-z]*$/;
 const folded = new Int32Array(0x10000);
 
 function foldAnew(code: number): number {
@@ -30,6 +31,7 @@ export const isSeparatorAt = (text: string, at: number): boolean => fold(text.ch
 
 /** Folds the symbols of a text, and puts what `gap` gives for each run of separators. */
 export function keyOf(text: string, gap: (separators: string) => string): string {
+  if (IS_ASCII_WORD.test(text)) return text.toLowerCase();
   let [key, copied] = ['', 0];
   for (let at = 0; at < text.length; at++) {
     const code = fold(text.charCodeAt(at));

@@ -1,7 +1,7 @@
 /** `finder: 2`. Like finder 1, it reads only what a token shares with its value. */
 import { ipv6Pass } from '../addresses.js';
 import { emailPass } from '../emails.js';
-import { maskEscapes } from '../escapes.js';
+import { Decoded, maskEscapes } from '../escapes.js';
 import type { Kind, Wanted } from '../kinds.js';
 import { isTaken, type Match, type Reading } from '../match.js';
 import { isPlausible } from '../plausible.js';
@@ -9,6 +9,7 @@ import { type Pausing, type Shape, scan } from '../scan.js';
 import { type LabelPlace, labelPlaces } from './label-places.js';
 import { ipv4PassForLogs, knownAddressPass, numberPassForLogs } from './logs.js';
 import { findNames } from './names/find-names.js';
+import type { LastReading } from './names/items.js';
 import { idPass } from './national-ids.js';
 import { forEachIndex, inOrder, overlapFinder } from './places.js';
 import { withRepeats } from './repeats.js';
@@ -60,21 +61,27 @@ function* taken(text: string, shapes: readonly Shape[], wanted: Wanted, reading:
   return kept;
 }
 
-export function* findByFinder2(written: string, wanted: Wanted, reading: Reading): Pausing<Match[]> {
-  const text = maskEscapes(written);
+export function* findByFinder2(
+  written: string,
+  wanted: Wanted,
+  reading: Reading,
+  last: LastReading,
+): Pausing<Match[]> {
+  const decoded = yield* Decoded.of(written);
+  const text = maskEscapes(decoded.text);
   const cells = yield* findCells(text, wanted);
   const shapes = yield* cut(text, wanted, cells.numbers);
   let found = yield* withRepeats(text, yield* taken(text, shapes, wanted, reading));
   const nameFormat = wanted.get('name');
   if (nameFormat) {
     const names = yield* findNames({
-      written,
       text,
       spans: inOrder(shapes, found),
       labels: inOrder<LabelPlace>(yield* labelPlaces(text, shapes), cells.labels),
       cells: cells.names,
       keepWords: wanted.keepWords,
       format: nameFormat,
+      last,
     });
     found = inOrder(found, names);
   }
@@ -83,7 +90,7 @@ export function* findByFinder2(written: string, wanted: Wanted, reading: Reading
     const { start, end, kind } = found[index];
     const format = wanted.get(kind as Kind)?.name as string;
     const dashed = kind === 'ip' && IPV4_DASH.test(text.slice(start, end));
-    matches.push(dashed ? { start, end, format, dashed } : { start, end, format });
+    matches.push(decoded.locate(dashed ? { start, end, format, dashed } : { start, end, format }));
   });
   return matches;
 }

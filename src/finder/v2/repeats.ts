@@ -1,5 +1,6 @@
 /** A number that was found once is found everywhere, since its token then recurs in just the same places. */
 import type { Kind } from '../kinds.js';
+import { numberPass } from '../numbers.js';
 import { endOf, type FinderPass, type Pausing, type Shape, scan } from '../scan.js';
 import { forEachIndex } from './places.js';
 
@@ -7,6 +8,7 @@ const SEPARATORS = /[^0-9A-Za-z]/g;
 const AMERICAN = /^\+?1\d{10}$/;
 /** Not in a longer number, a fraction or, for a code that starts with a letter, a word. */
 const START = /(?<!\d\.?)[\d+(]|(?<![0-9A-Za-z])[A-Za-z]/y;
+const NUMBER_OR_WORD = /(?<!\d)\d|(?<![0-9A-Za-z])[A-Za-z]|[+(]/g;
 const KEY_LENGTH = 4;
 
 const isNumber = (kind: Kind | undefined) => kind === 'ssn' || kind === 'card' || kind?.startsWith('id:');
@@ -50,7 +52,9 @@ export function* withRepeats(text: string, matches: readonly Shape[]): Pausing<S
   if (known.size === 0) return settled;
 
   const pass: FinderPass = {
-    anchor: /(?<!\d)\d|(?<![0-9A-Za-z])[A-Za-z]|[+(]/g,
+    anchor: [...lengthsByStart.keys()].some((key) => /^[A-Za-z]/.test(key))
+      ? NUMBER_OR_WORD
+      : numberPass.anchor,
     shapeAt(gap, start) {
       const lengths = lengthsByStart.get(gap.slice(start, start + KEY_LENGTH));
       if (lengths === undefined || endOf(START, gap, start) === 0) return undefined;

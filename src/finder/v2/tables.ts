@@ -92,11 +92,13 @@ type Rules = readonly (readonly [Kind, ColumnRule])[];
 function columnOf(line: string, { start, end }: TextPlace, offset: number, rules: Rules): Column | undefined {
   if (end - start > LONGEST_HEADER) return undefined;
   const header = line.slice(start, end);
-  for (const [kind, rule] of rules) {
-    const { length } = rule.label.textIn(header);
-    if (length > 0) return { ...rule, kind, unused: { start: offset + end - length, end: offset + end } };
-  }
-  return undefined;
+  const [kind, rule] = rules.find((each) => each[1].label(header)) ?? [];
+  if (!kind || !rule) return undefined;
+  return {
+    ...rule,
+    kind,
+    unused: { start: offset + end - rule.label.textIn(header).length, end: offset + end },
+  };
 }
 
 function tableUnder(line: string, offset: number, rules: Rules): Table | undefined {
@@ -123,6 +125,10 @@ function addCell(found: TableCells, column: Column, line: string, cell: TextPlac
   column.unused = undefined;
 }
 
+/** It spares most lines of prose the search for labels. */
+const mayHaveRows = (lines: readonly string[], header: number) =>
+  header + 1 < lines.length && HAS_DELIMITER.test(lines[header]) && HAS_DELIMITER.test(lines[header + 1]);
+
 export function* findCells(text: string, wanted: Wanted): Pausing<TableCells> {
   const found: TableCells = { numbers: [], names: [], labels: [] };
   if (!text.includes('\n')) return found;
@@ -130,12 +136,13 @@ export function* findCells(text: string, wanted: Wanted): Pausing<TableCells> {
   let table: Table | undefined;
   let [offset, nextPause] = [0, STRIDE];
   const lines = text.split('\n');
-  for (const [number, line] of lines.entries()) {
+  for (let number = 0; number < lines.length; number++) {
+    const line = lines[number];
     const cells = table ? cellsOf(line, table.delimiter) : [];
     if (cells.length === table?.columns.length) {
       for (const [index, column] of table.columns.entries())
         if (column) addCell(found, column, line, cells[index], offset);
-    } else if (table || HAS_DELIMITER.test(lines[number + 1] ?? ''))
+    } else if (table || mayHaveRows(lines, number))
       table = tableUnder(line, offset, rules) ?? (cells.length > 1 ? table : undefined);
     offset += line.length + 1;
     if (offset < nextPause) continue;

@@ -60,7 +60,11 @@ function readUnlisted(word: string): Piece {
   const { size, x, shape } = readAsWords(word);
   if (size < 2n) return word;
   // Read again when needed, since a reading takes some 50 bytes a character.
-  const render = (y: bigint) => readAsWords(word).render(y);
+  let last: { y: bigint; written: string } | undefined;
+  const render = (y: bigint) => {
+    if (last?.y !== y) last = { y, written: readAsWords(word).render(y) };
+    return last.written;
+  };
   const accepts = (y: bigint) => tables().find(foldWord(render(y))) < 0;
   return { size, x, expectedSteps: 1, context: `name|unlisted|${shape}`, accepts, render };
 }

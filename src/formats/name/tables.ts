@@ -23,14 +23,13 @@ export interface WordClass {
 
 const SPACE = 0x20;
 const LINE_FEED = 0x0a;
-/** Over twice the number of words, so that a search ends soon. */
-const SLOTS = 1 << 20;
+const SLOTS = 1 << 19;
 const MOST_WORDS = 360_000;
 
 const HASH_START = 0x811c9dc5 | 0;
 /** FNV-1a. The words are fixed, so no input can lengthen a chain. */
 const hashStep = (hash: number, unit: number) => Math.imul(hash ^ unit, 0x01000193);
-const slotOf = (hash: number) => (hash ^ (hash >>> 20)) & (SLOTS - 1);
+const slotOf = (hash: number) => (hash ^ (hash >>> 19)) & (SLOTS - 1);
 
 /** Words are numbered through the whole file. They stay in its text, as a Map of them takes four times the memory. */
 export class Tables {
@@ -38,8 +37,11 @@ export class Tables {
   readonly #starts = new Uint32Array(MOST_WORDS);
   readonly #lengths = new Uint8Array(MOST_WORDS);
   readonly #classNumbers = new Uint16Array(MOST_WORDS);
-  /** A word's number plus one, at or after the slot of its hash. */
-  readonly #slots = new Uint32Array(SLOTS);
+  /**
+   * At or after the slot of a word's hash: its number plus one, and then its start above the hash's top byte.
+   * Memory is slow, so a search should read little else.
+   */
+  readonly #slots = new Int32Array(2 * SLOTS);
   #count = 0;
 
   constructor(private readonly text: string) {
@@ -59,10 +61,10 @@ export class Tables {
     let hash = HASH_START;
     for (let at = 0; at < word.length; at++) hash = hashStep(hash, word.charCodeAt(at));
     for (let slot = slotOf(hash); ; slot = (slot + 1) & (SLOTS - 1)) {
-      const number = this.#slots[slot] - 1;
+      const number = this.#slots[2 * slot] - 1;
       if (number < 0) return -1;
-      if (this.#lengths[number] === word.length && this.text.startsWith(word, this.#starts[number]))
-        return number;
+      const place = this.#slots[2 * slot + 1];
+      if ((place & 0xff) === hash >>> 24 && this.#standsAt(word, place >> 8)) return number;
     }
   }
 
@@ -72,6 +74,14 @@ export class Tables {
 
   classAt(number: number): WordClass {
     return this.classes[this.#classNumbers[number]];
+  }
+
+  #standsAt(word: string, start: number): boolean {
+    for (let at = 0; at < word.length; at++) {
+      const unit = this.text.charCodeAt(start + at);
+      if (unit <= SPACE || unit !== word.charCodeAt(at)) return false;
+    }
+    return this.text.charCodeAt(start + word.length) <= SPACE;
   }
 
   /** Adds the words up to the end of the line, and says where the next line starts. */
@@ -85,11 +95,12 @@ export class Tables {
         continue;
       }
       let slot = slotOf(hash);
-      while (this.#slots[slot] !== 0) slot = (slot + 1) & (SLOTS - 1);
+      while (this.#slots[2 * slot] !== 0) slot = (slot + 1) & (SLOTS - 1);
       this.#starts[this.#count] = start;
       this.#lengths[this.#count] = at - start;
       this.#classNumbers[this.#count] = this.classes.length;
-      this.#slots[slot] = ++this.#count;
+      this.#slots[2 * slot] = ++this.#count;
+      this.#slots[2 * slot + 1] = (start << 8) | (hash >>> 24);
       if (unit === LINE_FEED) return at + 1;
       start = at + 1;
       hash = HASH_START;

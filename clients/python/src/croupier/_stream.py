@@ -7,7 +7,7 @@ from typing import Any
 
 from ._errors import CroupierError
 
-LEAD = 64
+LEAD = 320
 HEAD = 3
 LONGEST_ESCAPE = 10
 

@@ -6,7 +6,7 @@ import type { CompiledSpec } from '../../../formats/spec.js';
 import type { Pausing, Shape, TextPlace } from '../../scan.js';
 import type { LabelPlace } from '../label-places.js';
 import { forEachIndex, forEachRange, overlapFinder } from '../places.js';
-import { ESCAPED_CAPITAL, ESCAPED_SMALL, type Item, readItems, SPAN } from './items.js';
+import { type Item, type LastReading, readItems, rereadItems } from './items.js';
 import { barKeepWords } from './keep-words.js';
 import { continuesName, couldRepeatName, isSeed, precedesName } from './people.js';
 import { APOSTROPHE, isListedName } from './reading.js';
@@ -14,7 +14,6 @@ import { takeAddresses } from './streets.js';
 
 /** All places are in order. */
 interface NameSearch {
-  readonly written: string;
   /** With its escapes masked. */
   readonly text: string;
   /** What the other passes have cut. */
@@ -24,30 +23,26 @@ interface NameSearch {
   readonly cells: readonly TextPlace[];
   readonly keepWords: readonly string[];
   readonly format: CompiledSpec;
+  readonly last: LastReading;
 }
 
-const ESCAPED_LETTER = /\\u(?:(00[CcDd][0-9A-Fa-f])|00[EeFf][0-9A-Fa-f]|01[0-9A-Fa-f]{2})/g;
 /** Shorter ones could be another word's token by chance. */
 const SHORTEST_UNLISTED_REPEAT = 5;
 const MOST_TOUCHING = 4;
+const ASCII_WORD = /^[A-Za-z]+$/;
 const SMALL_LETTER = /^[a-z]$/;
 /** Read as `PO Box` is, since its initials could be anyone's. */
 const PO_BOX = /(?<![A-Za-z])P\. ?O\. ?Box(?= \d)/g;
 
-function overwritten(text: string, places: Iterable<TextPlace & { mark?: string }>): string {
+function blanked(text: string, places: readonly TextPlace[]): string {
   const pieces: string[] = [];
   let copied = 0;
-  for (const { start, end, mark = SPAN } of places) {
+  for (const { start, end } of places) {
     if (end <= copied) continue;
-    pieces.push(text.slice(copied, Math.max(copied, start)), mark.repeat(end - Math.max(copied, start)));
+    pieces.push(text.slice(copied, Math.max(copied, start)), '\0'.repeat(end - Math.max(copied, start)));
     copied = end;
   }
   return pieces.join('') + text.slice(copied);
-}
-
-function* escapedLetters(written: string) {
-  for (const { index, 0: whole, 1: capital } of written.matchAll(ESCAPED_LETTER))
-    yield { start: index, end: index + whole.length, mark: capital ? ESCAPED_CAPITAL : ESCAPED_SMALL };
 }
 
 function* keepPoBoxes(text: string, items: readonly Item[]): Pausing<void> {
@@ -96,6 +91,7 @@ const isTakenInCell = ({ isInCell, kind, word, gap }: Item) =>
 
 function hasToken({ word, wordClass }: Item, { codec }: CompiledSpec): boolean {
   if (wordClass) return wordClass.kind !== 'kept';
+  if (ASCII_WORD.test(word)) return true;
   try {
     return codec.parse(word, 'value').size > 1n;
   } catch (error) {
@@ -125,11 +121,13 @@ function* shapesOf(items: readonly Item[], format: CompiledSpec): Pausing<Shape[
 }
 
 export function* findNames(search: NameSearch): Pausing<Shape[]> {
-  const { written, text, spans, keepWords, format } = search;
-  const marked = written.includes('\\u') ? overwritten(text, escapedLetters(written)) : text;
-  const blanked = overwritten(marked, spans);
-  const items = yield* readItems(blanked);
-  if (blanked.includes('Box ')) yield* keepPoBoxes(blanked, items);
+  const { spans, keepWords, format, last } = search;
+  const text = blanked(search.text, spans);
+  const items = (yield* rereadItems(text, last)) ?? (yield* readItems(text));
+  const hasBox = text.includes('Box ');
+  if (hasBox) yield* keepPoBoxes(text, items);
+  last.text = text;
+  last.items = hasBox ? undefined : items;
   if (keepWords.length > 0) yield* barKeepWords(items, keepWords);
   const count = items.length - 1;
   const [inLabel, inCell] = [overlapFinder(search.labels), overlapFinder(search.cells)];

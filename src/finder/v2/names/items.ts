@@ -1,6 +1,7 @@
 /** A text as its words and numbers, each with only what its token would share with it. */
 import {
-  classOf,
+  classOfFolded,
+  foldWord,
   isAsciiDigit,
   isCapital,
   isWordCharacter,
@@ -8,6 +9,7 @@ import {
 } from '../../../formats/name/classify.js';
 import type { WordClass } from '../../../formats/name/tables.js';
 import { type Pausing, STRIDE, type TextPlace } from '../../scan.js';
+import { unitsOf } from '../../units.js';
 
 /** Where the capitals are: `jane`, `J`, `Jane`, `McKay`, `JANE`, or any other way. */
 export type Form = 'lower' | 'initial' | 'title' | 'inner' | 'upper' | 'other';
@@ -19,11 +21,8 @@ export interface Item extends TextPlace {
   kind: WordKind | 'number' | 'barred';
   wordClass: WordClass | undefined;
   readonly form: Form;
-  /** What stands between the item before and this one, without escaped letters. */
+  /** What stands between the item before and this one. */
   readonly gap: string;
-  /** Whether an escaped letter, as in `Jos\u00e9`, directly precedes or follows it. */
-  readonly escapeBefore: 'capital' | 'small' | undefined;
-  readonly escapeAfter: boolean;
   isInCell: boolean;
   isTaken: boolean;
 }
@@ -37,14 +36,9 @@ export const NOTHING: Item = {
   wordClass: undefined,
   form: 'other',
   gap: '\n',
-  escapeBefore: undefined,
-  escapeAfter: false,
   isInCell: false,
   isTaken: false,
 };
-
-/** What is written over a span, an escaped capital and another escaped letter before items are read. */
-export const [SPAN, ESCAPED_CAPITAL, ESCAPED_SMALL] = ['\0', '\x01', '\x02'];
 
 const LONGEST_WORD = 40;
 const LONGEST_NUMBER = 6;
@@ -75,11 +69,6 @@ function formOf(word: string): Form {
     : 'other';
 }
 
-const withoutEscapes = (gap: string) =>
-  gap.includes(ESCAPED_CAPITAL) || gap.includes(ESCAPED_SMALL)
-    ? gap.replaceAll(ESCAPED_CAPITAL, '').replaceAll(ESCAPED_SMALL, '')
-    : gap;
-
 type Spelling = Pick<Item, 'word' | 'kind' | 'wordClass' | 'form'>;
 
 function spellingOf(written: string, isAscii: boolean): Spelling {
@@ -88,90 +77,85 @@ function spellingOf(written: string, isAscii: boolean): Spelling {
   if (word.length > (isNumber ? LONGEST_NUMBER : LONGEST_WORD))
     return { word, kind: 'barred', wordClass: undefined, form: 'other' };
   if (isNumber) return { word, kind: 'number', wordClass: undefined, form: 'other' };
-  const wordClass = classOf(word);
+  const wordClass = classOfFolded(isAscii ? word.toLowerCase() : foldWord(word));
   return { word, kind: wordClass?.kind ?? 'unlisted', wordClass, form: formOf(word) };
 }
 
-/** Short everyday words by their hash, since a look-up in the tables is most of a word's cost. It holds no name. */
-const everydayWords: (Spelling | undefined)[] = new Array(1 << 14).fill(undefined);
-/** A longer slice would keep its whole text in memory. */
-const LONGEST_EVERYDAY_WORD = 12;
+/** So many ASCII letters, at 6 bits each, fit two small integers. */
+const LONGEST_EVERYDAY_WORD = 10;
+const SLOT_BITS = 14;
+/** Short everyday words by their letters, since a look-up in the tables is most of a word's cost. It holds no name. */
+const everydayWords = new Array<Spelling>(1 << SLOT_BITS).fill(NOTHING);
+const everydayLetters = new Int32Array(2 << SLOT_BITS);
 
-/** For short words, several times as fast as `startsWith`. */
-function standsAt(word: string, text: string, start: number, end: number): boolean {
-  if (word.length !== end - start) return false;
-  for (let at = start; at < end; at++) if (text.charCodeAt(at) !== word.charCodeAt(at - start)) return false;
-  return true;
-}
-
-function spellingAt(text: string, start: number, end: number, hash: number, isAscii: boolean): Spelling {
-  const slot = hash & (everydayWords.length - 1);
-  const known = everydayWords[slot];
-  if (known !== undefined && standsAt(known.word, text, start, end)) return known;
-  const spelling = spellingOf(text.slice(start, end), isAscii);
-  const isEveryday = spelling.kind === 'kept' || (spelling.kind === 'word' && spelling.form === 'lower');
-  if (isEveryday && end - start <= LONGEST_EVERYDAY_WORD) everydayWords[slot] = spelling;
+function shortWordAt(text: string, start: number, end: number, high: number, low: number): Spelling {
+  const slot = Math.imul(low ^ Math.imul(high, 0x01000193), 0x9e3779b1) >>> (32 - SLOT_BITS);
+  if (everydayLetters[2 * slot] === low && everydayLetters[2 * slot + 1] === high) return everydayWords[slot];
+  const spelling = spellingOf(text.slice(start, end), true);
+  if (spelling.kind === 'kept' || (spelling.kind === 'word' && spelling.form === 'lower')) {
+    everydayWords[slot] = spelling;
+    everydayLetters[2 * slot] = low;
+    everydayLetters[2 * slot + 1] = high;
+  }
   return spelling;
 }
 
-const isEscape = (code: number) => code === 1 || code === 2;
-
-function itemAt(text: string, gap: string, start: number, end: number, spelling: Spelling): Item {
-  const before = start > 0 ? text.charCodeAt(start - 1) : 0;
-  return {
-    start,
-    end,
-    word: spelling.word,
-    kind: spelling.kind,
-    wordClass: spelling.wordClass,
-    form: spelling.form,
-    gap: gap.length > 1 || isEscape(before) ? withoutEscapes(gap) : gap,
-    escapeBefore: isEscape(before) ? (text[start - 1] === ESCAPED_CAPITAL ? 'capital' : 'small') : undefined,
-    escapeAfter: end < text.length && isEscape(text.charCodeAt(end)),
-    isInCell: false,
-    isTaken: false,
-  };
+function itemOf(start: number, end: number, gap: string, { word, kind, wordClass, form }: Spelling): Item {
+  return { start, end, word, kind, wordClass, form, gap, isInCell: false, isTaken: false };
 }
 
-/** Most gaps are one space, and need no slice. */
-const gapAt = (text: string, start: number, end: number) =>
-  end - start === 1 && text.charCodeAt(start) === 0x20 ? ' ' : text.slice(start, end);
+const sortOf = (code: number) => (code < 0x80 ? ASCII_SORTS[code] : sortBeyondAscii(code));
+
+/** Any item or character that is not a short ASCII word. Says where it ends. */
+function readOther(text: string, start: number, items: Item[]): number {
+  const sort = sortOf(text.codePointAt(start) as number);
+  let [end, allBits] = [start, 0];
+  while (end < text.length) {
+    const code = text.codePointAt(end) as number;
+    if (end > start && (sort === BETWEEN || sortOf(code) !== sort)) break;
+    allBits |= code;
+    end += code > 0xffff ? 2 : 1;
+  }
+  if (sort !== BETWEEN)
+    items.push(
+      itemOf(start, end, gapBefore(text, start, items), spellingOf(text.slice(start, end), allBits < 0x80)),
+    );
+  return end;
+}
+
+function gapBefore(text: string, start: number, items: readonly Item[]): string {
+  if (items.length === 0) return text.slice(0, start);
+  const before = items[items.length - 1];
+  if (before.end < start) return text.slice(before.end, start);
+  return isWide(text.codePointAt(before.start) as number) || isWide(text.codePointAt(start) as number)
+    ? SEAM
+    : '';
+}
 
 /** Adds the items that start from `from` to before `limit`, and says where to go on. */
-function readStretch(text: string, from: number, limit: number, items: Item[]): number {
-  const { length } = text;
+function readStretch(text: string, units: Uint16Array, from: number, limit: number, items: Item[]): number {
   let at = from;
-  let gapStart = items.at(-1)?.end ?? 0;
+  let lastEnd = -2;
   while (at < limit) {
-    const start = at;
-    const first = text.charCodeAt(at);
-    if (first < 0x80 && ASCII_SORTS[first] === BETWEEN) {
+    let unit = units[at];
+    if (unit < 0x80 && ASCII_SORTS[unit] === BETWEEN) {
       at++;
       continue;
     }
-    const sort = first < 0x80 ? ASCII_SORTS[first] : sortBeyondAscii(text.codePointAt(at) as number);
-    let hash = 0;
-    let allBits = 0;
-    while (at < length) {
-      const unit = text.charCodeAt(at);
-      if (unit < 0x80) {
-        if (ASCII_SORTS[unit] !== sort) break;
-        hash = (Math.imul(hash, 31) + unit) | 0;
-        at++;
-        continue;
-      }
-      const code = text.codePointAt(at) as number;
-      if (sortBeyondAscii(code) !== sort) break;
-      hash = (Math.imul(hash, 31) + code) | 0;
-      allBits |= code;
-      at += code > 0xffff ? 2 : 1;
+    const start = at;
+    let high = 0;
+    let low = 0;
+    for (; unit < 0x80 && ASCII_SORTS[unit] === LETTER; unit = units[++at]) {
+      high = (high << 6) | (low >> 24);
+      low = ((low & 0xffffff) << 6) | (unit & 0x3f);
     }
-    if (sort === BETWEEN) continue;
-    const touched = gapStart === start ? items.at(-1) : undefined;
-    const isAtSeam = touched && (sort === WIDE || isWide(text.codePointAt(touched.start) as number));
-    const gap = isAtSeam ? SEAM : gapAt(text, gapStart, start);
-    items.push(itemAt(text, gap, start, at, spellingAt(text, start, at, hash, allBits < 0x80)));
-    gapStart = at;
+    if (at === start || at - start > LONGEST_EVERYDAY_WORD || unit >= 0x80) {
+      at = readOther(text, start, items);
+      continue;
+    }
+    const gap = lastEnd === start - 1 && units[lastEnd] === 0x20 ? ' ' : gapBefore(text, start, items);
+    items.push(itemOf(start, at, gap, shortWordAt(text, start, at, high, low)));
+    lastEnd = at;
   }
   return at;
 }
@@ -179,11 +163,40 @@ function readStretch(text: string, from: number, limit: number, items: Item[]): 
 /** Ends with a barred item that holds the last gap. */
 export function* readItems(text: string): Pausing<Item[]> {
   const items: Item[] = [];
+  const units = unitsOf(text);
   for (let at = 0; at < text.length; ) {
     if (at > 0) yield;
-    at = readStretch(text, at, Math.min(text.length, at + STRIDE), items);
+    at = readStretch(text, units, at, Math.min(text.length, at + STRIDE), items);
   }
-  const gap = `${text.slice(items.at(-1)?.end ?? 0)}\n`;
-  items.push(itemAt('', gap, 0, 0, NOTHING));
+  items.push(itemOf(0, 0, `${text.slice(items.at(-1)?.end ?? 0)}\n`, NOTHING));
   return items;
+}
+
+/** A text and its items as a search left them. The search of its tokenized form need read only what changed. */
+export interface LastReading {
+  text?: string;
+  items?: Item[];
+}
+
+/** The same items as `readItems` gives. Nothing unless the text differs just in taken words, sort for sort. */
+export function* rereadItems(text: string, last: LastReading): Pausing<Item[] | undefined> {
+  const { text: earlier, items } = last;
+  if (items === undefined || earlier?.length !== text.length) return undefined;
+  let compared = 0;
+  for (let index = 0; index < items.length - 1; index++) {
+    if (index % STRIDE === STRIDE - 1) yield;
+    const item = items[index];
+    item.isInCell = false;
+    if (!item.isTaken && item.kind !== 'barred') continue;
+    const { start, end, gap } = item;
+    const again: Item[] = [];
+    const isInPlace =
+      text.slice(compared, start) === earlier.slice(compared, start) &&
+      sortOf(text.codePointAt(start) as number) === sortOf(earlier.codePointAt(start) as number) &&
+      readOther(text, start, again) === end;
+    if (!isInPlace) return undefined;
+    items[index] = itemOf(start, end, gap, again[0]);
+    compared = end;
+  }
+  return text.slice(compared) === earlier.slice(compared) ? items : undefined;
 }

@@ -105,8 +105,6 @@ export function isSeed(items: readonly Item[], index: number): boolean {
   const item = items[index];
   const { kind, form, word } = item;
   if (!isOpen(item)) return false;
-  if (item.escapeBefore === 'capital' || (item.escapeAfter && (form === 'initial' || form === 'title')))
-    return true;
   if (form === 'lower') return kind !== 'word' && isLowerSeed(items, index);
   if (form === 'other' || isGlued(items, index)) return false;
   if (isAfterTitle(items, index) && (items[index - 1].form === 'title' || isListedName(item))) return true;
@@ -143,7 +141,6 @@ const isInitial = (items: readonly Item[], index: number) => {
 export function continuesName(items: readonly Item[], index: number): boolean {
   const [before, item] = [at(items, index - 1), items[index]];
   if (!before.isTaken) return false;
-  if (item.gap === '' && item.escapeBefore) return item.kind !== 'number' && item.kind !== 'barred';
   if (!isLinked(items, index)) return false;
   if (isParticle(item)) {
     const next = isParticle(items[index + 1]) && isSpace(items[index + 1].gap) ? index + 2 : index + 1;

@@ -31,8 +31,8 @@ const BEFORE_VALUE = /^["'*\\]{0,3} ?[:=]/;
  * part of a name, and its token could be any other, so it counts only where no name is likely.
  */
 export function cueAt(items: readonly Item[], index: number): string {
-  const { kind, form, word, escapeBefore, isInCell } = at(items, index);
-  if ((kind !== 'word' && kind !== 'kept') || escapeBefore || isInCell) return '';
+  const { kind, form, word, isInCell } = at(items, index);
+  if ((kind !== 'word' && kind !== 'kept') || isInCell) return '';
   const isSafe =
     kind === 'kept' ||
     form === 'lower' ||

@@ -7,7 +7,7 @@ const SENTENCES = {
     'bytes that are not UTF-8. They were copied, and a value that holds one may be left in clear. If the file has another encoding, name it with --encoding.',
   encoded: 'an @ that is written as %40 or \\u0040. Such an email address stays in clear.',
   respelled:
-    'a value that will come back in its standard spelling, not byte for byte: an IPv6 address in its short form, or an accent joined to its letter.',
+    'a value that will come back in its standard spelling, not byte for byte: an IPv6 address in its short form, an accent joined to its letter, or an escape such as \\u00E9 in another case.',
   longTable:
     'what may be a row of a table too long to search with its header. From there on, numbers that only the header labels stay in clear. Tokenize such a table as CSV.',
 };
@@ -32,6 +32,8 @@ export const hasEncodedAddress = (line: string) => /\w(?:%40|\\u0040)[\w-]{1,63}
 
 const ADDRESS = /(?<![\dA-Fa-f])[\dA-Fa-f]{0,4}(?::[\dA-Fa-f]{0,4}){2,7}(?:(?:\.\d{1,3}){3})?/g;
 const WORD = /[\p{L}\p{M}]+/gu;
+const CAPITAL_HEX = /\\u(?!00[0-7])\d{0,3}[A-F]/;
+const SMALL_HEX = /\\u(?!00[0-7])\d{0,3}[a-f]/;
 
 function isRespelledAddress(text: string): boolean {
   const address = text.replace(/(?<!:):$/, '');
@@ -45,5 +47,7 @@ export function losesSpelling(before: string, after: string): boolean {
   const lost = (pattern: RegExp, isRespelled: (text: string) => boolean) =>
     before.match(pattern)?.some((text) => isRespelled(text) && !after.includes(text)) === true;
   const isDecomposed = (text: string) => text !== text.normalize('NFC');
+  const hasCapitals = CAPITAL_HEX.test(before);
+  if (hasCapitals && (SMALL_HEX.test(before) || !CAPITAL_HEX.test(after))) return true;
   return lost(ADDRESS, isRespelledAddress) || (isDecomposed(before) && lost(WORD, isDecomposed));
 }
