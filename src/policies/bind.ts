@@ -35,6 +35,9 @@ export interface CellRules {
 export const canErase = ({ isNotNull, isMapKey, type }: Column) =>
   !isMapKey && (!isNotNull || type?.empty !== undefined);
 
+/** Spreading gives each copy a hidden class of its own, which slows all the code that reads fields. */
+const extended = <More extends Partial<Field>>(field: Field, more: More) => Object.assign({}, field, more);
+
 export class Binder {
   /** All that the user wrote, and those of them that a kind can look for by name. */
   readonly all: readonly Field[];
@@ -61,10 +64,9 @@ export class Binder {
   ) {
     const exact = fields.filter(({ isPattern }) => !isPattern);
     const outers = new Set(exact.flatMap(({ name }) => outerPaths(keyOf(name))));
-    this.all = fields.map((field) => ({
-      ...field,
-      hasInner: outers.has(keyOf(field.name)) || field.takesStrings === true,
-    }));
+    this.all = fields.map((field) =>
+      extended(field, { hasInner: outers.has(keyOf(field.name)) || field.takesStrings === true }),
+    );
     this.#byName = new Map(this.all.map((field) => [field.name, field]));
     this.#unlisted = { name: '', treatment: unlisted };
     const cautionOf = ({ treatment, takesStrings }: Field) =>
@@ -87,6 +89,11 @@ export class Binder {
 
   get unmet(): Field[] {
     return [...this.#unmet.values()];
+  }
+
+  /** For what a piece of the file has shown to another binder. */
+  meetAllBut(unmet: ReadonlySet<string>): void {
+    for (const name of this.#unmet.keys()) if (!unmet.has(name)) this.#unmet.delete(name);
   }
 
   fieldAt(path: string): Field {
@@ -116,7 +123,7 @@ export class Binder {
   bind(columns: readonly Column[]): BoundField[] {
     const fields = columns.map((column) => {
       const field = this.#meet(this.#fieldOf(column));
-      return { ...(this.#emptying(column) ?? field), column };
+      return extended(this.#emptying(column) ?? field, { column });
     });
     const keys = new Set(columns.map(({ path }) => foldPath(path)));
     for (const field of fields) this.#checkNamesAround(field, keys);

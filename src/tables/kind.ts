@@ -48,6 +48,16 @@ export interface FileLayout {
   readonly absences?: ReadonlyMap<Field, number>;
   /** Whole sentences about what may not be as the user meant it. */
   readonly warnings?: readonly string[];
+  /** What a longer file would need to know, were this one a piece of it. */
+  readonly asPiece?: unknown;
+}
+
+/** Some rows of a file, converted as a file of their own. It is plain data, so another thread can make it. */
+export interface ConvertedPiece {
+  readonly bytes: Uint8Array;
+  /** The kind's `asPiece`, and the visitor's own. */
+  readonly layout: unknown;
+  readonly counts: unknown;
 }
 
 export interface Visitor {
@@ -71,8 +81,10 @@ export interface Visitor {
   constrain(constraints: readonly Constraint[]): void;
   /** Gives cells their replacements, or rows their errors. It takes rows that have an error already. */
   visit(rows: readonly Row[]): Promise<void>;
-  /** Counts the rows. It throws at the first error, unless such rows are to be set aside. */
-  settle(rows: readonly Row[]): void;
+  /** Has a small file converted under the same rules. Nothing comes of one that has a fault. */
+  convertPiece?(file: Buffer): Promise<ConvertedPiece | undefined> | undefined;
+  /** Counts the rows, or a piece in their place. It throws at the first error, unless such rows are to be set aside. */
+  settle(rows: readonly Row[], piece?: ConvertedPiece): void;
 }
 
 /**

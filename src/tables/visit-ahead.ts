@@ -23,7 +23,9 @@ export async function* visitAhead<Rows extends readonly Row[]>(
     // Its failure is met when its turn comes.
     visit.catch(() => {});
     visits.push(visit);
-    while (visits.length > (visitor.lookahead ?? 0)) yield await (visits.shift() as Promise<Rows>);
+    // A batch with no rows stands for a piece, and pieces have their own queue.
+    while (visits.length > ((rows.length > 0 && visitor.lookahead) || 0))
+      yield await (visits.shift() as Promise<Rows>);
   }
   for (const visit of visits) yield await visit;
   if (failure) throw failure.error;

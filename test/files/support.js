@@ -56,6 +56,7 @@ export async function run(input, { chunkSize = 65_536, rejects, backend = tokeni
         kindOf(opened, job.type),
         { ...streams, input: opened },
         {
+          wantsNumbers: true,
           onReject: (cause) => causes.push(cause),
         },
       ),

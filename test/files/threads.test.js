@@ -6,6 +6,7 @@ import { singleKey } from '../../dist/keys/key-set.js';
 import { LocalBackend } from '../../dist/runs/backends/local.js';
 import { compilePolicy } from '../../dist/runs/backends/pin-policy.js';
 import { withThreads } from '../../dist/runs/backends/threads.js';
+import { convertPiece } from '../../dist/runs/convert/convert.js';
 import { visitAhead } from '../../src/tables/visit-ahead.js';
 import { eventually } from '../support/cli.js';
 import { CARD, MASTER_KEY, SSN } from './support.js';
@@ -86,6 +87,16 @@ onTwoCores('what the other thread had not answered when it ended is done here', 
   expect((await backend.convertColumns(...ONE_SSN))[0].errors).toEqual([]);
 });
 
+onTwoCores('the other thread converts a piece as this one does', async () => {
+  const { backend, doneHere } = await withThreadStarted();
+  const job = [{ type: 'csv', wantsNumbers: true }, Buffer.from(`a,b\n${SSN},é\n`)];
+  const expected = await convertPiece(runOf('ssn'), makeLocal(), ...job);
+  expect(await backend.convertPiece(runOf('ssn'), ...job)).toEqual(structuredClone(expected));
+  expect(expected.counts.rows).toBe(1);
+  expect(await backend.convertPiece(runOf('pan'), ...job)).toBeUndefined();
+  expect(doneHere).not.toHaveBeenCalled();
+});
+
 test('threads are added while work is left over, up to one for each other core', async () => {
   const backend = withThreads(makeLocal(), 4);
   const job = [runOf('pan'), [columnOf('a', Array(200).fill(CARD))]];
@@ -94,10 +105,10 @@ test('threads are added while work is left over, up to one for each other core',
     Promise.all(Array.from({ length: backend.lookahead + 20 }, () => backend.convertColumns(...job)));
   await eventually(async () => {
     await flood();
-    expect(backend.lookahead).toBe(9);
+    expect(backend.lookahead).toBe(12);
   });
   for (const answer of await flood()) expect(answer).toEqual(expected);
-  expect(backend.lookahead).toBe(9);
+  expect(backend.lookahead).toBe(12);
 });
 
 test('batches come out in order, and before a later fault in reading, whichever visit ends first', async () => {

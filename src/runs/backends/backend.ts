@@ -2,6 +2,7 @@ import type * as api from '../../api.js';
 import { CroupierError, type ErrorCode } from '../../errors.js';
 import type { CellColumn } from '../../policies/cell-columns.js';
 import type { ConvertedColumn } from '../../policies/open-column.js';
+import type { ConvertedPiece } from '../../tables/kind.js';
 import { REFUSALS } from '../../tokenizer/otherwise.js';
 import type { FileRun } from '../file-run.js';
 
@@ -15,10 +16,17 @@ export interface FormatFacts {
   readonly fingerprint: string;
 }
 
+/** What a piece of a file cannot tell by itself. */
+export interface Piece {
+  readonly type: string;
+  readonly wantsNumbers?: boolean;
+}
+
 /** The tokenizer in this process, or the client of a service. */
 export interface Backend {
   convertColumns(run: FileRun, columns: readonly CellColumn[]): Answer<ConvertedColumn[]>;
-  /** How many more batches it can work on while one is under way. */
+  convertPiece?(run: FileRun, piece: Piece, file: Buffer): Promise<ConvertedPiece | undefined>;
+  /** How many more batches or pieces it can work on while one is under way. */
   readonly lookahead?: number;
   /** How many rows it wants at a time, where that is fewer than usual. */
   readonly batchRows?: number;

@@ -40,6 +40,8 @@ function* inSlices<Result>(steps: Steps<Result>): Steps<Result> {
 
 /** Does the work in this thread, with keys that the command holds. */
 export class LocalBackend extends Tokenizer implements Backend {
+  /** With more rows under way, V8 takes them to be long-lived, and lets them pile up in its old generation. */
+  readonly batchRows = 250;
   readonly #catalog: Catalog;
   readonly #keys: ClearKeys;
   readonly #constructorArguments: [TokenizerOptions, ClearKeys, Partial<Limits>?];

@@ -6,16 +6,21 @@ import { availableParallelism } from 'node:os';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import type { CellColumn } from '../../policies/cell-columns.js';
 import type { PolicyDefinition } from '../../policies/schema.js';
+import type { ConvertedPiece } from '../../tables/kind.js';
+import { convertPiece } from '../convert/convert.js';
 import type { FileRun } from '../file-run.js';
-import type { Backend } from './backend.js';
+import type { Backend, Piece } from './backend.js';
 import type { LocalBackend } from './local.js';
 
-/** Requests and answers travel as JSON, which is quicker than cloning. */
+/** Requests and columns travel as JSON, which is quicker than cloning. */
 export interface Request {
   /** Absent while it stays the same. */
   readonly run?: Omit<FileRun, 'policy'> & { readonly policy?: PolicyDefinition };
-  readonly columns: readonly CellColumn[];
+  readonly columns?: readonly CellColumn[];
+  readonly piece?: Piece;
 }
+
+export type Message = [request: string, file?: Uint8Array];
 
 export interface ThreadData {
   readonly port: MessagePort;
@@ -25,15 +30,13 @@ export interface ThreadData {
 /** A thread costs about this long to start, so another is added each time that this one has had to work so long. */
 const WORTH_A_THREAD_MS = 200;
 const MAX_WAITING = 3;
-/** With more rows under way, V8 takes them to be long-lived, and lets them pile up in its old generation. */
-const BATCH_ROWS = 250;
 /** V8 lets garbage pile up in step with the heap's limit, so the thread's is small, and so are its tasks. */
-const THREAD_HEAP = { maxYoungGenerationSizeMb: 6, maxOldGenerationSizeMb: 256 };
+const THREAD_HEAP = { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 256 };
 const MAX_MESSAGE_LENGTH = 4 << 20;
 
 class OtherThread {
   #state: 'starting' | 'ready' | 'gone' = 'starting';
-  readonly #waiting: ((answer: string | null) => void)[] = [];
+  readonly #waiting: ((answer: unknown) => void)[] = [];
   #run: FileRun | undefined;
   readonly #worker: Worker;
   readonly #port: MessagePort;
@@ -46,12 +49,12 @@ class OtherThread {
       transferList: [port2],
       resourceLimits: THREAD_HEAP,
     });
-    this.#port.on('message', (answer: string | null) => this.#receive(answer));
+    this.#port.on('message', (answer) => this.#receive(answer));
     // The run can do without it. Whatever went wrong there goes wrong here too, and is reported from here.
     this.#worker.on('error', () => {});
     this.#worker.on('exit', () => {
       this.#state = 'gone';
-      for (const resolve of this.#waiting.splice(0)) resolve(null);
+      for (const resolve of this.#waiting.splice(0)) resolve(undefined);
     });
     this.#port.unref();
     this.#worker.unref();
@@ -72,18 +75,18 @@ class OtherThread {
     return this.isReady ? MAX_WAITING - this.#waiting.length : 0;
   }
 
-  /** Null if it failed, or would not fit. */
-  ask(run: FileRun, columns: readonly CellColumn[]): Promise<string | null> {
+  /** Nothing if it failed, or would not fit. */
+  ask(run: FileRun, task: Omit<Request, 'run'>, file?: Buffer): Promise<unknown> | undefined {
     const changed = run === this.#run ? undefined : { ...run, policy: run.policy?.definition };
-    const message = JSON.stringify({ run: changed, columns } satisfies Request);
-    if (message.length > MAX_MESSAGE_LENGTH) return Promise.resolve(null);
+    const request = JSON.stringify({ run: changed, ...task } satisfies Request);
+    if (request.length > MAX_MESSAGE_LENGTH) return undefined;
     this.#run = run;
     this.#worker.ref();
-    this.#port.postMessage(message);
+    this.#port.postMessage([request, file] satisfies Message);
     return new Promise((resolve) => this.#waiting.push(resolve));
   }
 
-  #receive(answer: string | null): void {
+  #receive(answer: unknown): void {
     if (this.#state === 'starting') this.#state = 'ready';
     else this.#waiting.shift()?.(answer);
     if (this.#waiting.length === 0) this.#worker.unref();
@@ -96,6 +99,7 @@ export function withThreads(local: LocalBackend, cores = availableParallelism())
   let workedMs = 0;
 
   function idlest(): OtherThread | undefined {
+    if (workedMs > WORTH_A_THREAD_MS) addThreads();
     const rooms = threads.map((thread) => thread.room());
     const most = Math.max(...rooms);
     return most > 0 ? threads[rooms.indexOf(most)] : undefined;
@@ -109,21 +113,27 @@ export function withThreads(local: LocalBackend, cores = availableParallelism())
     workedMs = 0;
   }
 
+  async function here<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+    const started = performance.now();
+    const result = await work();
+    if (!threads.some(({ isStarting }) => isStarting)) workedMs += performance.now() - started;
+    return result;
+  }
+
   return {
-    batchRows: BATCH_ROWS,
+    batchRows: local.batchRows,
     get lookahead() {
-      return MAX_WAITING * threads.filter(({ isReady }) => isReady).length;
+      const ready = threads.filter(({ isReady }) => isReady).length;
+      return ready && MAX_WAITING * (ready + 1);
     },
     describe: (format, keyVersion) => local.describe(format, keyVersion),
     policyNamed: (name) => local.policyNamed(name),
     async convertColumns(run, columns) {
-      if (workedMs > WORTH_A_THREAD_MS) addThreads();
-      const answer = await idlest()?.ask(run, columns);
-      if (answer) return JSON.parse(answer);
-      const started = performance.now();
-      const converted = local.convertColumns(run, columns);
-      if (!threads.some(({ isStarting }) => isStarting)) workedMs += performance.now() - started;
-      return converted;
+      const answer = columns.length > 0 && (await idlest()?.ask(run, { columns }));
+      return answer ? JSON.parse(answer as string) : here(() => local.convertColumns(run, columns));
     },
+    convertPiece: (run, piece, file) =>
+      (idlest()?.ask(run, { piece }, file) as Promise<ConvertedPiece | undefined> | undefined) ??
+      here(() => convertPiece(run, local, piece, file)),
   };
 }

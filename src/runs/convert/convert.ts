@@ -1,93 +1,54 @@
 import { SetupError } from '../../errors.js';
 import { ConstraintCheck } from '../../policies/constraints.js';
+import { kindOfType } from '../../tables/detect-kind.js';
 import { describeRowError } from '../../tables/errors.js';
+import { inputOf } from '../../tables/io/input.js';
 import {
   type Column,
+  type ConvertedPiece,
   type FileKind,
   isChanged,
   type Row,
   type Streams,
   type Visitor,
 } from '../../tables/kind.js';
-import type { Backend } from '../backends/backend.js';
-import { isNullWord } from '../cell-guards.js';
-import type { ColumnSummary, FileRun, Summary } from '../file-run.js';
+import type { Backend, Piece } from '../backends/backend.js';
+import type { FileRun, Summary } from '../file-run.js';
 import { binderOfRun, resolverOfRun, rulesOfRun } from '../run-rules.js';
+import { Counts, type PieceCounts } from './counts.js';
 import { CellReplacer } from './replace-cells.js';
-import { NumberCheck, NumberTally } from './saved-numbers.js';
+import { NumberCheck } from './saved-numbers.js';
 import { schemesOf } from './token-schemes.js';
 import { warningsOf } from './warnings.js';
 
 export interface RowWatcher {
   /** Whether the summary is to have `numbers`. */
   readonly wantsNumbers?: boolean;
-  onBatch?(soFar: Readonly<Summary>): void;
+  onBatch?(soFar: Pick<Summary, 'rows' | 'rejected'>): void;
   onReject?(message: string): void;
   onColumns?(columns: readonly Column[]): void;
 }
 
-/** Streams the input to the output. A row is written with all its chosen cells converted, or not at all. */
-export async function convert(
-  run: FileRun,
-  backend: Backend,
-  kind: FileKind,
-  streams: Streams,
-  watcher: RowWatcher = {},
-): Promise<Summary> {
+async function pass(run: FileRun, backend: Backend, kind: FileKind, streams: Streams, watcher: RowWatcher) {
+  const { wantsNumbers } = watcher;
   const rules = rulesOfRun(run);
   const binder = binderOfRun(run);
-  const replacer = new CellReplacer(run, backend, resolverOfRun(run, binder));
+  const counts = new Counts(binder, { read: run.numbers, written: wantsNumbers });
+  const replacer = new CellReplacer(run, backend, resolverOfRun(run, binder), counts.columns);
   const constraints = new ConstraintCheck(kind.hasForeignKeys ? await schemesOf(rules, backend) : undefined);
-  const tallies = new Map<string, ColumnSummary>();
-  for (const field of binder.all) {
-    const { name, treatment, constant, empties } = field;
-    if (treatment !== 'convert' && treatment !== 'erase') continue;
-    tallies.set(name, {
-      name,
-      isErased: treatment === 'erase' || constant !== undefined,
-      verb: empties ? 'emptied' : constant === undefined ? undefined : 'set',
-      converted: 0,
-      empty: 0,
-      unchanged: 0,
-      nullWords: 0,
-    });
-  }
-  const summary: Summary = {
-    rows: 0,
-    rejected: 0,
-    columns: [...tallies.values()],
-    layout: '',
-    type: kind.type,
-    warnings: [],
-    notes: [],
-  };
-
   const check = run.numbers && new NumberCheck(run.numbers);
-  let written = watcher.wantsNumbers ? new NumberTally('output') : undefined;
 
-  function count({ isData, isDropped, cells, resolved, lines }: Row): void {
-    if (lines) {
-      summary.rows += lines.all;
-      for (const tally of tallies.values()) {
-        tally.converted += lines.changed;
-        tally.empty += lines.all - lines.changed;
-        tally.unchanged = tally.empty;
-      }
-      return;
-    }
-    if (isDropped) {
-      (tallies.get(cells[0].field.name) as ColumnSummary).converted++;
-      return;
-    }
-    if (isData) summary.rows++;
-    for (const { field, value, replacement } of resolved?.cells ?? cells) {
-      const tally = tallies.get(field.name);
-      if (!tally) continue;
-      if (replacement === undefined) tally.empty++;
-      else tally.converted++;
-      if (replacement === undefined && value?.trim()) tally.unchanged++;
-      if (replacement && replacement !== value && isNullWord(value ?? '')) tally.nullWords++;
-    }
+  function reject({ line, lines, error }: Row): void {
+    if (!error) return;
+    const size = lines?.all ?? 1;
+    const message =
+      size > 1
+        ? `Lines ${line} to ${line + size - 1}: ${error.cause}`
+        : describeRowError(line, error, kind.unit);
+    if (!streams.rejects)
+      throw new SetupError(`${message} To set bad rows aside and go on, give --rejects FILE.`);
+    counts.rejected += size;
+    watcher.onReject?.(message);
   }
 
   const visitor: Visitor = {
@@ -100,51 +61,70 @@ export async function convert(
     },
     bind(columns) {
       watcher.onColumns?.(columns);
-      // A file with a schema keeps its text as text.
-      if (columns.some(({ header }) => !header)) written = undefined;
       const fields = binder.bind(columns);
+      counts.addColumns(fields);
       constraints.addColumns(fields);
       return fields;
     },
     fieldAt: (path) => binder.fieldAt(path),
     missing: () => binder.unmet.filter(({ isRequired }) => isRequired),
     constrain: (all) => constraints.check(all),
+    convertPiece: (file) => backend.convertPiece?.(run, { type: kind.type, wantsNumbers }, file),
     async visit(rows) {
       await replacer.replace(rows);
       if (check) for (const row of rows) check.inspect(row);
     },
-    settle(rows) {
+    settle(rows, piece) {
+      if (piece) counts.addPiece(piece.counts as PieceCounts);
       for (const row of rows) {
-        if (!row.error) {
-          count(row);
-          check?.tally.add(row);
-          written?.add(row);
-          continue;
-        }
-        const size = row.lines?.all ?? 1;
-        const message =
-          size > 1
-            ? `Lines ${row.line} to ${row.line + size - 1}: ${row.error.cause}`
-            : describeRowError(row.line, row.error, kind.unit);
-        if (!streams.rejects) {
-          throw new SetupError(`${message} To set bad rows aside and go on, give --rejects FILE.`);
-        }
-        summary.rejected += size;
-        watcher.onReject?.(message);
+        if (row.error) reject(row);
+        else counts.addRow(row);
       }
-      watcher.onBatch?.(summary);
+      watcher.onBatch?.(counts);
     },
   };
+  return { layout: await kind.pass(streams, visitor, run), binder, counts, constraints, check };
+}
 
-  const layout = await kind.pass(streams, visitor, run);
+/** Converts a piece as the small file that it is. Nothing if it has any fault, which the pass over the whole will meet. */
+export async function convertPiece(
+  run: FileRun,
+  backend: Backend,
+  { type, wantsNumbers }: Piece,
+  file: Buffer,
+): Promise<ConvertedPiece | undefined> {
+  const written: Buffer[] = [];
+  const output = { isAtomic: true, write: (bytes: Buffer) => void written.push(bytes) };
+  const streams = { input: inputOf(file), output };
+  const passed = await pass(run, backend, kindOfType(type), streams, { wantsNumbers }).catch(() => undefined);
+  const [layout, counts] = [passed?.layout.asPiece, passed?.counts.ofPiece];
+  return layout && counts ? { bytes: Buffer.concat(written), layout, counts } : undefined;
+}
+
+/** Streams the input to the output. A row is written with all its chosen cells converted, or not at all. */
+export async function convert(
+  run: FileRun,
+  backend: Backend,
+  kind: FileKind,
+  streams: Streams,
+  watcher: RowWatcher = {},
+): Promise<Summary> {
+  const { layout, binder, counts, constraints, check } = await pass(run, backend, kind, streams, watcher);
   for (const field of binder.all) {
-    const tally = tallies.get(field.name);
-    if (!tally) continue;
-    tally.keyVersion = replacer.keyVersions.get(field.name);
-    tally.absent = field.isInner ? undefined : layout.absences?.get(field);
+    const column = counts.columns.get(field.name);
+    if (column) column.absent = field.isInner ? undefined : layout.absences?.get(field);
   }
-  summary.warnings.push(...(check?.finish() ?? []));
-  summary.numbers = written?.record;
+  const summary: Summary = {
+    rows: counts.rows,
+    rejected: counts.rejected,
+    columns: [...counts.columns.values()],
+    layout: layout.description,
+    type: layout.guessed?.type ?? kind.type,
+    droppedLines: layout.droppedLines,
+    numbers: counts.numbersWritten?.record,
+    warnings: check?.finish(counts.numbersRead) ?? [],
+    notes: [],
+  };
   const unfound = binder.unmet.filter(
     ({ treatment, isInner, isPattern }) => treatment === 'convert' && !isInner && !isPattern,
   );
@@ -157,10 +137,7 @@ export async function convert(
       `Nothing in the file has these paths. Check their spelling: ${inner.map(({ name }) => name).join(', ')}.`,
     );
   if (binder.hasUnlisted && summary.rows > 0) summary.unfound = unfound.map(({ name }) => name);
-  if (visitor.writesTokens) summary.warnings.push(...constraints.warnings.sentences);
-  summary.type = layout.guessed?.type ?? kind.type;
-  summary.droppedLines = layout.droppedLines;
-  summary.layout = layout.description;
+  if (run.operation !== 'detokenize') summary.warnings.push(...constraints.warnings.sentences);
   summary.warnings.push(...(layout.warnings ?? []), ...warningsOf(run, summary));
   return summary;
 }

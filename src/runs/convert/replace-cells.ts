@@ -5,10 +5,10 @@ import type { CellColumn } from '../../policies/cell-columns.js';
 import type { ConvertedColumn, FieldError } from '../../policies/open-column.js';
 import type { CellResolver } from '../../policies/resolve-cells.js';
 import type { Rule } from '../../policies/rules.js';
-import type { Row } from '../../tables/kind.js';
+import type { Cell, Row } from '../../tables/kind.js';
 import { type Backend, describeIfAllowed, type FormatFacts, VALUE_CODES } from '../backends/backend.js';
 import { explained, padded } from '../cell-guards.js';
-import type { FileRun } from '../file-run.js';
+import type { ColumnSummary, FileRun } from '../file-run.js';
 import { gatherCells } from '../gather-cells.js';
 import { rulesOfRun } from '../run-rules.js';
 
@@ -17,14 +17,15 @@ const HINTS: Partial<Record<ErrorCode, string>> = {
 };
 
 export class CellReplacer {
-  /** By field, once it has had a result. */
-  readonly keyVersions = new Map<string, number>();
+  /** By rule, once it has had a result. */
+  readonly #keyVersions = new Map<string, number>();
   readonly #described = new Map<string, FormatFacts | undefined>();
 
   constructor(
     private run: FileRun,
     private readonly backend: Backend,
     private readonly resolver: CellResolver | undefined,
+    private readonly summaries?: ReadonlyMap<string, ColumnSummary>,
   ) {}
 
   /** Gives each cell to be converted that has a value its replacement, or else its row an error. */
@@ -50,15 +51,25 @@ export class CellReplacer {
         row.error ??= { column: error.path, ...explained(error, text, spec, this.run) };
       }
       this.#noteKeyVersions(column.path, keyVersions, rule);
-      for (let index = 0; index < texts.length; index++) {
-        const [text, cell] = [texts[index], origins[number][index]];
-        if (typeof text !== 'string') continue;
-        const result = padded(text, cell.value as string, this.run);
-        if (typeof result === 'string') cell.replacement = result;
-        else rows[column.rows[index]].error ??= { column: rule.path, ...result };
-      }
+      this.#place(texts, origins[number], column, rows, rule);
     }
     if (this.resolver) for (const row of rows) row.resolved?.writeBack();
+  }
+
+  #place(
+    texts: ConvertedColumn['texts'],
+    cells: readonly Cell[],
+    column: CellColumn,
+    rows: readonly Row[],
+    { path }: Rule,
+  ): void {
+    for (let index = 0; index < texts.length; index++) {
+      const text = texts[index];
+      if (typeof text !== 'string') continue;
+      const result = padded(text, cells[index].value as string, this.run);
+      if (typeof result === 'string') cells[index].replacement = result;
+      else rows[column.rows[index]].error ??= { column: path, ...result };
+    }
   }
 
   /** A service of release 1.0.0 cannot say which key is its primary, so the first answer settles that. */
@@ -73,10 +84,12 @@ export class CellReplacer {
   }
 
   #noteKeyVersions(key: string, versions: readonly number[], { path, wanted }: Rule): void {
+    const summary = this.summaries?.get(key);
+    if (summary) summary.keyVersion ??= versions[0];
     for (const version of versions) {
-      if (!this.keyVersions.has(key)) this.keyVersions.set(key, version);
+      if (!this.#keyVersions.has(key)) this.#keyVersions.set(key, version);
       // The formats that free text is searched for may each have their own.
-      if (version === this.keyVersions.get(key) || wanted) continue;
+      if (version === this.#keyVersions.get(key) || wanted) continue;
       throw new SetupError(
         `Column "${path}": the format's key version changed during the run. Run it again.`,
       );

@@ -23,8 +23,10 @@ const isDigitsOnly = (shape: string) => !/[^#]/.test(shape);
 const isUsed = ({ field, replacement }: Cell) =>
   field.treatment === 'read' || (field.treatment === 'convert' && replacement !== undefined);
 
+type Numbers = Omit<ColumnNumbers, 'shapes'> & { shapes: Set<string> };
+
 export class NumberTally {
-  readonly #columns = new Map<Field, Omit<ColumnNumbers, 'shapes'> & { shapes: Set<string> }>();
+  readonly byField = new Map<Field, Numbers>();
 
   constructor(private readonly side: 'input' | 'output') {}
 
@@ -34,12 +36,7 @@ export class NumberTally {
       const text = ((this.side === 'output' && cell.replacement) || cell.value || '').trim();
       const shape = shapeOf(text);
       if (shape === undefined) continue;
-      let tally = this.#columns.get(cell.field);
-      if (!tally) {
-        const none = { leadingZeros: 0, trailingZeros: 0, over15Digits: 0 };
-        tally = { column: cell.field.name, count: 0, shapes: new Set(), ...none };
-        this.#columns.set(cell.field, tally);
-      }
+      const tally = this.#of(cell.field);
       tally.count++;
       tally.shapes.add(shape);
       if (FRAGILE.leadingZeros.test(text)) tally.leadingZeros++;
@@ -48,13 +45,31 @@ export class NumberTally {
     }
   }
 
-  of(column: string) {
-    return [...this.#columns.values()].find((tally) => tally.column === column);
+  merge(field: Field, more: Numbers): void {
+    const tally = this.#of(field);
+    for (const key of ['count', ...FRAGILITIES] as const) tally[key] += more[key];
+    for (const shape of more.shapes) tally.shapes.add(shape);
+  }
+
+  #of(field: Field): Numbers {
+    let tally = this.byField.get(field);
+    if (!tally) {
+      tally = {
+        column: field.name,
+        count: 0,
+        shapes: new Set(),
+        leadingZeros: 0,
+        trailingZeros: 0,
+        over15Digits: 0,
+      };
+      this.byField.set(field, tally);
+    }
+    return tally;
   }
 
   /** Without the columns that saving cannot harm unnoticed. Any other token can at least gain a `.0`. */
   get record(): ColumnNumbers[] {
-    return [...this.#columns]
+    return [...this.byField]
       .filter(
         ([{ treatment, takesNumbers }, tally]) =>
           FRAGILITIES.some((trait) => tally[trait] > 0) ||
@@ -78,7 +93,6 @@ function seemsRewritten(text: string, { shapes, leadingZeros }: ColumnNumbers): 
 
 export class NumberCheck {
   readonly #recorded: ReadonlyMap<string, ColumnNumbers>;
-  readonly tally = new NumberTally('input');
 
   constructor(recorded: readonly ColumnNumbers[]) {
     this.#recorded = new Map(recorded.map((numbers) => [numbers.column, numbers]));
@@ -95,10 +109,10 @@ export class NumberCheck {
   }
 
   /** For damage that only a whole column shows. Throws where it is all but certain, and else returns warnings. */
-  finish(): string[] {
+  finish(read: NumberTally | undefined): string[] {
     const warnings: string[] = [];
     for (const recorded of this.#recorded.values()) {
-      const seen = this.tally.of(recorded.column);
+      const seen = [...(read?.byField.values() ?? [])].find(({ column }) => column === recorded.column);
       for (const trait of FRAGILITIES) {
         // Where all had one shape, a cell that lost a zero has another, and `inspect` has refused it.
         const showsInCells = trait !== 'over15Digits' && recorded.shapes.length === 1;

@@ -44,6 +44,18 @@ async function* gunzipped(chunks: AsyncIterable<Buffer>, name: string): AsyncGen
   }
 }
 
+/** A buffer loses its class on the way to another thread. */
+export const bufferOf = ({ buffer, byteOffset, length }: Uint8Array) =>
+  Buffer.from(buffer, byteOffset, length);
+
+/** Content that is in memory already. */
+export function inputOf(bytes: Buffer): Input {
+  async function* chunks(): AsyncGenerator<Buffer> {
+    for (let at = 0; at < bytes.length; at += START_BYTES) yield bytes.subarray(at, at + START_BYTES);
+  }
+  return { start: bytes.subarray(0, START_BYTES), chunks: chunks(), async close() {} };
+}
+
 export async function openInput(source: string | AsyncIterable<Buffer>): Promise<Input> {
   const name = typeof source === 'string' ? source : undefined;
   const shown = name ?? 'the input';

@@ -1,5 +1,5 @@
 /** Bytes to text and back. Text that is not changed always gives the bytes it came from. */
-import { isAscii as hasOnlyAscii } from 'node:buffer';
+import { isAscii as hasOnlyAscii, isUtf8 as hasOnlyUtf8 } from 'node:buffer';
 import { lazyPackage } from '../../lazy-package.js';
 import { AmbiguityError } from '../errors.js';
 import { guessEncoding } from './guess-encoding.js';
@@ -10,6 +10,8 @@ export interface Encoding {
   readonly description: string;
   /** False once a file that names no encoding has shown that it is not UTF-8. */
   readonly isKnown: boolean;
+  /** True once a cell has been read or written as UTF-8, in a file that names no encoding. */
+  reliesOnUtf8?: boolean;
   /** Its text is the file's bytes, one to a character. */
   readonly isBytes?: boolean;
   /** Whether a file read as another encoding goes beyond ASCII, and has been valid UTF-8 all the same. */
@@ -47,7 +49,10 @@ function notUtf8(sample: string): EncodingError {
 function utf8Check(): (chunk: Buffer | undefined) => boolean {
   const validator = new TextDecoder('utf-8', { fatal: true });
   let isUtf8 = true;
+  let isBetweenCharacters = true;
   return (chunk) => {
+    if (chunk && isBetweenCharacters && hasOnlyUtf8(chunk)) return isUtf8;
+    if (chunk?.length) isBetweenCharacters = chunk[chunk.length - 1] < 0x80;
     try {
       if (isUtf8) validator.decode(chunk, { stream: chunk !== undefined });
     } catch {
@@ -57,55 +62,54 @@ function utf8Check(): (chunk: Buffer | undefined) => boolean {
   };
 }
 
+const bytesOf = (text: string) => Buffer.from(text, 'latin1');
+
 /**
  * For a file that does not say what it is. Its text is its bytes, one to a character, so a legacy code
  * page passes through unnamed for as long as no chosen cell goes beyond ASCII.
  */
 export function unmarkedEncoding(): Encoding {
   const staysUtf8 = utf8Check();
-  let isUtf8 = true;
-  let reliedOnUtf8 = false;
   /** From the chunks that are not ASCII, once one is not UTF-8. */
   let sample = '';
   const relyOnUtf8 = () => {
-    if (!isUtf8) throw notUtf8(sample);
-    reliedOnUtf8 = true;
+    if (!encoding.isKnown) throw notUtf8(sample);
+    encoding.reliesOnUtf8 = true;
   };
-  const bytesOf = (text: string) => Buffer.from(text, 'latin1');
-  return {
+  const encoding = {
     isBytes: true,
-    get description() {
-      return isUtf8 ? 'UTF-8' : 'a legacy encoding, copied as it is';
-    },
-    get isKnown() {
-      return isUtf8;
-    },
-    decode(chunk) {
-      isUtf8 = staysUtf8(chunk);
+    description: 'UTF-8',
+    isKnown: true,
+    reliesOnUtf8: false,
+    decode(chunk: Buffer | undefined) {
       const text = chunk?.toString('latin1') ?? '';
-      if (!isUtf8 && sample.length < SAMPLE_BYTES && !isAscii(text)) sample += text;
-      if (isUtf8 || !reliedOnUtf8) return { text };
+      if (staysUtf8(chunk)) return { text };
+      encoding.isKnown = false;
+      encoding.description = 'a legacy encoding, copied as it is';
+      if (sample.length < SAMPLE_BYTES && !isAscii(text)) sample += text;
+      if (!encoding.reliesOnUtf8) return { text };
       const readable = chunk?.toString().replace(/^\ufffd+|\ufffd.*/gs, '') ?? '';
       return { text: text.slice(0, Buffer.byteLength(readable)), error: notUtf8(sample) };
     },
     encode: bytesOf,
     restore: bytesOf,
-    readCell(raw) {
+    readCell(raw: string) {
       if (isAscii(raw)) return raw;
       relyOnUtf8();
       return bytesOf(raw).toString();
     },
-    readLoosely(raw) {
+    readLoosely(raw: string) {
       if (isAscii(raw)) return raw;
       const text = bytesOf(raw).toString();
       return text.includes('\ufffd') ? iconv.decode(bytesOf(raw), 'windows-1252') : text;
     },
-    writeCell(value) {
+    writeCell(value: string) {
       if (isAscii(value)) return value;
       relyOnUtf8();
       return Buffer.from(value).toString('latin1');
     },
   };
+  return encoding;
 }
 
 /** Whether a text comes back from an encoding as it went in. */

@@ -4,6 +4,8 @@ const FORMULA_START = /^\s*([=+\-@＝＋－＠])/;
 const ESCAPED_FORMULA = /^'+\s*[=+\-@＝＋－＠]/;
 
 const formulaSign = (text: string) => {
+  // This runs for every token, and most start with a digit.
+  if (text.charCodeAt(0) >= 0x30 && text.charCodeAt(0) <= 0x39) return undefined;
   const sign = FORMULA_START.exec(text)?.[1];
   return sign === undefined || /^\s*[+-]\d+(?:[.,]\d+)?\s*$/.test(text) ? undefined : sign;
 };

@@ -1,5 +1,6 @@
 import { SetupError } from '../../errors.js';
 import { countOf, lineError } from '../errors.js';
+import { bufferOf } from '../io/input.js';
 import type { FileKind, Visitor } from '../kind.js';
 import type { ReadingOptions } from '../reading.js';
 import { visitAhead } from '../visit-ahead.js';
@@ -29,6 +30,18 @@ function rewrite(row: TextRow, table: TextTable): string {
   return written + row.text.slice(copied);
 }
 
+function textsOf(rows: readonly TextRow[], table: TextTable): { written: string; refused: string } {
+  let written = '';
+  let refused = '';
+  for (const row of rows) {
+    if (row.isDropped) continue;
+    const text = rewrite(row, table);
+    if (row.error) refused += table.place?.(row.text, row, 'rejects') ?? row.text;
+    else written += table.place?.(text, row, 'output') ?? text;
+  }
+  return { written, refused };
+}
+
 /** Makes the `pass` of a kind that is text, out of a table that reads its rows and spells its cells. */
 export function passText(
   openTable: (source: TextSource, visitor: Visitor, options: ReadingOptions) => TextTable,
@@ -44,30 +57,29 @@ export function passText(
       droppedLines: table.droppedLines,
       absences: table.absences,
       warnings: [...source.warnings, ...(table.warnings ?? [])],
+      asPiece: table.skipPiece && source.asPiece(table),
     });
     const held: Buffer[] = [];
     let heldBytes = 0;
     let rowCount = 0;
-    let isFirst = true;
+    let head: string | undefined;
 
-    for await (const rows of visitAhead(source.batches(table, visitor.batchRows), visitor)) {
-      let written = isFirst ? marks.output + (table.outputHead?.(rows) ?? table.head) : '';
-      // Rejects start as the input does, so that the same flags read them the same way.
-      let refused = isFirst ? marks.input + table.head : '';
-      isFirst = false;
-      for (const row of rows) {
-        if (row.isDropped) continue;
-        const text = rewrite(row, table);
-        if (row.error) refused += table.place?.(row.text, row, 'rejects') ?? row.text;
-        else written += table.place?.(text, row, 'output') ?? text;
-      }
-      visitor.settle(rows);
+    for await (const rows of visitAhead(source.batches(table, visitor), visitor)) {
+      const { piece } = rows;
+      const isFirst = head === undefined;
+      head ??= marks.output + (table.outputHead?.(rows) ?? table.head);
+      const { written, refused } = textsOf(rows, table);
+      visitor.settle(rows, piece);
       if (visitor.isSatisfied) return layout();
-      if (refused) await rejects?.write(encoding.restore(refused));
+      // Rejects start as the input does, so that the same flags read them the same way.
+      const rejected = isFirst ? marks.input + table.head + refused : refused;
+      if (rejected) await rejects?.write(encoding.restore(rejected));
       if (!output) continue;
 
       rowCount += rows.length;
-      held.push(encoding.encode(written));
+      // A piece was read with the same head, and so was written with it.
+      if (piece) held.push(bufferOf(piece.bytes).subarray(encoding.encode(head).length));
+      else held.push(encoding.encode(isFirst ? head + written : written));
       heldBytes += held[held.length - 1].length;
       const unseen = visitor.missing()[0]?.name;
       if (output.isAtomic || unseen === undefined) {

@@ -6,11 +6,9 @@ const separated = (type: string, extensions: string[]): FileKind => ({
   extensions,
   unit: 'Line',
   takesOutputEncoding: true,
-  async pass(...args) {
+  async pass(streams, visitor, options) {
     const { CsvTable } = await import('./table.js');
-    return passText((source, visitor, options) => new CsvTable(source, visitor, { ...options, type }))(
-      ...args,
-    );
+    return passText((...args) => new CsvTable(...args, type))(streams, visitor, options);
   },
 });
 

@@ -14,6 +14,8 @@ export interface CsvRecord {
   readonly text: string;
   /** Where each cell ends in `text`. The next starts one character later. */
   readonly ends: readonly number[];
+  /** Whether a quoted cell has a line break in it. */
+  readonly spansLines?: boolean;
   readonly error?: 'unclosed quote' | 'text after quote' | 'too many cells';
 }
 
@@ -23,12 +25,6 @@ const [LF, CR, SPACE, QUOTE] = [...'\n\r "'].map((character) => character.charCo
 function skipSpaces(text: string, start: number, delimiter: number): number {
   let at = start;
   while (delimiter !== SPACE && at < text.length && text.charCodeAt(at) === SPACE) at++;
-  return at;
-}
-
-function closingQuote(text: string, opening: number): number {
-  let at = text.indexOf('"', opening + 1);
-  while (at >= 0 && text[at + 1] === '"') at = text.indexOf('"', at + 2);
   return at;
 }
 
@@ -42,13 +38,21 @@ export function readRecord(
   const delimiter = dialect.delimiter.charCodeAt(0);
   const ends: number[] = [];
   let error: CsvRecord['error'];
+  let spansLines = false;
   for (let at = start; ends.length < MAX_CELLS; at++) {
     at = skipSpaces(text, at, delimiter);
     let expectedEnd = -1;
     if (dialect.quotes && at < text.length && text.charCodeAt(at) === QUOTE) {
-      const closing = closingQuote(text, at);
-      if (closing < 0) return atEnd ? { text: text.slice(start), ends, error: 'unclosed quote' } : undefined;
-      at = expectedEnd = skipSpaces(text, closing + 1, delimiter);
+      for (at++; at < text.length; at++) {
+        const code = text.charCodeAt(at);
+        if (code === LF || code === CR) spansLines = true;
+        else if (code !== QUOTE) continue;
+        else if (at + 1 < text.length && text.charCodeAt(at + 1) === QUOTE) at++;
+        else break;
+      }
+      if (at >= text.length)
+        return atEnd ? { text: text.slice(start), ends, error: 'unclosed quote' } : undefined;
+      at = expectedEnd = skipSpaces(text, at + 1, delimiter);
     }
     for (; at < text.length; at++) {
       const code = text.charCodeAt(at);
@@ -58,7 +62,7 @@ export function readRecord(
     ends.push(at - start);
     if (at >= text.length || text.charCodeAt(at) !== delimiter) {
       const end = skipLineEnd(text, at, atEnd);
-      return end === undefined ? undefined : { text: text.slice(start, end), ends, error };
+      return end === undefined ? undefined : { text: text.slice(start, end), ends, spansLines, error };
     }
   }
   return { text: '', ends, error: 'too many cells' };
@@ -85,14 +89,15 @@ export const cellTexts = (record: CsvRecord, dialect: CsvDialect) =>
 /** Old DOS programs end a file with Ctrl-Z. */
 export const isBlank = (text: string) => /^[ \t]*$/.test(text) || text === '\x1a';
 
+const escaped = (text: string) => text.replaceAll('"', '""');
+
 /** Writes `text` quoted as `raw` was, or in quotes if it needs them. Undefined if it does and cannot have them. */
 export function spellCell(text: string, raw: string, dialect: CsvDialect): string | undefined {
-  const escaped = () => text.replaceAll('"', '""');
   if (isQuoted(raw, dialect)) {
-    return raw.slice(0, raw.indexOf('"') + 1) + escaped() + raw.slice(raw.lastIndexOf('"'));
+    return raw.slice(0, raw.indexOf('"') + 1) + escaped(text) + raw.slice(raw.lastIndexOf('"'));
   }
   const breaksRow = text.includes(dialect.delimiter) || text.includes('\n') || text.includes('\r');
   if (!dialect.quotes) return breaksRow ? undefined : text;
   const bringsQuote = text.includes('"') && (!raw.includes('"') || isQuoted(text, dialect));
-  return breaksRow || bringsQuote ? `"${escaped()}"` : text;
+  return breaksRow || bringsQuote ? `"${escaped(text)}"` : text;
 }

@@ -32,12 +32,6 @@ const IS_FORMULA: RowError = {
 const QUOTE_ADVICE = 'Mend the quotes, or give --no-quotes if they are ordinary characters in this file.';
 const startsWithValue = (text: string, { delimiter }: CsvDialect) => text[0] > '"' && text[0] !== delimiter;
 
-function spansLines({ text, ends }: CsvRecord): boolean {
-  const end = ends.at(-1) ?? text.length;
-  const [lf, cr] = [text.indexOf('\n'), text.indexOf('\r')];
-  return (lf >= 0 && lf < end) || (cr >= 0 && cr < end);
-}
-
 export class CsvTable implements TextTable {
   readonly description: string;
   readonly guessed: ReadingOptions;
@@ -53,14 +47,19 @@ export class CsvTable implements TextTable {
   readonly #mayBeHeader: RegExp | undefined;
   /** A recent value of each column. */
   readonly #samples: string[];
+  /** The columns that had none yet when a cell was held against them. */
+  readonly #lackedSample = new Set<number>();
 
   constructor(
     source: TextSource,
     private readonly visitor: Visitor,
     private readonly options: ReadingOptions,
+    type: string,
   ) {
     const isOpenEnded = visitor.named.length === 0;
-    const header = isOpenEnded ? guessHeader(source, options) : findHeader(source, visitor.named, options);
+    const header = isOpenEnded
+      ? guessHeader(source, { ...options, type })
+      : findHeader(source, visitor.named, { ...options, type });
     const hasHeader = options.header !== false;
     const names = columnNames(header, hasHeader);
     this.#encoding = source.encoding;
@@ -82,10 +81,22 @@ export class CsvTable implements TextTable {
     };
   }
 
+  get memory() {
+    return { samples: this.#samples, lacked: [...this.#lackedSample] };
+  }
+
+  skipPiece({ samples, lacked }: CsvTable['memory']): boolean {
+    if (samples.length !== this.#samples.length || lacked.some((index) => this.#samples[index])) return false;
+    for (const [index, sample] of samples.entries()) this.#samples[index] = sample || this.#samples[index];
+    return true;
+  }
+
   outputHead(firstRows: readonly TextRow[]): string {
     const chosen = new Set(this.#chosen.map((index) => this.#fields[index]));
-    const cells = firstRows.flatMap((row) => row.cells).filter(({ field }) => chosen.has(field));
-    return this.#top.forOutput(cells.map(({ value }) => value?.trim() ?? ''));
+    const cells = this.#top.titles.length > 0 ? firstRows.flatMap((row) => row.cells) : [];
+    return this.#top.forOutput(
+      cells.filter(({ field }) => chosen.has(field)).map(({ value }) => value?.trim() ?? ''),
+    );
   }
 
   readRow(text: string, start: number, line: number, atEnd: boolean): TextRow | undefined {
@@ -174,7 +185,8 @@ export class CsvTable implements TextTable {
   }
 
   #hiddenRows(record: CsvRecord): RowError | undefined {
-    if (this.options.allowMultiline || !record.text.includes('"') || !spansLines(record)) return undefined;
+    if (this.options.allowMultiline || !record.spansLines) return undefined;
+    for (const index of this.#chosen) if (!this.#samples[index]) this.#lackedSample.add(index);
     const index = record.ends.findIndex(
       (_, at) =>
         /[\r\n]/.test(rawCell(record, at)) &&
@@ -198,7 +210,7 @@ function brokenRow(record: CsvRecord, line: number): TextRow {
   if (record.error === 'too many cells')
     throw lineError(line, `The row has more than ${countOf(MAX_CELLS, 'cell')}.`);
   // Once a stray quote crosses a line end, nobody can say where the next row starts.
-  if (record.error === 'unclosed quote' || spansLines(record)) {
+  if (record.error === 'unclosed quote' || record.spansLines) {
     throw lineError(line, `A quote opens in this row and is not properly closed. ${QUOTE_ADVICE}`);
   }
   return badRow(line, record.text, { cause: `A cell goes on after its closing quote. ${QUOTE_ADVICE}` });
