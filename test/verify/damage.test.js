@@ -203,3 +203,15 @@ describe('a table in which guests have the user id 0', () => {
     expect(gistOf(await verified('comments.csv', csvOf(comments), mended(policy, result)))).toEqual([]);
   });
 });
+
+test('a key inside JSON that is named after a table joins its ids', async () => {
+  const ids = [1, 2, 3, 4, 5, 6];
+  const dump = dumpOf({
+    shop_billingaddress: { rows: ids.map((id) => ({ id })) },
+    log: { rows: ids.map((id) => ({ changes: { billing_address: String(id), quantity: id } })) },
+  });
+  const fields = { 'public.shop_billingaddress.id': { spec: { type: 'integer', min: '1', max: '99999' } } };
+  expect(gistOf(await verified('db.sql', dump, { fields, unlisted: 'keep' }))).toEqual([
+    'join public.log.changes.billing_address public.shop_billingaddress.id',
+  ]);
+});

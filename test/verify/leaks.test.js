@@ -430,3 +430,63 @@ describe('a value that is put into a copy', () => {
     expect(await copy.verify()).toMatchObject({ findings: [], notes: [expect.stringContaining('changed')] });
   });
 });
+
+describe('what tells little by itself', () => {
+  const policy = { fields: { name: 'name', zip: 'digits' }, unlisted: 'keep' };
+  const gistWith = async (noteOf) => {
+    const rows = Array.from({ length: 30 }, (_, index) => ({
+      name: ['Dawn Moore', 'Jean Glass'][index] ?? 'Tomasz Kowalczyk',
+      zip: String(10_007 + 2311 * index),
+    }));
+    const noted = rows.map((row, index) => ({ ...row, note: noteOf(index, rows) ?? 'Fine' }));
+    return gistOf(await verified('t.csv', csvOf(noted), policy));
+  };
+  const inRow = (row, note) => (index) => (index === row ? note : undefined);
+
+  test.each([
+    [
+      "a name that is a word, opening a sentence in its owner's row",
+      inRow(0, 'Very good. Dawn from Leeds'),
+      'name',
+    ],
+    ["such a surname after its owner's initial", inRow(5, 'Signed for by J. Glass'), 'name'],
+    ['a cell in Base64', inRow(5, btoa('Seen today: Tomasz Kowalczyk')), 'name'],
+    ['postcodes all through a text', (index, rows) => `Sent to ${rows[29 - index].zip}`, 'zip'],
+  ])('is found as %s', async (_, noteOf, source) => {
+    expect(await gistWith(noteOf)).toEqual([`value note ${source}`]);
+  });
+
+  test.each([
+    ["a word that opens everyone's sentences", () => 'Dawn is best for this'],
+    ['another initial', inRow(5, 'See plan B. Glass is fragile')],
+    [
+      'other numbers, of which a third are postcodes',
+      (index, rows) => `Ticket ${index % 3 ? 20_000 + index : rows[index].zip}`,
+    ],
+  ])('raises no alarm for %s', async (_, noteOf) => {
+    expect(await gistWith(noteOf)).toEqual([]);
+  });
+
+  test('a word of a street is no leak in a list of countries', async () => {
+    const dump = dumpOf({
+      address: { rows: [{ street: '4572 Martin Burgs' }] },
+      address_country: { rows: [{ printable_name: 'Saint Martin (French part)' }] },
+    });
+    const kept = { fields: { 'public.address.street': 'words' }, unlisted: 'keep' };
+    expect(gistOf(await verified('db.sql', dump, kept))).toEqual([]);
+  });
+});
+
+test('a kept column of secrets is a finding, and one of other codes is not', async () => {
+  const rows = [1, 2, 3].map((id) => ({ id, value: `${id}f3a9c0be47d15e8a6b2c4d7e9f01a3b5c7d9e1f` }));
+  const dump = dumpOf({
+    users: { rows: [{ email: 'ann@example.org' }] },
+    tokens: { rows },
+    commits: { rows: rows.map(({ id, value }) => ({ id, value: value.replace('f3a9', '77b0') })) },
+  });
+  const policy = { fields: { 'public.users.email': 'mailbox' }, unlisted: 'keep' };
+  const result = await verified('db.sql', dump, policy);
+  expect(gistOf(result)).toEqual(['secret public.tokens.value']);
+  expect(result.findings[0].rows).toHaveLength(3);
+  expect((await verified('db.sql', dump, mended(policy, result))).clean).toBe(true);
+});

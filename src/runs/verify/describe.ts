@@ -28,6 +28,7 @@ function messageOf(
     key: `${own} has a value of ${others} as a JSON key, above ${cells}.`,
     'outside-cells': `${own} has a value of ${others} outside its cells, in ${countOf(count, 'line')}.`,
     name: `The path ${own} has a value of ${others}.`,
+    secret: `${own} is kept, and seems to hold secrets in ${ofSample}.`,
     'date-shift': `${own} is shifted, though anyone can know its date in ${cells}. That gives the shift away.`,
     join: `${own} no longer joins ${others}, in ${ofSample}.`,
     'date-order':

@@ -39,6 +39,10 @@ const isInner = ({ root, table, path }: CheckedColumn) =>
 const nameOf = (column: CheckedColumn) =>
   isInner(column) && /^(?:id|pk)$/.test(column.leaf) ? `${column.owner} ${column.leaf}` : column.leaf;
 
+/** Inside JSON, `billing_address` may hold the id of a row of `shop_billingaddress`. */
+const isNamedAfter = (child: CheckedColumn, key: CheckedColumn) =>
+  child.root !== undefined && ` ${singular(key.owner)}`.endsWith(` ${child.leaf.replaceAll(' ', '')}`);
+
 /**
  * Tells the samples which columns a check may ask about: keys, what may refer to one, and what is named like a
  * protected column. Following the values of all others would take most of the time on a wide table.
@@ -59,6 +63,7 @@ export function followRelated(samples: Samples, columns: readonly CheckedColumn[
     protectedNames.has(column.leaf) ||
     (column.role === 'id' && PEOPLE.test(column.leaf)) ||
     mayRefer(nameOf(column)) ||
+    keys.some((key) => isNamedAfter(column, key)) ||
     [...samples.of(column).values].every((value) => isDistinctive(value) && !DATE_OR_AMOUNT.test(value));
   for (const column of columns)
     samples.follow(
@@ -119,7 +124,7 @@ export class Joins {
     const name = nameOf(child);
     const isSerial = values.every((value) => /^\d+$/.test(value)) && !isInner(child) && isOwnKey(child);
     // `version_number` counts, and is not `versions.id`.
-    if (isSerial || (!areDistinctive && (!isKeyName(name) || name.endsWith('number')))) return [];
+    if (isSerial || (!areDistinctive && name.endsWith('number'))) return [];
     const isUnique = (other: CheckedColumn) =>
       !other.isDestroyed && other.root === undefined && this.samples.of(other).repeats === 0;
     if (areDistinctive && values.length > 1) return this.samples.containersOf(child, SHARE, isUnique);
@@ -127,6 +132,7 @@ export class Joins {
       const meant = new Set(this.#keys.filter((key) => isUnique(key) && isMeant(key)));
       return meant.size === 0 ? [] : this.samples.containersOf(child, SHARE, (other) => meant.has(other));
     };
+    if (!areDistinctive && !isKeyName(name)) return containing((key) => isNamedAfter(child, key));
     const stem = stemOf(name);
     const named = containing((key) => stem !== '' && lastWord(key.owner) === stem);
     if (named.length > 0) return named;

@@ -7,9 +7,10 @@ import { isUnspaced, type Words } from './words.js';
  * - `word`: one distinctive word of a name or a street.
  * - `number`: it counts unless so many numbers were tried that chance explains it.
  * - `common`: a name that is also a word. It counts only in its owner's row.
+ * - `opening`: the same at the start of a sentence, where any word has a capital.
  * - `prose`: such a word in a sentence, with no capital to show that it is a name.
  */
-export type Evidence = 'sure' | 'word' | 'prose' | 'number' | 'common';
+export type Evidence = 'sure' | 'word' | 'prose' | 'number' | 'common' | 'opening';
 
 const TIME_ZONE =
   /^(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)\/[\w/+-]+$/;

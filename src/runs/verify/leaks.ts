@@ -12,12 +12,13 @@ import type { ShownField } from './open-cells.js';
 import type { CellPair, RowPair } from './pair-rows.js';
 import { FEWEST_DIGITS, type Match, type ProtectedValues, Tag } from './protected-values.js';
 import { Place, type Sightings, shapeOf } from './sightings.js';
-import { clearWords, Words } from './words.js';
+import { clearWords, textInBase64, Words } from './words.js';
 
 const MOST_KEYS_COUNTED = 100_000;
 const MOST_DIGITS = 20;
 const TIME = /^\d{4}-\d\d-\d\d(?:[ T][\d:.]+(?:Z|[+-][\d:]+)?)?$/;
 const [COMMA, ZERO, NINE] = [...',09'].map((character) => character.charCodeAt(0));
+const AFTER_INITIAL = /(?:^|\P{L})\p{Lu}\. ?$/u;
 /** Formats that leave some words of a value as they are. */
 const LEAVES_WORDS = ['name', 'words', 'text', 'regex'];
 
@@ -134,9 +135,12 @@ export class Leaks {
       ['outside-cells', this.#texts],
       ['name', this.#names],
     ] as const;
-    return groups.flatMap(([kind, places]) =>
+    const found = groups.flatMap(([kind, places]) =>
       [...places].flatMap(([at, place]) => this.#faultsAt(kind, at, place)),
     );
+    const isNew = ({ at }: Fault, index: number, all: Fault[]) =>
+      !found.some((fault) => fault.at === at) && all.findIndex((fault) => fault.at === at) === index;
+    return [...found, ...this.values.shortNumbers.faults().filter(isNew)];
   }
 
   #faultsAt(kind: Fault['kind'], at: Fault['at'], place: Place): Fault[] {
@@ -176,7 +180,8 @@ export class Leaks {
     return isExempt ? undefined : evidence;
   }
 
-  #cell({ field: { checked: column }, original, copy }: CellPair, row: RowPair): void {
+  #cell({ field, original, copy }: CellPair, row: RowPair): void {
+    const column = field.checked;
     const { rule, treatment } = column;
     const { isIntact } = column.table.copy;
     const hasTokens =
@@ -189,10 +194,13 @@ export class Leaks {
     if (treatment === 'set' && copy === String(column.field.constant)) return;
     const place = getOrAdd(this.#cells, column, () => new Place());
     if (!hasTokens && (place.clean.includes(copy) || isTooPlain(copy))) return;
+    const decoded = hasTokens ? undefined : textInBase64(copy);
+    if (decoded) this.#cell({ field, original: decoded, copy: decoded }, row);
     const words = this.#words.read(copy);
     const isClear = hasTokens ? clearWords(this.#original.read(original), words) : undefined;
     if (isClear && !isIntact) this.#markWholeValues(isClear, place);
     if (isClear && !isClear.includes(1)) return;
+    if (words.digits(0, words.count) > 4) this.values.shortNumbers.note(words, isClear, column, row.line);
     const isFound = this.#search(place, row.line, isClear, (match, evidence) => {
       if (column.holdsVocabulary && (evidence === 'word' || evidence === 'common')) return undefined;
       if (evidence === 'sure') return evidence;
@@ -204,9 +212,10 @@ export class Leaks {
         const isInProse = words.count > 2 && words.text.includes(' ') && !isInRow(text, row);
         return isInProse && (startsSentence || text === text.toLowerCase()) ? 'prose' : 'sure';
       }
-      if (startsSentence) return undefined;
-      if (isInRow(text, row)) return evidence;
-      place.commonElsewhere++;
+      if (AFTER_INITIAL.test(before) && this.values.followsInitial(words, match.from)) return 'sure';
+      if (isInRow(text, row)) return startsSentence ? 'opening' : evidence;
+      if (startsSentence) place.opening(text).elsewhere++;
+      else place.commonElsewhere++;
       return undefined;
     });
     if (!isFound && !hasTokens) place.noteClean(copy);

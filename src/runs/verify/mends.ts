@@ -69,6 +69,12 @@ function shiftOf(column: CheckedColumn, other = column, mayBeByRow = true): Fiel
   return { ...format, ...tweakOf(column, mayBeByRow) };
 }
 
+function destroy(at: CheckedColumn, pathOf: PathOf): Mend {
+  if (!at.declared || canErase(at.declared))
+    return { advice: 'Erase it.', policy: linesFor(at, 'erase', pathOf) };
+  return { advice: 'Set it to a constant.', policy: `set: ${flow({ [pathOf(at)]: '0' })}` };
+}
+
 function mendValue({ others, isWhole }: Fault, at: CheckedColumn, pathOf: PathOf): Mend {
   const [source] = others;
   const isText = !at.hasNumbers && ['text', undefined].includes(at.declared?.type?.class);
@@ -88,9 +94,7 @@ function mendValue({ others, isWhole }: Fault, at: CheckedColumn, pathOf: PathOf
       advice: 'Tokenize all its strings.',
       policy: `json: ${flow([pathOf(at)])}\n${linesFor(at, 'words', pathOf)}`,
     };
-  if (!at.declared || canErase(at.declared))
-    return { advice: 'Erase it.', policy: linesFor(at, 'erase', pathOf) };
-  return { advice: 'Set it to a constant.', policy: `set: ${flow({ [pathOf(at)]: '0' })}` };
+  return destroy(at, pathOf);
 }
 
 const AGAIN = { advice: 'The copy is not as `tokenize` wrote it. Make it again.' };
@@ -114,6 +118,8 @@ export function mendOf(fault: Fault, pathOf: PathOf): Mend {
       return at.table.copy.isIntact
         ? { advice: 'Its format leaves it as it is. Erase it.', policy: lines(at, 'erase') }
         : AGAIN;
+    case 'secret':
+      return destroy(at, pathOf);
     case 'key':
       return {
         advice: 'Keys are never changed. Erase what holds them.',

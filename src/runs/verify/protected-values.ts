@@ -6,6 +6,7 @@ import { isNull } from '../../policies/nulls.js';
 import type { CheckedColumn } from './columns.js';
 import { HashTable, HIGH_START, LOW_START, MOST_OWNERS, stepHigh, stepLow } from './hash-table.js';
 import type { ShownRow } from './read-rows.js';
+import { ShortNumbers } from './short-numbers.js';
 import { isUnspaced, Words } from './words.js';
 
 /** What a hash stands for, from the least telling to the most. */
@@ -68,6 +69,16 @@ export function hasDistinctiveWord(words: Words, from: number, to: number): bool
   return false;
 }
 
+function hashOfInitial({ units, offsets }: Words, first: number, last: number): [number, number] {
+  let high = stepHigh(HIGH_START, units[offsets[first]]);
+  let low = stepLow(LOW_START, units[offsets[first]]);
+  for (let at = offsets[last]; at < offsets[last + 1]; at++) {
+    high = stepHigh(high, units[at]);
+    low = stepLow(low, units[at]);
+  }
+  return [high, low];
+}
+
 /** What the search needs to know of a protected column. */
 interface Source {
   distinct: number;
@@ -81,7 +92,10 @@ export class ProtectedValues {
   count = 0;
   /** How many different numbers there are of each length, which says how often one is met by chance. */
   readonly numbersByLength = new Float64Array(MOST_UNITS + 1);
+  readonly shortNumbers = new ShortNumbers();
   readonly #table = new HashTable();
+  /** Each person's initial and last word, apart from the rest, since together they may spell a word. */
+  readonly #initials = new HashTable();
   readonly #prefixes = new Uint8Array(2 ** (FILTER_BITS - 3));
   readonly #lengths = new Uint8Array(MOST_UNITS + 1);
   readonly #sources: Source[] = [];
@@ -99,6 +113,7 @@ export class ProtectedValues {
       if (!value || treatment === 'kept' || treatment === 'searched') continue;
       if (rule ? isNull(value, rule.nulls) : value === String(column.field.constant ?? '')) continue;
       this.count++;
+      if (treatment !== 'emptied') this.shortNumbers.add(value, column);
       if (treatment === 'erased' || treatment === 'set') this.#addCodes(value, column);
       // The other cells of an emptied table, such as a log's, are often copies of what may stay.
       if (role === 'common' || (treatment === 'emptied' && !/^\S+@\S+$/.test(value))) continue;
@@ -118,6 +133,11 @@ export class ProtectedValues {
     const { distinct = 0, count = 0, least = 0, most = 0 } = this.#sources[id] ?? {};
     if (isNumber) return role === 'id' && distinct > 1 && most - least < 100 * distinct;
     return role === 'other' && distinct <= 50 && count >= 25 * distinct;
+  }
+
+  /** Whether a word is someone's surname, and the one before it their initial. */
+  followsInitial(words: Words, word: number): boolean {
+    return this.#initials.tagOf(...hashOfInitial(words, word - 1, word)) > 0;
   }
 
   /** Calls `onMatch` for each run of words that is held, the longest of each start last. `isClear` limits it to some words. */
@@ -205,6 +225,7 @@ export class ProtectedValues {
     const isStreet = column.role === 'street';
     if (count > 1) this.#put(0, offsets[Math.min(count, isStreet ? 3 : MOST_WORDS)], Tag.phrase, column);
     if (count > 1 && !isStreet) {
+      this.#initials.add(...hashOfInitial(words, 0, count - 1), Tag.phrase, 0);
       // As in `Smith, Jane`, and with no middle name.
       this.#put(offsets[count - 1], offsets[count], Tag.phrase, column, offsets[1]);
       if (count > 2) this.#put(0, offsets[1], Tag.phrase, column, offsets[count], offsets[count - 1]);

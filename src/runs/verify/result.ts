@@ -1,6 +1,7 @@
 /** What `verify` reports. `--json` prints it as it is, so a name here keeps its meaning. Nothing in it is a value. */
 
-export type LeakKind = 'value' | 'unchanged' | 'duplicate' | 'key' | 'outside-cells' | 'name' | 'date-shift';
+export type LeakKind =
+  'value' | 'unchanged' | 'duplicate' | 'key' | 'outside-cells' | 'name' | 'secret' | 'date-shift';
 export type DamageKind = 'join' | 'date-order' | 'future-date' | 'edited';
 
 export interface Place {
@@ -55,8 +56,8 @@ export interface Verification {
 
 export const CANNOT_SEE: readonly string[] = [
   'A rare combination of kept columns, such as postcode, age and job, or what tokens show by their length and frequency.',
-  'A person whom no protected column names, such as a relative in a note.',
-  'A value that is misspelt, abbreviated, hashed, compressed or in Base64, or in the metadata of a file.',
+  'A person whom no protected column names, such as a relative in a note, or a secret in a column that is not named like one.',
+  'A value that is misspelt, abbreviated, hashed or compressed, in Base64 inside a text, or in the metadata of a file.',
   'A lone value that tells little by itself: a short number, an amount, a date, a town, or a name that is also a word.',
   'A join that no foreign key declares, if neither its name nor its values show it. Joins are checked on a sample.',
 ];

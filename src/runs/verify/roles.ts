@@ -40,7 +40,9 @@ const THING =
 
 /** A word in such a kept column is the name of a place or a thing, though someone may share it. */
 export const holdsVocabulary = (leaf: string, owner: string) =>
-  SHARED.test(leaf) || (/^(?:name|label|code)$/.test(leaf) && SHARED.test(owner));
+  SHARED.test(leaf) ||
+  (/^(?:name|label|code)$/.test(leaf) && SHARED.test(owner)) ||
+  (/^(?:printable|display|official|common|short|long) name$/.test(leaf) && SHARED.test(headOf(owner)));
 
 /** The word that says what a column holds: `rep` in `state rep`, and `city` in `city name` and in `city of birth`. */
 const headOf = (leaf: string) =>

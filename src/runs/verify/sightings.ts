@@ -12,6 +12,8 @@ export class Sightings {
   whole = 0;
   readonly wholeSources = new Set<CheckedColumn>();
   inLowerCase = 0;
+  /** For a name that is also a word: how often it stood in rows that are not its owners'. */
+  elsewhere = 0;
 }
 
 const MOST_GROUPS = 8;
@@ -44,6 +46,7 @@ export class Place {
   readonly clean: string[] = [''];
   readonly #numbers = new Map<number, Sightings>();
   readonly #commonInOwnRow = new Sightings();
+  readonly #openings = new Map<string, Sightings>();
   readonly #prose = new Map<string, Sightings>();
 
   noteClean(text: string): void {
@@ -51,6 +54,10 @@ export class Place {
     if (this.clean.length <= MOST_CLEAN && text.length <= LONGEST_CLEAN)
       this.clean.push(structuredClone(text));
     else this.clean[0] = text;
+  }
+
+  opening(word: string): Sightings {
+    return getOrAdd(this.#openings, word, newSightings);
   }
 
   get hasOrdinaryWords(): boolean {
@@ -61,6 +68,7 @@ export class Place {
     if (evidence === 'number')
       return getOrAdd(this.#numbers, shapeOf(words.length(from, to), to - from), newSightings);
     if (evidence === 'common') return this.#commonInOwnRow;
+    if (evidence === 'opening') return this.opening(words.slice(from, to));
     if (evidence !== 'prose' || this.#prose.size > MOST_PROSE_WORDS) return this.sure;
     const text = words.slice(from, to);
     const sightings = getOrAdd(this.#prose, text.toLowerCase(), newSightings);
@@ -81,6 +89,7 @@ export class Place {
     return [
       this.sure,
       ...(this.#commonInOwnRow.tally.count > this.commonElsewhere / 2 ? [this.#commonInOwnRow] : []),
+      ...[...this.#openings.values()].filter(({ tally, elsewhere }) => tally.count > elsewhere),
       ...numbers.map(([, sightings]) => sightings),
       ...[...this.#prose.values()].filter((one) => !(hasOrdinaryWords && isOrdinary(one))),
     ];

@@ -26,6 +26,7 @@ import { ProtectedValues } from './protected-values.js';
 import { type Batch, NotUtf8, readRows } from './read-rows.js';
 import { CANNOT_SEE, type Finding, type Verification } from './result.js';
 import { Samples } from './samples.js';
+import { keptSecrets } from './secrets.js';
 
 export interface VerifyOptions {
   readonly manifest?: string;
@@ -159,6 +160,7 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
   const all = describer.findings([
     ...found,
     ...duplicates.faults(samples, columns.all).filter(({ at }) => !leaky.has(at)),
+    ...keptSecrets(samples, columns.all),
     ...changes.faults(),
     ...joins.faults.filter(({ at, others }) => ![at, ...others].some(isMendedAsLeak)),
     ...dates.faults(samples, joins.holding, columns.tables),
