@@ -9,17 +9,51 @@ function double(block: Uint8Array): Uint8Array {
   return doubled;
 }
 
-const lastBlockOf = (message: Uint8Array) => Math.max(0, (message.length - 1) >> 4);
+const BLOCK_INTS = BLOCK_BYTES / 4;
 
-const constants = new WeakSet<Uint8Array>();
+/** Bytes as CMAC reads them: padded to whole blocks, in little-endian integers. It must not change once it is in use. */
+export class Message {
+  /** A plain array, since a typed one takes several times as long to make. */
+  readonly ints: number[];
+  /** Lets its tag be remembered from call to call. It must then hold nothing from a request, since the saved time shows. */
+  isConstant = false;
+  readonly isPadded: boolean;
 
-/**
- * Lets the tag of `message` be remembered from call to call. Its bytes must never change, and must hold nothing from
- * a request, since the time that is saved shows.
- */
-export function asConstant(message: Uint8Array): Uint8Array {
-  constants.add(message);
-  return message;
+  /** `length` zero bytes, which `write` then fills in. */
+  constructor(length: number) {
+    this.isPadded = length === 0 || length % BLOCK_BYTES !== 0;
+    this.ints = new Array(BLOCK_INTS * ((length >> 4) + (this.isPadded ? 1 : 0)));
+    for (let at = 0; at < this.ints.length; at++) this.ints[at] = 0;
+    if (this.isPadded) this.write(length, 0x80);
+  }
+
+  static of(bytes: Uint8Array): Message {
+    const message = new Message(bytes.length);
+    for (let at = 0; at < bytes.length; at++) message.write(at, bytes[at]);
+    return message;
+  }
+
+  /** Once for each place. */
+  write(at: number, byte: number): void {
+    this.ints[at >> 2] |= byte << (8 * (at & 3));
+  }
+
+  /** `write` for each character of a text. It says whether all were ASCII; if not, the message is spoilt. */
+  writeAscii(start: number, text: string): boolean {
+    const { ints } = this;
+    const { length } = text;
+    let allBits = 0;
+    let int = 0;
+    for (let index = 0, at = start; index < length; index++, at++) {
+      const code = text.charCodeAt(index);
+      allBits |= code;
+      int |= code << (8 * (at & 3));
+      if ((at & 3) < 3 && index + 1 < length) continue;
+      ints[at >> 2] |= int;
+      int = 0;
+    }
+    return allBits < 0x80;
+  }
 }
 
 /** AES-CMAC (RFC 4493) of many messages at once: one AES call for each block position. */
@@ -27,7 +61,7 @@ export class Cmac {
   readonly #aes: Cipher;
   readonly #wholeBlockMask: Int32Array;
   readonly #paddedBlockMask: Int32Array;
-  #constant: { message: Uint8Array; tag: Int32Array } | undefined;
+  #constant: { message: Message; tag: Int32Array } | undefined;
 
   constructor(key: Uint8Array) {
     this.#aes = aesBlocks(key);
@@ -37,47 +71,33 @@ export class Cmac {
   }
 
   /** The tags, end to end, to be read only. */
-  ofEach(messages: readonly Uint8Array[]): Int32Array {
+  ofEach(messages: readonly Message[]): Int32Array {
     if (messages.length !== 1) return this.#compute(messages);
     const [message] = messages;
     if (this.#constant?.message === message) return this.#constant.tag;
     const tag = this.#compute(messages);
-    if (constants.has(message)) this.#constant = { message, tag };
+    if (message.isConstant) this.#constant = { message, tag };
     return tag;
   }
 
-  #compute(messages: readonly Uint8Array[]): Int32Array {
+  #compute(messages: readonly Message[]): Int32Array {
     let longest = 0;
-    for (const message of messages) longest = Math.max(longest, lastBlockOf(message));
+    for (const { ints } of messages) longest = Math.max(longest, ints.length);
     let states = int32View(Buffer.allocUnsafe(messages.length * BLOCK_BYTES)).fill(0);
     // Shorter messages start later, from a zero state, so that all end in the same call.
-    for (let remaining = longest; remaining >= 0; remaining--) {
+    for (let left = longest; left > 0; left -= BLOCK_INTS) {
       for (let lane = 0; lane < messages.length; lane++) {
-        const block = lastBlockOf(messages[lane]) - remaining;
-        if (block >= 0) this.#absorb(states, 4 * lane, messages[lane], block, remaining === 0);
+        const { ints, isPadded } = messages[lane];
+        const start = ints.length - left;
+        if (start < 0) continue;
+        const mask = isPadded ? this.#paddedBlockMask : this.#wholeBlockMask;
+        for (let index = 0, at = lane * BLOCK_INTS; index < BLOCK_INTS; index++, at++) {
+          const chained = start === 0 ? 0 : states[at];
+          states[at] = chained ^ ints[start + index] ^ (left === BLOCK_INTS ? mask[index] : 0);
+        }
       }
       states = int32View(this.#aes.update(states));
     }
     return states;
   }
-
-  #absorb(states: Int32Array, at: number, message: Uint8Array, block: number, isLast: boolean): void {
-    const start = block * BLOCK_BYTES;
-    const mask = message.length - start >= BLOCK_BYTES ? this.#wholeBlockMask : this.#paddedBlockMask;
-    for (let index = 0; index < 4; index++) {
-      const chained = block === 0 ? 0 : states[at + index];
-      states[at + index] = chained ^ paddedIntAt(message, start + 4 * index) ^ (isLast ? mask[index] : 0);
-    }
-  }
-}
-
-/** Four bytes, little-endian, of the message followed by 0x80 and zeros. */
-function paddedIntAt(message: Uint8Array, at: number): number {
-  const left = message.length - at;
-  if (left >= 4)
-    return message[at] | (message[at + 1] << 8) | (message[at + 2] << 16) | (message[at + 3] << 24);
-  if (left < 0) return 0;
-  let int = 0x80;
-  for (let index = left - 1; index >= 0; index--) int = (int << 8) | message[at + index];
-  return int;
 }

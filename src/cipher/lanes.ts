@@ -1,5 +1,6 @@
 /** Between `lockstep.ts` and an engine: lays walks out as the flat arrays that the rounds run on. */
 import { BLOCK_BYTES, int32View } from './aes.js';
+import type { Message } from './cmac.js';
 import { MAX_LANES } from './engine.js';
 import type { KeySchedule } from './key-schedule.js';
 import type { Walk } from './walk.js';
@@ -24,7 +25,7 @@ export class Lanes {
     this.#reserve(first + joining.length, words);
 
     // Neighbours mostly have one tweak, which is then hashed once.
-    const tweaks: Uint8Array[] = [];
+    const tweaks: Message[] = [];
     for (const { tweak } of joining) if (tweak !== tweaks.at(-1)) tweaks.push(tweak);
     const hashes = tweakHash.ofEach(tweaks);
     let hash = 0;

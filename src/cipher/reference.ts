@@ -4,7 +4,7 @@
  */
 import { hkdfSync } from 'node:crypto';
 import { aesBlocks, aesKeyStream } from './aes.js';
-import { Cmac } from './cmac.js';
+import { Cmac, Message } from './cmac.js';
 import { bits, blocksPerRound, constructionOf, defaultRounds, type ShuffleChoice } from './parameters.js';
 
 /** Hoang, Morris and Rogaway, Fig. 4 (tweakable swap-or-not); kind `xor` is their Fig. 1. */
@@ -39,7 +39,7 @@ function swapOrNot(
   }
 
   return (T: Uint8Array, start: bigint, inverse: boolean): bigint => {
-    const H = new Uint8Array(cmac.ofEach([T]).slice().buffer);
+    const H = new Uint8Array(cmac.ofEach([Message.of(T)]).slice().buffer);
     let X = start;
     for (let step = 0; step < r; step++) {
       const i = inverse ? r - 1 - step : step;

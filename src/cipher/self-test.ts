@@ -1,6 +1,7 @@
 /** What `choose-engine.ts` has an engine do before its first token. It goes through the same code as real values. */
 import { createHash, createSecretKey } from 'node:crypto';
 import { SetupError } from '../errors.js';
+import { Message } from './cmac.js';
 import { DomainCipher } from './domain-cipher.js';
 import type { Engine } from './engine.js';
 import { KeyScheduleCache } from './key-schedule-cache.js';
@@ -69,7 +70,7 @@ export function selfTest(engine: Engine): void {
   let cameBack = true;
   for (const { choice, size, rounds, inputs } of selfTestCases()) {
     const cipher = new DomainCipher(key, 'self-test', size, choice, rounds);
-    const there = run(inputs.map(({ tweak, x }) => new Walk(cipher, false, tweak, x)));
+    const there = run(inputs.map(({ tweak, x }) => new Walk(cipher, false, Message.of(tweak), x)));
     const back = run(there.map(({ tweak, point }) => new Walk(cipher, true, tweak, point)));
     answers.push(...there.map(({ point }) => point));
     cameBack &&= back.every(({ point }, lane) => point === inputs[lane].x);

@@ -1,4 +1,5 @@
 /** Where the tokenizer meets the cipher: it hands in a walk, and reads `point` when the walk has ended. */
+import type { Message } from './cmac.js';
 import type { DomainCipher } from './domain-cipher.js';
 
 /** Whoever waits for some walks. */
@@ -18,8 +19,8 @@ export class Walk {
   constructor(
     readonly cipher: DomainCipher,
     readonly inverse: boolean,
-    /** T. Its bytes must not change before the walk ends. */
-    readonly tweak: Uint8Array,
+    /** T */
+    readonly tweak: Message,
     public point: bigint,
     private readonly accepts?: (point: bigint) => boolean,
   ) {

@@ -1,7 +1,7 @@
 import { createSecretKey } from 'node:crypto';
 import { z } from 'zod';
 import { chooseEngine, type EngineChoice } from '../cipher/choose-engine.js';
-import { asConstant } from '../cipher/cmac.js';
+import { Message } from '../cipher/cmac.js';
 import { DomainCipher } from '../cipher/domain-cipher.js';
 import type { Engine } from '../cipher/engine.js';
 import { KeyScheduleCache } from '../cipher/key-schedule-cache.js';
@@ -46,7 +46,8 @@ const optionsSchema = z
     'may set rounds only for the plain and xor shuffles',
   );
 
-const NO_TWEAK = asConstant(new Uint8Array(0));
+const NO_TWEAK = new Uint8Array(0);
+const EMPTY = Object.assign(new Message(0), { isConstant: true });
 
 /** Tweakable swap-or-not on the integers 0 to N - 1. */
 export class Cipher {
@@ -77,7 +78,7 @@ export class Cipher {
     if (point < 0n || point >= this.#cipher.size) {
       throw new CroupierError('out_of_range', "The number is outside the cipher's domain.");
     }
-    return Lockstep.run([new Walk(this.#cipher, inverse, tweak, point)], this.#engine, this.#schedules)[0]
-      .point;
+    const walk = new Walk(this.#cipher, inverse, tweak === NO_TWEAK ? EMPTY : Message.of(tweak), point);
+    return Lockstep.run([walk], this.#engine, this.#schedules)[0].point;
   }
 }

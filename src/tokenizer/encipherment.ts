@@ -1,6 +1,6 @@
 /** Where a text meets the cipher: a format's reading of it becomes a `Walk`, and the walk's end becomes text. */
 import { LRUCache } from 'lru-cache';
-import { asConstant } from '../cipher/cmac.js';
+import type { Message } from '../cipher/cmac.js';
 import { DomainCipher } from '../cipher/domain-cipher.js';
 import { MAX_DOMAIN } from '../cipher/parameters.js';
 import { Walk } from '../cipher/walk.js';
@@ -36,7 +36,7 @@ export class Encipherment extends Walk {
     parsed: Parsed,
     cipher: DomainCipher,
     readonly reading: 'value' | 'token',
-    tweak: Uint8Array,
+    tweak: Message,
   ) {
     super(
       cipher,
@@ -74,7 +74,7 @@ interface KeyedDomain {
   readonly format: NamedFormat;
   readonly cipher: DomainCipher;
   /** T for the values that come without a tweak, if the format gives them all one context. */
-  untweaked: { readonly context: string; readonly bytes: Uint8Array } | undefined;
+  untweaked: { readonly context: string; readonly T: Message } | undefined;
 }
 
 export class EnciphermentFactory {
@@ -117,9 +117,10 @@ export class EnciphermentFactory {
     const { context } = parsed;
     const domain = this.#domainFor(binding, parsed.isOwnToken ? 2n : parsed.size);
     const isConstant = tweak === '' && format.codec.hasFixedContext;
-    if (isConstant) domain.untweaked ??= { context, bytes: asConstant(encodeTweak('', context)) };
+    if (isConstant)
+      domain.untweaked ??= { context, T: Object.assign(encodeTweak('', context), { isConstant: true }) };
     const { cipher, untweaked } = domain;
-    const T = isConstant && untweaked?.context === context ? untweaked.bytes : tweaks.encode(tweak, context);
+    const T = isConstant && untweaked?.context === context ? untweaked.T : tweaks.encode(tweak, context);
     const walked =
       format.isFallback && parsed.accepts
         ? { ...parsed, accepts: detours.charging(parsed.accepts, cipher.blocksPerCall, text.length) }

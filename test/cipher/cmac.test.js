@@ -1,7 +1,7 @@
 import { cmac as nobleCmac } from '@noble/ciphers/aes.js';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Cmac } from '../../src/cipher/cmac.js';
+import { Cmac, Message } from '../../src/cipher/cmac.js';
 
 const hex = (view) => Buffer.from(view.buffer, view.byteOffset, view.byteLength).toString('hex');
 
@@ -20,7 +20,7 @@ const examples = [
 ];
 
 it.each(examples)("gives RFC 4493's tag for %i bytes", (length, tag) => {
-  expect(hex(new Cmac(key).ofEach([message.subarray(0, length)]))).toBe(tag);
+  expect(hex(new Cmac(key).ofEach([Message.of(message.subarray(0, length))]))).toBe(tag);
 });
 
 it('gives each of many messages the tag that an independent CMAC gives it', () => {
@@ -29,7 +29,7 @@ it('gives each of many messages the tag that an independent CMAC gives it', () =
     fc.property(fc.uint8Array({ minLength: 16, maxLength: 16 }), messages, (anyKey, distinct) => {
       const repeated = distinct.flatMap((bytes, index) => (index % 3 ? [bytes] : [bytes, bytes]));
       for (const list of [repeated, distinct.map(() => distinct[0])]) {
-        expect(hex(new Cmac(anyKey).ofEach(list))).toBe(
+        expect(hex(new Cmac(anyKey).ofEach(list.map(Message.of)))).toBe(
           list.map((bytes) => hex(nobleCmac(bytes, anyKey))).join(''),
         );
       }

@@ -2,6 +2,7 @@ import { createHash, createSecretKey } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { chooseEngine } from '../../src/cipher/choose-engine.js';
+import { Message } from '../../src/cipher/cmac.js';
 import { DomainCipher } from '../../src/cipher/domain-cipher.js';
 import { KeySchedule } from '../../src/cipher/key-schedule.js';
 import { KeyScheduleCache } from '../../src/cipher/key-schedule-cache.js';
@@ -37,12 +38,12 @@ describeEachKernel('the cipher', (name) => {
     const reference = referenceCipher(secret, 'test', size, shuffle, rounds);
     const cipher = new DomainCipher(key, 'test', size, shuffle, rounds);
     const there = run(
-      lanes.map(([x, tweak]) => new Walk(cipher, false, tweak, x)),
+      lanes.map(([x, tweak]) => new Walk(cipher, false, Message.of(tweak), x)),
       engine,
     );
     expect(there).toEqual(lanes.map(([x, tweak]) => reference.encipher(tweak, x)));
     const back = run(
-      lanes.map(([, tweak], lane) => new Walk(cipher, true, tweak, there[lane])),
+      lanes.map(([, tweak], lane) => new Walk(cipher, true, Message.of(tweak), there[lane])),
       engine,
     );
     expect(back).toEqual(lanes.map(([x]) => x));
@@ -86,8 +87,10 @@ describeEachKernel('the cipher', (name) => {
       const expected = lanes.map(([x, tweak]) => reference.encipher(tweak, x));
       for (let count = 1; count <= lanes.length; count++) {
         const some = lanes.slice(0, count);
-        const there = run(some.map(([x, tweak]) => new Walk(cipher, false, tweak, x)));
-        const back = run(some.map(([, tweak], lane) => new Walk(cipher, true, tweak, there[lane])));
+        const there = run(some.map(([x, tweak]) => new Walk(cipher, false, Message.of(tweak), x)));
+        const back = run(
+          some.map(([, tweak], lane) => new Walk(cipher, true, Message.of(tweak), there[lane])),
+        );
         expect([there.join(), back.join()]).toEqual([
           expected.slice(0, count).join(),
           some.map(([x]) => x).join(),
@@ -128,8 +131,12 @@ describeEachKernel('the cipher', (name) => {
       while (!accepts(y)) y = reference.encipher(tweak, y);
       return y;
     });
-    expect(run(starts.map(([x, tweak]) => new Walk(cipher, false, tweak, x, accepts)))).toEqual(expected);
-    const back = starts.map(([, tweak], lane) => new Walk(cipher, true, tweak, expected[lane], accepts));
+    expect(run(starts.map(([x, tweak]) => new Walk(cipher, false, Message.of(tweak), x, accepts)))).toEqual(
+      expected,
+    );
+    const back = starts.map(
+      ([, tweak], lane) => new Walk(cipher, true, Message.of(tweak), expected[lane], accepts),
+    );
     expect(run(back)).toEqual(starts.map(([x]) => x));
   });
 
@@ -162,9 +169,9 @@ describeEachKernel('the cipher', (name) => {
     for (const size of sizes) {
       const cipher = new DomainCipher(key, 'test', BigInt(size), shuffle);
       const domain = Array.from({ length: size }, (_, x) => BigInt(x));
-      const image = run(domain.map((x) => new Walk(cipher, false, Buffer.of(size), x)));
+      const image = run(domain.map((x) => new Walk(cipher, false, Message.of(Buffer.of(size)), x)));
       expect(image.toSorted((a, b) => Number(a - b))).toEqual(domain);
-      expect(run(image.map((y) => new Walk(cipher, true, Buffer.of(size), y)))).toEqual(domain);
+      expect(run(image.map((y) => new Walk(cipher, true, Message.of(Buffer.of(size)), y)))).toEqual(domain);
       if (size >= 16) expect(image).not.toEqual(domain);
     }
   });
@@ -178,7 +185,7 @@ describeEachKernel('the cipher', (name) => {
     );
     const walks = kinds.map(
       ([k, size, inverse, x]) =>
-        new Walk(new DomainCipher(keys[k], 'test', size, 'auto'), inverse, Buffer.of(), x),
+        new Walk(new DomainCipher(keys[k], 'test', size, 'auto'), inverse, Message.of(Buffer.of()), x),
     );
     const expected = kinds.map(([k, size, inverse, x]) =>
       referenceCipher(secrets[k], 'test', size, 'auto')[inverse ? 'decipher' : 'encipher'](Buffer.of(), x),
@@ -218,7 +225,7 @@ it('keeps cached schedules within their bound, and rederives the same', () => {
   const { engine } = chooseEngine('portable');
   const encipher = (size) =>
     Lockstep.run(
-      [new Walk(new DomainCipher(key, 'test', size, 'plain'), false, Buffer.of(), 1n)],
+      [new Walk(new DomainCipher(key, 'test', size, 'plain'), false, Message.of(Buffer.of()), 1n)],
       engine,
       cache,
     )[0].point;

@@ -2,6 +2,7 @@
 import { createSecretKey } from 'node:crypto';
 import { expect, it } from 'vitest';
 import { chooseEngine } from '../../src/cipher/choose-engine.js';
+import { Message } from '../../src/cipher/cmac.js';
 import { DomainCipher } from '../../src/cipher/domain-cipher.js';
 import { KeyScheduleCache } from '../../src/cipher/key-schedule-cache.js';
 import { Lockstep } from '../../src/cipher/lockstep.js';
@@ -19,7 +20,7 @@ function walkOf(cipher, inverse, lane, steps) {
   let expected = start;
   for (let step = 0; step < steps; step++)
     expected = reference[inverse ? 'decipher' : 'encipher'](tweak, expected);
-  const walk = new Walk(cipher, inverse, tweak, start, () => walk.steps === steps);
+  const walk = new Walk(cipher, inverse, Message.of(tweak), start, () => walk.steps === steps);
   return Object.assign(walk, { expected });
 }
 

@@ -1,5 +1,6 @@
 import { createSecretKey } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
+import { Message } from '../../src/cipher/cmac.js';
 import { DomainCipher } from '../../src/cipher/domain-cipher.js';
 import { KeySchedule } from '../../src/cipher/key-schedule.js';
 import { referenceCipher } from '../../src/cipher/reference.js';
@@ -26,7 +27,9 @@ it('derives the keys of the worked example', () => {
   schedule.deriveMore();
   expect(shuffle.info).toBe(workedExample.info);
   expect(hex(schedule.roundKey)).toBe(workedExample.Kf);
-  expect(hex(schedule.tweakHash.ofEach([Buffer.from(workedExample.T, 'hex')]))).toBe(workedExample.H);
+  expect(hex(schedule.tweakHash.ofEach([Message.of(Buffer.from(workedExample.T, 'hex'))]))).toBe(
+    workedExample.H,
+  );
   expect([...schedule.constants.subarray(1, 5)].map(String)).toEqual(
     workedExample.firstRounds.map(({ subkey }) => subkey),
   );

@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import { createHash, createSecretKey } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { chooseEngine } from '../../dist/cipher/choose-engine.js';
+import { Message } from '../../dist/cipher/cmac.js';
 import { DomainCipher } from '../../dist/cipher/domain-cipher.js';
 import { KeyScheduleCache } from '../../dist/cipher/key-schedule-cache.js';
 import { Lockstep } from '../../dist/cipher/lockstep.js';
@@ -25,7 +26,7 @@ function check(cipher, lanes, using = engine) {
     [false, 'x', 'y'],
     [true, 'y', 'x'],
   ]) {
-    const walks = lanes.map((lane) => new Walk(cipher, inverse, lane.tweak, lane[from]));
+    const walks = lanes.map((lane) => new Walk(cipher, inverse, Message.of(lane.tweak), lane[from]));
     assert.deepEqual(
       Lockstep.run(walks, using, schedules).map(({ point }) => point),
       lanes.map((lane) => lane[to]),
