@@ -2,12 +2,14 @@ export const MAX_ALPHABET = 65_536;
 const ASCII = 128;
 
 export function codePointsOf(text: string): number[] {
-  const codes: number[] = [];
+  const codes = new Array<number>(text.length);
+  let count = 0;
   for (let index = 0; index < text.length; index++) {
     const code = text.codePointAt(index) as number;
-    codes.push(code);
+    codes[count++] = code;
     if (code > 0xffff) index++;
   }
+  if (count < codes.length) codes.length = count;
   return codes;
 }
 

@@ -10,7 +10,7 @@ import {
   type Role,
   requireLength,
 } from './format.js';
-import { mixedRadix, uniformSize } from './symbols.js';
+import { uniformSize } from './symbols.js';
 import { characterOf, fold } from './words/characters.js';
 import { normalCodesOf } from './words/nfc.js';
 import { readShape, rolesOfCodes } from './words/reading.js';
@@ -22,12 +22,17 @@ const mailboxSpec = z.strictObject({
 });
 
 // Wherever a symbol is hidden, these take all of its class alike, so they take a token if they take its value.
-const LOCAL_PART =
-  /^(?:[\w!#$%&'*+/=?^`{|}~\x80-\uffff-]+(?:\.[\w!#$%&'*+/=?^`{|}~\x80-\uffff-]+)*|"(?:[^"\\]|\\[ -~])+")$/;
-const DOMAIN = /^(?!-)[A-Za-z0-9\x80-\uffff-]+(?<!-)(?:\.(?!-)[A-Za-z0-9\x80-\uffff-]+(?<!-))+$/;
+const ATOM = /[\w!#$%&'*+/=?^`{|}~\x80-\u{10ffff}-]+/u.source;
+const QUOTED = /"(?:[^"\\]|\\[ -~])+"/u.source;
+const LABEL = /(?!-)[A-Za-z0-9\x80-\u{10ffff}-]+(?<!-)/u.source;
 /** Strict, so that a name or number which runs on from the address is not kept as part of its domain. */
-const LAST_LABEL = /^(?:[A-Za-z]{2,}|[\x80-\u{10ffff}]{2,}|[Xx][Nn]--.+)$/u;
-const BEYOND_ASCII = /[\x80-\uffff]/;
+const LAST_LABEL = `(?:[A-Za-z]{2,}|[\\x80-\\u{10ffff}]{2,}|(?=[Xx][Nn]--)${LABEL})`;
+/** It matches only in a whole address, and ends at the @. */
+const LOCAL_PART = new RegExp(
+  `(?:${ATOM}(?:\\.${ATOM})*|${QUOTED})(?=@(?:${LABEL}\\.)+${LAST_LABEL}$)`,
+  'uy',
+);
+const UNUSUAL = /[^ -~]/;
 
 const MAX_ADDRESS_BYTES = 254;
 const MAX_LOCAL_BYTES = 64;
@@ -38,40 +43,45 @@ const isStray = (code: number) => code < 0x20 || (code > 0x7e && characterOf(cod
 /** A UTF-16 unit takes at most three bytes, so most texts need no count. */
 const hasMoreBytes = (text: string, most: number) => 3 * text.length > most && Buffer.byteLength(text) > most;
 
-function checkAddress(address: string, codes: readonly number[]): void {
+function normalize(text: string): string {
+  const codes = normalCodesOf(text);
   const stray = codes.findIndex(isStray);
   if (stray >= 0) throw invalidCharacter(stray, 'a letter, a digit or ASCII punctuation');
+  return textOf(codes);
+}
+
+const isLongLabel = (label: string) => codePointsOf(label).length > MAX_LABEL_CHARACTERS;
+
+/** Returns the index of the @ before the domain. */
+function checkAddress(address: string): number {
   if (hasMoreBytes(address, MAX_ADDRESS_BYTES)) {
     throw new CroupierError('invalid_length', `An email address has at most ${MAX_ADDRESS_BYTES} bytes.`);
   }
-  const at = address.lastIndexOf('@');
-  const local = address.slice(0, Math.max(at, 0));
-  const domain = address.slice(at + 1);
-  const isDomain = DOMAIN.test(domain) && LAST_LABEL.test(domain.slice(domain.lastIndexOf('.') + 1));
-  if (!isDomain || !LOCAL_PART.test(local)) {
+  LOCAL_PART.lastIndex = 0;
+  if (!LOCAL_PART.test(address)) {
     throw new CroupierError(
       'invalid_value',
       'This is not one email address such as name@example.com, with nothing before or after it.',
     );
   }
-  const isTooLong = (label: string) =>
-    label.length > MAX_LABEL_CHARACTERS && codePointsOf(label).length > MAX_LABEL_CHARACTERS;
-  const hasLongLabel = domain.length > MAX_LABEL_CHARACTERS && domain.split('.').some(isTooLong);
-  if (hasMoreBytes(local, MAX_LOCAL_BYTES) || hasLongLabel) {
+  const at = LOCAL_PART.lastIndex;
+  const hasLongLabel =
+    address.length > MAX_LABEL_CHARACTERS &&
+    address
+      .slice(at + 1)
+      .split('.')
+      .some(isLongLabel);
+  if (hasMoreBytes(address.slice(0, at), MAX_LOCAL_BYTES) || hasLongLabel) {
     throw new CroupierError(
       'invalid_length',
       `An email address has at most ${MAX_LOCAL_BYTES} bytes before the @, and ${MAX_LABEL_CHARACTERS} characters in each label of its domain.`,
     );
   }
+  return at;
 }
 
 function mailboxFormat({ keepDomain }: z.output<typeof mailboxSpec>): Format {
   const tailMark = keepDomain ? '@' : '.';
-
-  function splitTail(codes: number[]): [head: number[], tail: number[]] {
-    const start = codes.lastIndexOf(tailMark.charCodeAt(0));
-    return start < 0 ? [codes, []] : [codes.slice(0, start), codes.slice(start)];
-  }
 
   return {
     checkSymbols: 0,
@@ -79,7 +89,8 @@ function mailboxFormat({ keepDomain }: z.output<typeof mailboxSpec>): Format {
     tailMark,
 
     roles(text) {
-      const [head, tail] = splitTail(codePointsOf(text));
+      const end = text.includes(tailMark) ? text.lastIndexOf(tailMark) : text.length;
+      const [head, tail] = [text.slice(0, end), text.slice(end)].map(codePointsOf);
       const tailRoles = tail.map((code): Role => (characterOf(code) === 'separator' ? 'separator' : 'kept'));
       return rolesOfCodes(head).concat(tailRoles);
     },
@@ -97,15 +108,21 @@ function mailboxFormat({ keepDomain }: z.output<typeof mailboxSpec>): Format {
     },
 
     parse(text) {
-      const codes = normalCodesOf(text);
-      const isAscii = !BEYOND_ASCII.test(text);
-      checkAddress(isAscii ? text : textOf(codes), codes);
-      const [head, tail] = splitTail(codes);
+      const isUsual = !UNUSUAL.test(text);
+      const address = isUsual ? text : normalize(text);
+      const at = checkAddress(address);
+      const end = keepDomain ? at : address.lastIndexOf('.');
+      const tail = address.slice(end);
       // Punctuation enters the shape, because j.smith and js.mith are different people.
-      const { hidden, shape } = readShape(head, 'kept');
-      const { size, x, render } = mixedRadix(codes, hidden);
-      const foldedTail = isAscii ? text.slice(head.length).toLowerCase() : textOf(tail.map(fold));
-      return { size, expectedSteps: 1, x, context: `mailbox|${shape}${foldedTail}`, render };
+      const { size, x, render, shape } = readShape(codePointsOf(address.slice(0, end)), 'kept');
+      const foldedTail = isUsual ? tail.toLowerCase() : textOf(codePointsOf(tail).map(fold));
+      return {
+        size,
+        expectedSteps: 1,
+        x,
+        context: `mailbox|${shape}${foldedTail}`,
+        render: (y) => render(y) + tail,
+      };
     },
   };
 }

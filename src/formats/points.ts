@@ -28,7 +28,12 @@ export function numberOfPoint(point: bigint): number {
 /** `BigInt(number)`, for a whole number from 0 to 2^53. */
 export function pointOfNumber(number: number): bigint {
   const high = Math.floor(number / TWO_TO_32);
+  return pointOfHalves(number - high * TWO_TO_32, high);
+}
+
+/** From bits 0 to 31 and 32 to 63. */
+export function pointOfHalves(low: number, high: number): bigint {
+  halves[LOW] = low;
   halves[HIGH] = high;
-  halves[LOW] = number - high * TWO_TO_32;
   return word[0];
 }

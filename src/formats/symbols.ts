@@ -6,11 +6,15 @@ import { numberOfPoint, pointOfNumber } from './points.js';
 /** Code points in digit order. */
 export type Digits = ArrayLike<number>;
 
-/** A character that belongs to an alphabet, and its index among the value's code points. */
-export interface PlacedSymbol {
-  readonly index: number;
+/** A character that belongs to an alphabet. */
+export interface Numeral {
   readonly digits: Digits;
   readonly digit: number;
+}
+
+/** The same, with its index among the value's code points. */
+export interface PlacedSymbol extends Numeral {
+  readonly index: number;
 }
 
 export interface Keep {
@@ -47,45 +51,72 @@ export function uniformSize(radix: number, count: number): bigint | undefined {
 /** Symbols are gathered into exact integers up to this size, since each BigInt step is slow. */
 export const MAX_GROUP = 2 ** 48;
 
-/** Reads `hidden` as one mixed-radix number, first symbol most significant. */
+/** Reads `hidden`, which is in the order of the text, as one mixed-radix number. */
 export function mixedRadix(codes: readonly number[], hidden: readonly PlacedSymbol[]) {
-  const groups: { start: number; end: number; radix: bigint }[] = [];
+  const numerals = new Array<Numeral | undefined>(codes.length);
+  for (const symbol of hidden) numerals[symbol.index] = symbol;
+  return readNumerals(codes, numerals);
+}
+
+/** `numerals` has an entry at the index of each code point that is hidden. The first is the most significant. */
+export function readNumerals(codes: readonly number[], numerals: readonly (Numeral | undefined)[]) {
   let size = 1n;
   let x = 0n;
-  for (let end = 0; end < hidden.length; ) {
-    const start = end;
+  for (let index = 0; index < codes.length; ) {
+    const isFirst = index === 0;
     let groupSize = 1;
     let groupValue = 0;
-    for (; end < hidden.length && groupSize * hidden[end].digits.length <= MAX_GROUP; end++) {
-      groupSize *= hidden[end].digits.length;
-      groupValue = groupValue * hidden[end].digits.length + hidden[end].digit;
+    for (; index < codes.length; index++) {
+      const numeral = numerals[index];
+      if (numeral === undefined) continue;
+      const radix = numeral.digits.length;
+      if (groupSize * radix > MAX_GROUP) break;
+      groupSize *= radix;
+      groupValue = groupValue * radix + numeral.digit;
     }
-    const radix = pointOfNumber(groupSize);
-    groups.push({ start, end, radix });
-    size = start === 0 ? radix : size * radix;
+    const scale = pointOfNumber(groupSize);
+    size = isFirst ? scale : size * scale;
     // Stopping here keeps the cost of a very long value linear.
     if (size > MAX_DOMAIN) throw domainTooLarge();
-    x = start === 0 ? pointOfNumber(groupValue) : x * radix + pointOfNumber(groupValue);
+    x = isFirst ? pointOfNumber(groupValue) : x * scale + pointOfNumber(groupValue);
   }
+  return { size, x, render: (y: bigint) => writeNumerals(codes, numerals, y) };
+}
 
-  const render = (y: bigint): string => {
-    const written = codes.slice();
-    let rest = y;
-    for (let group = groups.length - 1; group >= 0; group--) {
-      const { start, end, radix } = groups[group];
-      let groupValue = numberOfPoint(group === 0 ? rest : rest % radix);
-      if (group > 0) rest /= radix;
-      for (let position = end - 1; position >= start; position--) {
-        const { index, digits } = hidden[position];
-        // Exact below MAX_GROUP, and far quicker than `%` on numbers beyond 32 bits.
-        const quotient = Math.floor(groupValue / digits.length);
-        written[index] = digits[(groupValue - quotient * digits.length) | 0];
-        groupValue = quotient;
-      }
+function writeNumerals(
+  codes: readonly number[],
+  numerals: readonly (Numeral | undefined)[],
+  y: bigint,
+): string {
+  const written = new Array<number>(codes.length);
+  let rest = y;
+  for (let end = codes.length, start = end; end > 0; end = start) {
+    let groupSize = 1;
+    for (; start > 0; start--) {
+      const radix = numerals[start - 1]?.digits.length ?? 1;
+      if (groupSize * radix > MAX_GROUP) break;
+      groupSize *= radix;
     }
-    return textOf(written);
-  };
-  return { size, x, render };
+    let group = rest;
+    if (start > 0) {
+      const scale = pointOfNumber(groupSize);
+      group = rest % scale;
+      rest /= scale;
+    }
+    let groupValue = numberOfPoint(group);
+    for (let index = end - 1; index >= start; index--) {
+      const digits = numerals[index]?.digits;
+      if (digits === undefined) {
+        written[index] = codes[index] | 0;
+        continue;
+      }
+      // Exact below MAX_GROUP, and far quicker than `%` on numbers beyond 32 bits.
+      const quotient = Math.floor(groupValue / digits.length);
+      written[index] = digits[(groupValue - quotient * digits.length) | 0] | 0;
+      groupValue = quotient;
+    }
+  }
+  return textOf(written);
 }
 
 export function rolesOf(text: string, isSeparator: (character: string) => boolean, keep: Keep): Role[] {

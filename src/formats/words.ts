@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { codePointsOf, textOf } from './alphabet.js';
 import { commonOptions, domainTooLarge, type Format, formatType, requireLength } from './format.js';
-import { mixedRadix, uniformSize } from './symbols.js';
+import { uniformSize } from './symbols.js';
 import { characterOf, fold } from './words/characters.js';
 import { normalCodesOf } from './words/nfc.js';
 import { readShape, rolesOfCodes } from './words/reading.js';
@@ -31,9 +31,7 @@ export const wordsFormat: Format = {
   },
 
   parse(text) {
-    const codes = normalCodesOf(text);
-    const { hidden, shape } = readShape(codes, 'ignored');
-    const { size, x, render } = mixedRadix(codes, hidden);
+    const { size, x, render, shape } = readShape(normalCodesOf(text), 'ignored');
     return { size, expectedSteps: 1, x, context: `words|${shape}`, render };
   },
 };

@@ -2,7 +2,6 @@
 import { codePointsOf } from '../alphabet.js';
 import { domainTooLarge, type Parsed, type Piece } from '../format.js';
 import { numberOfPoint, pointOfNumber } from '../points.js';
-import { mixedRadix } from '../symbols.js';
 import { type ClassMember, characterOf } from '../words/characters.js';
 import { readShape } from '../words/reading.js';
 import { foldWord } from './classify.js';
@@ -50,11 +49,7 @@ class ListedWord implements Parsed {
   }
 }
 
-function readAsWords(word: string) {
-  const codes = codePointsOf(word);
-  const { hidden, shape } = readShape(codes, 'ignored');
-  return { shape, ...mixedRadix(codes, hidden) };
-}
+const readAsWords = (word: string) => readShape(codePointsOf(word), 'ignored');
 
 function readUnlisted(word: string): Piece {
   const { size, x, shape } = readAsWords(word);

@@ -1,12 +1,13 @@
 /** Reads text in NFC as hidden symbols, kept characters and separators, for `words` and `mailbox`. */
 import { floorIndex, textOf } from '../alphabet.js';
 import { domainTooLarge, type Role } from '../format.js';
-import type { PlacedSymbol } from '../symbols.js';
+import { type Numeral, readNumerals } from '../symbols.js';
 import { characterOf, fold } from './characters.js';
 import { lettersBefore, MAX_MARKS } from './nfc.js';
 
-interface HiddenSymbol extends PlacedSymbol {
-  readonly id: string;
+interface HiddenSymbol extends Numeral {
+  /** The code point that stands for its class. */
+  readonly id: number;
 }
 
 /** The unstable characters from `start` on. Text that has been checked has no more than are read here. */
@@ -27,7 +28,9 @@ function readAt(codes: readonly number[], index: number): HiddenSymbol | Role {
   if (letters.folded.length < 2) return 'kept';
   const digits = isCapital ? letters.capitals : letters.folded;
   const digit = marks ? floorIndex(letters.folded, fold(codes[index])) : character.digit;
-  return digits[digit] === codes[index] ? { index, digits, digit, id: characterClass.id } : 'kept';
+  return digits[digit] === codes[index]
+    ? { digits, digit, id: characterClass.id.codePointAt(0) as number }
+    : 'kept';
 }
 
 export const rolesOfCodes = (codes: readonly number[]): Role[] =>
@@ -40,21 +43,24 @@ export const rolesOfCodes = (codes: readonly number[]): Role[] =>
 const TOO_MANY_SYMBOLS = 2049;
 const EQUALS_SIGN = 0x3d;
 
-/** The hidden symbols, and the shape: what a value and its token have in common, whatever their case. */
-export function readShape(
-  codes: readonly number[],
-  separators: 'ignored' | 'kept',
-): { hidden: PlacedSymbol[]; shape: string } {
-  const hidden: PlacedSymbol[] = [];
+/** No mark is in ASCII, so this is how a character of ASCII reads before another, or at the end. */
+const ASCII = Array.from({ length: 0x80 }, (_, code) => readAt([code], 0));
+
+/** The hidden symbols as a number, and the shape: what a value and its token have in common, whatever their case. */
+export function readShape(codes: readonly number[], separators: 'ignored' | 'kept') {
+  const numerals = new Array<Numeral | undefined>(codes.length);
   const shape: number[] = [];
-  for (let index = 0; index < codes.length; index++) {
-    const read = readAt(codes, index);
+  for (let index = 0, count = 0; index < codes.length; index++) {
+    const next = index + 1 < codes.length ? codes[index + 1] : 0;
+    const read = (codes[index] | next) < 0x80 ? ASCII[codes[index]] : readAt(codes, index);
     if (typeof read !== 'string') {
-      if (hidden.push(read) === TOO_MANY_SYMBOLS) throw domainTooLarge();
-      shape.push(read.id.codePointAt(0) as number);
+      if (++count === TOO_MANY_SYMBOLS) throw domainTooLarge();
+      numerals[index] = read;
+      shape.push(read.id);
     } else if (read !== 'separator' || separators === 'kept') {
       shape.push(EQUALS_SIGN, fold(codes[index]));
     }
   }
-  return { hidden, shape: textOf(shape) };
+  const { size, x, render } = readNumerals(codes, numerals);
+  return { size, x, render, shape: textOf(shape) };
 }
