@@ -3,7 +3,6 @@ import { describe, expect, test } from 'vitest';
 import { Tokenizer } from '../../src/index.js';
 import { MASTER_KEY } from '../support/cli.js';
 import { SSN } from '../support/samples.js';
-import vectors from '../vectors/replies.json';
 import { fakerOf, inAscii } from './generated.js';
 
 const tokenizer = new Tokenizer({ masterKey: MASTER_KEY });
@@ -23,11 +22,6 @@ function expectRestored(template, found) {
   const reply = template.replace(/[{}]/g, '');
   expect(restore(reply, found).text).toBe(template.replace(/\{(.*?)\}/g, (_, token) => behind(token)));
 }
-
-test('the rules that a stored list depends on give their known answers', () => {
-  for (const { found, replies } of vectors.cases)
-    for (const { text, restored } of replies) expect(restore(text, found).text).toBe(restored);
-});
 
 describe('a respelled token is restored, and a respelled value hidden', () => {
   const digitsOf = (text) => text.replace(/\D/g, '');

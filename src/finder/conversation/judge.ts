@@ -1,6 +1,6 @@
 /**
  * Whether a text means the token or value that it spells. `I`, `14` and `Will` can all be tokens, and a reply is
- * full of them by chance. Section 8 of docs/token-format.md has these rules in prose.
+ * full of them by chance. The rules for restoring are frozen in section 8 of docs/token-format.md.
  */
 import { keptRoleOf, kindOf } from '../../formats/name/classify.js';
 import { type Form, isWorded, type Known, type KnownForms } from './known.js';
