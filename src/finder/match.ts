@@ -7,13 +7,15 @@ export interface Match extends EscapedPlace {
   readonly format: string;
   /** An IPv4 address that is written with dashes, as in a host's name. */
   readonly dashed?: boolean;
+  /** It ends with the mark of a token that is one of `keepWords`. */
+  readonly marked?: boolean;
 }
 
 export type Reading = 'value' | 'token';
 
 /** What a match's format is given. */
-export function valueAt(text: string, { start, end, dashed, escaping }: Match): string {
-  const spelled = text.slice(start, end);
+export function valueAt(text: string, { start, end, dashed, escaping, marked }: Match): string {
+  const spelled = text.slice(start, marked ? end - 1 : end);
   return dashed ? spelled.replaceAll('-', '.') : escaping ? decode(spelled) : spelled;
 }
 

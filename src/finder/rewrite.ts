@@ -4,10 +4,11 @@ import { refusalIfJsonBroke } from './json.js';
 import type { Wanted } from './kinds.js';
 import { spelledAs } from './match.js';
 import { type Pausing, STRIDE, type TextPlace } from './scan.js';
+import { hasKeepWord, TOKEN_MARK } from './v2/names/keep-words.js';
+import { forEachIndex } from './v2/places.js';
 
 /** A text with its matches replaced, and where the replacements stand in it. */
 export interface Rewritten {
-  readonly before: string;
   readonly text: string;
   readonly matches: readonly Match[];
 }
@@ -45,7 +46,7 @@ export function* rewrite(
   const written = yield* replace(text, matches, spelled, (index, start, end) => {
     moved.push({ start, end, format: matches[index].format });
   });
-  return { before: text, text: written, matches: moved };
+  return { text: written, matches: moved };
 }
 
 /** The first place of either list that the other lacks. */
@@ -61,32 +62,58 @@ export function firstDifference(
   return undefined;
 }
 
-function adviceFor({ finder, keepWords }: Wanted): string {
-  if (finder === 1) return '';
-  return keepWords.length > 0
-    ? ' A token may be one of keepWords. Try another tweak.'
-    : ' Try another tweak.';
+/** A text with its tokens, and why it could not be read back by its shape, if so. */
+export interface Checked extends Rewritten {
+  /** The matches whose tokens got a mark. */
+  readonly marked?: ReadonlySet<number>;
+  readonly refusal?: CroupierError;
 }
 
-/** The rules are made so that this holds. A text is often the only copy, so it is checked all the same. */
-export function* refusalUnlessFoundAgain(
-  { before, text, matches }: Rewritten,
+const isSame = (some: readonly Match[], others: readonly Match[]) =>
+  !firstDifference(some, others) && some.every(({ format }, index) => format === others[index].format);
+
+/** The rules are made so that the tokens are found again. A text is often the only copy, so it is checked all the same. */
+export function* rewriteAndCheck(
+  text: string,
+  matches: readonly Match[],
+  tokenAt: (index: number) => string,
   wanted: Wanted,
   last?: LastReading,
-): Pausing<CroupierError | undefined> {
-  // With nothing replaced it would be the same search, unless a format takes other texts as tokens than as values.
-  if (matches.length === 0 && ![...wanted.values()].some(({ codec }) => codec.refusesOtherwise))
-    return undefined;
-  const brokenJson = wanted.finder === 2 && refusalIfJsonBroke(before, text);
-  if (brokenJson) return brokenJson;
-  const again = yield* find(text, wanted, 'token', last);
+): Pausing<Checked> {
+  let written: Checked = yield* rewrite(text, matches, tokenAt);
+  // With nothing replaced it would be the same search, unless other texts are read as tokens than as values.
+  const mayHaveMarks = wanted.keepWords.length > 0 && text.includes(TOKEN_MARK);
   if (
-    !firstDifference(matches, again) &&
-    again.every(({ format }, index) => format === matches[index].format)
+    matches.length === 0 &&
+    !mayHaveMarks &&
+    ![...wanted.values()].some(({ codec }) => codec.refusesOtherwise)
   )
-    return undefined;
-  return new CroupierError(
-    'invalid_value',
-    `The tokens would not be found again as they were written, so the text could not be read back.${adviceFor(wanted)}`,
-  );
+    return written;
+  const brokenJson = wanted.finder === 2 && refusalIfJsonBroke(text, written.text);
+  if (brokenJson) return { ...written, refusal: brokenJson };
+  const again = yield* find(written.text, wanted, 'token', last);
+  if (isSame(written.matches, again)) return written;
+
+  const starts = new Set(again.map(({ start }) => start));
+  const marked = new Set<number>();
+  yield* forEachIndex(wanted.keepWords.length > 0 ? matches.length : 0, (index) => {
+    const { start, format } = written.matches[index];
+    if (
+      format === wanted.get('name')?.name &&
+      !starts.has(start) &&
+      hasKeepWord(tokenAt(index), wanted.keepWords)
+    )
+      marked.add(index);
+  });
+  if (marked.size > 0) {
+    written = yield* rewrite(
+      text,
+      matches,
+      (index) => tokenAt(index) + (marked.has(index) ? TOKEN_MARK : ''),
+    );
+    if (isSame(written.matches, yield* find(written.text, wanted, 'token'))) return { ...written, marked };
+  }
+  const advice = wanted.finder === 1 ? '' : ' Try another tweak.';
+  const cause = `The tokens would not be found again as they were written, so the text could not be read back.${advice}`;
+  return { ...written, refusal: new CroupierError('invalid_value', cause) };
 }

@@ -67,7 +67,7 @@ export const TEXT_SHAPES = {
     stream: z
       .strictObject({
         before: wellFormedString.describe(
-          'The last 64 characters or more before `text`, as they came, with their tokens.',
+          'The last 320 characters or more before `text`, as they came, with their tokens.',
         ),
         more: z.boolean().describe('Whether more is to come.'),
       })

@@ -13,10 +13,11 @@ import { Decoded } from './escapes.js';
 import { find, type LastReading, type Match } from './find.js';
 import { refusalIfJsonBroke } from './json.js';
 import { defaultFind, type FormatLookup, type Wanted, wantedOf } from './kinds.js';
-import { firstDifference, type Rewritten, refusalUnlessFoundAgain, rewrite } from './rewrite.js';
+import { type Checked, firstDifference, type Rewritten, rewrite, rewriteAndCheck } from './rewrite.js';
 import type { Pausing } from './scan.js';
 import { describeSpan, locateSpans, mergeSpans, refuseUntidySpans, type Span } from './spans.js';
 import { MAX_ENTRIES, TEXT_SHAPES, type TokenizeText } from './text-shapes.js';
+import { TOKEN_MARK } from './v2/names/keep-words.js';
 import { findWords, wholeOf } from './whole-words.js';
 
 export { detokenizeText } from './detokenize-text.js';
@@ -98,10 +99,12 @@ export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<Toke
   const wanted = wantedOf(names, formatOf, request);
   const decoded = wanted.finder === 2 ? yield* Decoded.of(request.text) : new Decoded(request.text);
   const { text } = decoded;
-  const located = locateSpans(request.text, request.spans ?? []).map((span) => ({
-    ...span,
-    ...decoded.around(span),
-  }));
+  const located = locateSpans(request.text, request.spans ?? []).flatMap((span) => {
+    let { start, end } = decoded.around(span);
+    // In `found`, it would be taken for the mark.
+    while (end > start && text[end - 1] === TOKEN_MARK && formatOf(span.format).spec.type === 'name') end--;
+    return end > start ? { ...span, start, end } : [];
+  });
   if (wanted.finder === 1) refuseUntidySpans(text, located);
   const formats = [...names, ...[...located, ...found].map(({ format }) => format)];
   for (const format of formats) formatOf(format);
@@ -121,29 +124,35 @@ export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<Toke
     entry.value ??= values[at].text;
     return entry;
   });
-  const entryAt = (index: number) => made[indexes[index]];
-  const write = (side: 'text' | 'value', source = text, places = spans) =>
-    rewrite(source, places, (at) => {
-      const whole = entryAt(at)[side] as string;
-      return spans[at].partOf?.spell(whole) ?? whole;
+  const spell = (at: number, whole: string) => spans[at].partOf?.spell(whole) ?? whole;
+  const tokenAt = (at: number) => spell(at, made[indexes[at]].text);
+  const isByShape = located.length === 0 && !request.found;
+  const places = text === request.text ? spans : spans.map((span) => decoded.locate(span));
+  const encoded: Checked = yield* (isByShape ? rewriteAndCheck : rewrite)(
+    request.text,
+    places,
+    tokenAt,
+    wanted,
+    last,
+  );
+  const entryOfSpan = indexes.map((index, at) => {
+    const entry = made[index];
+    if (!encoded.marked?.has(at)) return entry;
+    return Object.assign(entries.add({ ...entry.listed, token: entry.text + TOKEN_MARK }), {
+      value: entry.value,
     });
-  const written = yield* write('text');
-  const encoded =
-    text === request.text
-      ? written
-      : yield* write(
-          'text',
-          request.text,
-          spans.map((span) => decoded.locate(span)),
-        );
+  });
+  const entryAt = (at: number) => entryOfSpan[at];
+  const write = (side: 'text' | 'value') =>
+    rewrite(text, spans, (at) => spell(at, entryAt(at)[side] as string));
+  const written = places === spans ? encoded : yield* write('text');
 
   const { all } = entries;
   if (wanted.finder === 1) yield* checkRestoring(written, spans, entryAt, all);
   // A longer list cannot be given back, so such a text is restored by its shape alone.
   else if (all.length <= MAX_ENTRIES) yield* addPhrases(written, entryAt, all, (yield* write('value')).text);
-  const isByShape = located.length === 0 && !request.found;
   const refusal = isByShape
-    ? yield* refusalUnlessFoundAgain(encoded, wanted, last)
+    ? encoded.refusal
     : wanted.finder === 2 && refusalIfJsonBroke(request.text, encoded.text);
   if (refusal) throw refusal;
   if (encoded !== written && (yield* Decoded.of(encoded.text)).text !== written.text)

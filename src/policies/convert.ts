@@ -3,7 +3,7 @@ import type { CroupierError } from '../errors.js';
 import { distinctValues } from '../finder/distinct.js';
 import { find, type Match } from '../finder/find.js';
 import type { Wanted } from '../finder/kinds.js';
-import { refusalUnlessFoundAgain, rewrite } from '../finder/rewrite.js';
+import { type Checked, rewrite, rewriteAndCheck } from '../finder/rewrite.js';
 import type { Pausing } from '../finder/scan.js';
 import type { Outcome, Steps } from '../tokenizer/batch.js';
 import { type BatchColumn, batchOfColumns } from '../tokenizer/column-batch.js';
@@ -95,12 +95,15 @@ class Task {
       const own = items.map(({ part, at }) => outcomes[part.first + at]);
       for (const outcome of own) if (outcome.result) this.onResult?.(column.cells.rows[index], outcome);
       const text = column.cells.texts[index] as string;
-      let error = own.find((outcome) => outcome.error)?.error;
-      const rewritten = error ? undefined : yield* rewrite(text, matches, (at) => textOf(own[at]));
-      if (rewritten && this.#rule.to)
-        error = yield* refusalUnlessFoundAgain(rewritten, this.#rule.wanted as Wanted);
-      if (error) column.fail(index, error);
-      else if (rewritten && rewritten.text !== text) this.#store(index, rewritten.text, own[0]);
+      const { to, wanted } = this.#rule;
+      const write = to ? rewriteAndCheck : rewrite;
+      const error = own.find((outcome) => outcome.error)?.error;
+      const written: Checked | undefined = error
+        ? undefined
+        : yield* write(text, matches, (at) => textOf(own[at]), wanted as Wanted);
+      const refusal = error ?? written?.refusal;
+      if (refusal) column.fail(index, refusal);
+      else if (written && written.text !== text) this.#store(index, written.text, own[0]);
     }
   }
 

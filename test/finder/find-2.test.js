@@ -5,6 +5,7 @@ import { defaultFind, wantedOf } from '../../src/finder/kinds.js';
 import { STRIDE } from '../../src/finder/scan.js';
 import { kindOf } from '../../src/formats/name/classify.js';
 import { Tokenizer } from '../../src/index.js';
+import { withoutPausing } from '../../src/pausing.js';
 import { Catalog } from '../../src/tokenizer/catalog.js';
 import { times } from '../support/samples.js';
 import { fakerOf, inAscii, logLine, personalTexts, SURROUNDINGS, VALUES } from './generated.js';
@@ -123,9 +124,38 @@ test("a user's own format called name is refused with the cause, not passed over
   expect(() => own.tokenizeText({ text: 'Jane', finder: 2 })).toThrow(/Your own format "name"/);
 });
 
-test('a token that is one of keepWords is refused with the cause', () => {
+test('a token that is one of keepWords is marked, and comes back', () => {
+  const tokenOf = (value) => tokenizer.tokenize({ format: 'name', value }).token;
+  const token = tokenOf('Jane');
+  expect(tokenize(`Ask Jane, not ${token}`, { keepWords: [token] })).toBe(`Ask ${token}^, not ${token}`);
+  expect(() => tokenize(`Ask ${token}^`, { keepWords: [token] })).toThrow(/would not be found again/);
+
+  let marks = 0;
+  for (const [index, note] of ['Jane84 and Jane Street', ...personalTexts(5, 150)].entries()) {
+    const text = index % 3 === 1 ? inAscii(JSON.stringify(note.normalize())) : note.normalize();
+    const names = tokenizer.tokenizeText({ text, finder: 2 }).found.filter(({ format }) => format === 'name');
+    const words = names.flatMap((name) => name.token.match(/^\p{L}{3,}/u) ?? []);
+    const keepWords = [...words.slice(0, index % 2), words.slice(1, 3).join(' ') || token, `${token} Street`];
+    const safe = tokenizer.tokenizeText({ text, keepWords, finder: 2 });
+    marks += safe.text.includes('^');
+    expect(detokenize(safe.text, { keepWords })).toBe(text);
+    expect(detokenize(safe.text, { found: safe.found })).toBe(text);
+    const wanted = wantedFor({ keepWords });
+    expect(withoutPausing(find(safe.text, wanted, 'token'))).toEqual(
+      referenceFind2(safe.text, wanted, keepWords, 'token'),
+    );
+  }
+  expect(marks).toBeGreaterThan(50);
+});
+
+test('a mark is written and read in a record too', () => {
   const keepWords = [tokenizer.tokenize({ format: 'name', value: 'Jane' }).token];
-  expect(() => tokenize('Ask Jane', { keepWords })).toThrow(/A token may be one of keepWords/);
+  const a = { fields: { note: { find: ['name'], finder: 2, keepWords } } };
+  const own = new Tokenizer({ masterKey: vectors.masterKey, policies: { a } });
+  const run = (method, request, record) => own[method]({ ...request, records: [record] }).results[0].record;
+  const safe = run('tokenizeRecords', { policy: 'a' }, { note: 'Ask Jane' });
+  expect(safe.note).toBe(`Ask ${keepWords[0]}^`);
+  expect(run('detokenizeRecords', { policy: 'a' }, safe).note).toBe('Ask Jane');
 });
 
 test('a field of a record is found by finder 2, and by its keepWords', () => {

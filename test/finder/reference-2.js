@@ -227,7 +227,7 @@ export function mask(text) {
 }
 
 /** `wanted` maps each kind to its format. */
-export function referenceFind2(written, wanted, keepWords = []) {
+export function referenceFind2(written, wanted, keepWords = [], reading = 'value') {
   const decoded = decode(written);
   const text = mask(decoded.text);
   const cells = tables(text, wanted);
@@ -247,10 +247,12 @@ export function referenceFind2(written, wanted, keepWords = []) {
         labels: [...labelsOf(text, spans), ...cells.map(({ label }) => label)],
         cells: cells.filter(({ kind }) => kind === 'name'),
         keepWords,
+        reading,
         codec: wanted.get('name').codec,
       })
     : [];
-  return sorted([...matches, ...names]).map(({ start, end, kind, dashed }) => ({
+  return sorted([...matches, ...names]).map(({ start, end, kind, dashed, marked }) => ({
+    ...(marked && { marked }),
     ...decoded.locate(start, end),
     format: wanted.get(kind).name,
     ...(dashed && { dashed }),

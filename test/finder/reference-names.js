@@ -262,7 +262,7 @@ function repeats(item, known) {
   return item.kind === 'nameWord' && titled(item) && isOfClass && !isOrdinary;
 }
 
-export function referenceNames({ text, spans, labels, cells, keepWords, codec }) {
+export function referenceNames({ text, spans, labels, cells, keepWords, codec, reading }) {
   const units = text.split('');
   for (const { start, end } of spans) units.fill('\0', start, end);
   const items = itemsOf(units.join(''));
@@ -279,10 +279,21 @@ export function referenceNames({ text, spans, labels, cells, keepWords, codec })
     ),
   );
   const spell = (row) => row.map((item) => foldWord(item.text)).join(' ');
+  const groups = [];
+  for (const item of items) {
+    if (item.before.end === item.start && item.gap === '') groups.at(-1).push(item);
+    else groups.push([item]);
+  }
+  const words = keepWords.flatMap(itemsOf).map((item) => spell([item]));
+  for (const group of reading === 'token' ? groups : []) {
+    if (units[group.at(-1).end] !== '^' || !group.some((item) => words.includes(spell([item])))) continue;
+    group.at(-1).after.gap = group.at(-1).after.gap.slice(1);
+    for (const item of group) item.marked = true;
+  }
   for (const entry of keepWords.map(itemsOf)) {
     items.forEach((_, index) => {
       const row = items.slice(index, index + entry.length);
-      if (spell(row) === spell(entry)) barred.push(...row);
+      if (spell(row) === spell(entry) && !row.some(({ marked }) => marked)) barred.push(...row);
     });
   }
   for (const item of barred) Object.assign(item, { kind: 'barred', role: undefined });
@@ -297,11 +308,6 @@ export function referenceNames({ text, spans, labels, cells, keepWords, codec })
   const known = items.filter(taken);
   for (const item of items) item.taken ||= repeats(item, known);
 
-  const groups = [];
-  for (const item of items) {
-    if (item.before.end === item.start && item.gap === '') groups.at(-1).push(item);
-    else groups.push([item]);
-  }
   const moves = (item) => {
     try {
       return item.kind !== 'kept' && codec.parse(item.text, 'value').size > 1n;
@@ -317,5 +323,10 @@ export function referenceNames({ text, spans, labels, cells, keepWords, codec })
         group.some(taken) &&
         group.some(moves),
     )
-    .map((group) => ({ start: group[0].start, end: group.at(-1).end, kind: 'name' }));
+    .map((group) => ({
+      start: group[0].start,
+      end: group.at(-1).end + (group[0].marked ? 1 : 0),
+      kind: 'name',
+      marked: group[0].marked,
+    }));
 }

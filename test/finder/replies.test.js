@@ -13,7 +13,7 @@ const withValues = (found) =>
   found.map((entry) => ({
     ...entry,
     type: catalog.get(entry.format).spec.type,
-    value: tokenizer.detokenize({ format: entry.format, token: entry.token }).value,
+    value: tokenizer.detokenize({ format: entry.format, token: entry.token.replace(/\^$/, '') }).value,
   }));
 
 test('the code and the specification give the known answers', () => {
@@ -37,7 +37,7 @@ test('the specification alone restores any reply as the code does', () => {
   const { helpers, number } = fakerOf(6);
   const entries = [
     ...new Map(vectors.cases.flatMap(({ found }) => found).map((entry) => [entry.token, entry])).values(),
-    ...'Will|May|Rose|Don|Al|Nand|Tom|Mari|Anne|Window|2000|José|Jose|Иван|J. Lee|Dr. Rose Hill|12 Elm St'
+    ...'Will|Will^|May|Rose|Don|Al|Nand|Tom|Mari|Anne|Window|2000|José|Jose|Иван|J. Lee|Dr. Rose Hill|12 Elm St'
       .split('|')
       .map((token) => ({ token, format: 'name' })),
     ...['Rose', 'abcd', '(Ab)', 'Straße 5'].map((token) => ({ token, format: 'words' })),

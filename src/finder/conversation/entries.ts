@@ -4,6 +4,7 @@ import type { Steps } from '../../tokenizer/batch.js';
 import { convertAll } from '../convert-all.js';
 import type { FormatLookup } from '../kinds.js';
 import type { GivenToken } from '../text-shapes.js';
+import { TOKEN_MARK } from '../v2/names/keep-words.js';
 import type { Known } from './known.js';
 
 export class TokenEntry implements Known {
@@ -65,7 +66,10 @@ export class TokenEntries {
 
 /** Gives each entry its value, under the rights, limits and audit of any detokenizing. */
 export function* readValues(entries: readonly TokenEntry[], tweak: string | undefined): Steps<void> {
-  const items = entries.map(({ text, format, keyVersion }) => ({ token: text, format, keyVersion, tweak }));
+  const items = entries.map(({ text, format, type, keyVersion }) => {
+    const token = type === 'name' && text.endsWith(TOKEN_MARK) ? text.slice(0, -1) : text;
+    return { token, format, keyVersion, tweak };
+  });
   const results = yield* convertAll<ValueResult>('detokenize', items, (at) => `found.${entries[at].index}`);
   results.forEach(({ value, keyVersion }, at) => {
     Object.assign(entries[at], { value, keyVersion });

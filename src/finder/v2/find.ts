@@ -10,6 +10,7 @@ import { type LabelPlace, labelPlaces } from './label-places.js';
 import { ipv4PassForLogs, knownAddressPass, numberPassForLogs } from './logs.js';
 import { findNames } from './names/find-names.js';
 import type { LastReading } from './names/items.js';
+import { TOKEN_MARK } from './names/keep-words.js';
 import { idPass } from './national-ids.js';
 import { forEachIndex, inOrder, overlapFinder } from './places.js';
 import { withRepeats } from './repeats.js';
@@ -81,6 +82,7 @@ export function* findByFinder2(
       cells: cells.names,
       keepWords: wanted.keepWords,
       format: nameFormat,
+      reading,
       last,
     });
     found = inOrder(found, names);
@@ -90,7 +92,9 @@ export function* findByFinder2(
     const { start, end, kind } = found[index];
     const format = wanted.get(kind as Kind)?.name as string;
     const dashed = kind === 'ip' && IPV4_DASH.test(text.slice(start, end));
-    matches.push(decoded.locate(dashed ? { start, end, format, dashed } : { start, end, format }));
+    const marked = kind === 'name' && text[end - 1] === TOKEN_MARK;
+    const match: Match = dashed ? { start, end, format, dashed } : { start, end, format };
+    matches.push(decoded.locate(marked ? { ...match, marked } : match));
   });
   return matches;
 }

@@ -3,11 +3,12 @@
 import { CroupierError } from '../../../errors.js';
 import { classOf, foldWord } from '../../../formats/name/classify.js';
 import type { CompiledSpec } from '../../../formats/spec.js';
+import type { Reading } from '../../match.js';
 import type { Pausing, Shape, TextPlace } from '../../scan.js';
 import type { LabelPlace } from '../label-places.js';
 import { forEachIndex, forEachRange, overlapFinder } from '../places.js';
 import { type Item, type LastReading, readItems, rereadItems } from './items.js';
-import { barKeepWords } from './keep-words.js';
+import { barKeepWords, TOKEN_MARK, takeMarks } from './keep-words.js';
 import { continuesName, couldRepeatName, isSeed, precedesName } from './people.js';
 import { APOSTROPHE, isListedName } from './reading.js';
 import { takeAddresses } from './streets.js';
@@ -23,6 +24,7 @@ interface NameSearch {
   readonly cells: readonly TextPlace[];
   readonly keepWords: readonly string[];
   readonly format: CompiledSpec;
+  readonly reading: Reading;
   readonly last: LastReading;
 }
 
@@ -101,7 +103,11 @@ function hasToken({ word, wordClass }: Item, { codec }: CompiledSpec): boolean {
 }
 
 /** Items that touch, as in `221B` or `Jane84`, are one match or none. Many of them are a key or a hash. */
-function* shapesOf(items: readonly Item[], format: CompiledSpec): Pausing<Shape[]> {
+function* shapesOf(
+  items: readonly Item[],
+  format: CompiledSpec,
+  marked?: ReadonlySet<Item>,
+): Pausing<Shape[]> {
   const names: Shape[] = [];
   let [first, isTaken] = [0, false];
   yield* forEachRange(items.length - 1, (from, to) => {
@@ -112,7 +118,7 @@ function* shapesOf(items: readonly Item[], format: CompiledSpec): Pausing<Shape[
       if (next.start === item.end && next.gap === '') continue;
       const touching = isTaken && index - first < MOST_TOUCHING ? items.slice(first, index + 1) : undefined;
       if (touching?.every(({ kind }) => kind !== 'barred') && touching.some((each) => hasToken(each, format)))
-        names.push({ start: items[first].start, end: item.end, kind: 'name' });
+        names.push({ start: items[first].start, end: item.end + (marked?.has(item) ? 1 : 0), kind: 'name' });
       first = index + 1;
       isTaken = false;
     }
@@ -126,9 +132,11 @@ export function* findNames(search: NameSearch): Pausing<Shape[]> {
   const items = (yield* rereadItems(text, last)) ?? (yield* readItems(text));
   const hasBox = text.includes('Box ');
   if (hasBox) yield* keepPoBoxes(text, items);
+  const hasMarks = search.reading === 'token' && keepWords.length > 0 && text.includes(TOKEN_MARK);
+  const marked = hasMarks ? yield* takeMarks(text, items, keepWords) : undefined;
   last.text = text;
-  last.items = hasBox ? undefined : items;
-  if (keepWords.length > 0) yield* barKeepWords(items, keepWords);
+  last.items = hasBox || hasMarks ? undefined : items;
+  if (keepWords.length > 0) yield* barKeepWords(items, keepWords, marked);
   const count = items.length - 1;
   const [inLabel, inCell] = [overlapFinder(search.labels), overlapFinder(search.cells)];
   yield* forEachIndex(search.labels.length + search.cells.length > 0 ? count : 0, (index) => {
@@ -149,5 +157,5 @@ export function* findNames(search: NameSearch): Pausing<Shape[]> {
   yield* takeAddresses(items);
   yield* takeRepeats(items);
 
-  return yield* shapesOf(items, format);
+  return yield* shapesOf(items, format, marked);
 }

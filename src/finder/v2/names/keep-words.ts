@@ -1,5 +1,5 @@
 import { foldWord } from '../../../formats/name/classify.js';
-import type { Pausing } from '../../scan.js';
+import { type Pausing, withoutPausing } from '../../../pausing.js';
 import { forEachIndex } from '../places.js';
 import { type Item, readItems } from './items.js';
 
@@ -27,10 +27,51 @@ function* phrasesOf(keepWords: readonly string[]): Pausing<Phrases> {
   return root;
 }
 
-export function* barKeepWords(items: readonly Item[], keepWords: readonly string[]): Pausing<void> {
+/**
+ * Follows a token that is by chance one of `keepWords`, which would otherwise not be read back. The token itself
+ * stays the one that its column gets.
+ */
+export const TOKEN_MARK = '^';
+
+const wordsOfLists = new WeakMap<readonly string[], ReadonlySet<string>>();
+
+/** Whether a text has a word of some entry. */
+export function hasKeepWord(text: string, keepWords: readonly string[]): boolean {
+  const foldedIn = (each: string) =>
+    withoutPausing(readItems(each))
+      .slice(0, -1)
+      .map(({ word }) => foldWord(word));
+  const words = wordsOfLists.get(keepWords) ?? new Set(keepWords.flatMap(foldedIn));
+  wordsOfLists.set(keepWords, words);
+  return foldedIn(text).some((word) => words.has(word));
+}
+
+/** Takes the marks out of the gaps, and gives the items that they follow, with all that touch those. */
+export function* takeMarks(text: string, items: Item[], keepWords: readonly string[]): Pausing<Set<Item>> {
+  const marked = new Set<Item>();
+  let first = 0;
+  yield* forEachIndex(items.length - 1, (index) => {
+    const [{ end }, next] = [items[index], items[index + 1]];
+    if (next.start === end && next.gap === '') return;
+    if (text[end] === TOKEN_MARK && hasKeepWord(text.slice(items[first].start, end), keepWords)) {
+      items[index + 1] = { ...next, gap: next.gap.slice(1) };
+      for (const item of items.slice(first, index + 1)) marked.add(item);
+    }
+    first = index + 1;
+  });
+  return marked;
+}
+
+export function* barKeepWords(
+  items: readonly Item[],
+  keepWords: readonly string[],
+  marked?: ReadonlySet<Item>,
+): Pausing<void> {
   const root = phrasesOfLists.get(keepWords) ?? (yield* phrasesOf(keepWords));
   const folded: string[] = [];
-  yield* forEachIndex(items.length, (index) => folded.push(foldWord(items[index].word)));
+  yield* forEachIndex(items.length, (index) =>
+    folded.push(marked?.has(items[index]) ? '' : foldWord(items[index].word)),
+  );
   yield* forEachIndex(items.length, (first) => {
     let [node, end] = [root.next.get(folded[first]), first];
     for (let index = first + 1; node; node = node.next.get(folded[index++])) if (node.isEnd) end = index;
