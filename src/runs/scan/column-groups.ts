@@ -121,7 +121,10 @@ function takeFromOriginals(members: readonly TableMember[]): void {
       classification.isPinned
     )
       continue;
-    const [original] = (originals.get(column.header.words) ?? [])
+    const alike = originals.get(column.header.words) ?? [];
+    const [
+      original = alike.find((one) => classification.isUnknown && column.sketch.liesIn(one.column.sketch)),
+    ] = alike
       .filter((one) => one.classification.holds === 'personal' && one.column.sketch.overlaps(column.sketch))
       .sort((a, b) => rankOf(a) - rankOf(b));
     if (original)

@@ -5,6 +5,8 @@ import { parentOf } from './splits.js';
 import { TableNames } from './table-names.js';
 import { describesPeople, groupBy, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
 
+const MOST_CODES = 12;
+
 export function join(one: TableMember, other: TableMember): void {
   if (one.joined === other.joined) return;
   const all = one.joined;
@@ -51,15 +53,22 @@ class References {
     this.#people = ownIdsOf(named.length > 0 ? named : tables.filter(describesPeople));
   }
 
+  /** In JSON, `billing_address: 3` stands for `billing_address_id`, and is no address. */
+  isCopyOfKey({ column, classification }: TableMember): boolean {
+    return (
+      classification.holds === 'personal' &&
+      Boolean(column.outer) &&
+      column.isWhole &&
+      this.#tied.has(column.header.words)
+    );
+  }
+
   targetsOf(member: TableMember): TableMember[] {
     const { column, table } = member;
     const { header, outer } = column;
     if (column.types.length > 0) return this.idsOfTypes(column.types);
-    if (
-      header.isSerialNumber ||
-      (member.classification.holds === 'personal' && !member.classification.isGuess)
-    )
-      return [];
+    const isPersonal = member.classification.holds === 'personal' && !member.classification.isGuess;
+    if (header.isSerialNumber || /^(?:num|number of) /.test(header.words) || isPersonal) return [];
     const isCopyOfRow = header.idOf === '' && outer && parentOf(column.path) === outer.path;
     const typed = isCopyOfRow ? table.members.filter((one) => one.column.types.length > 0) : [];
     if (typed.length > 0) return typed;
@@ -138,6 +147,8 @@ export function joinColumns(tables: readonly ScannedTable[]): void {
       (member === ownIdOf(member.table) && !member.column.header.idOf)
     )
       continue;
+    if (references.isCopyOfKey(member))
+      member.classification = { holds: 'reference', format: 'words', reason: 'an id', identifies: true };
     for (const target of references.targetsOf(member))
       if (isOpen(target) && isAlike(member, target)) join(target, member);
   }
@@ -158,22 +169,31 @@ export function joinLooseIds(tables: readonly ScannedTable[]): void {
   const ids = ownIdsOf(tables.filter(({ isLookup }) => !isLookup)).filter(
     (id) => isOpen(id) && formOf(id) === 'whole',
   );
+  const names = new TableNames(tables);
   const isProtected = ({ joined }: TableMember) =>
     joined.some(({ classification }) => classification.holds === 'id');
   const hasOwnId = ({ joined }: TableMember) => joined.some((one) => one === ownIdOf(one.table));
   for (const member of tables.flatMap(({ members }) => members)) {
     const { classification, column } = member;
-    if (classification.holds !== 'reference' || !classification.warning || !isOpen(member) || !column.isWhole)
-      continue;
-    if (hasOwnId(member)) {
-      member.classification = { ...classification, warning: undefined };
+    if (!isOpen(member) || formOf(member) !== 'whole') continue;
+    // A dump has every table, so even a `group_id` that names none refers to one of them.
+    const isInDump = column.table !== '' && Boolean(column.header.idOf) && !column.header.isSerialNumber;
+    const hasUnknownType = column.types.some((type) => names.find(type).length === 0);
+    // A custom field that goes by a number may hold the id of a user.
+    const isUnnamed = /^\d+$/.test(column.when?.key ?? '') && column.sketch.distinct > MOST_CODES;
+    const isUnsure =
+      classification.holds === 'reference'
+        ? classification.warning || isInDump
+        : classification.holds === 'nothing' && isUnnamed;
+    if (!hasUnknownType && (!isUnsure || hasOwnId(member))) {
+      if (isUnsure) member.classification = { ...classification, warning: undefined };
       continue;
     }
-    const possible = column.header.isHarmless
-      ? []
-      : ids.filter((id) => id.table !== member.table && liesWithin(member, id));
+    const isThing = column.header.isHarmless && !isInDump;
+    const possible = isThing ? [] : ids.filter((id) => id.table !== member.table && liesWithin(member, id));
     if (!possible.some(isProtected)) continue;
     for (const id of possible) join(id, member);
+    if (hasUnknownType) continue;
     const warning = 'It has the format of all the ids that it could be.';
     member.classification = {
       holds: 'id',

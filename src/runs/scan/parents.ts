@@ -18,12 +18,13 @@ export class Parents {
 
   of(member: TableMember): ScannedTable[] {
     const { column, joined, table } = member;
-    const { facts, header, types } = column;
+    const { facts, header } = column;
+    const types = [...column.types, ...column.prefixes];
     if (types.length > 0) return types.flatMap((type) => this.#names.find(type));
     if (isReferenceToSubject(member)) return this.#names.find('patient');
     if (facts.references?.length)
       return joined.filter((one) => facts.references?.includes(one.column.path)).map((one) => one.table);
-    if (member === ownIdOf(table) && !header.idOf) return [];
+    if (member === ownIdOf(table) && header.idOf === '') return [];
     if (/(?:^| )parent$/.test(header.idOf ?? '')) return [table];
     const possible = joined
       .filter((one) => one !== member && one === ownIdOf(one.table))

@@ -1,15 +1,17 @@
 /** What programs depend on, and people are not in. */
 import type { ScannedColumn } from './column.js';
-import { isDictionaryText, looksLikePerson } from './words.js';
+import { isDictionaryText, isListedName, looksLikePerson } from './words.js';
 
 /** These take the name of a table in words. */
 const FRAMEWORK_TABLE =
   /(?:^| )(?:migrations?(?: lock| history| versions)?|ar internal metadata|django content type|auth permission|alembic version|schema (?:history|version|info)|databasechangelog(?:lock)?|sequelize meta|efmigrations history|goose db version|spatial ref sys)$/;
 const LOOKUP_TABLE =
-  /(?:^| )(?:roles?|permissions?|scopes?|countr(?:y|ies)|currenc(?:y|ies)|languages?|locales?|time ?zones?|status(?:es)?|states|types?|kinds?|categor(?:y|ies)|plans?|units|priorit(?:y|ies)|auth group|django site|feature flags?)$/;
+  /(?:^| )(?:roles?|permissions?|scopes?|countr(?:y|ies)|currenc(?:y|ies)|languages?|locales?|time ?zones?|status(?:es)?|states|types?|kinds?|categor(?:y|ies)|plans?|units|priorit(?:y|ies)|auth group|django site|feature flags?|enumerations?|custom fields?|modules?)$|(?<!geno|pheno|karyo|proto)types?$/;
 
 /** Jordan and Georgia are no people here. */
 export const isPlaceTable = (name: string) => /(?:^| )(?:countr(?:y|ies)|states)$/.test(name);
+/** The titles of these are no one's. */
+export const isGoodsTable = (name: string) => /(?:^| )(?:products?|skus?|brands?)$/.test(name);
 export const isFrameworkTable = (name: string) => FRAMEWORK_TABLE.test(name);
 export const isLookupTable = (name: string) => LOOKUP_TABLE.test(name);
 
@@ -17,10 +19,12 @@ const TIME_ZONE =
   /^(?:UTC|GMT|(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|Etc|US)\/[\w/+-]+)$/;
 const MEDIA_TYPE = /^(?:application|audio|font|image|multipart|text|video)\/[\w.+-]+$/;
 const SETTING =
-  /(?:^| )(?:time ?zone|tz|scopes?|permissions?|capabilities|roles?|locale|mime|codename|use|version|event|action|queue|template|theme|level)$/;
+  /(?:^| )(?:time ?zone|tz|scopes?|permissions?|capabilities|roles?|locale|mime|codename|use|version|event|action|queue|template|theme|level|format)$/;
 const LISTS = /(?:zone|scopes?|permissions|capabilities)$/;
 const DEFINITION = /^(?:system|url|profile|schema|context|namespace)$/;
 const IDENTIFIER = /^[A-Za-z]+(?:(?:[_.#\\]|::?)[A-Za-z]+)+$/;
+
+const isPlainWord = (value: string) => /^[a-z]+$/.test(value) && !isListedName(value);
 
 /** What the column holds, if that is a program's own vocabulary. */
 export function programValuesIn({
@@ -53,7 +57,8 @@ export function programValuesIn({
     isUnhinted &&
     isRepeated &&
     !header.isActor &&
-    all((value) => IDENTIFIER.test(value) && isDictionaryText(value))
+    sketch.share((value) => IDENTIFIER.test(value)) > 0 &&
+    all((value) => (IDENTIFIER.test(value) || isPlainWord(value)) && isDictionaryText(value))
   )
     return "a program's identifiers";
   return undefined;

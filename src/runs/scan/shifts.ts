@@ -6,8 +6,9 @@ import type { FieldDefinition } from '../../policies/schema.js';
 import { countOf } from '../../tables/errors.js';
 import type { ColumnChoice } from './choices.js';
 import { type Classification, IF_PERSONAL, LEFT_BY_FIND } from './classify.js';
+import { namesPeople } from './headers.js';
 import type { Owners } from './people.js';
-import { describesPeople, groupBy, isSurelyPersonal, type ScannedTable, type TableMember } from './tables.js';
+import { groupBy, isSurelyPersonal, type ScannedTable, type TableMember } from './tables.js';
 import { Timelines } from './timelines.js';
 import { isFullName } from './words.js';
 
@@ -89,7 +90,7 @@ interface Timeline {
 }
 
 function nameOf(dates: readonly TableMember[], taken: Set<string>): string {
-  const { name } = (dates.find(({ table }) => describesPeople(table)) ?? dates[0]).table;
+  const { name } = (dates.find(({ table }) => namesPeople(table.name)) ?? dates[0]).table;
   const free = taken.has(name) || name === '' ? `${name} ${taken.size + 1}`.trim() : name;
   taken.add(free);
   return free;

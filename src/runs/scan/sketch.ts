@@ -66,6 +66,12 @@ export class Sketch {
     return [...this.held.values()].filter(test).length / (this.held.size || 1);
   }
 
+  /** Whether all of its values are in the other, as far as both can tell. */
+  liesIn(other: Sketch): boolean {
+    const own = [...this.held.keys()].filter((hash) => hash <= other.ceiling);
+    return own.length > 0 && own.every((hash) => other.held.has(hash));
+  }
+
   /** Whether most values of the smaller one are in the other, as far as both can tell. */
   overlaps(other: Sketch): boolean {
     const ceiling = Math.min(this.ceiling, other.ceiling);

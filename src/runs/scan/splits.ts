@@ -13,7 +13,7 @@ export const MOST_CASES_IN_FILE = 4000;
 const VALUE = /^(?:(?:\w+ )?(?:value|val)|value \w+(?: time)?)$/;
 /** The likeliest first. */
 const KEYS = [
-  /^(?:(?:meta|setting|option|config|attribute|attr|field|property|column|param|parameter|variable|preference) ?)?key$/,
+  /^(?:(?:meta|setting|option|config|attribute|attr|field|prop|property|column|param|parameter|variable|preference) ?)?key$/,
   /^(?:meta|setting|option|config|attribute|attr|field|property|column|param|parameter|variable|preference) ?name$/,
   /^(?:system|field|attribute|property|setting|var|url)$/,
   /^(?:custom )?(?:field|attribute|property|question) id$/,

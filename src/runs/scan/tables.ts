@@ -2,7 +2,7 @@
 import { type Classification, classify, type Tools } from './classify.js';
 import type { ScannedColumn } from './column.js';
 import { namesPeople, namesThings, wordsOf } from './headers.js';
-import { isFrameworkTable, isLookupTable, isPlaceTable } from './programs.js';
+import { isFrameworkTable, isGoodsTable, isLookupTable, isPlaceTable } from './programs.js';
 import type { ScannedFile } from './scanned-file.js';
 import { holdsOnlySecrets } from './secrets.js';
 import { looksLikePerson } from './words.js';
@@ -89,7 +89,7 @@ function keepLists(table: ScannedTable, key: string): void {
     const isThing =
       namesThings(name) &&
       !describesPeople(table) &&
-      column.header.words === 'name' &&
+      (isGoodsTable(name) ? /^(?:name|title|slug)$/ : /^name$/).test(column.header.words) &&
       column.sketch.share(looksLikePerson) <= 0.5;
     if (isFramework)
       member.classification = { holds: 'nothing', reason: "a framework's own table", isPinned: true };

@@ -1,0 +1,118 @@
+// What an application looks up, and the ids that it joins by, still work in a copy.
+import { beforeEach, describe, expect, test } from 'vitest';
+import { peopleOf, tablesIn } from './applications.js';
+import { dumpOf, scanned } from './support.js';
+import { times } from './tables.js';
+
+const people = peopleOf(40);
+const idOf = (index) => 1 + ((index * 7) % 40);
+const table = (columns, rows) => ({ columns: columns.split(', '), rows });
+const dump = dumpOf(
+  {
+    users: table('id integer, lastname text, email text', [
+      ...people.map(({ id, last, email }) => [id, last, email]),
+      [41, 'Anonymous', null],
+    ]),
+    memberships: table(
+      'group_id integer, user_id integer',
+      times(20, (at) => [idOf(at), at + 1]),
+    ),
+    custom_fields: table('id integer, field_format text', [
+      [1, 'user'],
+      [2, 'date'],
+    ]),
+    custom_values: table(
+      'customized_type text, customized_id integer, custom_field_id integer, value text',
+      people.flatMap(({ id, born }) => [
+        ['Principal', id, 1, idOf(id)],
+        ['Address', id, 2, born],
+      ]),
+    ),
+    details: table(
+      'property text, prop_key text, value text',
+      times(40, (at) =>
+        at % 2 ? ['attr', 'assigned_to_id', idOf(at)] : ['attr', 'status_id', 1 + (at % 3)],
+      ),
+    ),
+    issue_statuses: table('id integer, name text', [
+      [1, 'New'],
+      [2, 'Closed'],
+      [3, 'Rejected'],
+    ]),
+    addresses: table(
+      'id integer, street text',
+      people.map(({ id, street }) => [id, street]),
+    ),
+    orders: table(
+      'id integer, billing_address_id integer, changes jsonb',
+      times(40, (at) => [at + 1, idOf(at), `{"billing_address": ${idOf(at)}, "num_orders": ${at}}`]),
+    ),
+    widgets: table(
+      'name text',
+      times(30, (at) => [['issue_tracking', 'news', 'time_tracking'][at % 3]]),
+    ),
+    shop_sourcetype: table('id integer, name text', [[1, 'Stripe']]),
+    shop_product: table(
+      'id integer, title text',
+      times(20, (at) => [at + 1, `Teapot No. ${at}`]),
+    ),
+  },
+  ['orders ADD CONSTRAINT a FOREIGN KEY (billing_address_id) REFERENCES public.addresses(id)'],
+);
+
+describe.each([false, true])('for staging: %s', (isForStaging) => {
+  const before = tablesIn(dump);
+  let after;
+  beforeEach(async () => {
+    if (after) return;
+    const { folder, thereAndBack } = await scanned({ 'd.sql': dump }, { isForStaging });
+    await thereAndBack();
+    after = tablesIn(folder.read('safe/d.sql'));
+    expect(after.users[0].id === '1').toBe(isForStaging);
+  });
+
+  test.each([
+    ['an id that names no table', 'memberships', (row) => row.group_id, 'users'],
+    [
+      'a type that names no table',
+      'custom_values',
+      (row) => row.customized_type === 'Principal' && row.customized_id,
+      'users',
+    ],
+    ['a custom field', 'custom_values', (row) => row.custom_field_id === '1' && row.value, 'users'],
+    ['a logged change', 'details', (row) => row.prop_key === 'assigned_to_id' && row.value, 'users'],
+    [
+      'a logged change to a lookup',
+      'details',
+      (row) => row.prop_key === 'status_id' && row.value,
+      'issue_statuses',
+    ],
+    ['a key without its _id', 'orders', (row) => JSON.parse(row.changes).billing_address, 'addresses'],
+  ])('%s still joins', (_, name, idIn, target) => {
+    const joined = (tables) =>
+      tables[name]
+        .map(idIn)
+        .filter(Boolean)
+        .map((id) => tables[target].findIndex((row) => row.id === String(id)));
+    expect(joined(before).filter((at) => at >= 0).length).toBeGreaterThan(15);
+    expect(joined(after)).toEqual(joined(before));
+  });
+
+  test('a date in a custom field is another date', () => {
+    const dates = after.custom_values.filter((row) => row.custom_field_id === '2').map((row) => row.value);
+    expect(dates.filter((date, at) => Number.isNaN(Date.parse(date)) || date === people[at].born)).toEqual(
+      [],
+    );
+  });
+
+  test.each([
+    ['custom_fields', (row) => row.field_format],
+    ['widgets', (row) => row.name],
+    ['shop_sourcetype', (row) => row.name],
+    ['shop_product', (row) => row.title],
+    ['orders', (row) => JSON.parse(row.changes).num_orders],
+    ['users', (row) => row.lastname === 'Anonymous'],
+  ])('%s keeps what a program reads', (name, pick) => {
+    expect(after[name].map(pick)).toEqual(before[name].map(pick));
+  });
+});
