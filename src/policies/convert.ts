@@ -21,8 +21,8 @@ const isPause = (count: number) => count % CELLS_BETWEEN_PAUSES === CELLS_BETWEE
 const textOf = ({ result }: Outcome) =>
   (result && 'token' in result ? result.token : result?.value) as string;
 
-/** Hears of each result, with the row that it is for. */
-type ResultListener = (row: number, outcome: Outcome) => void;
+/** Is given the outcomes of some cells, each with its row. They cost nothing until they are gone through. */
+type OutcomeListener = (outcomes: Iterable<[row: number, outcome: Outcome]>) => void;
 
 type Columns = ReadonlyMap<string, OpenColumn>;
 
@@ -49,7 +49,7 @@ class Task {
     private readonly columns: Columns,
     private readonly rules: Rules,
     private readonly isReadBack: boolean,
-    private readonly onResult?: ResultListener,
+    private readonly onOutcomes?: OutcomeListener,
   ) {
     const rule = column.rule as Rule;
     this.#rule = isReadBack ? { ...rule, to: undefined } : rule;
@@ -81,11 +81,11 @@ class Task {
 
   *finish(outcomes: readonly Outcome[]): Pausing<void> {
     const { column } = this;
+    this.onOutcomes?.(this.#withRows(outcomes));
     for (const { first, indexes } of this.parts.values()) {
       for (let at = 0; at < indexes.length; at++) {
         if (isPause(at)) yield;
         const outcome = outcomes[first + at];
-        if (outcome.result) this.onResult?.(column.cells.rows[indexes[at]], outcome);
         if (outcome.error) column.fail(indexes[at], outcome.error);
         else this.#store(indexes[at], textOf(outcome), outcome);
       }
@@ -93,7 +93,6 @@ class Task {
     for (const { index, matches, items } of this.#found) {
       yield;
       const own = items.map(({ part, at }) => outcomes[part.first + at]);
-      for (const outcome of own) if (outcome.result) this.onResult?.(column.cells.rows[index], outcome);
       const text = column.cells.texts[index] as string;
       const { to, wanted } = this.#rule;
       const write = to ? rewriteAndCheck : rewrite;
@@ -105,6 +104,14 @@ class Task {
       if (refusal) column.fail(index, refusal);
       else if (written && written.text !== text) this.#store(index, written.text, own[0]);
     }
+  }
+
+  *#withRows(outcomes: readonly Outcome[]): Generator<[number, Outcome]> {
+    const { rows } = this.column.cells;
+    for (const { first, indexes } of this.parts.values())
+      for (const [at, index] of indexes.entries()) yield [rows[index], outcomes[first + at]];
+    for (const { index, items } of this.#found)
+      for (const { part, at } of items) yield [rows[index], outcomes[part.first + at]];
   }
 
   *#gatherFinds(index: number, wanted: Wanted, fromTweak: string, toTweak: string): Pausing<void> {
@@ -233,7 +240,7 @@ function* readBackStages(chosen: ReadonlyMap<OpenColumn, readonly number[]>, col
 export function* convertColumns(
   rules: Rules,
   given: readonly CellColumn[],
-  onResult?: ResultListener,
+  onOutcomes?: OutcomeListener,
 ): Steps<ConvertedColumn[]> {
   const { operation, only } = rules;
   const columns: Columns = new Map(given.map((cells) => [cells.path, new OpenColumn(cells, rules)]));
@@ -248,7 +255,15 @@ export function* convertColumns(
   }
   const tasksOf = (cells: ReadonlyMap<OpenColumn, Iterable<number>>, isReadBack: boolean) =>
     [...cells].map(
-      ([column, indexes]) => new Task(column, [...indexes], columns, rules, isReadBack, onResult),
+      ([column, indexes]) =>
+        new Task(
+          column,
+          Array.isArray(indexes) ? indexes : [...indexes],
+          columns,
+          rules,
+          isReadBack,
+          onOutcomes,
+        ),
     );
 
   for (const stage of yield* readBackStages(chosen, columns)) {

@@ -31,20 +31,17 @@ const LONGEST_TWEAK_FIELD = 16_384;
 export class OpenColumn {
   readonly converted: ConvertedColumn;
   /** The values of a tweak field, read back from its tokens. */
-  readonly readBack: (string | undefined)[];
+  readonly readBack: (string | undefined)[] = [];
   readonly rule: Rule | undefined;
-  readonly #tweaks: (string | CroupierError | undefined)[];
+  readonly #tweaks: (string | CroupierError | undefined)[] = [];
   #findCell: ReturnType<typeof tweakCellFinder> | undefined;
 
   constructor(
     readonly cells: CellColumn,
     private readonly rules: Rules,
   ) {
-    const { length } = cells.texts;
     this.rule = rules.byPath.get(cells.path);
-    this.converted = { texts: new Array(length), errors: [], keyVersions: [] };
-    this.readBack = new Array(length);
-    this.#tweaks = new Array(length);
+    this.converted = { texts: new Array(cells.texts.length), errors: [], keyVersions: [] };
   }
 
   hasValue(index: number): boolean {

@@ -2,9 +2,8 @@
 
 import type { ErrorCode } from '../errors.js';
 import { ExactNumber } from '../exact-json.js';
-import type { Pausing } from '../finder/scan.js';
 import { MAX_PATH_LENGTH, PATH_TOO_LONG } from '../tables/json/cell-finder.js';
-import type { Cell } from '../tables/kind.js';
+import type { Cell, Field } from '../tables/kind.js';
 import { foldPath } from '../tables/names.js';
 import { keysOf, shareKeys } from '../wide-objects.js';
 import type { Binder } from './bind.js';
@@ -22,12 +21,14 @@ type Holder = Record<string | number, unknown>;
 export interface PlacedCell extends Cell {
   readonly holder: Holder;
   readonly key: string | number;
+  /** The number of its record. */
+  readonly row: number;
 }
 
 /** Reading back destroys nothing, and reading some fields does not look at the others. */
 export type Purpose = 'protect' | 'read' | 'read some';
 
-class Refusal {
+export class Refusal {
   constructor(readonly error: FieldError) {}
 }
 
@@ -39,7 +40,13 @@ function isPlainObject(value: unknown): value is Holder {
 }
 
 const kindOf = (value: unknown) =>
-  Array.isArray(value) ? 'list' : isPlainObject(value) ? 'object' : undefined;
+  typeof value !== 'object'
+    ? undefined
+    : Array.isArray(value)
+      ? 'list'
+      : isPlainObject(value)
+        ? 'object'
+        : undefined;
 
 /** An instance of a class too, which could hold the fields that the policy names below it. */
 const holdsKeys = (value: unknown) =>
@@ -72,12 +79,12 @@ interface Position {
   /** The nearest path that the policy knows. Errors give this one: any other key could be personal. */
   readonly known: string;
   /** What the keys here are put after to make a path, while the policy names anything below. */
-  readonly prefix: string | undefined;
+  prefix: string | undefined;
   /** The path here in its folded spelling, and a point, while a protected path could lie below in any spelling. */
   readonly foldedPrefix: string | undefined;
   readonly inherited: Decision | undefined;
   /** As in a file, a list's entries go by its name before any pattern. */
-  readonly isInNamedList?: boolean;
+  readonly isInNamedList: boolean;
   readonly place: readonly number[];
   readonly depth: number;
 }
@@ -87,45 +94,99 @@ const describe = (at: Position) =>
 
 const MAX_FOLDED_KEYS = 4096;
 
-class RecordCopier {
+/** An object or a list that is being copied. A list has no `keys`. */
+interface OpenCopy {
+  readonly source: Holder;
+  readonly keys: readonly string[] | undefined;
+  readonly copy: Holder;
+  readonly at: Position;
+  readonly outer: OpenCopy | undefined;
+  done: number;
+}
+
+/** Copies the records of one request, one after another. `begin` and `proceed` throw a `Refusal` of the record. */
+export class RecordCopier {
+  /** Those of all the records so far. */
   readonly cells: PlacedCell[] = [];
+  #row = 0;
   #values = 0;
+  #allValues = 0;
+  #open: OpenCopy | undefined;
+  readonly #root: Position;
   readonly #lookalikes: Lookalikes;
+  /** Records repeat their keys. */
+  readonly #foldedKeys = new Map<string, string>();
 
   constructor(
     private readonly policy: Policy,
     private readonly purpose: Purpose,
     private readonly binder: Binder,
-    private readonly foldedKeys: Map<string, string>,
   ) {
     this.#lookalikes = Lookalikes.of(policy);
+    const treatment = purpose === 'read some' ? 'keep' : policy.unlisted;
+    // Stored records are read as they always were.
+    const foldedPrefix = purpose === 'protect' ? '' : undefined;
+    const inherited = treatment && { entry: { treatment } };
+    this.#root = {
+      known: '',
+      prefix: '',
+      foldedPrefix,
+      inherited,
+      isInNamedList: false,
+      place: [],
+      depth: 1,
+    };
   }
 
-  *copyOf(container: Holder | unknown[], at: Position): Pausing<Holder> {
-    if (at.depth > MAX_RECORD_DEPTH)
-      refuse(at.known, `It is nested more than ${MAX_RECORD_DEPTH} deep.`, 'too_large');
-    const isList = Array.isArray(container);
-    const copy = (isList ? [] : {}) as Holder;
-    let count = 0;
-    for (const key of isList ? container.keys() : keysOf(container)) {
-      const value = (container as Holder)[key];
-      count++;
+  /** Gives the copy, which is still empty. */
+  begin(record: unknown, row: number): Record<string, unknown> {
+    if (!isPlainObject(record)) refuse('', 'A record must be a plain object.');
+    this.#row = row;
+    this.#values = 0;
+    this.#open = undefined;
+    return this.#enter(record, this.#root);
+  }
+
+  /** True if it has only paused, and there is more to copy. */
+  proceed(): boolean {
+    for (let open = this.#open; open; open = this.#open) {
+      const { source, keys, copy } = open;
+      if (open.done >= ((keys ?? source).length as number)) {
+        shareKeys(source, copy);
+        this.#open = open.outer;
+        continue;
+      }
+      const key = keys ? keys[open.done++] : open.done++;
+      const value = source[key];
       if (++this.#values > MAX_RECORD_VALUES)
         refuse('', `The record has more than ${MAX_RECORD_VALUES} values.`, 'too_large');
       if (typeof key === 'string') addKey(copy, key);
       copy[key] = value;
-      const inside = value === undefined ? undefined : this.#treat(copy, key, at, count);
-      if (inside) copy[key] = yield* this.copyOf(value as Holder, inside);
-      if (this.#values % VALUES_BETWEEN_PAUSES === 0) yield;
+      const inside = value === undefined ? undefined : this.#treat(copy, key, value, open.at, open.done);
+      if (inside) copy[key] = this.#enter(value as Holder, inside);
+      if (++this.#allValues % VALUES_BETWEEN_PAUSES === 0) return true;
     }
-    shareKeys(container, copy);
+    return false;
+  }
+
+  #enter(source: Holder, at: Position): Holder {
+    if (at.depth > MAX_RECORD_DEPTH)
+      refuse(at.known, `It is nested more than ${MAX_RECORD_DEPTH} deep.`, 'too_large');
+    const keys = Array.isArray(source) ? undefined : keysOf(source);
+    const copy = (keys ? {} : []) as Holder;
+    this.#open = { source, keys, copy, at, outer: this.#open, done: 0 };
     return copy;
   }
 
   /** Gives the position inside the value, if that is to be copied in turn. */
-  #treat(holder: Holder, key: string | number, at: Position, ordinal: number): Position | undefined {
+  #treat(
+    holder: Holder,
+    key: string | number,
+    value: unknown,
+    at: Position,
+    ordinal: number,
+  ): Position | undefined {
     const { policy } = this;
-    const value = holder[key];
     const kind = kindOf(value);
     const isEntry = typeof key === 'number';
     const path = at.prefix === undefined || isEntry ? at.prefix : at.prefix + key;
@@ -156,16 +217,16 @@ class RecordCopier {
     const isValue = (treatment === 'convert' && !takesStrings) || treatment === 'set';
     const isPassedOver = (treatment === 'keep' || takesStrings) && !exact;
     const folded = kind || isPassedOver ? this.#foldedPathOf(at, key) : undefined;
-    const inside = (isNamedBelow: boolean): Position => ({
+    const inside: Position | undefined = kind && {
       known,
-      prefix: isNamedBelow ? path + (kind === 'list' ? '[]' : '.') : undefined,
+      prefix: path === undefined ? undefined : path + (kind === 'list' ? '[]' : '.'),
       foldedPrefix:
         folded !== undefined && this.#lookalikes.protectedBelow(folded) ? `${folded}.` : undefined,
       inherited: isValue ? nearest : decision,
       isInNamedList: kind === 'list' && (exact !== undefined || (isEntry && at.isInNamedList)),
       place,
       depth: at.depth + 1,
-    });
+    };
 
     const emptiesEntries = kind === 'list' && expected && paths.named(`${path}[]`)?.treatment === 'empty';
     if (
@@ -176,10 +237,10 @@ class RecordCopier {
       holder[key] = [];
       return undefined;
     }
-    if (kind && expected?.has(kind)) return inside(true);
+    if (kind && expected?.has(kind)) return inside;
     if (typeof value === 'string' && path !== undefined && policy.holdsJson(path)) {
       const field = this.binder.fieldAt(path);
-      if (field.json) return void this.cells.push({ field, value, place, holder, key });
+      if (field.json) return this.#addCell(field, value, place, holder, key);
     }
     if (expected && !isValue && !(exact && !holdsKeys(value))) {
       // Keeping it would let the fields below it through in clear.
@@ -187,7 +248,7 @@ class RecordCopier {
       if (this.purpose !== 'read some' || kind)
         refuse(known, `The policy expects ${expected.has('list') ? 'a list' : 'a plain object'} here.`);
     }
-    if (kind && path !== undefined && this.#mayMatchInside(path, kind, decision)) return inside(true);
+    if (kind && path !== undefined && this.#mayMatchInside(path, kind, decision)) return inside;
     if (decision === undefined) {
       refuse(
         known,
@@ -211,15 +272,27 @@ class RecordCopier {
     else if ((treatment === 'convert' && (!takesStrings || typeof value === 'string')) || isRead) {
       const field = this.binder.fieldNamed(name, decision.stars);
       const mayBeFlag = field.hasCases || (treatment === 'keep' && !policy.tweakPaths.has(name));
-      const content =
-        mayBeFlag && typeof value === 'boolean'
-          ? { value: String(value), literal: 'boolean' as const }
-          : contentOf(value, known);
-      this.cells.push({ field, place, holder, key, ...content });
-    } else if (kind) return inside(false);
-    else if (takesStrings && holdsKeys(value))
+      if (!mayBeFlag || typeof value !== 'boolean') checkContent(value, known);
+      this.#addCell(field, value, place, holder, key);
+    } else if (inside) {
+      inside.prefix = undefined;
+      return inside;
+    } else if (takesStrings && holdsKeys(value))
       refuse(known, 'It must be a plain object, a list or a plain value.');
     return undefined;
+  }
+
+  #addCell(
+    field: Field,
+    content: unknown,
+    place: readonly number[],
+    holder: Holder,
+    key: string | number,
+  ): undefined {
+    const isText = content === null || typeof content === 'string';
+    const value = isText ? content : content instanceof ExactNumber ? content.text : String(content);
+    const literal = isText ? undefined : typeof content === 'boolean' ? 'boolean' : 'number';
+    this.cells.push({ field, value, literal, place, holder, key, row: this.#row, replacement: undefined });
   }
 
   /** It reaches below a path that is kept by name. */
@@ -245,7 +318,7 @@ class RecordCopier {
   #destroyed(value: unknown, { treatment, constant, path = '' }: Decision['entry']): unknown {
     const kind = kindOf(value);
     if (treatment !== 'set') return treatment === 'empty' && kind ? { list: [], object: {} }[kind] : null;
-    if (kind) contentOf(value, path);
+    if (kind) checkContent(value, path);
     return value === null || value === '' ? value : constant;
   }
 
@@ -255,8 +328,8 @@ class RecordCopier {
     if (typeof key === 'number') return foldedPrefix.slice(0, -1);
     // It is no field's name, and folding it would hold up other requests.
     if (key.length > MAX_PATH_LENGTH) return undefined;
-    const folded = this.foldedKeys.get(key) ?? foldPath(key);
-    if (this.foldedKeys.size < MAX_FOLDED_KEYS) this.foldedKeys.set(key, folded);
+    const folded = this.#foldedKeys.get(key) ?? foldPath(key);
+    if (this.#foldedKeys.size < MAX_FOLDED_KEYS) this.#foldedKeys.set(key, folded);
     return foldedPrefix + folded;
   }
 
@@ -265,52 +338,23 @@ class RecordCopier {
   }
 }
 
-function contentOf(value: unknown, path: string): Pick<Cell, 'value' | 'literal'> {
-  if (value === null || typeof value === 'string') return { value };
-  if (value instanceof ExactNumber) return { value: value.text, literal: 'number' };
-  if (typeof value === 'bigint' || (typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER))
-    return { value: String(value), literal: 'number' };
+/** Refuses what a cell cannot hold. */
+function checkContent(value: unknown, path: string): void {
+  if (
+    value === null ||
+    typeof value === 'string' ||
+    typeof value === 'bigint' ||
+    value instanceof ExactNumber
+  )
+    return;
+  if (typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER) return;
   if (typeof value === 'number')
     refuse(path, 'The number is not finite, or is past 2^53 and may have lost digits. Give a bigint.');
   if (Array.isArray(value)) refuse(path, 'It holds a list. End the path with [] to name its entries.');
-  return refuse(
+  refuse(
     path,
     isPlainObject(value)
       ? 'It holds an object. Name the keys inside it, as in a.b.'
       : 'It must be a string or null.',
   );
-}
-
-export type CopiedRecord = { copy: Record<string, unknown>; cells: PlacedCell[] } | { error: FieldError };
-
-/** Records repeat their keys, so those of one request share `foldedKeys`. */
-export function* copyRecord(
-  policy: Policy,
-  record: unknown,
-  purpose: Purpose,
-  binder: Binder,
-  foldedKeys: Map<string, string>,
-): Pausing<CopiedRecord> {
-  try {
-    if (!isPlainObject(record)) refuse('', 'A record must be a plain object.');
-    const copier = new RecordCopier(policy, purpose, binder, foldedKeys);
-    const treatment = purpose === 'read some' ? 'keep' : policy.unlisted;
-    const inherited = treatment && { entry: { treatment } };
-    // Stored records are read as they always were.
-    const foldedPrefix = purpose === 'protect' ? '' : undefined;
-    return {
-      copy: yield* copier.copyOf(record, {
-        known: '',
-        prefix: '',
-        foldedPrefix,
-        inherited,
-        place: [],
-        depth: 1,
-      }),
-      cells: copier.cells,
-    };
-  } catch (error) {
-    if (error instanceof Refusal) return { error: error.error };
-    throw error;
-  }
 }

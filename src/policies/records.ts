@@ -5,7 +5,7 @@ import type { RecordsResult } from '../api.js';
 import { CroupierError } from '../errors.js';
 import { wellFormedString } from '../formats/format.js';
 import { checkRequest, shortList } from '../request-checks.js';
-import type { Row, RowError } from '../tables/kind.js';
+import type { Cell, Row, RowError } from '../tables/kind.js';
 import { type Outcome, type Steps, searchOf } from '../tokenizer/batch.js';
 import { INLINE } from '../tokenizer/catalog.js';
 import type { Binder } from './bind.js';
@@ -16,7 +16,7 @@ import { ancestorsOf } from './paths.js';
 import type { Policies } from './policies.js';
 import type { Policy } from './policy.js';
 import { binderOf } from './policy-fields.js';
-import { copyRecord, MAX_RECORD_VALUES, type PlacedCell } from './record-copy.js';
+import { MAX_RECORD_VALUES, RecordCopier, Refusal } from './record-copy.js';
 import { CellResolver, destroy } from './resolve-cells.js';
 import { rulesOf } from './rules.js';
 
@@ -55,12 +55,9 @@ function fieldsAtOrBelow(policy: Policy, paths: readonly string[]): Set<string> 
 const INEXACT = 'A JavaScript number cannot hold the result exactly. Give the field as a string.';
 const CELLS_BETWEEN_PAUSES = 256;
 
-const binders = { tokenize: new WeakMap<Policy, Binder>(), detokenize: new WeakMap<Policy, Binder>() };
+const isPause = (index: number) => (index + 1) % CELLS_BETWEEN_PAUSES === 0;
 
-/** A record on its way. */
-interface RecordRow extends Pick<Row, 'error' | 'resolved'> {
-  readonly cells: readonly PlacedCell[];
-}
+const binders = { tokenize: new WeakMap<Policy, Binder>(), detokenize: new WeakMap<Policy, Binder>() };
 
 /** Messages about a file's cells may name its keys, and a record's keys could be personal. */
 function fieldErrorOf({ column = '', cause }: RowError, policy: Policy): FieldError {
@@ -96,61 +93,71 @@ export function* records(
   if (policy.looksUpAnyKey) yield search(0);
 
   const results: RecordsResult['results'] = [];
-  const rows: RecordRow[] = [];
+  const copier = new RecordCopier(policy, purpose, binder);
+  const placed = copier.cells;
+  /** The records as the resolver sees them, if there is one. */
+  const rows = [] as Pick<Row, 'cells' | 'error' | 'resolved'>[];
   const gathered = new CellColumns();
-  const foldedKeys = new Map<string, string>();
   let characters = 0;
   const fail = (number: number, error: FieldError) => {
     if ('record' in results[number]) results[number] = { error };
   };
-  for (const [number, record] of request.records.entries()) {
-    const copied = yield* copyRecord(policy, record, purpose, binder, foldedKeys);
-    results.push('error' in copied ? copied : { record: copied.copy });
-    const row: RecordRow = { cells: 'error' in copied ? [] : copied.cells };
-    rows.push(row);
-    const cells = resolver ? yield* resolver.resolveInTurns(row) : row.cells;
-    let count = 0;
-    for (const cell of row.error ? [] : cells) {
-      if (++count % CELLS_BETWEEN_PAUSES === 0) yield;
-      const { field, value, literal } = cell;
-      if (destroy(cell)) continue;
-      if (literal === 'boolean' && field.treatment === 'convert')
-        row.error = { column: field.name, cause: 'It must be a string or null.' };
-      gathered.add(cell, number, value, literal === 'number');
-      if (searched.has(field.rule ?? field.name)) characters += value?.length ?? 0;
+  for (let number = 0; number < request.records.length; number++) {
+    let first = placed.length;
+    try {
+      results.push({ record: copier.begin(request.records[number], number) });
+      while (copier.proceed()) yield;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      results[number] = { error: error.error };
+      placed.length = first;
     }
-    yield;
+    let cells: readonly Cell[] = placed;
+    if (resolver) {
+      const row: Pick<Row, 'cells' | 'error'> = { cells: placed.slice(first) };
+      rows.push(row);
+      cells = yield* resolver.resolveInTurns(row);
+      first = row.error ? cells.length : 0;
+    }
+    for (let at = first; at < cells.length; at++) {
+      if (isPause(at)) yield;
+      const { field, value, literal } = cells[at];
+      if (destroy(cells[at])) continue;
+      if (literal === 'boolean' && field.treatment === 'convert')
+        rows[number].error = { column: field.name, cause: 'It must be a string or null.' };
+      gathered.add(cells[at], number, value, literal === 'number');
+      if (searched.size > 0 && searched.has(field.rule ?? field.name)) characters += value?.length ?? 0;
+    }
+    if (resolver || isPause(number)) yield;
   }
   if (characters > 0) yield search(characters);
   const rules = rulesOf(policy, { operation, tweak: request.tweak, only });
-  const outcomes: Outcome[] = [];
-  const owners: number[] = [];
-  const converted = yield* convertColumns(rules, gathered.columns, (row, outcome) => {
-    outcomes.push(outcome);
-    owners.push(row);
-  });
+  const outcomes: Iterable<[number, Outcome]>[] = [];
+  const converted = yield* convertColumns(rules, gathered.columns, (some) => outcomes.push(some));
 
   for (const [number, { texts, errors }] of converted.entries()) {
     for (const { index, ...error } of errors) fail(gathered.columns[number].rows[index], error);
     for (let index = 0; index < texts.length; index++) {
-      if (index % CELLS_BETWEEN_PAUSES === 0) yield;
+      if (isPause(index)) yield;
       gathered.origins[number][index].replacement = texts[index] ?? undefined;
     }
   }
   for (const [number, row] of rows.entries()) {
     if (resolver) yield* resolver.writeBackInTurns(row);
     if (row.error) fail(number, fieldErrorOf(row.error, policy));
-    for (const { holder, key, field, literal, replacement } of row.cells) {
-      if (replacement === undefined) continue;
-      holder[key] = literal === 'number' && replacement !== null ? numberOf(replacement) : replacement;
-      if (holder[key] === undefined)
-        fail(number, { code: 'invalid_value', detail: INEXACT, path: field.name });
-    }
-    if (number % CELLS_BETWEEN_PAUSES === 0 || row.cells.length > CELLS_BETWEEN_PAUSES || row.resolved) yield;
+    if (row.resolved || isPause(number)) yield;
+  }
+  for (let at = 0; at < placed.length; at++) {
+    if (isPause(at)) yield;
+    const { holder, key, field, literal, replacement, row } = placed[at];
+    if (replacement === undefined) continue;
+    const result = literal === 'number' && replacement !== null ? numberOf(replacement) : replacement;
+    holder[key] = result;
+    if (result === undefined) fail(row, { code: 'invalid_value', detail: INEXACT, path: field.name });
   }
   const failed = results.filter((result) => 'error' in result).length;
-  if (failed > 0)
-    for (const [at, outcome] of outcomes.entries())
-      if ('error' in results[owners[at]]) outcome.isWithheld = true;
+  for (const some of failed > 0 ? outcomes : [])
+    for (const [row, outcome] of some)
+      if (outcome.result && 'error' in results[row]) outcome.isWithheld = true;
   return { results, failed };
 }
