@@ -12,6 +12,7 @@ export interface FileFlags extends ReadingOptions {
   manifest?: string;
   changed?: boolean;
   again?: boolean;
+  append?: boolean;
   output?: string;
   rejects?: string;
   url?: string;
@@ -112,8 +113,9 @@ export function addFileOptions(command: Command, operation: FileOperation): void
       '-q, --quiet',
       'no progress bar, and no summary unless it has a key version or rejects to report',
     );
-  if (operation !== 'tokenize')
-    command.option('--changed', 'go by the manifest though the file was sorted or filtered');
+  if (operation === 'tokenize')
+    command.addOption(new Option('--append', 'add the rows to those that --output has').conflicts('again'));
+  else command.option('--changed', 'go by the manifest though the file was sorted or filtered');
   addKeyingOptions(command, operation);
   addReadingOptions(command);
 }

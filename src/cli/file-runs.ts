@@ -38,7 +38,7 @@ export async function prepareRuns(
   backend: Backend,
   onSkip: (path: string, reason: string) => void,
 ): Promise<PreparedRun[]> {
-  const { output, rejects, manifest, changed, again } = flags;
+  const { output, rejects, manifest, changed, again, append } = flags;
   const isImplied = run.type === 'text' && (run.operation === 'tokenize' || flags.find !== undefined);
   const implied = isImplied ? textPolicy(flags.find, backend) : undefined;
   const policy = flags.policy === undefined ? implied : await openPolicy(flags.policy, backend);
@@ -49,6 +49,7 @@ export async function prepareRuns(
     return prepareRun(run, files, backend, {
       changed,
       again,
+      append,
       isOneOfSeveral,
       partitionKeys: dataset && partitionKeysOf(name ?? ''),
       withPolicy: policy && ((bare) => policy(bare, name, dataset?.name)),

@@ -18,6 +18,8 @@ export interface FileKind {
   readonly hasForeignKeys?: boolean;
   /** It has no escapes and names no encoding, so a token may need `--output-encoding`. */
   readonly takesOutputEncoding?: boolean;
+  /** Rows can be added at the end of its files, and are read there as they would be alone. */
+  readonly isAppendable?: boolean;
   /** For a kind whose reader takes the end of a pipe for success: what makes it fail instead. */
   readonly failure?: { readonly atStart: string; readonly inAnyPlace: string };
   /** Whether the file's first bytes prove that it is of this kind, whatever its name. */

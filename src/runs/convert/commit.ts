@@ -26,6 +26,8 @@ export interface PlannedManifest {
   readonly onlyCopy?: boolean;
   readonly mayHaveLayer?: boolean;
   readonly partlyRead?: boolean;
+  /** That of the rows which the run's own were added to. */
+  readonly follows?: Manifest;
 }
 
 /** An earlier run's rejects may be the only copy of their rows. Returns their new name, if they needed one. */
@@ -83,9 +85,9 @@ export async function commitOutput(
   const numbers = summary.numbers ?? settings.numbers;
   const content: Omit<Manifest, 'croupierManifest'> = {
     state: planned.isDetokenized ? 'detokenized' : 'tokenized',
-    rows: summary.rows,
+    rows: summary.rows + (planned.follows?.rows ?? 0),
     sha256: await output.digest(),
-    onlyCopy: planned.onlyCopy || undefined,
+    onlyCopy: planned.onlyCopy || planned.follows?.onlyCopy,
     mayHaveLayer: planned.mayHaveLayer || undefined,
     partlyRead: planned.partlyRead || undefined,
     ...settings,

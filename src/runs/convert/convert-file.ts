@@ -1,6 +1,7 @@
 import type { Stats } from 'node:fs';
 import { SetupError } from '../../errors.js';
 import { checkOutputName, kindOf } from '../../tables/detect-kind.js';
+import { countOf } from '../../tables/errors.js';
 import { type Destination, openDestination } from '../../tables/io/destination.js';
 import { openInput } from '../../tables/io/input.js';
 import { type Files, isSame, statOf } from '../../tables/io/places.js';
@@ -8,6 +9,7 @@ import type { Column } from '../../tables/kind.js';
 import type { Backend } from '../backends/backend.js';
 import type { FileRun, Summary } from '../file-run.js';
 import type { Manifest } from '../manifest/schema.js';
+import { appendingTo, cannotAppend, checkAppendable, type EarlierRows, numbersOfBoth } from './appending.js';
 import { commitOutput, commitRejects, type PlannedManifest } from './commit.js';
 import { convert } from './convert.js';
 import { allowForRenamed } from './renamed-columns.js';
@@ -24,6 +26,7 @@ export interface PreparedRun {
   readonly manifest?: PlannedManifest;
   /** The input as it was when its manifest was looked for. */
   readonly checkedAs?: Stats;
+  readonly append?: { readonly earlier: EarlierRows | undefined };
   readonly warnings?: readonly string[];
   /** The folders of the output, the rejects and the manifest are made if they are missing. */
   readonly makesFolders?: boolean;
@@ -53,6 +56,7 @@ export async function convertFile(
   watcher: Watcher = {},
 ): Promise<Summary> {
   const { run, files, source, manifest, checkedAs, warnings = [], makesFolders } = prepared;
+  const earlier = prepared.append?.earlier;
   const before = statOf(files.input);
   if (checkedAs && !isUnchanged(checkedAs, before)) {
     throw new SetupError(
@@ -75,6 +79,7 @@ export async function convertFile(
   try {
     const kind = kindOf(input, run.type);
     if (outputPath !== undefined) checkOutputName(outputPath, kind);
+    if (prepared.append) checkAppendable(kind, run, earlier);
     const isPrivate = run.operation === 'detokenize';
     const mayCutOutput = !inPlace && files.rejects !== undefined && hasContent(files.output);
     if (makesFolders) removeEmptyFolders = makeFolders({ ...files, manifest: manifest?.path });
@@ -82,6 +87,7 @@ export async function convertFile(
       isPrivate,
       needsDigest: manifest !== undefined || mayCutOutput,
     });
+    if (earlier) output = appendingTo(output, earlier);
     if (files.rejects !== undefined)
       rejects = await openDestination(files.rejects, { isPrivate: true, needsDigest: true });
     const declared = new Map<string, Column>();
@@ -111,12 +117,20 @@ export async function convertFile(
     await Promise.all([output.end(), rejects?.end()]);
     if (inPlace) checkReplacingInput(before, statOf(files.output), summary);
     if (mayCutOutput && outputPath) await checkReplacingOutput(outputPath, output, summary);
+    if (earlier) {
+      if (!isUnchanged(earlier.checkedAs, statOf(earlier.path)))
+        throw cannotAppend(earlier.path, 'it changed during the run.');
+      summary.numbers = numbersOfBoth(run, earlier, summary.numbers);
+      summary.notes.push(
+        `The rows were added to the ${countOf(earlier.manifest.rows, 'row')} that ${earlier.path} had.`,
+      );
+    }
     // Rejects first: where the output replaces the input, they are the only copy of their rows.
     if (rejects && files.rejects !== undefined) {
       const tokensOf = source && { ...source, onlyCopy: (inPlace && source.onlyCopy) || undefined };
       await commitRejects(files.rejects, rejects, tokensOf, summary);
     }
-    await commitOutput(outputPath, output, planned, summary);
+    await commitOutput(outputPath, output, planned && { ...planned, follows: earlier?.manifest }, summary);
     return summary;
   } finally {
     watcher.signal?.removeEventListener('abort', discard);

@@ -19,6 +19,8 @@ export interface RunFlags {
   readonly changed?: boolean;
   /** The input may have been through this operation already. */
   readonly again?: boolean;
+  /** The rows go after those that the output has. */
+  readonly append?: boolean;
   /** Other files are in the run, and all must get one key version. */
   readonly isOneOfSeveral?: boolean;
   /** The columns in the names of its folders, where the file is a part of a dataset. */

@@ -6,16 +6,17 @@ import { type Files, isOrdinaryFile, isSame, refuseClashes, statOf } from '../..
 import type { Backend } from '../backends/backend.js';
 import { refuseLeavingFolders, withPartitions } from '../datasets/rename.js';
 import type { FileRun } from '../file-run.js';
-import { type Manifest, type RunSettings, settingsIn } from '../manifest/schema.js';
+import { type RunSettings, settingsIn } from '../manifest/schema.js';
 import { pinned, settingsOf } from '../manifest/settings.js';
 import {
   checkWritable,
   hasManifest,
-  haveSameSettings,
+  isMadeWith,
   isManifestName,
   manifestPathOf,
   readManifest,
 } from '../manifest/store.js';
+import { earlierRowsOf } from './appending.js';
 import type { PreparedRun } from './convert-file.js';
 import { AlreadyDone, InputFile, manifestPathIfAny, type RunFlags } from './input-file.js';
 import { prepareReading } from './prepare-reading.js';
@@ -36,15 +37,6 @@ async function signOfTokens(inputFile: InputFile, named: string | undefined) {
   return found?.state === 'tokenized'
     ? { path: beside, found, matches: await inputFile.matches(found) }
     : undefined;
-}
-
-async function wouldLeave(run: FileRun, found: Manifest, backend: Backend): Promise<boolean> {
-  const settings = await settingsOf(run, backend);
-  return haveSameSettings(found, {
-    ...found,
-    ...settings,
-    read: { ...settings.read, type: found.read.type },
-  });
 }
 
 /** What is erased cannot be read back, and the input may be its only copy. */
@@ -69,15 +61,18 @@ async function prepareTokenizing(
     : undefined;
   const path =
     files.manifest ??
-    (run.policy || earlier || flags.isOneOfSeveral ? manifestPathIfAny(files.output) : undefined);
+    (run.policy || earlier || flags.isOneOfSeveral || flags.append
+      ? manifestPathIfAny(files.output)
+      : undefined);
   if (path || run.policy) run = await pinned(run, backend);
   if (sign && !flags.again) {
-    const isDone = sign.matches && flags.isOneOfSeveral && (await wouldLeave(run, sign.found, backend));
+    const isDone =
+      sign.matches && flags.isOneOfSeveral && isMadeWith(sign.found, await settingsOf(run, backend));
     throw new (isDone ? AlreadyDone : SetupError)(
       sign.matches
         ? `${inputFile.name} is tokenized already, as ${sign.path} shows. To tokenize its tokens, give --again.`
         : `${sign.path} says that ${inputFile.name} is tokenized, though the file has changed since. ` +
-            'Give --again only if EVERY row is in clear. If you added rows to the tokens, tokenize those in a file of their own.',
+            'Give --again only if EVERY row is in clear. If you added rows to the tokens, take them out, and add them with --append.',
     );
   }
   const inPlace = isSame(statOf(files.input), statOf(files.output));
@@ -113,8 +108,11 @@ export async function prepareRun(
   }
   const prepare = asked.operation === 'tokenize' ? prepareTokenizing : prepareReading;
   const prepared = await prepare(asked, files, backend, flags);
+  const append = flags.append
+    ? { earlier: await earlierRowsOf(files, prepared.manifest?.settings) }
+    : undefined;
   if (prepared.manifest) refuseLeavingFolders(prepared.run, flags.partitionKeys);
-  await refuseLosingOnlyCopy(files);
+  if (!append) await refuseLosingOnlyCopy(files);
   if (prepared.manifest) checkWritable(prepared.manifest.path, !flags.isOneOfSeveral);
-  return { ...prepared, checkedAs, makesFolders: flags.isOneOfSeveral };
+  return { ...prepared, append, checkedAs, makesFolders: flags.isOneOfSeveral };
 }

@@ -84,7 +84,7 @@ export class NumberTally {
 /** Rows may have been added, so a number of a new length is in doubt only if saving could have made it. */
 function seemsRewritten(text: string, { shapes, leadingZeros }: ColumnNumbers): boolean {
   const shape = shapeOf(text);
-  if (shape === undefined || shapes.includes(shape)) return false;
+  if (shape === undefined || shapes.length === 0 || shapes.includes(shape)) return false;
   if (!isDigitsOnly(shape) || !shapes.every(isDigitsOnly)) return true;
   return (
     leadingZeros > 0 && !FRAGILE.leadingZeros.test(text) && shapes.some(({ length }) => length > shape.length)

@@ -37,6 +37,7 @@ export const columnNumbersSchema = z.strictObject({
   column: z.string(),
   /** Cells that look like numbers. */
   count,
+  /** Empty where rows were appended, and those of one part are not known. */
   shapes: z.array(z.string()),
   leadingZeros: count,
   trailingZeros: count,

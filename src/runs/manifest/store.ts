@@ -14,7 +14,7 @@ import { isOrdinaryFile, statOf } from '../../tables/io/places.js';
 import { setAside } from '../../tables/io/set-aside.js';
 import { describeFailure } from '../../validation.js';
 import { isParquetName, rootAbove } from '../datasets/parts.js';
-import { MANIFEST_VERSION, type Manifest, manifestSchema, settingsIn } from './schema.js';
+import { MANIFEST_VERSION, type Manifest, manifestSchema, type RunSettings, settingsIn } from './schema.js';
 
 const ENDING = '.croupier.json';
 const pendingOf = (path: string) => `${path}.pending`;
@@ -130,6 +130,10 @@ export function haveSameSettings(a: Manifest, b: Manifest): boolean {
     );
   return isDeepStrictEqual(gist(a), gist(b));
 }
+
+/** Whether a run with these settings would leave such a manifest. */
+export const isMadeWith = (found: Manifest, settings: RunSettings) =>
+  haveSameSettings(found, { ...found, ...settings, read: { ...settings.read, type: found.read.type } });
 
 /** Whether the manifest at `path` tells of tokens that `next` could not read. */
 export function knowsMore(path: string, next: Manifest): boolean {

@@ -16,12 +16,15 @@ import { open } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Writable } from 'node:stream';
 import { SetupError, systemCode } from '../../errors.js';
+import type { Encoding } from '../text/encoding.js';
 
 /** Where a kind writes. */
 export interface Sink {
   /** Whether what is written stays out of sight until the run has succeeded. */
   readonly isAtomic: boolean;
   write(bytes: Buffer): void | Promise<void>;
+  /** Hears, before the first write of a kind that is text, what that write has above the rows. */
+  onHead?(head: Buffer, encoding: Encoding): Promise<void>;
 }
 
 export interface Output extends Sink {

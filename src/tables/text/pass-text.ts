@@ -76,6 +76,7 @@ export function passText(
       if (rejected) await rejects?.write(encoding.restore(rejected));
       if (!output) continue;
 
+      if (isFirst) await output.onHead?.(encoding.encode(head), encoding);
       rowCount += rows.length;
       // A piece was read with the same head, and so was written with it.
       if (piece) held.push(bufferOf(piece.bytes).subarray(encoding.encode(head).length));

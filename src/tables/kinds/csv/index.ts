@@ -6,6 +6,7 @@ const separated = (type: string, extensions: string[]): FileKind => ({
   extensions,
   unit: 'Line',
   takesOutputEncoding: true,
+  isAppendable: true,
   async pass(streams, visitor, options) {
     const { CsvTable } = await import('./table.js');
     return passText((...args) => new CsvTable(...args, type))(streams, visitor, options);

@@ -4,6 +4,7 @@ export const jsonLines: FileKind = {
   type: 'jsonl',
   extensions: ['.jsonl', '.ndjson'],
   unit: 'Line',
+  isAppendable: true,
   pass: async (...args) => (await import('./pass.js')).passJsonLines(...args),
 };
 
