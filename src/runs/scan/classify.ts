@@ -9,8 +9,8 @@ import { type DateOptions, dateReadingOf } from './dates.js';
 import { HeaderHint } from './headers.js';
 import type { Axis } from './positions.js';
 import { programValuesIn } from './programs.js';
-import { hasSerializedSecret, isSecretSetting } from './secrets.js';
-import { isFullName, looksLikePerson } from './words.js';
+import { hasSerializedSecret, isRandomCode, isSecretSetting } from './secrets.js';
+import { isDictionaryText, isFullName, isOrdinaryWord, looksLikePerson } from './words.js';
 
 export interface Classification {
   /** A `reference` is the id of something that is not known to be a person. No format can enter what is `opaque`. */
@@ -68,6 +68,7 @@ const FULL_NAME = /^\p{Lu}\p{Ll}+,? (?:\p{Lu}\.? )?\p{Lu}\p{Ll}+$/u;
 /** An address has as many words as a sentence, but few of them start with a small letter. */
 const isSentence = (text: string) =>
   /(?:\S+\s+){6}\S/.test(text) && (text.match(/\s\p{Ll}/gu)?.length ?? 0) >= 3;
+const HTML = /^<(?:div|p|h\d|table|ul|span|html|!doctype)[ >]/i;
 const OF_MESSAGE = /^(?:to|from|b?cc) addr(?:ess(?:es)?)?$/;
 const TIME_OF_DAY = /^\d\d?:\d\d(?::[\d.]+)?(?: ?[ap]m)?$/i;
 
@@ -231,6 +232,12 @@ function byHeader(column: ScannedColumn, { formatOf }: Tools): Classification | 
   const { what, isWeak, identifies } = hint;
   // `email_subject` is free text, but `address_details` is an address.
   if (column.header.isProse && (isWeak || !['words', 'name'].includes(hint.format))) return undefined;
+  // `mail_notification` holds a setting, and `billing_address` in JSON may hold an id.
+  const isSetting = (value: string) => /^[a-z_]+$/.test(value) && isDictionaryText(value);
+  if (/(?:mail|phone) (?!addr|n[or]$|num)/.test(column.header.words) && column.sketch.share(isSetting) === 1)
+    return undefined;
+  if (what === 'an address' && column.outer && column.isWhole && /address$/.test(column.header.words))
+    return undefined;
   if (hint.format === 'latitude' || hint.format === 'longitude')
     return { ...sure('number', `${what}, by the header`), axis: hint.format };
   // One that has values shows by them whether it is a parcel's or a message's.
@@ -278,7 +285,9 @@ function asId(column: ScannedColumn): Classification | undefined {
 
 function asProse(column: ScannedColumn): Classification | undefined {
   const { finds, header, sketch } = column;
-  const isProse = header.isProse ? !mostly(column, AMOUNT) : sketch.share(isSentence) > 0.3;
+  const isProse = header.isProse
+    ? !mostly(column, AMOUNT)
+    : sketch.share(isSentence) > 0.3 || mostly(column, HTML);
   if (!isProse) return undefined;
   return {
     holds: 'prose',
@@ -318,8 +327,9 @@ function asCodes(column: ScannedColumn): Classification | undefined {
   const { distinct } = sketch;
   if (values === 0) return header.isProse ? undefined : nothing('no values');
   // A few people can fill many rows.
+  const mayBeName = (value: string) => FULL_NAME.test(value) && !value.split(' ').every(isOrdinaryWord);
   const arePeople =
-    header.isPersonId || (!header.isHarmless && (mostly(column, FULL_NAME) || hasLongDigits(column)));
+    header.isPersonId || (!header.isHarmless && (sketch.share(mayBeName) > 0.5 || hasLongDigits(column)));
   const areFew = distinct <= MOST_CODES && values >= distinct * 4 && !arePeople;
   if (!areFew && sketch.share((value) => YES_OR_NO.test(value)) < 1) return undefined;
   return {
@@ -330,6 +340,9 @@ function asCodes(column: ScannedColumn): Classification | undefined {
 
 function asText(column: ScannedColumn): Classification {
   if (mostly(column, TIME_OF_DAY)) return nothing('times of day');
+  // It may be a credential, or lead to the person in another system, so not even staging keeps it.
+  if (column.sketch.share(isRandomCode) > 0.5 && !column.header.isHarmless)
+    return maybe('words', 'random codes or encoded text');
   // A code that differs in every row is an id.
   const isId = column.header.words.endsWith('code') && column.seemsUnique && column.values > MOST_CODES;
   if (column.header.isHarmless && !isId) return vocabulary('a category or a thing, by the header');

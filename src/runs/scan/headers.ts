@@ -41,7 +41,7 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
   [
     new RegExp(
       `(?:^| )${anyOf(`pass(?:word|wd|wort|phrase|code)s? user_pass pwd kennwort mot_de_passe contrasena secrets? (?:session_tokens|\\w*token) pin cvv cvc otp salt
-      (?:api|access|secret|private|auth|activation|session|signing|encryption|license)_keys? (?:recovery|backup)_codes? authorization cookie`)}(?: ?${anyOf('hash digest salt value code key encrypted ciphertext')})?$`,
+      (?:api|access|secret|private|auth|activation|session|signing|encryption|license)_keys? (?:recovery|backup)_codes? (?:t?otp|mfa|twofa)_(?:key|seed) authorization cookie`)}(?: ?${anyOf('hash digest salt value code key encrypted ciphertext')})?$`,
     ),
     { what: 'a secret', format: 'secret' },
   ],
@@ -66,10 +66,12 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
   [having('imei'), scheme('imei')],
   [having('vin'), scheme('vin')],
   [
-    having(`passport reisepass fue?hrerschein drivers? licen[cs]e plate mrn nino tin udi mac user_(?:nice)?name login handle iccid imsi
+    having(`passport reisepass fue?hrerschein drivers? licen[cs]e plate mrn nino tin udi mac iccid imsi
       (?:account|acct|tax|national|policy|insurance|device|serial|record|badge)_${ID}`),
     identifier('an identifier', 'words'),
   ],
+  // As `name`, it gets the token that it has in a link or a mention.
+  [having('user_(?:nice)?name login handle'), identifier('a user name', 'name')],
   [
     having(`birth_place place_of_birth birth_(?:city|town|name) geburts_(?:ort|name|stadt) sterbe_ort
  (?:lieu|nom)_de_naissance lugar_de_nacimiento (?:place|city)_of_death death_(?:place|city)`),
@@ -120,7 +122,7 @@ const MEASURE =
   having(`amount total price cost costs qty quantity count sum balance fee tax rate score age year
   weight height size duration expenses coverage revenue value percent population bytes`);
 const PROSE = ending(`notes? comments? remarks? description message body text memo summary bio feedback reason
-  details? subject narrative content excerpt caption`);
+  details? subject narrative content excerpt caption template`);
 const MEANINGLESS = /^(?:|\p{L}|col|column|field|var|attr|unnamed|data|value)$/u;
 
 const PERSON_ID = new RegExp(`(?:^| )(?:${PERSON} ?(?:${ID}|code)|mrn)$|^${PERSON}$`);
@@ -172,7 +174,11 @@ export class HeaderHint {
     return CATEGORY.test(this.idOf || this.words) || CATEGORY.test(this.words) || THING.test(this.words);
   }
   get isMeasure(): boolean {
-    return MEASURE.test(this.words) && !this.isMeaningless;
+    return (
+      (MEASURE.test(this.words) ||
+        (/^(?:num|number of) (?!id)/.test(this.words) && !this.hint?.identifies)) &&
+      !this.isMeaningless
+    );
   }
   get isProse(): boolean {
     return PROSE.test(this.words);

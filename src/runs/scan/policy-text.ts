@@ -4,6 +4,7 @@ import type { ReadingOptions } from '../../tables/reading.js';
 import type { ScannedColumn } from './column.js';
 import type { Groups } from './column-groups.js';
 import { firstLineOf } from './first-line.js';
+import { namesPeople } from './headers.js';
 import { GUESS, keyLines, LineWriter, MARK, oneLine, type PolicyEntry, yamlOf } from './policy-lines.js';
 import { READING_REMARKS, setsPassword } from './remarks.js';
 import { proposedRules, SECTIONS, type Section } from './rules.js';
@@ -147,6 +148,21 @@ function headOf(
   return lines.flatMap((line) => (line ? `# ${line}` : []));
 }
 
+function passwordWarnings(groups: Groups, erased: ReadonlySet<string>): string[] {
+  const isPasswordOfUsers = ({ path, table, header, values }: ScannedColumn) =>
+    values > 0 &&
+    erased.has(path) &&
+    namesPeople(table) &&
+    /pass(?:word)?(?: hash| digest)?$/.test(header.words);
+  return [...groups.keys()]
+    .filter(isPasswordOfUsers)
+    .map(({ path }) =>
+      oneLine(
+        `Nobody can log in to the copy: the hashes in ${path} are of no known scheme. Move it to set, with a hash of your own.`,
+      ),
+    );
+}
+
 /** All but the text. */
 export function summaryOf(
   files: readonly ScannedFile[],
@@ -178,6 +194,7 @@ export function summaryOf(
         warningsOn(file).map((one) => (wording.isByName ? `${file.source.name}: ${one}` : one)),
       ),
       ...(wording.isIndexFull ? [TOO_MANY] : []),
+      ...(wording.isForStaging ? passwordWarnings(groups, new Set(having('erase'))) : []),
     ],
   };
 }

@@ -72,12 +72,13 @@ export function indexerOf(
       for (const key of keys) if (key.length >= 8) index.add(key, WORD);
     };
   }
-  if (format === 'name' && !classification.isUnknown) {
+  const isUsername = identifies && isSure;
+  if (format === 'name' && !classification.isUnknown && !isUsername) {
     const flags = GIVEN_HEADER.test(header.words)
       ? GIVEN_NAME
       : FAMILY_HEADER.test(header.words)
         ? FAMILY_NAME
-        : isSure && (header.hint?.what ?? 'a name') === 'a name'
+        : isSure && (header.hint ? header.hint.what === 'a name' : header.isActor || header.isPersonId)
           ? undefined
           : 0;
     return (text) => addName(index, text, flags, isSure);

@@ -73,6 +73,12 @@ const SECRET =
 /** Whether a key, a token or a hash of a well-known shape stands anywhere in the text. */
 export const hasSecret = (text: string) => text.length >= 16 && SECRET.test(text);
 
+/** A key, a hash, another system's id or Base64: letters and digits in no order, unlike a slug or a class's name. */
+export const isRandomCode = (text: string) =>
+  /^[\w+/=:.-]{16,}$/.test(text) &&
+  new Set(text).size >= 8 &&
+  (text.match(/[A-Za-z]\d|\d[A-Za-z]|[a-z][A-Z](?![a-z]{2})/g) ?? []).length >= 4;
+
 /** Under the key of a setting, `stripe_key` is no id, and `smtp_pass` is a password. */
 export function isSecretSetting({ when, header, sketch }: ScannedColumn): boolean {
   if (when?.split.role !== 'value' || when.key === undefined) return false;
@@ -106,5 +112,8 @@ export function holdsOnlySecrets(name: string, columns: readonly ScannedColumn[]
     );
   if (columns.some(({ knownHash, header }) => knownHash && /pass/.test(header.words))) return false;
   if (SESSION_TABLE.test(name)) return hasText(/^(?:session (?:id|key|data|token)|sess|payload|token)$/);
-  return TOKEN_TABLE.test(name) && hasText(/(?:^| )(?:key|token|secret|digest|hash)$/);
+  const hasCodes = columns.some(
+    (one) => one.header.words === 'value' && one.sketch.share(isRandomCode) > 0.5,
+  );
+  return TOKEN_TABLE.test(name) && (hasCodes || hasText(/(?:^| )(?:key|token|secret|digest|hash)$/));
 }

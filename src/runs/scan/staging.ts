@@ -15,11 +15,24 @@ export function areGeneratedIds(members: readonly TableMember[]): boolean {
     const { classification, column } = member;
     if (classification.holds === 'personal' && !classification.isGuess) return false;
     if (formOf(member) === 'uuid' || (column.values === 0 && !column.header.hint)) return true;
+    // A lone `key` that nothing refers to may open a shared link.
+    if (
+      formOf(member) === 'text' &&
+      members.length === 1 &&
+      !isKey &&
+      column.header.words === 'key' &&
+      column.seemsUnique
+    )
+      return column.sketch.share(isDictionaryText) > 0.5;
     if (formOf(member) === 'text')
       return (
         classification.holds === 'reference' || !(column.header.isPersonId || describesPeople(member.table))
       );
-    const isIssued = hasLongDigits(column) || /(?:n[or]|num|number|code)$/.test(column.header.words);
+    const isCounted = /(?:order|invoice|ticket)s? (?:n[or]|num|number)$/.test(
+      `${member.table.name} ${column.header.words}`,
+    );
+    const isIssued =
+      !isCounted && (hasLongDigits(column) || /(?:n[or]|num|number|code)$/.test(column.header.words));
     return isKey || !isIssued || classification.holds === 'reference';
   });
 }

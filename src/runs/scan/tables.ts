@@ -120,6 +120,14 @@ function keepSelectors({ members }: ScannedTable): void {
   }
 }
 
+const asLineOfAddress = (
+  { name }: ScannedTable,
+  { header, typeClass }: ScannedColumn,
+): Classification | undefined =>
+  /address(?:es)?$/.test(name) && header.words === 'line' && typeClass === 'text'
+    ? { holds: 'personal', format: 'name', reason: 'a line of an address', isSure: true }
+    : undefined;
+
 export function tablesOf(file: ScannedFile, tools: Tools): ScannedTable[] {
   const byTable = groupBy(file.units, ({ table }) => [table]);
   findEmptied(file, byTable);
@@ -131,7 +139,7 @@ export function tablesOf(file: ScannedFile, tools: Tools): ScannedTable[] {
         const member: TableMember = {
           column,
           table,
-          classification: classify(column, columns, tools),
+          classification: asLineOfAddress(table, column) ?? classify(column, columns, tools),
           joined: [],
         };
         member.joined.push(member);
