@@ -32,6 +32,7 @@ const tables = {
   ]),
   wishlists: table('id integer, key text', ({ id }) => [id, letters(id).slice(0, 6)]),
   orders: table('id integer, number text, guest_email text', ({ id, email }) => [id, 100_000 + id, email]),
+  audit: table('changes jsonb', ({ id }) => [JSON.stringify({ number: String(100_000 + id) })]),
   mails: table('subject text', ({ id }) => [`Your order ${100_000 + id} has been sent`]),
   shippingaddress: table('id integer, line1 text', ({ id, street }) => [id, street]),
   enabled_modules: table('name text', ({ id }) => [['issue_tracking', 'news', 'time_tracking'][id % 3]]),
@@ -65,8 +66,8 @@ describe.each([true, false])('for staging: %s', (isForStaging) => {
     expect(fieldOf('templates.email_body_template')).toHaveProperty('find');
   });
 
-  test('logins and streets get the tokens that they have in text', () => {
-    expect([fieldOf('users.login'), fieldOf('shippingaddress.line1')]).toEqual(['name', 'name']);
+  test('streets get the tokens that they have in text', () => {
+    expect(fieldOf('shippingaddress.line1')).toBe('name');
   });
 
   test('ids join with no foreign key, also under a key', () => {
@@ -79,7 +80,7 @@ describe.each([true, false])('for staging: %s', (isForStaging) => {
 
   test("an order's number stays everywhere or nowhere", async () => {
     await result.thereAndBack();
-    expect(result.folder.read('safe/d.sql').match(/\b100007\b/g)?.length).toBe(isForStaging ? 2 : undefined);
+    expect(result.folder.read('safe/d.sql').match(/\b100007\b/g)?.length).toBe(isForStaging ? 3 : undefined);
   });
 
   test('says if nobody can log in', () => {

@@ -66,12 +66,10 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
   [having('imei'), scheme('imei')],
   [having('vin'), scheme('vin')],
   [
-    having(`passport reisepass fue?hrerschein drivers? licen[cs]e plate mrn nino tin udi mac iccid imsi
+    having(`passport reisepass fue?hrerschein drivers? licen[cs]e plate mrn nino tin udi mac user_(?:nice)?name login handle iccid imsi
       (?:account|acct|tax|national|policy|insurance|device|serial|record|badge)_${ID}`),
     identifier('an identifier', 'words'),
   ],
-  // As `name`, it gets the token that it has in a link or a mention.
-  [having('user_(?:nice)?name login handle'), identifier('a user name', 'name')],
   [
     having(`birth_place place_of_birth birth_(?:city|town|name) geburts_(?:ort|name|stadt) sterbe_ort
  (?:lieu|nom)_de_naissance lugar_de_nacimiento (?:place|city)_of_death death_(?:place|city)`),

@@ -116,6 +116,16 @@ function joinByHeaders(open: readonly TableMember[]): void {
   }
 }
 
+/** An audit trail's JSON has an order's `number` too, which may be too short to join by its values alone. */
+function joinCopiedNumbers(open: readonly TableMember[]): void {
+  const byName = groupBy(open, ({ column: { header } }) => (header.isSerialNumber ? [header.words] : []));
+  for (const group of byName.values()) {
+    for (const copy of group.filter(({ column }) => column.outer))
+      for (const one of group)
+        if (!one.column.outer && one.column.sketch.overlaps(copy.column.sketch)) join(one, copy);
+  }
+}
+
 function joinByValues(open: readonly TableMember[]): void {
   // Small numbers and short codes are shared by chance.
   const telling = open.filter(
@@ -153,6 +163,7 @@ export function joinColumns(tables: readonly ScannedTable[]): void {
       if (isOpen(target) && isAlike(member, target)) join(target, member);
   }
   joinByHeaders(open);
+  joinCopiedNumbers(open);
   joinByValues(open.filter(({ classification }) => !classification.isVocabulary));
   for (const member of open.filter(({ column }) => column.prefixes.length > 0)) {
     // One file may hold resources of all types.

@@ -72,8 +72,7 @@ export function indexerOf(
       for (const key of keys) if (key.length >= 8) index.add(key, WORD);
     };
   }
-  const isUsername = identifies && isSure;
-  if (format === 'name' && !classification.isUnknown && !isUsername) {
+  if (format === 'name' && !classification.isUnknown) {
     const flags = GIVEN_HEADER.test(header.words)
       ? GIVEN_NAME
       : FAMILY_HEADER.test(header.words)

@@ -11,6 +11,9 @@ const stays = (reason: string): Classification => ({ holds: 'nothing', reason })
 /** A database made these, and nobody knows them from elsewhere. */
 export function areGeneratedIds(members: readonly TableMember[]): boolean {
   const isKey = members.some((one) => one === ownIdOf(one.table) || one.column.facts.references?.length);
+  const isCounted = members.some(({ table, column }) =>
+    /(?:order|invoice|ticket)s? (?:n[or]|num|number)$/.test(`${table.name} ${column.header.words}`),
+  );
   return members.every((member) => {
     const { classification, column } = member;
     if (classification.holds === 'personal' && !classification.isGuess) return false;
@@ -28,9 +31,6 @@ export function areGeneratedIds(members: readonly TableMember[]): boolean {
       return (
         classification.holds === 'reference' || !(column.header.isPersonId || describesPeople(member.table))
       );
-    const isCounted = /(?:order|invoice|ticket)s? (?:n[or]|num|number)$/.test(
-      `${member.table.name} ${column.header.words}`,
-    );
     const isIssued =
       !isCounted && (hasLongDigits(column) || /(?:n[or]|num|number|code)$/.test(column.header.words));
     return isKey || !isIssued || classification.holds === 'reference';
