@@ -15,6 +15,9 @@ const STRUCTURE = `
   SELECT count(*) FROM club_customer c JOIN wagtailcore_revision r ON r.id = latest_revision_id AND object_id = c.id::text
     AND (content->>'pk', content->>'email', content->>'last_name', content->>'birth_date', content->>'account_manager')
       = (c.id::text, email::text, last_name::text, birth_date::text, account_manager_id::text);
+  SELECT count(*), sum(starts - (c.created_at AT TIME ZONE 'UTC')::date) FROM club_booking JOIN club_customer c ON c.id = customer_id;
+  SELECT count(*), sum(c.created_at - first_published_at) FROM wagtailcore_comment c JOIN wagtailcore_page p ON p.id = page_id;
+  SELECT count(*), sum(timestamp - date_joined) FROM wagtailcore_pagelogentry JOIN auth_user u ON u.id = user_id;
   SELECT count(*) FROM club_customer c JOIN django_admin_log ON object_id = c.id::text;
   SELECT count(*) FROM wagtailcore_page WHERE url_path LIKE '%/' || slug || '/';
   SELECT current_time_zone, count(*) FROM wagtailusers_userprofile GROUP BY 1 ORDER BY 1;
@@ -102,17 +105,21 @@ describe.skipIf(!hasApplication)('Django with Wagtail (needs postgresql and APPL
   describe('scan', () => {
     const copy = copyScannedWith();
 
-    test("a customer's bookings move into the past together with the date of birth", () => {
+    test('events move into the past, and each date of birth by other days', () => {
       const query =
-        'SELECT price, starts - birth_date, starts FROM club_booking JOIN club_customer c ON c.id = customer_id ORDER BY 1, 2';
+        'SELECT starts, birth_date FROM club_booking JOIN club_customer c ON c.id = customer_id ORDER BY starts, ends, price, status';
       const [before, after] = [site.original, copy.database].map((database) =>
         site.pg
           .sql(database, query)
           .split('\n')
-          .map((row) => row.split('|')),
+          .map((row) => row.split('|').map(Date.parse)),
       );
-      expect(after.map(([, age]) => age)).toEqual(before.map(([, age]) => age));
-      expect(after.filter(([, , starts], at) => starts >= before[at][2])).toEqual([]);
+      const [events, births] = [0, 1].map((column) =>
+        after.map((row, at) => row[column] - before[at][column]),
+      );
+      expect(Math.max(...events)).toBeLessThan(0);
+      expect(Math.max(...births)).toBeLessThan(Math.min(...events));
+      expect(new Set(births).size).toBeGreaterThan(50);
     });
   });
 

@@ -9,7 +9,24 @@ import os
 import random
 
 import django
+from django.utils import timezone
 
+# The site is years old, as a real one is. Models take their clock when they are imported.
+clock = datetime.datetime.now(datetime.UTC) - datetime.timedelta(days=1200)
+
+
+def now():
+    global clock
+    clock += datetime.timedelta(microseconds=random.randrange(1, 900_000))
+    return clock
+
+
+def wait():
+    global clock
+    clock += datetime.timedelta(hours=random.uniform(1, 72))
+
+
+timezone.now = now
 os.environ["DJANGO_SETTINGS_MODULE"] = "settings"
 django.setup()
 
@@ -66,6 +83,7 @@ def invent():
 
 
 def add_user(person, is_superuser):
+    wait()
     hasher = PBKDF2PasswordHasher()
     user = User.objects.create(
         username=person["handle"],
@@ -84,6 +102,7 @@ def add_user(person, is_superuser):
 
 
 def add_customer(person, user):
+    wait()
     relative = invent() if random.random() < 0.2 else None
     notes = [
         "",
@@ -109,7 +128,7 @@ def add_customer(person, user):
     log(customer, "wagtail.create", user=user, revision=customer.save_revision(user=user), content_changed=True)
     if random.random() < 0.2:
         LogEntry.objects.log_actions(user.pk, [customer], CHANGE, [{"changed": {"fields": ["Phone"]}}])
-    starts = datetime.date(2024, 1, 1) + datetime.timedelta(random.randrange(300))
+    starts = clock.date() + datetime.timedelta(random.randrange(300))
     for _ in range(random.randrange(4)):
         starts += datetime.timedelta(random.randrange(1, 40))
         booking = Booking.objects.create(
@@ -146,9 +165,11 @@ def add_article(parent, title, person, quoted, users):
         ),
     )
     page = publish(parent, page, author)
+    wait()
     text = f"Has {quoted['name']} agreed to be quoted?\nAsk at {quoted['email']}"
     comment = Comment.objects.create(page=page, user=reviewer, text=text, contentpath="intro")
     reply = CommentReply.objects.create(comment=comment, user=author, text=f"Yes, {quoted['first']} said so today.")
+    wait()
     page = ArticlePage.objects.get(pk=page.pk)
     page.search_description = f"A portrait of {person['name']}"
     revision = page.save_revision(user=reviewer, log_action=True)
@@ -167,6 +188,7 @@ def add_contact_form(home, user):
 
 
 def write_in(person):
+    wait()
     messages = [
         "Do you rent boats in winter?",
         f"Please post the brochure to {person['street']}, {person['city']}.\n\n{person['name']}",
