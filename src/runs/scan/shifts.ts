@@ -43,22 +43,31 @@ const mayBeBirth = ({ column }: TableMember) =>
   column.dates.firstYear < 1990 &&
   column.sketch.share((value) => /\d:\d\d/.test(value) && !/00:00:00/.test(value)) === 0;
 
-const shareOfDays = ({ column }: TableMember, test: (day: string) => boolean) =>
-  column.sketch.share((value) => /^\d{4}-/.test(value) && test(value.slice(0, 10)));
+const samplesOf = ({ column }: TableMember) => [...column.sketch.held.values()];
+const daysOf = (date: TableMember) =>
+  samplesOf(date).flatMap((value) => /^\d{4}-\d\d-\d\d/.exec(value) ?? []);
+const isConstant = (date: TableMember) =>
+  new Set(samplesOf(date).map((value) => value.slice(0, 19))).size === 1;
 
 /** Those that anyone knows, as the day of the export, and those that must stay after them. */
 function knownAmong(events: readonly TableMember[]): TableMember[] {
   const today = new Date().toISOString().slice(0, 10);
-  const known = events.flatMap((date) => {
-    const { oneDay, sketch, header, facts } = date.column;
-    if (oneDay === undefined) return [];
-    const isLast = events.every((one) => shareOfDays(one, (day) => day > oneDay && day <= today) === 0);
-    const isConstant = new Set([...sketch.held.values()].map((value) => value.slice(0, 19))).size === 1;
-    if (!isLast && !isConstant && !MADE_BY_EXPORT.test(header.words)) return [];
-    const binds = isConstant ? facts.isChecked : isLast;
-    return [date, ...events.filter((one) => binds && shareOfDays(one, (day) => day >= oneDay) >= 0.9)];
-  });
-  return [...new Set(known)].filter((one) => !isDeath(one));
+  const lastDay = events.flatMap(daysOf).reduce((last, day) => (day > last && day <= today ? day : last), '');
+  const isLast = ({ column }: TableMember) => (column.oneDay as string) >= lastDay;
+  const known = events.filter(
+    (date) =>
+      date.column.oneDay !== undefined &&
+      (isLast(date) || isConstant(date) || MADE_BY_EXPORT.test(date.column.header.words)),
+  );
+  // A constant belongs to nobody, so only a CHECK minds if a date passes it.
+  const [start] = known
+    .filter((date) => (isConstant(date) ? date.column.facts.isChecked : isLast(date)))
+    .flatMap(({ column }) => column.oneDay || [])
+    .sort();
+  const follows = (date: TableMember) =>
+    start !== undefined &&
+    daysOf(date).filter((day) => day >= start).length >= 0.9 * (samplesOf(date).length || 1);
+  return events.filter((date) => !isDeath(date) && (known.includes(date) || follows(date)));
 }
 
 /** A kept `month` or `week` beside a shifted date gives its shift away. */
