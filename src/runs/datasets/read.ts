@@ -1,5 +1,6 @@
 /** Reading a dataset as the one table that it is. */
 import { SetupError } from '../../errors.js';
+import { groupBy } from '../../maps.js';
 import { countOf } from '../../tables/errors.js';
 import type { FileLayout } from '../../tables/kind.js';
 import { withoutPartitionValues } from '../../tables/partitions.js';
@@ -13,16 +14,12 @@ export interface Table extends Source {
 
 /** The sources, with each dataset in the place of its parts. */
 export function tablesAmong(sources: readonly Source[]): Table[] {
-  const tables = new Map<string, Source & { parts?: Source[] }>();
-  for (const source of sources) {
-    const { path, name } = source.dataset ?? source;
-    const table = tables.get(name) ?? { path, name, parts: source.dataset && [] };
-    if (table.path !== path)
-      throw new SetupError(`${table.path} and ${path} have the same name. Make a run for each.`);
-    table.parts?.push(source);
-    tables.set(name, table);
-  }
-  return [...tables.values()];
+  const tables = groupBy(sources, (source) => (source.dataset ?? source).name);
+  return [...tables].map(([name, parts]) => {
+    const [path, other] = new Set(parts.map((part) => (part.dataset ?? part).path));
+    if (other) throw new SetupError(`${path} and ${other} have the same name. Make a run for each.`);
+    return { path, name, parts: parts[0].dataset && parts };
+  });
 }
 
 type Reading = Parameters<typeof readFile>;

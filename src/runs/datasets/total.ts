@@ -1,4 +1,5 @@
 /** One summary for all the parts of a dataset. */
+import { groupBy } from '../../maps.js';
 import { countOf } from '../../tables/errors.js';
 import type { PreparedRun } from '../convert/convert-file.js';
 import { warningsOf } from '../convert/warnings.js';
@@ -7,14 +8,8 @@ import { manifestFolderOf } from '../manifest/store.js';
 import { warningsOnOldParts } from './prepare-part.js';
 
 /** The runs, with those of one dataset together. */
-export function byTable(runs: readonly PreparedRun[]): PreparedRun[][] {
-  const tables = new Map<unknown, PreparedRun[]>();
-  for (const run of runs) {
-    const key = run.dataset?.input ?? run;
-    if (!tables.get(key)?.push(run)) tables.set(key, [run]);
-  }
-  return [...tables.values()];
-}
+export const byTable = (runs: readonly PreparedRun[]) =>
+  groupBy(runs, (run) => run.dataset?.input ?? run).values();
 
 /** With their indexes. In the order of the inputs, the files' times would show how the folders' values sort. */
 export const inOrderOfOutputs = (runs: readonly PreparedRun[]) =>

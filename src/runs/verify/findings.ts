@@ -35,4 +35,3 @@ export interface Fault {
   /** How many were looked at, if they were a sample. */
   readonly sampled?: number;
 }
-export { getOrAdd } from '../../maps.js';

@@ -77,6 +77,11 @@ export class Phrase {
     return items;
   }
 
+  /** Takes such a list, and gives the name that each item starts with. */
+  names(): string[] {
+    return this.list().map((item) => item.name().join('.'));
+  }
+
   /** Takes all before the first of the words, and spells it without quotes. */
   textUntil(words: ReadonlySet<string>): string {
     let text = '';

@@ -19,5 +19,19 @@ export function endOfQuotes(text: string, start: number, hasEscapes: boolean): n
   return Infinity;
 }
 
+/** The blank from `start` to `end`, which may be empty. Undefined if it may go on past the end of `text`. */
+export const blankAt = (text: string, start: number, end: number, atEnd: boolean) =>
+  end > text.length || (end === text.length && !atEnd) ? undefined : text.slice(start, end);
+
+/**
+ * Backslash escapes, in which each of the `letters` stands for one of the `controls`. It knows those that dumps write.
+ * Others show by `escaped` not giving them back.
+ */
+export const escapesOf = (needsEscape: RegExp, controls: string, letters: string) => ({
+  escaped: (text: string) => text.replace(needsEscape, (one) => `\\${letters[controls.indexOf(one)] ?? one}`),
+  unescaped: (raw: string) =>
+    raw.includes('\\') ? raw.replace(/\\(.)/gs, (_, one) => controls[letters.indexOf(one)] ?? one) : raw,
+});
+
 /** Keywords have no case. Other letters are bytes, which must stay as they are. */
 export const lowerAscii = (word: string) => word.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());

@@ -41,13 +41,11 @@ const NOT_LATIN1 = new RegExp(`[^\\0-\\x7f\\xa0-\\xff${FROM_0X80}]`);
 
 /** The character sets that a dump can be written in, by `SET NAMES`. Undefined is for bytes or text that one cannot take. */
 export interface Connection {
-  readonly name: string;
   read(raw: string): string | undefined;
   write(text: string): string | undefined;
 }
 
 const LATIN1: Connection = {
-  name: 'latin1',
   read: (raw) => raw.replace(/[\x80-\x9f]/g, (byte) => FROM_0X80[byte.charCodeAt(0) - 0x80]),
   write: (text) =>
     NOT_LATIN1.test(text)
@@ -58,7 +56,6 @@ const LATIN1: Connection = {
 export function utf8Connection(name: string): Connection {
   const holds = repertoireOf(name);
   return {
-    name,
     read(raw) {
       if (isAscii(raw)) return raw;
       const bytes = bytesOf(raw);

@@ -1,10 +1,9 @@
 /** Describes the columns and constraints of a dump to the visitor, table by table. */
-import { SetupError } from '../../../errors.js';
 import { columnError } from '../../errors.js';
 import { type BoundField, type Column, isChanged, type Visitor } from '../../kind.js';
 import { NamedWarnings } from '../../named-warnings.js';
 import { foldPath, outerPaths } from '../../names.js';
-import { constraintOf, type SchemaRule } from '../../sql/schema-rule.js';
+import { constraintOf, refuseMissing, type SchemaRule } from '../../sql/schema.js';
 import { columnTypeOf, constantOf } from './column-types.js';
 import { type DeclaredColumn, type DeclaredTable, tableKey } from './schema.js';
 
@@ -25,11 +24,8 @@ export interface TableName {
   readonly name: string;
 }
 
-export const missingColumn = (name: string) =>
-  new SetupError(
-    `The dump has no column "${name}". Check the spelling: a field is table.column, as in people.ssn. ` +
-      'Only a dump made with --databases takes the database in front.',
-  );
+export const SPELLING =
+  'a field is table.column, as in people.ssn. Only a dump made with --databases takes the database in front.';
 
 const WARNINGS = {
   generated:
@@ -79,28 +75,22 @@ export class Columns {
     const slots = new Map<string, Slot>();
     for (const [id, own] of declared.columns) {
       const field = fields.get(id);
-      if (
-        field &&
-        isChanged(field) &&
-        own.computedFrom?.length &&
-        !own.computedFrom.some((source) => changes(source, [id]))
-      )
+      const isLeft = !field || !isChanged(field);
+      if (!isLeft && own.computedFrom?.length && !own.computedFrom.some((source) => changes(source, [id])))
         throw columnError(
           field.column,
           'is generated, so the server would compute it again in clear. Name the columns that it is computed from.',
         );
-      const isLeft = !field || !isChanged(field);
       slots.set(id, {
         field,
         declared: own,
         isStale: this.visitor.writesTokens && isLeft && changes(id, []),
       });
-      if (field && !isLeft && !field.dropsRows)
-        this.#checkChange(field, own, declared.prefixKeys.includes(id));
+      if (!isLeft && !field.dropsRows) this.#checkChange(field, own, declared.prefixKeys.includes(id));
     }
     this.#slots.set(key, slots);
     this.#declared.set(key, declared);
-    this.#refuseMissingIn(key);
+    refuseMissing(this.visitor, SPELLING, key);
   }
 
   /** The places in the rows of an INSERT. Undefined if neither it nor a CREATE TABLE names them, or the two disagree. */
@@ -113,7 +103,7 @@ export class Columns {
       const fields = this.visitor.bind(names.map((name) => this.#describe(table, name)));
       for (const [index, name] of names.entries()) slots.set(name.toLowerCase(), { field: fields[index] });
       this.#slots.set(key, slots);
-      this.#refuseMissingIn(key);
+      refuseMissing(this.visitor, SPELLING, key);
     }
     const found = names.length > 0 ? names.map((name) => slots.get(name.toLowerCase())) : [...slots.values()];
     if (!found.every((slot) => slot !== undefined)) return undefined;
@@ -156,14 +146,6 @@ export class Columns {
     if (treatment !== 'convert' || constant !== undefined) return;
     if (isPrefixKey) this.warnings.add('prefix', path);
     if (declared.isAutoIncrement) this.warnings.add('counter', path);
-  }
-
-  /** Before the table's rows are written, since the misspelt column would be among them in clear. */
-  #refuseMissingIn(key: string): void {
-    const lacking = this.visitor
-      .missing()
-      .find(({ name }) => outerPaths(foldPath(name)).at(-1) === foldPath(key));
-    if (lacking) throw missingColumn(lacking.name);
   }
 
   #describe(table: TableName, name: string, declared?: DeclaredColumn, isPartitionKey?: boolean): Column {

@@ -1,6 +1,4 @@
-import type { FileKind } from '../../kind.js';
-import { failingPipe } from '../../sql/failing-pipe.js';
-import { textStart } from '../../text/detect-encoding.js';
+import { dumpKind } from '../../sql/dump-kind.js';
 import { passText } from '../../text/pass-text.js';
 
 const SIGNAL =
@@ -12,17 +10,12 @@ const failure = { atStart: SIGNAL, inAnyPlace: `\n${SIGNAL}` };
 const OPENING =
   /^(?:\xef\xbb\xbf)?(?:(?:mysqldump|mariadb-dump|Warning): .*\r?\n)*\s*(?:-- (?:MySQL|MariaDB) dump \d|\/\*M?!\d{5}|SET @MYSQLDUMP_|(?:CREATE TABLE|DROP TABLE IF EXISTS|LOCK TABLES|INSERT INTO) `|CREATE DATABASE \/\*!)/;
 
-export const mysqldump: FileKind = {
+export const mysqldump = dumpKind({
   type: 'mysqldump',
-  extensions: ['.sql'],
-  unit: 'Line',
-  hasForeignKeys: true,
+  opening: OPENING,
   failure,
-  recognises: (start) => OPENING.test(textStart(start)),
-
   async pass(streams, visitor, options) {
     const [{ DumpTable }, { asBytes }] = await Promise.all([import('./table.js'), import('./charsets.js')]);
-    const pass = passText(() => new DumpTable(visitor), asBytes);
-    return failingPipe(streams, failure, (piped) => pass(piped, visitor, options));
+    return passText(() => new DumpTable(visitor), asBytes)(streams, visitor, options);
   },
-};
+});

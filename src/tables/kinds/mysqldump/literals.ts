@@ -1,19 +1,8 @@
 /** The values in an INSERT, as mysqldump spells them. */
-import { endOfQuotes } from '../../sql/scanning.js';
+import { endOfQuotes, escapesOf } from '../../sql/scanning.js';
 
-const CONTROLS = '\0\n\r\x1a';
-const LETTERS = '0nrZ';
 // biome-ignore lint/suspicious/noControlCharactersInRegex: the server escapes these
-const NEEDS_ESCAPE = /[\\'"\0\n\r\x1a]/g;
-
-export const escaped = (text: string) =>
-  text.replace(NEEDS_ESCAPE, (character) => `\\${LETTERS[CONTROLS.indexOf(character)] ?? character}`);
-
-/** It knows the escapes that mysqldump writes. Others show by `escaped` not giving them back. */
-export const unescaped = (raw: string) =>
-  raw.includes('\\')
-    ? raw.replace(/\\(.)/gs, (_, letter) => CONTROLS[LETTERS.indexOf(letter)] ?? letter)
-    : raw;
+export const { escaped, unescaped } = escapesOf(/[\\'"\0\n\r\x1a]/g, '\0\n\r\x1a', '0nrZ');
 
 /** As in the members of an ENUM, whose quotes are doubled. */
 export const memberOf = (raw: string) => unescaped(raw.replaceAll("''", "'"));

@@ -11,15 +11,13 @@ export class Rejects {
   /** The statements that say how the rows are spelt, by what they set. */
   readonly settings = new Map<string, string>();
   /** The CREATE TABLE statements that are not yet written. */
-  readonly #unused = new Map<string, Buffer>();
+  readonly #unused = new Map<string, string>();
   #isOpen = false;
 
   note(table: TableName, statement: string): void {
     const harmless = statement.replace(/^CREATE TABLE (?!IF NOT EXISTS|\/\*)/, '$&IF NOT EXISTS ');
-    this.#unused.set(
-      tableKey(table.database, table.name),
-      Buffer.from(`${use(table)}${harmless}\n`, 'latin1'),
-    );
+    // A slice would keep its whole chunk of the file alive.
+    this.#unused.set(tableKey(table.database, table.name), structuredClone(`${use(table)}${harmless}\n`));
   }
 
   /** What must stand before an INSERT into this table. */
@@ -30,17 +28,13 @@ export class Rejects {
       "SET FOREIGN_KEY_CHECKS=0, SQL_MODE='NO_AUTO_VALUE_ON_ZERO';",
       ...this.settings.values(),
     ];
-    const lead =
-      (this.#isOpen ? '' : `${opening.join('\n')}\n`) +
-      (this.#unused.get(key)?.toString('latin1') ?? use(table));
+    const lead = (this.#isOpen ? '' : `${opening.join('\n')}\n`) + (this.#unused.get(key) ?? use(table));
     this.#isOpen = true;
     this.#unused.delete(key);
     return lead;
   }
 
   end(): string {
-    return this.#isOpen
-      ? `${Buffer.concat([...this.#unused.values()]).toString('latin1')}-- Dump completed\n`
-      : '';
+    return this.#isOpen ? `${[...this.#unused.values()].join('')}-- Dump completed\n` : '';
   }
 }

@@ -1,6 +1,6 @@
 /** What a CREATE TABLE says, as the server prints it. Columns go by their names in lower case, since SQL ignores it. */
 import type { Phrase } from '../../sql/phrase.js';
-import type { SchemaRule } from '../../sql/schema-rule.js';
+import type { SchemaRule } from '../../sql/schema.js';
 import { nameOf } from './charsets.js';
 import { memberOf } from './literals.js';
 

@@ -26,7 +26,7 @@ const OBJECTS = new Set([
 ]);
 
 /** What a CREATE makes. A definer or an algorithm may stand before it. */
-export const objectOf = (tokens: readonly Token[]) =>
+const objectOf = (tokens: readonly Token[]) =>
   tokens[0]?.text === 'create'
     ? tokens.find(({ kind, text }) => kind === 'word' && OBJECTS.has(text))?.text
     : undefined;

@@ -3,11 +3,12 @@ import { lineError } from '../../errors.js';
 import type { RowError, Visitor } from '../../kind.js';
 import { NamedWarnings } from '../../named-warnings.js';
 import { Phrase, type Token } from '../../sql/phrase.js';
-import { matchAt } from '../../sql/scanning.js';
+import { blankAt, matchAt } from '../../sql/scanning.js';
+import { refuseMissing } from '../../sql/schema.js';
 import { countLineEnds } from '../../text/lines.js';
 import { copiedRow, type TextCell, type TextRow, type TextTable } from '../../text/text-table.js';
 import { connectionOf, DUMP_AS_UTF8, nameOf, utf8Connection } from './charsets.js';
-import { Columns, missingColumn, type TableName } from './columns.js';
+import { Columns, SPELLING, type TableName } from './columns.js';
 import { type DumpCell, type DumpRow, Insert } from './insert.js';
 import { readStatement, type Syntax, skipBlank } from './lexer.js';
 import { findValues } from './literals.js';
@@ -109,8 +110,7 @@ export class DumpTable implements TextTable {
     if (this.#isInInsert || this.#open.size > 0 || this.#syntax.delimiter !== ';')
       throw lineError(this.#line, CUT_SHORT);
     this.#columns.end();
-    const [missing] = this.visitor.missing();
-    if (missing) throw missingColumn(missing.name);
+    refuseMissing(this.visitor, SPELLING);
     return this.#rejects.end();
   }
 
@@ -162,7 +162,7 @@ export class DumpTable implements TextTable {
     const isPlain =
       statement.take(...INSERT_HEADS) && this.#syntax.delimiter === ';' && this.#syntax.hasEscapes;
     const table = this.#tableOf(statement);
-    const names = statement.list().map((item) => item.name().join('.'));
+    const names = statement.names();
     if (!isPlain || !statement.take('values')) throw lineError(this.#line, NOT_A_DUMP);
     if (isSystemTable(table)) {
       if (table.name === 'column_stats') throw lineError(this.#line, STATISTICS);
@@ -182,13 +182,9 @@ export class DumpTable implements TextTable {
 
   #readSql(source: string, start: number, atEnd: boolean): TextRow | undefined {
     if (matchAt(INSERT, source, start)) return this.#readInsert(source, start, atEnd);
-    const blankEnd = skipBlank(source, start);
-    if (blankEnd > start) {
-      if (blankEnd > source.length || (blankEnd === source.length && !atEnd)) return undefined;
-      const text = source.slice(start, blankEnd);
-      this.#comment(text);
-      return copiedRow(this.#line, text);
-    }
+    const blank = blankAt(source, start, skipBlank(source, start), atEnd);
+    if (blank === undefined) return undefined;
+    if (blank) return this.#blank(blank);
     // Anything may change what the same head means.
     this.#insert = undefined;
     COMMAND.lastIndex = start;
@@ -204,13 +200,14 @@ export class DumpTable implements TextTable {
     return copiedRow(this.#line, text);
   }
 
-  #comment(text: string): void {
+  #blank(text: string): TextRow {
     const server = /^-- (MySQL|MariaDB) dump \d/.exec(text)?.[1];
     if (server) {
       this.#opens('comment');
       this.description = `${server} dump`;
     } else if (text.startsWith('-- Dump completed')) this.#open.delete('comment');
     else if (text.startsWith('-- WHERE:')) this.#warnings.add('where', String(this.#line));
+    return copiedRow(this.#line, text);
   }
 
   #opens(part: 'comment' | 'settings'): void {

@@ -58,16 +58,13 @@ export class ParquetReader {
   }
 
   async start(file: OpenFile, footer: Struct, columns: readonly ParquetColumn[]): Promise<void> {
-    const codec = foreignCodecOf(
-      footer,
-      columns.filter(({ field }) => field.treatment !== 'keep'),
-    );
+    const read = columns.filter(({ field }) => field.treatment !== 'keep');
+    const codec = foreignCodecOf(footer, read);
     if (codec) this.#failure = () => unknownCodec(codec);
     const source = `read_parquet(${this.duck.quotedString(file.path)}, hive_partitioning = false)`;
     const types = (await this.connection.run(`FROM ${source} LIMIT 0`).catch(this.#refuse)).columnTypes();
     if (types.length !== (columns.at(-1)?.nodes[0].index ?? -1) + 1) throw undecodable();
-    for (const column of columns) {
-      if (column.field.treatment === 'keep') continue;
+    for (const column of read) {
       const projection = projectionOf(column, types[column.nodes[0].index], this.duck);
       if (projection) this.projections.push(projection);
       else if (isChanged(column.field))

@@ -5,7 +5,7 @@ import type { BoundField, RowError } from '../../kind.js';
 import type { Encoding } from '../../text/encoding.js';
 import type { TextCell, TextRow } from '../../text/text-table.js';
 import { textType, unfitCause } from '../../types.js';
-import { escapeCell, findElements, NULL, quoteElement, unescapeCell, unquoteElement } from './copy-text.js';
+import { escaped, findElements, NULL, quoteElement, unescaped, unquoteElement } from './copy-text.js';
 
 export interface DumpCell extends TextCell {
   readonly field: BoundField;
@@ -60,7 +60,7 @@ export class Block {
     const result = replacement.includes('\0') ? undefined : write(replacement, stored);
     if (result === undefined) return { cause: unfitCause(type) };
     return (
-      this.encoding.writeCell(escapeCell(place ? quoteElement(result) : result)) ?? {
+      this.encoding.writeCell(escaped(place ? quoteElement(result) : result)) ?? {
         cause: "The dump's encoding cannot hold the result. Dump with `pg_dump --encoding UTF8`.",
       }
     );
@@ -92,9 +92,9 @@ export class Block {
   #cellOf(row: DumpRow, field: BoundField, start: number, end: number, place?: number[]): DumpCell {
     const { type } = field.column;
     const spelt = this.encoding.readCell(row.text.slice(start, end));
-    const text = unescapeCell(spelt);
+    const text = unescaped(spelt);
     const stored = place ? unquoteElement(text) : text;
-    if (stored !== null && escapeCell(place ? quoteElement(stored) : stored) !== spelt) {
+    if (stored !== null && escaped(place ? quoteElement(stored) : stored) !== spelt) {
       row.error ??= { column: field.name, cause: ODD_SPELLING };
     }
     const value = stored !== null && type?.read ? type.read(stored) : stored;

@@ -1,17 +1,15 @@
 /** Describes the columns and constraints of a dump to the visitor. */
 import { SetupError } from '../../../errors.js';
+import { getOrAdd } from '../../../maps.js';
 import { columnError } from '../../errors.js';
 import { type BoundField, type Column, isChanged, type Visitor } from '../../kind.js';
 import { foldPath, outerPaths } from '../../names.js';
-import { constraintOf } from '../../sql/schema-rule.js';
+import { constraintOf, refuseMissing } from '../../sql/schema.js';
 import { columnTypeOf } from './column-types.js';
 import { Schema } from './schema.js';
 
-export const missingColumn = (name: string) =>
-  new SetupError(
-    `The dump has no column "${name}". Check the spelling: a field is schema.table.column, as in ` +
-      'public.people.ssn. A generated column is not in a dump, so name the columns that it is computed from.',
-  );
+export const SPELLING =
+  'a field is schema.table.column, as in public.people.ssn. A generated column is not in a dump, so name the columns that it is computed from.';
 
 /** The columns of one database. */
 export class Columns {
@@ -36,10 +34,7 @@ export class Columns {
   of(table: string, names: readonly string[]): BoundField[] {
     this.#bindNewTables();
     const fields = this.#bind(names.map((name) => [table, name]));
-    const lacking = this.visitor
-      .missing()
-      .find(({ name }) => outerPaths(foldPath(name)).at(-1) === foldPath(table));
-    if (lacking && this.schema.tables.has(table)) throw missingColumn(lacking.name);
+    if (this.schema.tables.has(table)) refuseMissing(this.visitor, SPELLING, table);
     for (const [index, field] of fields.entries()) {
       if (!isChanged(field) || field.dropsRows || !this.#isPartitionKey(table, names[index], 1)) continue;
       throw columnError(
@@ -74,10 +69,7 @@ export class Columns {
   #bind(places: readonly (readonly [table: string, name: string])[]): BoundField[] {
     const fields = this.visitor.bind(places.map(([table, name]) => this.#describe(table, name)));
     for (const [index, [table, name]] of places.entries())
-      this.#known.set(
-        table,
-        (this.#known.get(table) ?? new Map<string, BoundField>()).set(name, fields[index]),
-      );
+      getOrAdd(this.#known, table, () => new Map()).set(name, fields[index]);
     return fields;
   }
 

@@ -1,19 +1,9 @@
 /** The text format of COPY, and of the arrays in it. */
+import { escapesOf } from '../../sql/scanning.js';
 
 export const NULL = '\\N';
 
-const CONTROLS = '\b\f\n\r\t\v';
-const LETTERS = 'bfnrtv';
-const NEEDS_ESCAPE = /[\\\b\f\n\r\t\v]/g;
-
-export const escapeCell = (text: string) =>
-  text.replace(NEEDS_ESCAPE, (character) => `\\${LETTERS[CONTROLS.indexOf(character)] ?? character}`);
-
-/** It knows the escapes that pg_dump writes. Others show by `escapeCell` not giving them back. */
-export const unescapeCell = (raw: string) =>
-  raw.includes('\\')
-    ? raw.replace(/\\(.)/gs, (_, letter) => CONTROLS[LETTERS.indexOf(letter)] ?? letter)
-    : raw;
+export const { escaped, unescaped } = escapesOf(/[\\\b\f\n\r\t\v]/g, '\b\f\n\r\t\v', 'bfnrtv');
 
 export const quoteElement = (text: string) =>
   /^(?:null)?$|[{},"\\ \t\n\r\v\f]/i.test(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text;

@@ -1,6 +1,4 @@
-import type { FileKind } from '../../kind.js';
-import { failingPipe } from '../../sql/failing-pipe.js';
-import { textStart } from '../../text/detect-encoding.js';
+import { dumpKind } from '../../sql/dump-kind.js';
 import { passText } from '../../text/pass-text.js';
 import { clientEncodingOf, withClientEncoding } from './client-encoding.js';
 
@@ -11,20 +9,14 @@ const failure = {
   inAnyPlace: `${RAISE.trimEnd()} -- \\.!\n\\.\n${RAISE}`,
 };
 
-export const pgdump: FileKind = {
+export const pgdump = dumpKind({
   type: 'pgdump',
-  extensions: ['.sql'],
-  unit: 'Line',
-  hasForeignKeys: true,
+  opening: /^--\r?\n-- PostgreSQL database (?:cluster )?dump\r?\n/,
   failure,
-  recognises: (start) => /^--\r?\n-- PostgreSQL database (?:cluster )?dump\r?\n/.test(textStart(start)),
-
   async pass(streams, visitor, options) {
     const { DumpTable } = await import('./table.js');
     const clientEncoding = clientEncodingOf(streams.input.start);
     const pass = passText(({ encoding }) => new DumpTable(encoding, clientEncoding, visitor));
-    return failingPipe(streams, failure, (piped) =>
-      pass(piped, visitor, withClientEncoding(clientEncoding, options)),
-    );
+    return pass(streams, visitor, withClientEncoding(clientEncoding, options));
   },
-};
+});

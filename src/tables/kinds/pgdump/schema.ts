@@ -1,6 +1,6 @@
 /** What the statements of a dump say of its tables. Tables and types are named `schema.name`, without quotes. */
 import type { Phrase } from '../../sql/phrase.js';
-import type { SchemaRule } from '../../sql/schema-rule.js';
+import type { SchemaRule } from '../../sql/schema.js';
 
 export interface DeclaredColumn {
   /** In the case of an array, the type of its elements. A domain has given way to its base type. */
@@ -26,8 +26,6 @@ const AFTER_TYPE = new Set(
 /** Dumps by PostgreSQL 10.2 and earlier, among others, leave the schema out and set a search path. */
 const qualified = (parts: readonly string[], schema: string) =>
   (parts.length === 1 ? [schema, ...parts] : parts).join('.');
-
-const namesIn = (list: readonly Phrase[]) => list.map((item) => item.name().join('.'));
 
 /** A child shares its columns with its parents, so they are replaced and not changed. */
 function setNotNull(columns: DeclaredTable['columns'] | undefined, names: readonly string[]): void {
@@ -164,11 +162,11 @@ export class Schema {
     const isNamed = phrase.take('constraint');
     if (isNamed) phrase.name();
     if (phrase.take('primary key', 'unique nulls not distinct', 'unique')) {
-      this.rules.push({ kind: 'unique', table, columns: namesIn(phrase.list()) });
+      this.rules.push({ kind: 'unique', table, columns: phrase.names() });
     } else if (phrase.take('foreign key')) {
-      const columns = namesIn(phrase.list());
+      const columns = phrase.names();
       phrase.take('references');
-      const target = { table: this.nameOf(phrase), columns: namesIn(phrase.list()) };
+      const target = { table: this.nameOf(phrase), columns: phrase.names() };
       this.rules.push({ kind: 'foreign key', table, columns, target });
     } else if (phrase.take('check', 'exclude using')) {
       this.rules.push({ kind: 'condition', table, columns: phrase.mentions });
@@ -181,7 +179,7 @@ export class Schema {
     if (rest.take('using')) rest.name();
     const keys = rest.list();
     const computed = keys.filter((key) => key.hasBrackets).flatMap((key) => key.mentions);
-    const plain = namesIn(keys.filter((key) => !key.hasBrackets));
+    const plain = keys.filter((key) => !key.hasBrackets).map((key) => key.name().join('.'));
     this.rules.push(
       { kind: 'unique', table, columns: [...plain, ...computed] },
       { kind: 'condition', table, columns: [...computed, ...(rest.after('where')?.mentions ?? [])] },

@@ -5,11 +5,13 @@ import { lineError } from '../../errors.js';
 import type { RowError, Visitor } from '../../kind.js';
 import { NamedWarnings } from '../../named-warnings.js';
 import { Phrase, type Token } from '../../sql/phrase.js';
+import { blankAt } from '../../sql/scanning.js';
+import { refuseMissing } from '../../sql/schema.js';
 import type { Encoding } from '../../text/encoding.js';
 import { copiedRow, type TextCell, type TextRow, type TextTable } from '../../text/text-table.js';
 import { Block, type DumpCell, type DumpRow } from './block.js';
 import { DUMP_AS_UTF8 } from './client-encoding.js';
-import { Columns, missingColumn } from './columns.js';
+import { Columns, SPELLING } from './columns.js';
 import { LargeObjects } from './large-objects.js';
 import { readStatement, skipBlank } from './lexer.js';
 import { Rejects } from './rejects.js';
@@ -69,8 +71,7 @@ export class DumpTable implements TextTable {
   finish(): string {
     if (this.#block || this.#openDumps > 0) throw new SetupError(CUT_SHORT);
     this.#columns.end();
-    const [missing] = this.visitor.missing();
-    if (missing) throw missingColumn(missing.name);
+    refuseMissing(this.visitor, SPELLING);
     return this.#rejects.end();
   }
 
@@ -86,14 +87,11 @@ export class DumpTable implements TextTable {
   }
 
   #readSql(source: string, start: number, line: number, atEnd: boolean): TextRow | undefined {
-    const blankEnd = skipBlank(source, start);
-    if (blankEnd > start) {
-      if (blankEnd > source.length || (blankEnd === source.length && !atEnd)) return undefined;
-      const text = source.slice(start, blankEnd);
-      const boundary = BOUNDARY.exec(text);
-      if (boundary) this.#openDumps = Math.max(0, this.#openDumps + (boundary[1] ? -1 : 1));
-      return copiedRow(line, text);
-    }
+    const blank = blankAt(source, start, skipBlank(source, start), atEnd);
+    if (blank === undefined) return undefined;
+    const boundary = BOUNDARY.exec(blank);
+    if (boundary) this.#openDumps = Math.max(0, this.#openDumps + (boundary[1] ? -1 : 1));
+    if (blank) return copiedRow(line, blank);
     if (source[start] === '\\') {
       const end = source.indexOf('\n', start) + 1;
       if (end === 0 && !atEnd) return undefined;
@@ -127,7 +125,7 @@ export class DumpTable implements TextTable {
 
   #copy(line: number, text: string, rest: Phrase): TextRow {
     const table = this.#columns.schema.nameOf(rest);
-    const names = rest.list().map((item) => item.name().join('.'));
+    const names = rest.names();
     if (!rest.take('from stdin ;')) throw lineError(line, NOT_A_DUMP);
     this.#block = new Block(text, this.#columns.of(table, names), this.encoding);
     this.#rejects.note(this.#block);
