@@ -51,28 +51,31 @@ export function uniformSize(radix: number, count: number): bigint | undefined {
 /** Symbols are gathered into exact integers up to this size, since each BigInt step is slow. */
 export const MAX_GROUP = 2 ** 48;
 
+/** One character of a text: a numeral if it is hidden, and else its code point. */
+export type Place = Numeral | number;
+
+const radixOf = (place: Place) => (typeof place === 'number' ? 1 : place.digits.length);
+
 /** Reads `hidden`, which is in the order of the text, as one mixed-radix number. */
 export function mixedRadix(codes: readonly number[], hidden: readonly PlacedSymbol[]) {
-  const numerals = new Array<Numeral | undefined>(codes.length);
-  for (const symbol of hidden) numerals[symbol.index] = symbol;
-  return readNumerals(codes, numerals);
+  const places: Place[] = codes.slice();
+  for (const symbol of hidden) places[symbol.index] = symbol;
+  return readPlaces(places);
 }
 
-/** `numerals` has an entry at the index of each code point that is hidden. The first is the most significant. */
-export function readNumerals(codes: readonly number[], numerals: readonly (Numeral | undefined)[]) {
+/** Reads the numerals as one number, the first most significant. */
+export function readPlaces(places: readonly Place[]) {
   let size = 1n;
   let x = 0n;
-  for (let index = 0; index < codes.length; ) {
+  for (let index = 0; index < places.length; ) {
     const isFirst = index === 0;
     let groupSize = 1;
     let groupValue = 0;
-    for (; index < codes.length; index++) {
-      const numeral = numerals[index];
-      if (numeral === undefined) continue;
-      const radix = numeral.digits.length;
-      if (groupSize * radix > MAX_GROUP) break;
-      groupSize *= radix;
-      groupValue = groupValue * radix + numeral.digit;
+    for (; index < places.length && groupSize * radixOf(places[index]) <= MAX_GROUP; index++) {
+      const place = places[index];
+      if (typeof place === 'number') continue;
+      groupSize *= place.digits.length;
+      groupValue = groupValue * place.digits.length + place.digit;
     }
     const scale = pointOfNumber(groupSize);
     size = isFirst ? scale : size * scale;
@@ -80,36 +83,26 @@ export function readNumerals(codes: readonly number[], numerals: readonly (Numer
     if (size > MAX_DOMAIN) throw domainTooLarge();
     x = isFirst ? pointOfNumber(groupValue) : x * scale + pointOfNumber(groupValue);
   }
-  return { size, x, render: (y: bigint) => writeNumerals(codes, numerals, y) };
+  return { size, x, render: (y: bigint) => writePlaces(places, y) };
 }
 
-function writeNumerals(
-  codes: readonly number[],
-  numerals: readonly (Numeral | undefined)[],
-  y: bigint,
-): string {
-  const written = new Array<number>(codes.length);
+function writePlaces(places: readonly Place[], y: bigint): string {
+  const written = new Array<number>(places.length);
   let rest = y;
-  for (let end = codes.length, start = end; end > 0; end = start) {
+  for (let end = places.length, start = end; end > 0; end = start) {
     let groupSize = 1;
-    for (; start > 0; start--) {
-      const radix = numerals[start - 1]?.digits.length ?? 1;
-      if (groupSize * radix > MAX_GROUP) break;
-      groupSize *= radix;
-    }
-    let group = rest;
-    if (start > 0) {
-      const scale = pointOfNumber(groupSize);
-      group = rest % scale;
-      rest /= scale;
-    }
-    let groupValue = numberOfPoint(group);
+    while (start > 0 && groupSize * radixOf(places[start - 1]) <= MAX_GROUP)
+      groupSize *= radixOf(places[--start]);
+    const scale = pointOfNumber(groupSize);
+    let groupValue = numberOfPoint(start === 0 ? rest : rest % scale);
+    if (start > 0) rest /= scale;
     for (let index = end - 1; index >= start; index--) {
-      const digits = numerals[index]?.digits;
-      if (digits === undefined) {
-        written[index] = codes[index] | 0;
+      const place = places[index];
+      if (typeof place === 'number') {
+        written[index] = place | 0;
         continue;
       }
+      const { digits } = place;
       // Exact below MAX_GROUP, and far quicker than `%` on numbers beyond 32 bits.
       const quotient = Math.floor(groupValue / digits.length);
       written[index] = digits[(groupValue - quotient * digits.length) | 0] | 0;

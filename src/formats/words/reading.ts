@@ -1,7 +1,7 @@
 /** Reads text in NFC as hidden symbols, kept characters and separators, for `words` and `mailbox`. */
 import { floorIndex, textOf } from '../alphabet.js';
 import { domainTooLarge, type Role } from '../format.js';
-import { type Numeral, readNumerals } from '../symbols.js';
+import { type Numeral, type Place, readPlaces } from '../symbols.js';
 import { characterOf, fold } from './characters.js';
 import { lettersBefore, MAX_MARKS } from './nfc.js';
 
@@ -48,19 +48,19 @@ const ASCII = Array.from({ length: 0x80 }, (_, code) => readAt([code], 0));
 
 /** The hidden symbols as a number, and the shape: what a value and its token have in common, whatever their case. */
 export function readShape(codes: readonly number[], separators: 'ignored' | 'kept') {
-  const numerals = new Array<Numeral | undefined>(codes.length);
+  const places = new Array<Place>(codes.length);
   const shape: number[] = [];
   for (let index = 0, count = 0; index < codes.length; index++) {
     const next = index + 1 < codes.length ? codes[index + 1] : 0;
     const read = (codes[index] | next) < 0x80 ? ASCII[codes[index]] : readAt(codes, index);
+    places[index] = typeof read === 'string' ? codes[index] : read;
     if (typeof read !== 'string') {
       if (++count === TOO_MANY_SYMBOLS) throw domainTooLarge();
-      numerals[index] = read;
       shape.push(read.id);
     } else if (read !== 'separator' || separators === 'kept') {
       shape.push(EQUALS_SIGN, fold(codes[index]));
     }
   }
-  const { size, x, render } = readNumerals(codes, numerals);
+  const { size, x, render } = readPlaces(places);
   return { size, x, render, shape: textOf(shape) };
 }
