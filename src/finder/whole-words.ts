@@ -1,7 +1,6 @@
 /** Looks for known tokens in a text that someone else has written. Like the finder, it reads no Unicode table. */
 import { CroupierError } from '../errors.js';
 import { endOf, type Pausing, RUN_IN_LABEL, STRIDE, type TextPlace, WORD } from './scan.js';
-import { unitsOf } from './units.js';
 
 const LATIN = new RegExp(`[${WORD}]`);
 /** Greek to Sinhala, Georgian, Ethiopic to Tagalog, Mongolian, and their extensions. */
@@ -98,12 +97,16 @@ export class SearchBudget {
   }
 }
 
-/** The next place where a word may start, going by a code unit's low byte, or the last of a stride. */
-function skipToInitial(units: Uint16Array, from: number, initials: Uint8Array): number {
-  const last = Math.min(units.length - 2, from + STRIDE);
-  let at = from;
-  while (at < last && initials[units[at] & 0xff] === 0) at++;
-  return at;
+/** Gives the next place where one of the words may start, or the last of a stride. Ask from left to right. */
+function initialFinder(text: string, words: readonly string[]): (from: number) => number {
+  const units = new Set(words.map((word) => word.charCodeAt(0)));
+  const escaped = Array.from(units, (unit) => `\\u${(unit || 0).toString(16).padStart(4, '0')}`);
+  const initial = new RegExp(`[${escaped.sort().join('')}]`, 'g');
+  let [offset, stretch] = [0, ''];
+  return (from) => {
+    if (from >= offset + stretch.length) [offset, stretch] = [from, text.slice(from, from + STRIDE)];
+    return offset + (endOf(initial, stretch, from - offset) || stretch.length) - 1;
+  };
 }
 
 /** A place where one of the words stands. */
@@ -120,14 +123,12 @@ export function* findWords(
   words: Iterable<string>,
 ): Pausing<{ places: Occurrence[]; settled: number }> {
   const sorted = [...words].sort();
-  const initials = new Uint8Array(256);
-  for (const word of sorted) initials[word.charCodeAt(0) & 0xff] = 1;
+  const nextInitial = initialFinder(text, sorted);
   const places: Occurrence[] = [];
-  const units = unitsOf(sorted.length > 0 ? text : '');
   const budget = new SearchBudget(text.length);
   for (let start = from; start < text.length && sorted.length > 0; start++) {
     if (budget.isPauseDue()) yield;
-    const skipped = skipToInitial(units, start, initials) - start;
+    const skipped = nextInitial(start) - start;
     budget.spend(skipped);
     start += skipped;
     if (isInsideWord(text, start)) continue;

@@ -173,7 +173,10 @@ export class CycleSteps {
       step = new CycleStep(binding, cycle.cipher, word, this.#isForward);
       cycle.steps.set(key, step);
       if (cycle.whole && step.lookUp(cycle.whole)) return step;
-      cycle.tweak ??= encodeTweak(binding.tweak, context);
+      // A step's second cipher call then reuses the hash of its first. No other call has this object.
+      cycle.tweak ??= Object.assign(encodeTweak(binding.tweak, context), {
+        isConstant: binding.tweak === '',
+      });
       if (cycle.whole?.isWorthLearning()) cycle.learning ??= 'due';
       if (cycle.open.push(step) === 1) this.#open.push(cycle);
     }

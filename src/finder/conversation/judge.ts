@@ -2,7 +2,7 @@
  * Whether a text means the token or value that it spells. `I`, `14` and `Will` can all be tokens, and a reply is
  * full of them by chance. The rules for restoring are frozen in section 8 of docs/token-format.md.
  */
-import { keptRoleOf, kindOf } from '../../formats/name/classify.js';
+import { isAscii, keptRoleOf, kindOf } from '../../formats/name/classify.js';
 import { type Form, isWorded, type Known, type KnownForms } from './known.js';
 import type { Sighting } from './reader.js';
 import { isCapitalized, keyOf, wordsOf } from './spelling.js';
@@ -36,7 +36,7 @@ const PREDICATE = anyOf(
   'is was has had does did will would can should and or lives says said asks wants needs owes gets paid sent wrote [a-z]{2,}ed',
 );
 
-const kindOfWord = (word: string) => kindOf(/[^ -~]/.test(word) ? word.normalize() : word);
+const kindOfWord = (word: string) => kindOf(isAscii(word) ? word : word.normalize());
 const isOrdinary = (word: string) => !['name', 'unlisted'].includes(kindOfWord(word));
 const hasCase = (word: string) => word.toLowerCase() !== word.toUpperCase();
 const isNumber = (word: string) => /^\d+$/.test(word);

@@ -29,13 +29,8 @@ export const isAscii = (text: string): boolean => !BEYOND_ASCII.test(text);
 export const foldWord = (word: string): string =>
   isAscii(word) ? word.toLowerCase() : textOf(codePointsOf(word).map(fold));
 
-export function classOfFolded(word: string): WordClass | undefined {
-  const number = tables().find(word);
-  return number < 0 ? undefined : tables().classAt(number);
-}
-
 /** The class of a word in NFC, whatever its capitals. Nothing if it is unlisted. */
-export const classOf = (word: string): WordClass | undefined => classOfFolded(foldWord(word));
+export const classOf = (word: string): WordClass | undefined => tables().classOf(foldWord(word));
 
 export const kindOf = (word: string): WordKind => classOf(word)?.kind ?? 'unlisted';
 

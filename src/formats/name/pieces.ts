@@ -65,10 +65,10 @@ function readUnlisted(word: string): Piece {
 }
 
 export function readWord(word: string): Piece {
-  const number = tables().find(foldWord(word));
-  if (number < 0) return readUnlisted(word);
-  const wordClass = tables().classAt(number);
-  return wordClass.kind === 'kept' ? word : new ListedWord(word, wordClass, number);
+  const folded = foldWord(word);
+  const wordClass = tables().classOf(folded);
+  if (wordClass === undefined) return readUnlisted(word);
+  return wordClass.kind === 'kept' ? word : new ListedWord(word, wordClass, tables().find(folded));
 }
 
 const ENDINGS = 'abcdefghijklmnopqrtuvwxyz';

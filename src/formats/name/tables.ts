@@ -25,6 +25,7 @@ const SPACE = 0x20;
 const LINE_FEED = 0x0a;
 const SLOTS = 1 << 19;
 const MOST_WORDS = 360_000;
+const CLASS_BITS = 9;
 
 const HASH_START = 0x811c9dc5 | 0;
 /** FNV-1a. The words are fixed, so no input can lengthen a chain. */
@@ -36,9 +37,8 @@ export class Tables {
   readonly classes: WordClass[] = [];
   readonly #starts = new Uint32Array(MOST_WORDS);
   readonly #lengths = new Uint8Array(MOST_WORDS);
-  readonly #classNumbers = new Uint16Array(MOST_WORDS);
   /**
-   * At or after the slot of a word's hash: its number plus one, and then its start above the hash's top byte.
+   * At or after the slot of a word's hash: its number plus one above its class's number, and then its start above the hash's top byte.
    * Memory is slow, so a search should read little else.
    */
   readonly #slots = new Int32Array(2 * SLOTS);
@@ -58,22 +58,28 @@ export class Tables {
 
   /** The number of a folded word, or -1 if it is not listed. */
   find(word: string): number {
+    return (this.#entryOf(word) >> CLASS_BITS) - 1;
+  }
+
+  /** The class of a folded word, if it is listed. */
+  classOf(word: string): WordClass | undefined {
+    const entry = this.#entryOf(word);
+    return entry === 0 ? undefined : this.classes[entry & ((1 << CLASS_BITS) - 1)];
+  }
+
+  #entryOf(word: string): number {
     let hash = HASH_START;
     for (let at = 0; at < word.length; at++) hash = hashStep(hash, word.charCodeAt(at));
     for (let slot = slotOf(hash); ; slot = (slot + 1) & (SLOTS - 1)) {
-      const number = this.#slots[2 * slot] - 1;
-      if (number < 0) return -1;
+      const entry = this.#slots[2 * slot];
+      if (entry === 0) return 0;
       const place = this.#slots[2 * slot + 1];
-      if ((place & 0xff) === hash >>> 24 && this.#standsAt(word, place >> 8)) return number;
+      if ((place & 0xff) === hash >>> 24 && this.#standsAt(word, place >> 8)) return entry;
     }
   }
 
   wordAt(number: number): string {
     return this.text.slice(this.#starts[number], this.#starts[number] + this.#lengths[number]);
-  }
-
-  classAt(number: number): WordClass {
-    return this.classes[this.#classNumbers[number]];
   }
 
   #standsAt(word: string, start: number): boolean {
@@ -98,8 +104,7 @@ export class Tables {
       while (this.#slots[2 * slot] !== 0) slot = (slot + 1) & (SLOTS - 1);
       this.#starts[this.#count] = start;
       this.#lengths[this.#count] = at - start;
-      this.#classNumbers[this.#count] = this.classes.length;
-      this.#slots[2 * slot] = ++this.#count;
+      this.#slots[2 * slot] = (++this.#count << CLASS_BITS) | this.classes.length;
       this.#slots[2 * slot + 1] = (start << 8) | (hash >>> 24);
       if (unit === LINE_FEED) return at + 1;
       start = at + 1;

@@ -7,7 +7,7 @@ import type { Reading } from '../../match.js';
 import type { Pausing, Shape, TextPlace } from '../../scan.js';
 import type { LabelPlace } from '../label-places.js';
 import { forEachIndex, forEachRange, overlapFinder } from '../places.js';
-import { type Item, type LastReading, readItems, rereadItems } from './items.js';
+import { type Item, isShared, type LastReading, readItems, rereadItems } from './items.js';
 import { barKeepWords, TOKEN_MARK, takeMarks } from './keep-words.js';
 import { continuesName, couldRepeatName, isSeed, precedesName } from './people.js';
 import { APOSTROPHE, isListedName } from './reading.js';
@@ -80,7 +80,7 @@ function* takeRepeats(items: readonly Item[]): Pausing<void> {
   yield* forEachRange(items.length, (from, to) => {
     for (let index = from; index < to; index++) {
       const item = items[index];
-      const key = item.isTaken ? undefined : keyOf(item);
+      const key = item.isTaken || isShared(item) ? undefined : keyOf(item);
       if (key !== undefined && known.has(key))
         item.isTaken = item.kind === 'unlisted' || couldRepeatName(items, index);
     }
@@ -109,7 +109,8 @@ function* shapesOf(
   marked?: ReadonlySet<Item>,
 ): Pausing<Shape[]> {
   const names: Shape[] = [];
-  let [first, isTaken] = [0, false];
+  let first = 0;
+  let isTaken = false;
   yield* forEachRange(items.length - 1, (from, to) => {
     for (let index = from; index < to; index++) {
       const item = items[index];
@@ -126,33 +127,42 @@ function* shapesOf(
   return names;
 }
 
-export function* findNames(search: NameSearch): Pausing<Shape[]> {
-  const { spans, keepWords, format, last } = search;
-  const text = blanked(search.text, spans);
-  const items = (yield* rereadItems(text, last)) ?? (yield* readItems(text));
-  const hasBox = text.includes('Box ');
-  if (hasBox) yield* keepPoBoxes(text, items);
-  const hasMarks = search.reading === 'token' && keepWords.length > 0 && text.includes(TOKEN_MARK);
+/** Amends the items by their places, and gives those that are marked as tokens. */
+function* amend(items: readonly Item[], text: string, search: NameSearch): Pausing<Set<Item> | undefined> {
+  const { keepWords, reading, labels, cells } = search;
+  if (text.includes('Box ')) yield* keepPoBoxes(text, items);
+  const hasMarks = reading === 'token' && keepWords.length > 0 && text.includes(TOKEN_MARK);
   const marked = hasMarks ? yield* takeMarks(text, items, keepWords) : undefined;
-  last.text = text;
-  last.items = hasBox || hasMarks ? undefined : items;
   if (keepWords.length > 0) yield* barKeepWords(items, keepWords, marked);
-  const count = items.length - 1;
-  const [inLabel, inCell] = [overlapFinder(search.labels), overlapFinder(search.cells)];
-  yield* forEachIndex(search.labels.length + search.cells.length > 0 ? count : 0, (index) => {
+  const [inLabel, inCell] = [overlapFinder(labels), overlapFinder(cells)];
+  yield* forEachIndex(items.length - 1, (index) => {
     const item = items[index];
     const label = inLabel(item.start, item.end);
     if (label && !(label.isOptional && item.kind === 'name')) item.kind = 'barred';
     item.isInCell = inCell(item.start, item.end) !== undefined;
   });
+  return marked;
+}
+
+export function* findNames(search: NameSearch): Pausing<Shape[]> {
+  const { spans, keepWords, labels, cells, format, last } = search;
+  const text = blanked(search.text, spans);
+  const isPlain = keepWords.length + labels.length + cells.length === 0 && !text.includes('Box ');
+  const items = (isPlain && (yield* rereadItems(text, last))) || (yield* readItems(text, isPlain));
+  const marked = isPlain ? undefined : yield* amend(items, text, search);
+  last.text = text;
+  last.items = isPlain ? items : undefined;
+  const count = items.length - 1;
   yield* forEachRange(count, (from, to) => {
-    for (let index = from; index < to; index++)
-      items[index].isTaken =
-        isTakenInCell(items[index]) || isSeed(items, index) || continuesName(items, index);
+    for (let index = from; index < to; index++) {
+      const item = items[index];
+      if (!isShared(item))
+        item.isTaken = isTakenInCell(item) || isSeed(items, index) || continuesName(items, index);
+    }
   });
   yield* forEachRange(count, (from, to) => {
     for (let index = count - 1 - from; index >= count - to; index--)
-      if (items[index + 1].isTaken) items[index].isTaken ||= precedesName(items, index);
+      if (items[index + 1].isTaken && precedesName(items, index)) items[index].isTaken = true;
   });
   yield* takeAddresses(items);
   yield* takeRepeats(items);

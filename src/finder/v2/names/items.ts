@@ -1,13 +1,12 @@
 /** A text as its words and numbers, each with only what its token would share with it. */
 import {
-  classOfFolded,
   foldWord,
   isAsciiDigit,
   isCapital,
   isWordCharacter,
   type WordKind,
 } from '../../../formats/name/classify.js';
-import type { WordClass } from '../../../formats/name/tables.js';
+import { tables, type WordClass } from '../../../formats/name/tables.js';
 import { type Pausing, STRIDE, type TextPlace } from '../../scan.js';
 import { unitsOf } from '../../units.js';
 
@@ -22,7 +21,7 @@ export interface Item extends TextPlace {
   wordClass: WordClass | undefined;
   readonly form: Form;
   /** What stands between the item before and this one. */
-  readonly gap: string;
+  gap: string;
   isInCell: boolean;
   isTaken: boolean;
 }
@@ -77,7 +76,7 @@ function spellingOf(written: string, isAscii: boolean): Spelling {
   if (word.length > (isNumber ? LONGEST_NUMBER : LONGEST_WORD))
     return { word, kind: 'barred', wordClass: undefined, form: 'other' };
   if (isNumber) return { word, kind: 'number', wordClass: undefined, form: 'other' };
-  const wordClass = classOfFolded(isAscii ? word.toLowerCase() : foldWord(word));
+  const wordClass = tables().classOf(isAscii ? word.toLowerCase() : foldWord(word));
   return { word, kind: wordClass?.kind ?? 'unlisted', wordClass, form: formOf(word) };
 }
 
@@ -85,117 +84,158 @@ function spellingOf(written: string, isAscii: boolean): Spelling {
 const LONGEST_EVERYDAY_WORD = 10;
 const SLOT_BITS = 14;
 /** Short everyday words by their letters, since a look-up in the tables is most of a word's cost. It holds no name. */
-const everydayWords = new Array<Spelling>(1 << SLOT_BITS).fill(NOTHING);
+const everydayWords = new Array<Item>(1 << SLOT_BITS).fill(NOTHING);
 const everydayLetters = new Int32Array(2 << SLOT_BITS);
 
-function shortWordAt(text: string, start: number, end: number, high: number, low: number): Spelling {
-  const slot = Math.imul(low ^ Math.imul(high, 0x01000193), 0x9e3779b1) >>> (32 - SLOT_BITS);
-  if (everydayLetters[2 * slot] === low && everydayLetters[2 * slot + 1] === high) return everydayWords[slot];
-  const spelling = spellingOf(text.slice(start, end), true);
-  if (spelling.kind === 'kept' || (spelling.kind === 'word' && spelling.form === 'lower')) {
-    everydayWords[slot] = spelling;
-    everydayLetters[2 * slot] = low;
-    everydayLetters[2 * slot + 1] = high;
-  }
-  return spelling;
-}
+/**
+ * Most words of prose are everyday ones after a space, which no rule takes outside a table. One item with no place
+ * can stand for such a word wherever it is, and is never changed.
+ */
+export const isShared = ({ start }: Item): boolean => start < 0;
 
-function itemOf(start: number, end: number, gap: string, { word, kind, wordClass, form }: Spelling): Item {
-  return { start, end, word, kind, wordClass, form, gap, isInCell: false, isTaken: false };
-}
+const itemOf = (
+  start: number,
+  end: number,
+  gap: string,
+  { word, kind, wordClass, form }: Spelling,
+): Item => ({
+  start,
+  end,
+  word,
+  kind,
+  wordClass,
+  form,
+  gap,
+  isInCell: false,
+  isTaken: false,
+});
 
 const sortOf = (code: number) => (code < 0x80 ? ASCII_SORTS[code] : sortBeyondAscii(code));
 
-/** Any item or character that is not a short ASCII word. Says where it ends. */
-function readOther(text: string, start: number, items: Item[]): number {
+/** The item that starts at a place, with no gap yet. Nothing if none does. */
+function itemAt(text: string, start: number): Item | undefined {
   const sort = sortOf(text.codePointAt(start) as number);
-  let [end, allBits] = [start, 0];
+  if (sort === BETWEEN) return undefined;
+  let end = start;
+  let allBits = 0;
   while (end < text.length) {
     const code = text.codePointAt(end) as number;
-    if (end > start && (sort === BETWEEN || sortOf(code) !== sort)) break;
+    if (sortOf(code) !== sort) break;
     allBits |= code;
     end += code > 0xffff ? 2 : 1;
   }
-  if (sort !== BETWEEN)
-    items.push(
-      itemOf(start, end, gapBefore(text, start, items), spellingOf(text.slice(start, end), allBits < 0x80)),
-    );
-  return end;
+  return itemOf(start, end, '', spellingOf(text.slice(start, end), allBits < 0x80));
 }
 
-function gapBefore(text: string, start: number, items: readonly Item[]): string {
-  if (items.length === 0) return text.slice(0, start);
-  const before = items[items.length - 1];
-  if (before.end < start) return text.slice(before.end, start);
-  return isWide(text.codePointAt(before.start) as number) || isWide(text.codePointAt(start) as number)
-    ? SEAM
-    : '';
-}
+class ItemReader {
+  readonly items: Item[] = [];
+  /** Of the last item. */
+  end = 0;
+  readonly #units: Uint16Array;
 
-/** Adds the items that start from `from` to before `limit`, and says where to go on. */
-function readStretch(text: string, units: Uint16Array, from: number, limit: number, items: Item[]): number {
-  let at = from;
-  let lastEnd = -2;
-  while (at < limit) {
-    let unit = units[at];
-    if (unit < 0x80 && ASCII_SORTS[unit] === BETWEEN) {
-      at++;
-      continue;
-    }
-    const start = at;
-    let high = 0;
-    let low = 0;
-    for (; unit < 0x80 && ASCII_SORTS[unit] === LETTER; unit = units[++at]) {
-      high = (high << 6) | (low >> 24);
-      low = ((low & 0xffffff) << 6) | (unit & 0x3f);
-    }
-    if (at === start || at - start > LONGEST_EVERYDAY_WORD || unit >= 0x80) {
-      at = readOther(text, start, items);
-      continue;
-    }
-    const gap = lastEnd === start - 1 && units[lastEnd] === 0x20 ? ' ' : gapBefore(text, start, items);
-    items.push(itemOf(start, at, gap, shortWordAt(text, start, at, high, low)));
-    lastEnd = at;
+  constructor(
+    private readonly text: string,
+    private readonly mayShare: boolean,
+  ) {
+    this.#units = unitsOf(text);
   }
-  return at;
+
+  /** Adds the items that start from `from` to before `limit`, and says where to go on. */
+  read(from: number, limit: number): number {
+    const { items, mayShare } = this;
+    const units = this.#units;
+    let at = from;
+    while (at < limit) {
+      let unit = units[at];
+      if (unit < 0x80 && ASCII_SORTS[unit] === BETWEEN) {
+        at++;
+        continue;
+      }
+      const start = at;
+      let high = 0;
+      let low = 0;
+      for (; unit < 0x80 && ASCII_SORTS[unit] === LETTER; unit = units[++at]) {
+        high = (high << 6) | (low >> 24);
+        low = ((low & 0xffffff) << 6) | (unit & 0x3f);
+      }
+      if (at === start || at - start > LONGEST_EVERYDAY_WORD || unit >= 0x80) {
+        at = this.#addOther(start);
+        continue;
+      }
+      const slot = Math.imul(low ^ Math.imul(high, 0x01000193), 0x9e3779b1) >>> (32 - SLOT_BITS);
+      const isKnown = everydayLetters[2 * slot] === low && everydayLetters[2 * slot + 1] === high;
+      const gap = this.#gapBefore(start);
+      const spelling = isKnown ? everydayWords[slot] : spellingOf(this.text.slice(start, at), true);
+      const isQuiet =
+        spelling.kind === 'word' ? spelling.form === 'lower' : spelling.wordClass?.role === 'function';
+      if (isQuiet && !isKnown) {
+        everydayWords[slot] = itemOf(-1, -1, ' ', spelling);
+        everydayLetters[2 * slot] = low;
+        everydayLetters[2 * slot + 1] = high;
+      }
+      const isAlone = gap === ' ' && ASCII_SORTS[unit] === BETWEEN;
+      items.push(mayShare && isQuiet && isAlone ? everydayWords[slot] : itemOf(start, at, gap, spelling));
+      this.end = at;
+    }
+    return at;
+  }
+
+  /** Anything but a short ASCII word. Says where it ends. */
+  #addOther(start: number): number {
+    const item = itemAt(this.text, start);
+    if (item === undefined) return start + ((this.text.codePointAt(start) as number) > 0xffff ? 2 : 1);
+    item.gap = this.#gapBefore(start);
+    this.items.push(item);
+    this.end = item.end;
+    return item.end;
+  }
+
+  #gapBefore(start: number): string {
+    const { text, end } = this;
+    if (end === start - 1 && this.#units[end] === 0x20) return ' ';
+    if (end < start || start === 0) return text.slice(end, start);
+    const before = this.items[this.items.length - 1];
+    return [before.start, start].some((at) => isWide(text.codePointAt(at) as number)) ? SEAM : '';
+  }
 }
 
 /** Ends with a barred item that holds the last gap. */
-export function* readItems(text: string): Pausing<Item[]> {
-  const items: Item[] = [];
-  const units = unitsOf(text);
+export function* readItems(text: string, mayShare = false): Pausing<Item[]> {
+  const reader = new ItemReader(text, mayShare);
   for (let at = 0; at < text.length; ) {
     if (at > 0) yield;
-    at = readStretch(text, units, at, Math.min(text.length, at + STRIDE), items);
+    at = reader.read(at, Math.min(text.length, at + STRIDE));
   }
-  items.push(itemOf(0, 0, `${text.slice(items.at(-1)?.end ?? 0)}\n`, NOTHING));
-  return items;
+  reader.items.push(itemOf(0, 0, `${text.slice(reader.end)}\n`, NOTHING));
+  return reader.items;
 }
 
-/** A text and its items as a search left them. The search of its tokenized form need read only what changed. */
+/** A text and its items as a search left them, unless it amended them. The search of its tokenized form reads only what changed. */
 export interface LastReading {
   text?: string;
   items?: Item[];
 }
 
 /** The same items as `readItems` gives. Nothing unless the text differs just in taken words, sort for sort. */
-export function* rereadItems(text: string, last: LastReading): Pausing<Item[] | undefined> {
-  const { text: earlier, items } = last;
+export function* rereadItems(
+  text: string,
+  { text: earlier, items }: LastReading,
+): Pausing<Item[] | undefined> {
   if (items === undefined || earlier?.length !== text.length) return undefined;
   let compared = 0;
   for (let index = 0; index < items.length - 1; index++) {
     if (index % STRIDE === STRIDE - 1) yield;
-    const item = items[index];
-    item.isInCell = false;
-    if (!item.isTaken && item.kind !== 'barred') continue;
-    const { start, end, gap } = item;
-    const again: Item[] = [];
-    const isInPlace =
-      text.slice(compared, start) === earlier.slice(compared, start) &&
-      sortOf(text.codePointAt(start) as number) === sortOf(earlier.codePointAt(start) as number) &&
-      readOther(text, start, again) === end;
-    if (!isInPlace) return undefined;
-    items[index] = itemOf(start, end, gap, again[0]);
+    if (!items[index].isTaken) continue;
+    const { start, end, gap } = items[index];
+    const again = itemAt(text, start);
+    if (
+      again?.end !== end ||
+      text.slice(compared, start) !== earlier.slice(compared, start) ||
+      sortOf(text.codePointAt(start) as number) !== sortOf(earlier.codePointAt(start) as number)
+    )
+      return undefined;
+    again.gap = gap;
+    items[index] = again;
     compared = end;
   }
   return text.slice(compared) === earlier.slice(compared) ? items : undefined;

@@ -47,14 +47,18 @@ export function hasKeepWord(text: string, keepWords: readonly string[]): boolean
 }
 
 /** Takes the marks out of the gaps, and gives the items that they follow, with all that touch those. */
-export function* takeMarks(text: string, items: Item[], keepWords: readonly string[]): Pausing<Set<Item>> {
+export function* takeMarks(
+  text: string,
+  items: readonly Item[],
+  keepWords: readonly string[],
+): Pausing<Set<Item>> {
   const marked = new Set<Item>();
   let first = 0;
   yield* forEachIndex(items.length - 1, (index) => {
     const [{ end }, next] = [items[index], items[index + 1]];
     if (next.start === end && next.gap === '') return;
     if (text[end] === TOKEN_MARK && hasKeepWord(text.slice(items[first].start, end), keepWords)) {
-      items[index + 1] = { ...next, gap: next.gap.slice(1) };
+      next.gap = next.gap.slice(1);
       for (const item of items.slice(first, index + 1)) marked.add(item);
     }
     first = index + 1;
