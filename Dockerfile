@@ -35,8 +35,6 @@ RUN chmod -R a+rX /app/data /app/deploy /app/package.json \
 ENV NODE_ENV=production CROUPIER_HOST=0.0.0.0
 # Otherwise glibc keeps freed memory for each of V8's threads.
 ENV MALLOC_ARENA_MAX=1
-# Otherwise V8 sizes its heap by the machine's memory, and lets garbage pile up. bench/soak.js reads both lines.
-ENV NODE_OPTIONS="--max-semi-space-size=8 --max-old-space-size=384"
 USER 10001:10001
 EXPOSE 8080
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s CMD ["node", "/app/deploy/container/health-check.mjs"]

@@ -25,8 +25,6 @@ import { withCheckDigit } from './values.js';
 
 const COMMAND = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 const RUNS = 5;
-/** As in the image, unless the caller has set others or none. */
-const HEAP_FLAGS = process.env.NODE_OPTIONS ?? '--max-semi-space-size=8 --max-old-space-size=384';
 const HAS_TASKSET = spawnSync('taskset', ['-c', '0', 'true']).status === 0;
 const REPORT_USAGE = `data:text/javascript,import { isMainThread } from 'node:worker_threads';
   if (isMainThread) process.on('exit', () => console.log(JSON.stringify(process.resourceUsage())))`;
@@ -171,15 +169,13 @@ function compareMemory(rows, inFolder, chosen) {
       writeSample(input, count, kind);
       if (kind.isConverted) convertToParquet(input);
       const args = [COMMAND, 'tokenize', input, '--policy', inFolder('policy.json'), '-o', output];
-      const { peakMb, seconds } = measure(args, { ...KEY, NODE_OPTIONS: HEAP_FLAGS });
+      const { peakMb, seconds } = measure(args, KEY);
       table[extension][`MB at ${count.toLocaleString('en-US')} rows`] = Math.round(peakMb);
       if (count > rows) table[extension]['rows/s'] = Math.round(count / seconds);
       for (const path of [input, output]) rmSync(path);
     }
   }
-  console.log(
-    `Peak resident memory of tokenize --policy, with ssn and pan-fast; NODE_OPTIONS="${HEAP_FLAGS}"`,
-  );
+  console.log('Peak resident memory of tokenize --policy, with ssn and pan-fast');
   console.table(table);
 }
 

@@ -1,5 +1,4 @@
 // Five minutes of mixed load with thousands of domains and no tweak twice, watching resident memory.
-import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { requestBytes, sendLoad, startService } from './load.js';
 import { figure } from './report.js';
@@ -18,15 +17,8 @@ function textAt(index) {
   );
 }
 
-/** The variables with which the image keeps memory down. */
-function memorySettings() {
-  const dockerfile = readFileSync(new URL('../Dockerfile', import.meta.url), 'utf8');
-  const lines = dockerfile.matchAll(/^ENV (MALLOC_ARENA_MAX|NODE_OPTIONS)="?([^"\n]*)/gm);
-  return Object.fromEntries([...lines].map((match) => match.slice(1)));
-}
-
 export async function soak(engine, periodSeconds = 60) {
-  const service = await startService({ CROUPIER_ENGINE: engine, ...memorySettings() });
+  const service = await startService({ CROUPIER_ENGINE: engine });
   const [ssns, cards] = [valuesOf('ssn', 1000), valuesOf('card', 10_000)];
   const streams = [
     [32, (n) => requestBytes('/tokenize', { format: 'ssn', value: ssns[n % 1000], tweak: `single-${n}` })],

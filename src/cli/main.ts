@@ -33,7 +33,8 @@ const program = new Command('croupier')
   .description('Format-preserving tokenization. Settings come from CROUPIER_* environment variables.')
   .configureOutput({ outputError: (text, write) => write(withoutArguments(text, args)) })
   .version(VERSION)
-  .hook('preAction', (_, command) => refuseConnectionStrings(command));
+  .hook('preAction', (_, command) => refuseConnectionStrings(command))
+  .hook('preAction', async () => (await import('./heap.js')).holdHeapLevel());
 
 async function main(): Promise<void> {
   for (const { load } of commandsFor(args[0])) (await load())(program);

@@ -2,9 +2,11 @@
 import { connect } from '../service/channel.js';
 import type { Primary } from '../service/pool.js';
 import { LocalServer } from '../service/server.js';
+import { holdHeapLevel } from './heap.js';
 import { exitWith, guardCrashReports, stopSignal } from './process.js';
 
 guardCrashReports();
+holdHeapLevel();
 // Reloading is the primary's job.
 process.on('SIGHUP', () => {});
 const stop = stopSignal();

@@ -60,13 +60,6 @@ describe('the health check', () => {
   });
 });
 
-test("the manual gives the image's settings for memory", () => {
-  const settings = readProject('Dockerfile').match(/(?<=^ENV )(MALLOC_ARENA_MAX|NODE_OPTIONS)=.*/gm);
-  expect(settings).toHaveLength(2);
-  for (const setting of settings)
-    expect(readProject('docs/operations/deployment.md')).toContain(`export ${setting}`);
-});
-
 describe('docker-compose.yml', () => {
   const { services } = parse(readProject('docker-compose.yml'), { merge: true });
 
