@@ -20,6 +20,8 @@ import { addSnowflakeRoutes } from './warehouses/snowflake.js';
 /** Longer than the 60 s after which load balancers commonly drop an idle connection, so that they close first. */
 const KEEP_ALIVE_MS = 72_000;
 
+const acceptAll = (() => true) as never;
+
 const requestIdPrefix = randomBytes(6).toString('hex');
 let requestsSeen = 0;
 
@@ -68,12 +70,16 @@ function createApp(serving: ServingProcess, tls?: TlsFiles): FastifyInstance {
     frameworkErrors: errorHandler(serving),
     clientErrorHandler: connectionErrorHandler(serving),
     return503OnClosing: false,
+    // Fastify's validator is off, and route schemas only document. It would fail a whole batch for one bad item,
+    // and its messages quote the request. The same zod shapes check each body instead, as they do for the library.
+    schemaController: {
+      compilersFactory: {
+        buildValidator: () => () => acceptAll,
+        buildSerializer: () => () => JSON.stringify,
+      },
+    },
   });
   serving.connections.watch(app.server);
-  // Fastify's validator is off, and route schemas only document. It would fail a whole batch for one bad item,
-  // and its messages quote the request. The same zod shapes check each body instead, as they do for the library.
-  app.setValidatorCompiler(() => () => true);
-  app.setSerializerCompiler(() => JSON.stringify);
   app.setErrorHandler(errorHandler(serving));
   app.setNotFoundHandler(() => {
     throw notFound();
