@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const inProject = (path) => fileURLToPath(new URL(path, import.meta.url));
 
@@ -43,15 +44,35 @@ export const shared = {
     ...common,
     name: 'shared',
     isolate: false,
+    // Memory for time: with every core busy, fewer collections on one thread cost least.
+    execArgv: [
+      '--min-semi-space-size=32',
+      '--max-semi-space-size=32',
+      '--initial-old-space-size=256',
+      '--single-threaded-gc',
+    ],
     include: ['test/**/*.test.{js,ts}'],
     exclude: NEEDING_A_PROCESS,
     server: { deps: { external: [/\/dist\//] } },
   },
 };
 
+/** With no record of an earlier run, vitest takes a short file for a quick one. These are short, and wait on servers. */
+class ServersFirst extends BaseSequencer {
+  async sort(files) {
+    const rankOf = ({ project, moduleId }) => {
+      if (project.name === 'isolated') return 0;
+      return /\bstart(?:Service|Postgres|Mysql|Redis)/.test(readFileSync(moduleId, 'utf8')) ? 1 : 2;
+    };
+    const ranks = new Map(files.map((file) => [file, rankOf(file)]));
+    return (await super.sort(files)).sort((a, b) => ranks.get(a) - ranks.get(b));
+  }
+}
+
 export default defineConfig({
   test: {
     globalSetup: 'test/support/build.js',
+    sequence: { sequencer: ServersFirst },
     // Many tests wait on other processes, so the default of one fewer than the cores leaves them idle.
     maxWorkers: availableParallelism() + 1,
     projects: [shared, { test: { ...common, name: 'isolated', include: NEEDING_A_PROCESS } }],

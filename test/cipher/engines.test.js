@@ -30,18 +30,35 @@ const sizesOf = (bits) => {
 };
 const pointsOf = (size) => fc.oneof(fc.constantFrom(0n, size - 1n, size / 2n), fc.bigInt(0n, size - 1n));
 
+/** The draws are seeded, so each kernel is asked the same. The slow reference answers once for them all. */
+const known = new Map();
+function once(question, answer) {
+  if (!known.has(question)) known.set(question, answer());
+  return known.get(question);
+}
+
+function referenceAnswers({ size, shuffle, rounds, lanes }) {
+  const inputs = lanes.map(([x, tweak]) => `${x} ${Buffer.from(tweak).toString('hex')}`);
+  return once([size, shuffle, rounds, inputs].join(), () => {
+    const reference = referenceCipher(secret, 'test', size, shuffle, rounds);
+    return lanes.map(([x, tweak]) => reference.encipher(tweak, x));
+  });
+}
+
+const lanesOf = (size, count) =>
+  once(`${count} lanes of ${size}`, () => fc.sample(fc.tuple(pointsOf(size), tweaks), count));
+
 describeEachKernel('the cipher', (name) => {
   const run = (walks, engine = chooseEngine(name).engine) =>
     Lockstep.run(walks, engine, new KeyScheduleCache()).map(({ point }) => point);
 
   function expectReference({ size, shuffle, rounds, lanes }, engine) {
-    const reference = referenceCipher(secret, 'test', size, shuffle, rounds);
     const cipher = new DomainCipher(key, 'test', size, shuffle, rounds);
     const there = run(
       lanes.map(([x, tweak]) => new Walk(cipher, false, Message.of(tweak), x)),
       engine,
     );
-    expect(there).toEqual(lanes.map(([x, tweak]) => reference.encipher(tweak, x)));
+    expect(there).toEqual(referenceAnswers({ size, shuffle, rounds, lanes }));
     const back = run(
       lanes.map(([, tweak], lane) => new Walk(cipher, true, Message.of(tweak), there[lane])),
       engine,
@@ -81,10 +98,9 @@ describeEachKernel('the cipher', (name) => {
   it.each([1n << 63n, 1n << 64n, (1n << 112n) - 1n, 1n << 128n])(
     'equals the reference at every lane count to 137, on %i points',
     (size) => {
-      const reference = referenceCipher(secret, 'test', size, 'plain', 7);
       const cipher = new DomainCipher(key, 'test', size, 'plain', 7);
-      const lanes = fc.sample(fc.tuple(pointsOf(size), tweaks), 137);
-      const expected = lanes.map(([x, tweak]) => reference.encipher(tweak, x));
+      const lanes = lanesOf(size, 137);
+      const expected = referenceAnswers({ size, shuffle: 'plain', rounds: 7, lanes });
       for (let count = 1; count <= lanes.length; count++) {
         const some = lanes.slice(0, count);
         const there = run(some.map(([x, tweak]) => new Walk(cipher, false, Message.of(tweak), x)));
@@ -126,11 +142,13 @@ describeEachKernel('the cipher', (name) => {
       3n * BigInt(lane),
       Buffer.of(lane),
     ]);
-    const expected = starts.map(([x, tweak]) => {
-      let y = reference.encipher(tweak, x);
-      while (!accepts(y)) y = reference.encipher(tweak, y);
-      return y;
-    });
+    const expected = once(`cycles of ${size}`, () =>
+      starts.map(([x, tweak]) => {
+        let y = reference.encipher(tweak, x);
+        while (!accepts(y)) y = reference.encipher(tweak, y);
+        return y;
+      }),
+    );
     expect(run(starts.map(([x, tweak]) => new Walk(cipher, false, Message.of(tweak), x, accepts)))).toEqual(
       expected,
     );
@@ -144,8 +162,7 @@ describeEachKernel('the cipher', (name) => {
     'equals the reference with %i lanes of mixed tweaks',
     (count) => {
       for (const size of [10n ** 9n, 10n ** 16n, 10n ** 19n, 10n ** 50n]) {
-        const lanes = fc.sample(fc.tuple(pointsOf(size), tweaks), count);
-        expectReference({ size, shuffle: 'plain', rounds: 9, lanes });
+        expectReference({ size, shuffle: 'plain', rounds: 9, lanes: lanesOf(size, count) });
       }
     },
   );

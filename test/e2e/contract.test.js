@@ -1,10 +1,12 @@
 // Random requests drawn from the OpenAPI document must get answers that the document describes.
 import { readFileSync } from 'node:fs';
+import { Agent } from 'node:http';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { z } from 'zod';
 import { scratch, startService } from '../support/cli.js';
 import { BUILT_IN_SPECS, CARD, SSN } from '../support/samples.js';
+import { send } from '../support/wire.js';
 
 const document = JSON.parse(readFileSync(new URL('../../openapi/openapi.json', import.meta.url)));
 const { schemas } = document.components;
@@ -114,6 +116,7 @@ const checkerOf = (schema) =>
     JSON.parse(JSON.stringify({ ...schema, $defs: schemas }).replaceAll('#/components/schemas/', '#/$defs/')),
   );
 
+const agent = new Agent({ keepAlive: true });
 let service;
 beforeAll(async () => {
   const cwd = scratch({ 'config.yaml': 'policies: {patient: {fields: {ssn: ssn}, keep: [state]}}' });
@@ -149,11 +152,8 @@ test.each(operations)('%s %s', async (method, path, { parameters = [], requestBo
             ? url.replace(`{${name}}`, text)
             : `${url}${url.includes('?') ? '&' : '?'}${name}=${text}`;
       }
-      const headers = { 'content-type': 'application/json' };
-      const response = await fetch(url, { method, headers, body: JSON.stringify(body) });
-      const { status } = response;
-      const type = response.headers.get('content-type').split(';')[0];
-      const answer = await (type.endsWith('json') ? response.json() : response.text());
+      const { status, headers, body: answer } = await send(url, JSON.stringify(body), { method, agent });
+      const type = headers['content-type'].split(';')[0];
       // Only for a failure, as each look at the growing log copies all of it.
       expect(status, status < 500 ? '' : service.stdout.slice(-2000)).toBeLessThan(500);
       expect(Object.keys(responses[status]?.content ?? {}), `status ${status}`).toContain(type);

@@ -91,10 +91,10 @@ test('replicas give the same tokens, and a rolling restart under load loses no r
   const ready = new Set(replicas.map(({ url }) => url));
   const agent = new Agent({ keepAlive: true });
   let turn = 0;
-  let successorStart;
+  let pause;
   const load = keepLoading(async () => {
-    // Load would only slow down a process that is not listening yet.
-    await successorStart;
+    // Load would only slow down a process that gets none of it: one that has left the pool, or is not listening yet.
+    await pause;
     const url = [...ready][turn++ % ready.size];
     expect((await send(`${url}/tokenize/batch`, batch, { agent })).body).toEqual(wanted);
   });
@@ -105,10 +105,12 @@ test('replicas give the same tokens, and a rolling restart under load loses no r
     await untilLogged(replica, /^Stopping/);
     await eventually(async () => expect((await send(`${replica.url}/readyz`)).body.code).toBe('not_ready'));
     ready.delete(replica.url);
+    await load.goesOn();
+    pause = replica.ended;
     expect((await replica.ended).code).toBe(0);
     await load.goesOn();
-    successorStart = startService({ env: { CROUPIER_PORT: new URL(replica.url).port } });
-    const successor = await successorStart;
+    pause = startService({ env: { CROUPIER_PORT: new URL(replica.url).port } });
+    const successor = await pause;
     ready.add(successor.url);
     successors.push(successor);
   }

@@ -23,7 +23,7 @@ export function scratch(files = {}) {
   return folder;
 }
 
-export const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 25 });
+export const eventually = (check) => vi.waitFor(check, { timeout: 110_000, interval: 25 });
 
 export function spawnProgram(program, args, { env = {}, cwd = scratch(), input = '' } = {}) {
   const child = spawn(program, args, { cwd, env: { ...process.env, ...env } });
@@ -60,11 +60,14 @@ export async function postJson(url, body, headers = {}) {
 export async function startService({ env = {}, args = [], ...options } = {}) {
   const key = env.CROUPIER_KEYRING || args.includes('--dev') ? {} : { CROUPIER_MASTER_KEY: MASTER_KEY };
   const run = spawnCli(['serve', ...args], { ...options, env: { CROUPIER_PORT: '0', ...key, ...env } });
-  const lines = () =>
-    run.stdout
-      .split('\n')
-      .slice(0, -1)
-      .map((line) => JSON.parse(line));
+  const parsed = [];
+  let parsedLength = 0;
+  function lines() {
+    const fresh = run.stdout.slice(parsedLength, run.stdout.lastIndexOf('\n') + 1);
+    for (const line of fresh.split('\n').slice(0, -1)) parsed.push(JSON.parse(line));
+    parsedLength += fresh.length;
+    return [...parsed];
+  }
   const listening = () => lines().find(({ msg }) => msg === 'Listening.');
   await eventually(() => {
     if (run.code === undefined && !listening()) throw new Error('The service is not listening yet.');
