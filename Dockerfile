@@ -35,6 +35,8 @@ RUN chmod -R a+rX /app/data /app/deploy /app/package.json \
 ENV NODE_ENV=production CROUPIER_HOST=0.0.0.0
 # Otherwise glibc keeps freed memory for each of V8's threads.
 ENV MALLOC_ARENA_MAX=1
+# Otherwise V8 would keep its heap to half of the container's limit. The command holds the heap level by itself.
+ENV NODE_OPTIONS=--max-old-space-size=4096
 USER 10001:10001
 EXPOSE 8080
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s CMD ["node", "/app/deploy/container/health-check.mjs"]

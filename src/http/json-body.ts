@@ -13,7 +13,7 @@ const BYTES_PER_NODE = 32;
 /** Bodies up to this size are taken however many large ones are being held. */
 const SMALL_BODY_BYTES = 16_384;
 const LARGEST_BODIES_HELD = 6;
-/** Six of the largest texts, dense with values, would outgrow the heap that the image gives. */
+/** Six of the largest texts, dense with values, would outgrow a worker's 512 MB. */
 const WEIGHT_IF_SEARCHED = 4;
 /** A chunk of one byte takes a hundred to keep, so runs of them are joined. */
 const CHUNKS_PER_JOIN = 64;
