@@ -49,7 +49,8 @@ describe('parts whose folders were renamed', () => {
     expect(gistOf(without).sort()).toEqual(
       ['value memo surname', 'value note surname'].flatMap((one) => [one, one, one]),
     );
-    expect(gistOf(without)).toEqual(gistOf(withKey));
+    expect(without.findings).toEqual(withKey.findings);
+    expect(without.findings[0].columns[1].file).toBe('ssn=…/data_0.parquet');
     expect(without.notes).toEqual([expect.stringMatching(/3 parts .* NOT compared/)]);
     expect([withKey.notes, changedIn(withKey, 'surname')]).toEqual([[], 3]);
   });

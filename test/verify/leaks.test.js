@@ -490,3 +490,12 @@ test('a kept column of secrets is a finding, and one of other codes is not', asy
   expect(result.findings[0].rows).toHaveLength(3);
   expect((await verified('db.sql', dump, mended(policy, result))).clean).toBe(true);
 });
+
+test('the mend for what `find` has left takes a text of any length', async () => {
+  const csv = csvOf([{ login: 'zq_8841x', note: `${'A long story. '.repeat(60)}By zq_8841x` }]);
+  const policy = { fields: { login: 'words', note: { find: ['mailbox'] } } };
+  const result = await verified('t.csv', csv, policy);
+  expect(gistOf(result)).toEqual(['value note login']);
+  const { clean, tables } = await verified('t.csv', csv, mended(policy, result));
+  expect([clean, tables[0].columns[1].format]).toEqual([true, 'all words']);
+});

@@ -1,6 +1,7 @@
 /** Puts faults and columns into words. Every name goes through `masked`, since a key or a file's name can be a value. */
 import { getOrAdd } from '../../maps.js';
 import { countOf } from '../../tables/errors.js';
+import { nameWithoutValues } from '../../tables/partitions.js';
 import { CheckedColumn, type CheckedTable } from './columns.js';
 import type { Fault } from './findings.js';
 import { mendOf } from './mends.js';
@@ -74,7 +75,8 @@ export class Describer {
       // What only holds other paths is shown by them.
       if (field.hasCases || (values === 0 && (!declared || roots.has(one)))) continue;
       const column = this.#pathOf(one);
-      const format = rule?.definition.format ?? rule?.definition.find?.join(', ') ?? rule?.format?.spec.type;
+      const { format: named, take, find } = rule?.definition ?? {};
+      const format = named ?? (take && `${take} words`) ?? find?.join(', ') ?? rule?.format?.spec.type;
       const key = JSON.stringify([column, treatment, format]);
       const earlier = results.get(key) ?? { values: 0, changed: 0 };
       const changed = one.isDestroyed ? values : one.changed;
@@ -104,7 +106,12 @@ export class Describer {
 
   #finding(fault: Fault): Finding {
     const { kind, at, others, tally } = fault;
-    const columns = [at, ...others.filter((other) => other !== at)].map((one) => this.#placeOf(one));
+    // The folder that a value came from would tie it to its row's token.
+    const sources = others
+      .filter((other) => other !== at)
+      .map((other) => this.#placeOf(other))
+      .map((place) => ({ ...place, file: nameWithoutValues(place.file) }));
+    const columns = [this.#placeOf(at), ...sources];
     const [own, ...rest] = columns.map(({ file, column }) =>
       column === undefined ? file : `"${column}"${this.isFolder ? ` of ${file}` : ''}`,
     );

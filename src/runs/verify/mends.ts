@@ -88,6 +88,12 @@ function mendValue({ others, isWhole }: Fault, at: CheckedColumn, pathOf: PathOf
     return { advice: 'Give it the same format.', policy: linesFor(at, treatmentLike(source, at), pathOf) };
   // With `name`, the words still agree with the column that they came from.
   const format = sharesFormat && source.rule?.definition.format === 'name' ? 'name' : 'words';
+  // Those two refuse a long text, which a column that is searched may well have.
+  if (at.rule?.wanted && at.rule.definition.take !== 'all')
+    return {
+      advice: 'Tokenize all its words.',
+      policy: linesFor(at, { find: ['name'], finder: 2, take: 'all' }, pathOf),
+    };
   if (isText) return { advice: 'Tokenize all its words.', policy: linesFor(at, format, pathOf) };
   if (at.declared?.type?.class === 'json')
     return {
