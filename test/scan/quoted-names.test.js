@@ -46,3 +46,12 @@ test.each([[['jsmith']], [['jsmith', 'mlopez']], [['jane.doe', 'piotr.kowalczyk'
     expect(result.text + result.folder.read('safe/v.jsonl')).not.toMatch(/smith|lopez|jane|piotr/);
   },
 );
+
+test('nor is one that is the key of a key and value table in the policy', async () => {
+  const rows = ['jsmith', 'theme'].flatMap((key) =>
+    [1, 2, 3, 4].map((at) => `${key},${key === 'theme' ? 'dark' : `a${at}@example.org`}\n`),
+  );
+  const { text } = await scanned({ 'm.csv': `key,value\n${rows.join('')}` });
+  expect(text).toContain('theme');
+  expect(text).not.toContain('jsmith');
+});

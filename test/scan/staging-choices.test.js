@@ -37,6 +37,8 @@ const tables = {
   shippingaddress: table('id integer, line1 text', ({ id, street }) => [id, street]),
   enabled_modules: table('name text', ({ id }) => [['issue_tracking', 'news', 'time_tracking'][id % 3]]),
   paymenteventtype: { columns: ['id integer', 'name text'], rows: [[1, 'Paid']] },
+  products: table('id integer, title text', ({ id }) => [id, `Copper Bowl ${id}`]),
+  lines: table('user_id integer, title text', ({ id }) => [id + 100, `Copper Bowl ${1 + (id % 20)}`]),
   templates: { columns: ['email_body_template text'], rows: [] },
   details: table('property text, prop_key text, value text', ({ id }) =>
     id % 2
@@ -81,6 +83,10 @@ describe.each([true, false])('for staging: %s', (isForStaging) => {
   test("an order's number stays everywhere or nowhere", async () => {
     await result.thereAndBack();
     expect(result.folder.read('safe/d.sql').match(/\b100007\b/g)?.length).toBe(isForStaging ? 3 : undefined);
+  });
+
+  test("a product's title is treated alike in its copies", () => {
+    expect(fieldOf('lines.title')).toEqual(fieldOf('products.title'));
   });
 
   test('says if nobody can log in', () => {

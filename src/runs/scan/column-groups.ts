@@ -108,6 +108,18 @@ function isKeptUnseen({ column, classification: { holds } }: TableMember, isForS
   return holds === 'nothing' || (holds === 'reference' && typeClass !== 'integer');
 }
 
+/** An order's line copies the title of its product. Its tokens would stand beside the same text in clear. */
+function keepCopiesOfThings(members: readonly TableMember[]): void {
+  const things = groupBy(members, ({ column, classification }) =>
+    classification.holds === 'nothing' && classification.isVocabulary ? [column.header.words] : [],
+  );
+  for (const member of members.filter(({ classification }) => classification.isUnknown)) {
+    const { header, sketch } = member.column;
+    const thing = things.get(header.words)?.find(({ column }) => sketch.liesIn(column.sketch));
+    if (thing) member.classification = { ...thing.classification, reason: `as ${thing.column.path}` };
+  }
+}
+
 /** JSON often holds copies of rows. A key that says little is taken for the column whose name and values it has. */
 function takeFromOriginals(members: readonly TableMember[]): void {
   const originals = groupBy(members, ({ column }) =>
@@ -168,6 +180,7 @@ export function groupsOf(
   earlier?: EarlierPolicy,
 ): Groups {
   const all = tables.flatMap(({ members }) => members);
+  keepCopiesOfThings(all);
   if (isForStaging) for (const member of all) member.classification = relaxed(member);
   takeFromOriginals(all);
   for (const table of tables) protectOwnId(table);

@@ -128,6 +128,8 @@ function warningsOn(group: ColumnGroup, column: ScannedColumn): Warnings {
 
 export function remarkOn(group: ColumnGroup, column: ScannedColumn): Remark {
   const { choice, classification, setbacks } = group;
+  if (column.when && column.when.key === undefined && column.values === 0 && fieldOf(choice)?.format)
+    return { reason: 'keys that come later', warnings: [] };
   const dirty = group.tallies.get(column)?.dirty ?? 0;
   const own = group.members.find((member) => member.column === column)?.classification;
   const warnings = warningsOn(group, column).filter((warning) => typeof warning === 'string');

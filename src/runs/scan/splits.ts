@@ -4,7 +4,7 @@ import { signOfValueIn } from '../../tables/names.js';
 import { ScannedColumn } from './column.js';
 import { HeaderHint, wordsOf } from './headers.js';
 import { detached } from './sketch.js';
-import { isDictionaryText, isListedName, looksLikePerson } from './words.js';
+import { isDictionaryText, isListedName, looksLikePerson, looksLikeUsername } from './words.js';
 
 const MOST_CASES = 200;
 /** For all of a scan's columns together. */
@@ -104,7 +104,12 @@ export class Split {
       const hasName = wordsOf(key)
         .split(' ')
         .some((word) => word.length > 4 && isListedName(word));
-      if (hasName || selector.header.hint || (cells < 3 && !key.includes('_') && !areSettings))
+      if (
+        hasName ||
+        looksLikeUsername(key) ||
+        selector.header.hint ||
+        (cells < 3 && !key.includes('_') && !areSettings)
+      )
         this.forget(key);
     }
     const rest = this.cases.get(undefined) as ScannedColumn;
