@@ -93,3 +93,12 @@ describe.each([true, false])('for staging: %s', (isForStaging) => {
     expect(result.warnings.some((warning) => warning.startsWith('Nobody can log in'))).toBe(isForStaging);
   });
 });
+
+test('encoded text that is too long for a token is erased, since find would leave it', async () => {
+  const rows = [...people.map(({ id }) => [hashOf(id, 'base64')]), [hashOf(0, 'base64').repeat(60)]];
+  const { policy } = await scanned(
+    { 'd.sql': dumpOf({ t: { columns: ['blob text'], rows } }) },
+    { isForStaging: true },
+  );
+  expect(policy.erase).toEqual(['public.t.blob']);
+});

@@ -181,7 +181,11 @@ function preferredChoices(
           ...(isText ? [{ format: 'words' }] : []),
         ]
       : formatsFor(classification, columns);
-  return [...(holdTokens ? formats : []), ...(isSure && removal ? [] : finds), last];
+  return [
+    ...(holdTokens ? formats : []),
+    ...((isSure || classification.isCode) && removal ? [] : finds),
+    last,
+  ];
 }
 
 /** A config may have its own format called `name`, of another type. */

@@ -22,6 +22,8 @@ export interface Classification {
   readonly take?: boolean;
   /** It is surely personal, so it is erased if no format fits. */
   readonly isSure?: boolean;
+  /** `find` could hide nothing of it, so it too is erased then. */
+  readonly isCode?: boolean;
   readonly identifies?: boolean;
   readonly axis?: Axis;
   /** It is protected only because nothing shows that it is harmless. */
@@ -342,7 +344,7 @@ function asText(column: ScannedColumn): Classification {
   if (mostly(column, TIME_OF_DAY)) return nothing('times of day');
   // It may be a credential, or lead to the person in another system, so not even staging keeps it.
   if (column.sketch.share(isRandomCode) > 0.5 && !column.header.isHarmless)
-    return maybe('words', 'random codes or encoded text');
+    return { ...maybe('words', 'random codes or encoded text'), isCode: true };
   // A code that differs in every row is an id.
   const isId = column.header.words.endsWith('code') && column.seemsUnique && column.values > MOST_CODES;
   if (column.header.isHarmless && !isId) return vocabulary('a category or a thing, by the header');
