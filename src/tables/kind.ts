@@ -50,7 +50,7 @@ export interface FileLayout {
   readonly absences?: ReadonlyMap<Field, number>;
   /** Whole sentences about what may not be as the user meant it. */
   readonly warnings?: readonly string[];
-  /** What a longer file would need to know, were this one a piece of it. */
+  /** Of a piece: what the rest of its file needs to know. */
   readonly asPiece?: unknown;
 }
 
@@ -83,8 +83,8 @@ export interface Visitor {
   constrain(constraints: readonly Constraint[]): void;
   /** Gives cells their replacements, or rows their errors. It takes rows that have an error already. */
   visit(rows: readonly Row[]): Promise<void>;
-  /** Has a small file converted under the same rules. Nothing comes of one that has a fault. */
-  convertPiece?(file: Buffer): Promise<ConvertedPiece | undefined> | undefined;
+  /** Has the chunks of a small file converted under the same rules. Nothing comes of one that has a fault. */
+  convertPiece?(file: readonly Uint8Array[]): Promise<ConvertedPiece | undefined> | undefined;
   /** Counts the rows, or a piece in their place. It throws at the first error, unless such rows are to be set aside. */
   settle(rows: readonly Row[], piece?: ConvertedPiece): void;
 }

@@ -89,7 +89,7 @@ onTwoCores('what the other thread had not answered when it ended is done here', 
 
 onTwoCores('the other thread converts a piece as this one does', async () => {
   const { backend, doneHere } = await withThreadStarted();
-  const job = [{ type: 'csv', wantsNumbers: true }, Buffer.from(`a,b\n${SSN},é\n`)];
+  const job = [{ type: 'csv', wantsNumbers: true }, [Buffer.from(`a,b\n${SSN},é\n`)]];
   const expected = await convertPiece(runOf('ssn'), makeLocal(), ...job);
   expect(await backend.convertPiece(runOf('ssn'), ...job)).toEqual(structuredClone(expected));
   expect(expected.counts.rows).toBe(1);

@@ -25,7 +25,7 @@ export interface Piece {
 /** The tokenizer in this process, or the client of a service. */
 export interface Backend {
   convertColumns(run: FileRun, columns: readonly CellColumn[]): Answer<ConvertedColumn[]>;
-  convertPiece?(run: FileRun, piece: Piece, file: Buffer): Promise<ConvertedPiece | undefined>;
+  convertPiece?(run: FileRun, piece: Piece, file: readonly Uint8Array[]): Promise<ConvertedPiece | undefined>;
   /** How many more batches or pieces it can work on while one is under way. */
   readonly lookahead?: number;
   /** How many rows it wants at a time, where that is fewer than usual. */

@@ -1,6 +1,5 @@
 /** One of the threads of threads.ts. It answers in the order that it is asked, after one message that says it is ready. */
 import { workerData } from 'node:worker_threads';
-import { bufferOf } from '../../tables/io/input.js';
 import { convertPiece } from '../convert/convert.js';
 import type { FileRun } from '../file-run.js';
 import { LocalBackend } from './local.js';
@@ -18,7 +17,7 @@ async function answer([request, file]: Message): Promise<unknown> {
     current = undefined;
     current = { ...run, policy: run.policy && (await compilePolicy(run.policy, backend, 'The policy')) };
   }
-  if (piece && file) return convertPiece(current as FileRun, backend, piece, bufferOf(file));
+  if (piece && file) return convertPiece(current as FileRun, backend, piece, file);
   return JSON.stringify(backend.convertColumns(current as FileRun, columns));
 }
 

@@ -20,7 +20,7 @@ export interface Request {
   readonly piece?: Piece;
 }
 
-export type Message = [request: string, file?: Uint8Array];
+export type Message = [request: string, file?: readonly Uint8Array[]];
 
 export interface ThreadData {
   readonly port: MessagePort;
@@ -28,7 +28,7 @@ export interface ThreadData {
 }
 
 /** A thread costs about this long to start, so another is added each time that this one has had to work so long. */
-const WORTH_A_THREAD_MS = 200;
+const WORTH_A_THREAD_MS = 100;
 const MAX_WAITING = 3;
 /** V8 lets garbage pile up in step with the heap's limit, so the thread's is small, and so are its tasks. */
 const THREAD_HEAP = { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 256 };
@@ -76,7 +76,7 @@ class OtherThread {
   }
 
   /** Nothing if it failed, or would not fit. */
-  ask(run: FileRun, task: Omit<Request, 'run'>, file?: Buffer): Promise<unknown> | undefined {
+  ask(run: FileRun, task: Omit<Request, 'run'>, file?: Message[1]): Promise<unknown> | undefined {
     const changed = run === this.#run ? undefined : { ...run, policy: run.policy?.definition };
     const request = JSON.stringify({ run: changed, ...task } satisfies Request);
     if (request.length > MAX_MESSAGE_LENGTH) return undefined;

@@ -2,7 +2,7 @@ import { SetupError } from '../../errors.js';
 import { ConstraintCheck } from '../../policies/constraints.js';
 import { kindOfType } from '../../tables/detect-kind.js';
 import { describeRowError } from '../../tables/errors.js';
-import { inputOf } from '../../tables/io/input.js';
+import { inputOfPiece } from '../../tables/io/input.js';
 import {
   type Column,
   type ConvertedPiece,
@@ -91,11 +91,11 @@ export async function convertPiece(
   run: FileRun,
   backend: Backend,
   { type, wantsNumbers }: Piece,
-  file: Buffer,
+  file: readonly Uint8Array[],
 ): Promise<ConvertedPiece | undefined> {
   const written: Buffer[] = [];
   const output = { isAtomic: true, write: (bytes: Buffer) => void written.push(bytes) };
-  const streams = { input: inputOf(file), output };
+  const streams = { input: inputOfPiece(file), output };
   const passed = await pass(run, backend, kindOfType(type), streams, { wantsNumbers }).catch(() => undefined);
   const [layout, counts] = [passed?.layout.asPiece, passed?.counts.ofPiece];
   return layout && counts ? { bytes: Buffer.concat(written), layout, counts } : undefined;

@@ -11,6 +11,8 @@ export interface Input {
   readonly path?: string;
   /** The first 64 KiB, or all there is. */
   readonly start: Buffer;
+  /** It is a piece of a longer file, so nothing is left to find out. `start` has only the head and a line. */
+  readonly isPiece?: boolean;
   /** All of the content, `start` included. It can be read once. */
   readonly chunks: AsyncIterableIterator<Buffer>;
   /** How much of the file is done, from 0 to 1, if that is known. A kind that reads by `path` may set it. */
@@ -48,12 +50,11 @@ async function* gunzipped(chunks: AsyncIterable<Buffer>, name: string): AsyncGen
 export const bufferOf = ({ buffer, byteOffset, length }: Uint8Array) =>
   Buffer.from(buffer, byteOffset, length);
 
-/** Content that is in memory already. */
-export function inputOf(bytes: Buffer): Input {
+export function inputOfPiece(file: readonly Uint8Array[]): Input {
   async function* chunks(): AsyncGenerator<Buffer> {
-    for (let at = 0; at < bytes.length; at += START_BYTES) yield bytes.subarray(at, at + START_BYTES);
+    yield* file.map(bufferOf);
   }
-  return { start: bytes.subarray(0, START_BYTES), chunks: chunks(), async close() {} };
+  return { isPiece: true, start: bufferOf(file[0]), chunks: chunks(), async close() {} };
 }
 
 export async function openInput(source: string | AsyncIterable<Buffer>): Promise<Input> {

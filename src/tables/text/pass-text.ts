@@ -57,14 +57,14 @@ export function passText(
       droppedLines: table.droppedLines,
       absences: table.absences,
       warnings: [...source.warnings, ...(table.warnings ?? [])],
-      asPiece: table.skipPiece && source.asPiece(table),
+      asPiece: input.isPiece && table.skipPiece && source.asPiece(table),
     });
     const held: Buffer[] = [];
     let heldBytes = 0;
     let rowCount = 0;
     let head: string | undefined;
 
-    for await (const rows of visitAhead(source.batches(table, visitor), visitor)) {
+    for await (const rows of visitAhead(source.batches(table, visitor, input.isPiece), visitor)) {
       const { piece } = rows;
       const isFirst = head === undefined;
       head ??= marks.output + (table.outputHead?.(rows) ?? table.head);

@@ -72,12 +72,16 @@ export class Pieces implements AsyncIterator<Buffer> {
     if (this.#bytesSinceCut < (cut > 0 ? PIECE_BYTES : 2 * PIECE_BYTES)) return;
     if (cut > 0) chunks[chunks.length - 1] = chunk.subarray(0, cut);
     const isLines = cut > 0 && this.#restStartsLine;
-    const converted = isLines
-      ? this.visitor.convertPiece?.(Buffer.concat([this.head, ...chunks]))
-      : undefined;
-    this.#ahead.push({ chunks, converted });
+    this.#ahead.push({ chunks, converted: isLines ? this.#convert(chunks) : undefined });
     this.#rest = cut > 0 ? [chunk.subarray(cut)] : [];
     this.#restStartsLine = cut > 0;
     this.#bytesSinceCut = 0;
+  }
+
+  #convert(chunks: readonly Buffer[]) {
+    const at = chunks.findIndex((chunk) => chunk.includes(LF));
+    const end = chunks[at].indexOf(LF) + 1;
+    const start = Buffer.concat([this.head, ...chunks.slice(0, at), chunks[at].subarray(0, end)]);
+    return this.visitor.convertPiece?.([start, chunks[at].subarray(end), ...chunks.slice(at + 1)]);
   }
 }

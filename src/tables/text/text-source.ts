@@ -35,7 +35,7 @@ export class TextSource {
   ) {}
 
   static async open(
-    { start, chunks }: Input,
+    { start, chunks, isPiece }: Input,
     options: ReadingOptions,
     detect = detectEncoding,
   ): Promise<TextSource> {
@@ -43,7 +43,7 @@ export class TextSource {
     if (start.length === markLength) throw new SetupError('The input is empty.');
     const source = new TextSource(chunks, encoding, marks, options.maxRowMib ?? DEFAULT_MAX_ROW_MIB);
     source.#markLeft = markLength;
-    await source.fill(HEAD_CHARACTERS);
+    await source.fill(isPiece ? 1 : HEAD_CHARACTERS);
     return source;
   }
 
@@ -66,17 +66,18 @@ export class TextSource {
 
   /**
    * The rows below the table's head. There is always a last batch, though it may be empty.
-   * The first is always of full size, since titles are checked against its values.
+   * A file's first is always of full size, since titles are checked against its values.
    */
-  async *batches(table: TextTable, visitor: Visitor): AsyncGenerator<TextBatch> {
+  async *batches(table: TextTable, visitor: Visitor, isPiece?: boolean): AsyncGenerator<TextBatch> {
     this.#line += countLineEnds(table.head);
     this.text = this.text.slice(table.head.length);
-    let maxRows = BATCH_ROWS;
+    const laterRows = visitor.batchRows ?? BATCH_ROWS;
+    let maxRows = isPiece ? laterRows : BATCH_ROWS;
     let pieces: Pieces | undefined;
     for (;;) {
       if (this.#readRows(table, maxRows)) {
         yield this.#takeBatch();
-        maxRows = visitor.batchRows ?? BATCH_ROWS;
+        maxRows = laterRows;
         if (visitor.lookahead) pieces ??= this.#inPieces(table, visitor);
         continue;
       }
