@@ -19,7 +19,11 @@ export function skipLineEnd(text: string, at: number, atEnd: boolean): number | 
 
 const LINE_END = /[\r\n]/g;
 
-export function endOfLine(text: string, start: number, atEnd: boolean): number | undefined {
+/** The index of the first line end from `start` on, or else of the end of `text`. */
+export function findLineEnd(text: string, start: number): number {
   LINE_END.lastIndex = start;
-  return skipLineEnd(text, LINE_END.test(text) ? LINE_END.lastIndex - 1 : text.length, atEnd);
+  return LINE_END.test(text) ? LINE_END.lastIndex - 1 : text.length;
 }
+
+export const endOfLine = (text: string, start: number, atEnd: boolean) =>
+  skipLineEnd(text, findLineEnd(text, start), atEnd);

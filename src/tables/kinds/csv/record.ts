@@ -2,7 +2,7 @@
  * Finds where the cells of a CSV record lie. CSV libraries give cells' values but not their places,
  * and writing a file again from values changes its quoting and line ends.
  */
-import { skipLineEnd } from '../../text/lines.js';
+import { findLineEnd, skipLineEnd } from '../../text/lines.js';
 
 export interface CsvDialect {
   readonly delimiter: string;
@@ -20,11 +20,17 @@ export interface CsvRecord {
 }
 
 export const MAX_CELLS = 100_000;
-const [LF, CR, SPACE, QUOTE] = [...'\n\r "'].map((character) => character.charCodeAt(0));
+const [SPACE, QUOTE] = [...' "'].map((character) => character.charCodeAt(0));
 
 function skipSpaces(text: string, start: number, delimiter: number): number {
   let at = start;
   while (delimiter !== SPACE && at < text.length && text.charCodeAt(at) === SPACE) at++;
+  return at;
+}
+
+function closingQuote(text: string, opening: number): number {
+  let at = text.indexOf('"', opening + 1);
+  while (at >= 0 && text[at + 1] === '"') at = text.indexOf('"', at + 2);
   return at;
 }
 
@@ -39,28 +45,25 @@ export function readRecord(
   const ends: number[] = [];
   let error: CsvRecord['error'];
   let spansLines = false;
+  // Cut off, so that the search for a separator ends with the line.
+  let line = text.slice(0, findLineEnd(text, start));
   for (let at = start; ends.length < MAX_CELLS; at++) {
     at = skipSpaces(text, at, delimiter);
     let expectedEnd = -1;
     if (dialect.quotes && at < text.length && text.charCodeAt(at) === QUOTE) {
-      for (at++; at < text.length; at++) {
-        const code = text.charCodeAt(at);
-        if (code === LF || code === CR) spansLines = true;
-        else if (code !== QUOTE) continue;
-        else if (at + 1 < text.length && text.charCodeAt(at + 1) === QUOTE) at++;
-        else break;
+      const closing = closingQuote(text, at);
+      if (closing < 0) return atEnd ? { text: text.slice(start), ends, error: 'unclosed quote' } : undefined;
+      at = expectedEnd = skipSpaces(text, closing + 1, delimiter);
+      if (closing > line.length) {
+        spansLines = true;
+        line = text.slice(0, findLineEnd(text, at));
       }
-      if (at >= text.length)
-        return atEnd ? { text: text.slice(start), ends, error: 'unclosed quote' } : undefined;
-      at = expectedEnd = skipSpaces(text, at + 1, delimiter);
     }
-    for (; at < text.length; at++) {
-      const code = text.charCodeAt(at);
-      if (code === delimiter || code === LF || code === CR) break;
-    }
+    at = line.indexOf(dialect.delimiter[0], at);
+    if (at < 0) at = line.length;
     if (expectedEnd >= 0 && at !== expectedEnd) error = 'text after quote';
     ends.push(at - start);
-    if (at >= text.length || text.charCodeAt(at) !== delimiter) {
+    if (at === line.length) {
       const end = skipLineEnd(text, at, atEnd);
       return end === undefined ? undefined : { text: text.slice(start, end), ends, spansLines, error };
     }
