@@ -31,7 +31,7 @@ export interface ThreadData {
 const WORTH_A_THREAD_MS = 100;
 const MAX_WAITING = 3;
 /** V8 lets garbage pile up in step with the heap's limit, so the thread's is small, and so are its tasks. */
-const THREAD_HEAP = { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 256 };
+const THREAD_HEAP = { maxYoungGenerationSizeMb: 48, maxOldGenerationSizeMb: 256 };
 const MAX_MESSAGE_LENGTH = 4 << 20;
 
 class OtherThread {
