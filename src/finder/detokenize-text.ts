@@ -11,7 +11,7 @@ import { find } from './find.js';
 import { defaultFind, type FormatLookup, wantedOf } from './kinds.js';
 import { replace, rewrite } from './rewrite.js';
 import { describeSpan } from './spans.js';
-import { type DetokenizeText, TEXT_SHAPES } from './text-shapes.js';
+import { checkPlaces, type DetokenizeText, TEXT_SHAPES } from './text-shapes.js';
 import { findWords, type Window } from './whole-words.js';
 
 /** Finder 1 restores each token wherever it stands as it was spelled. */
@@ -67,6 +67,7 @@ function* restoreByShape(
   const wanted = wantedOf(formats, formatOf, { finder, keepWords });
   yield searchOf('detokenize', { formats, characters: text.length });
   const matches = yield* find(text, wanted, 'token');
+  if (wanted.finder === 2) checkPlaces(matches.length);
   const { values: tokens, indexes } = yield* distinctValues(text, matches);
   const items = tokens.map(({ format, text: token }) => ({ format, token, tweak, keyVersion }));
   const results = yield* convertAll<ValueResult>('detokenize', items, (index) =>

@@ -1,11 +1,23 @@
 /** The shapes of the text requests. They check the library's calls and the routes' bodies, and make the OpenAPI document. */
 import { z } from 'zod';
+import { CroupierError } from '../errors.js';
 import { wellFormedString } from '../formats/format.js';
 import { shortList } from '../request-checks.js';
 import { DEFAULT_FIND, finderShape, keepWordsShape } from './kinds.js';
 
 /** Entries of `spans` or `found`. They are checked without a pause. */
 export const MAX_ENTRIES = 10_000;
+
+/** Under finder 2 each place that is replaced takes up to a kilobyte, so a request of mere names could fill the heap. */
+export const MAX_PLACES = 100_000;
+
+export function checkPlaces(count: number, most = MAX_PLACES): void {
+  if (count > most)
+    throw new CroupierError(
+      'too_large',
+      `The text has more than ${MAX_PLACES} places to replace. Split it at blank lines.`,
+    );
+}
 
 const version = z.int().min(1);
 const offset = z.int().min(0);

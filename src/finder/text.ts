@@ -16,7 +16,7 @@ import { defaultFind, type FormatLookup, type Wanted, wantedOf } from './kinds.j
 import { type Checked, firstDifference, type Rewritten, rewrite, rewriteAndCheck } from './rewrite.js';
 import type { Pausing } from './scan.js';
 import { describeSpan, locateSpans, mergeSpans, refuseUntidySpans, type Span } from './spans.js';
-import { MAX_ENTRIES, TEXT_SHAPES, type TokenizeText } from './text-shapes.js';
+import { checkPlaces, MAX_ENTRIES, TEXT_SHAPES, type TokenizeText } from './text-shapes.js';
 import { TOKEN_MARK } from './v2/names/keep-words.js';
 import { findWords, wholeOf } from './whole-words.js';
 
@@ -112,8 +112,10 @@ export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<Toke
   const entries = yield* readEarlierTurns(request, formatOf);
   const last: LastReading = {};
   const matches = yield* find(text, wanted, 'value', last);
+  if (wanted.finder === 2) checkPlaces(matches.length);
   const spans = yield* placesToHide({ ...request, text }, matches, located, entries.all, wanted, formatOf);
 
+  if (wanted.finder === 2) checkPlaces(spans.length);
   const { values, indexes } = yield* distinctValues(text, spans);
   const items = values.map(({ format, text: value }) => ({ format, value, tweak, keyVersion }));
   const results = yield* convertAll<TokenResult>('tokenize', items, (at) =>

@@ -230,3 +230,10 @@ test.each([
   const text = piece.repeat((20 * STRIDE) / piece.length);
   expect([...find(text, wantedFor({ find: EVERYTHING }), 'value')].length).toBeGreaterThanOrEqual(19);
 });
+
+test('a text with more places than memory should hold is refused', () => {
+  const text = 'Jane '.repeat(200_002);
+  const tooLarge = expect.objectContaining({ code: 'too_large' });
+  expect(() => tokenize(text.slice(0, 500_005))).toThrow(tooLarge);
+  expect(() => detokenize(text, { found: [{ token: 'Jane', format: 'name' }] })).toThrow(tooLarge);
+});

@@ -1,5 +1,6 @@
 /** Looks for a conversation's tokens or values in a text, however they are spelled. */
 import { type Pausing, STRIDE } from '../scan.js';
+import { checkPlaces, MAX_PLACES } from '../text-shapes.js';
 import { SearchBudget, type Window, wholeOf } from '../whole-words.js';
 import { Judge, type Purpose } from './judge.js';
 import type { Known, KnownForms } from './known.js';
@@ -59,6 +60,8 @@ export class Recognizer<Entry extends Known> {
       const ruling = next === last ? undefined : this.#rulingAt(start);
       if (ruling === undefined) continue;
       if (more && ruling.isOpen) return { meant, doubtful, settled: start };
+      // A text's tokens may have as many doubtful places beside them.
+      checkPlaces(meant.length + doubtful.length, 2 * MAX_PLACES);
       if (ruling.doubtful) doubtful.push(ruling.doubtful);
       if (ruling.meant) start = meant[meant.push(ruling.meant) - 1].end - 1;
     }

@@ -103,7 +103,7 @@ function columnOf(line: string, { start, end }: TextPlace, offset: number, rules
 
 function tableUnder(line: string, offset: number, rules: Rules): Table | undefined {
   // What leads up to a table on its first line, as in `{"csv":"` or `Our list: `, is left out.
-  const start = Math.max(line.lastIndexOf(': '), line.lastIndexOf(':"')) + 1;
+  const start = line.includes(':') ? Math.max(line.lastIndexOf(': '), line.lastIndexOf(':"')) + 1 : 0;
   const header = line.slice(start);
   const delimiter = DELIMITERS.find((each) => header.includes(each));
   if (delimiter === undefined || NO_HEADER.test(header)) return undefined;

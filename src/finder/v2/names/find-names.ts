@@ -148,7 +148,10 @@ export function* findNames(search: NameSearch): Pausing<Shape[]> {
   const { spans, keepWords, labels, cells, format, last } = search;
   const text = blanked(search.text, spans);
   const isPlain = keepWords.length + labels.length + cells.length === 0 && !text.includes('Box ');
-  const items = (isPlain && (yield* rereadItems(text, last))) || (yield* readItems(text, isPlain));
+  const reread = isPlain ? yield* rereadItems(text, last) : undefined;
+  // So that two readings are never in memory at once.
+  last.items = undefined;
+  const items = reread ?? (yield* readItems(text, isPlain));
   const marked = isPlain ? undefined : yield* amend(items, text, search);
   last.text = text;
   last.items = isPlain ? items : undefined;

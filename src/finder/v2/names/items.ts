@@ -1,4 +1,6 @@
 /** A text as its words and numbers, each with only what its token would share with it. */
+import { getHeapStatistics } from 'node:v8';
+import { CroupierError } from '../../../errors.js';
 import {
   foldWord,
   isAsciiDigit,
@@ -199,12 +201,20 @@ class ItemReader {
   }
 }
 
+/** With all that is made of it, a word that is a name takes up to half a kilobyte. */
+const MOST_ITEMS = getHeapStatistics().heap_size_limit / 512;
+
 /** Ends with a barred item that holds the last gap. */
 export function* readItems(text: string, mayShare = false): Pausing<Item[]> {
   const reader = new ItemReader(text, mayShare);
   for (let at = 0; at < text.length; ) {
     if (at > 0) yield;
     at = reader.read(at, Math.min(text.length, at + STRIDE));
+    if (reader.items.length > MOST_ITEMS)
+      throw new CroupierError(
+        'too_large',
+        'The text has too many words to search for names in the memory that Node has. Split it.',
+      );
   }
   reader.items.push(itemOf(0, 0, `${text.slice(reader.end)}\n`, NOTHING));
   return reader.items;
