@@ -127,6 +127,19 @@ test('the numbers of pieces add up for the manifest, and are checked against it'
   expect(error.message).toMatch(/leading zeros, and now has none/);
 });
 
+test('the columns of a pattern may have numbers of different lengths', async () => {
+  const job = {
+    columns: {},
+    policy: await policyOf({ fields: {}, patterns: { fields: { '*_no': 'digits' } } }),
+  };
+  const rows = Array.from({ length: 100 }, (_, at) => `${100_000 + at},${10_000_000 + at}\n`);
+  const input = `a_no,b_no\n${rows.join('')}`;
+  const { text, summary } = await run(input, job);
+  const back = { ...job, operation: 'detokenize', numbers: summary.numbers };
+  expect((await run(text, back)).text).toBe(input);
+  expect((await run(text.replace(/,0(?!0)/, ','), back)).error.message).toMatch(/no number of this length/);
+});
+
 test('UTF-16 is not cut', async () => {
   const { error, used } = await compare(Buffer.from(`\ufeff${fileOf(csvRow)}`, 'utf16le'));
   expect([error, used]).toEqual([undefined, 0]);

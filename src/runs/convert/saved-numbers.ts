@@ -25,6 +25,31 @@ const isUsed = ({ field, replacement }: Cell) =>
 
 type Numbers = Omit<ColumnNumbers, 'shapes'> & { shapes: Set<string> };
 
+function start<Key>(tallies: Map<Key, Numbers>, key: Key, column: string): Numbers {
+  const tally = {
+    column,
+    count: 0,
+    shapes: new Set<string>(),
+    leadingZeros: 0,
+    trailingZeros: 0,
+    over15Digits: 0,
+  };
+  tallies.set(key, tally);
+  return tally;
+}
+
+function addTo(tally: Numbers, more: Numbers | ColumnNumbers): void {
+  for (const key of ['count', ...FRAGILITIES] as const) tally[key] += more[key];
+  for (const shape of more.shapes) tally.shapes.add(shape);
+}
+
+/** All the columns of a pattern go by its name, so nothing tells which record is whose. */
+function byName(all: Iterable<Numbers | ColumnNumbers>): Map<string, Numbers> {
+  const tallies = new Map<string, Numbers>();
+  for (const one of all) addTo(tallies.get(one.column) ?? start(tallies, one.column, one.column), one);
+  return tallies;
+}
+
 export class NumberTally {
   readonly byField = new Map<Field, Numbers>();
 
@@ -46,25 +71,11 @@ export class NumberTally {
   }
 
   merge(field: Field, more: Numbers): void {
-    const tally = this.#of(field);
-    for (const key of ['count', ...FRAGILITIES] as const) tally[key] += more[key];
-    for (const shape of more.shapes) tally.shapes.add(shape);
+    addTo(this.#of(field), more);
   }
 
   #of(field: Field): Numbers {
-    let tally = this.byField.get(field);
-    if (!tally) {
-      tally = {
-        column: field.name,
-        count: 0,
-        shapes: new Set(),
-        leadingZeros: 0,
-        trailingZeros: 0,
-        over15Digits: 0,
-      };
-      this.byField.set(field, tally);
-    }
-    return tally;
+    return this.byField.get(field) ?? start(this.byField, field, field.name);
   }
 
   /** Without the columns that saving cannot harm unnoticed. Any other token can at least gain a `.0`. */
@@ -82,9 +93,10 @@ export class NumberTally {
 }
 
 /** Rows may have been added, so a number of a new length is in doubt only if saving could have made it. */
-function seemsRewritten(text: string, { shapes, leadingZeros }: ColumnNumbers): boolean {
+function seemsRewritten(text: string, { shapes: known, leadingZeros }: Numbers): boolean {
   const shape = shapeOf(text);
-  if (shape === undefined || shapes.length === 0 || shapes.includes(shape)) return false;
+  if (shape === undefined || known.size === 0 || known.has(shape)) return false;
+  const shapes = [...known];
   if (!isDigitsOnly(shape) || !shapes.every(isDigitsOnly)) return true;
   return (
     leadingZeros > 0 && !FRAGILE.leadingZeros.test(text) && shapes.some(({ length }) => length > shape.length)
@@ -92,10 +104,12 @@ function seemsRewritten(text: string, { shapes, leadingZeros }: ColumnNumbers): 
 }
 
 export class NumberCheck {
-  readonly #recorded: ReadonlyMap<string, ColumnNumbers>;
+  readonly #recorded: ReadonlyMap<string, Numbers>;
 
   constructor(recorded: readonly ColumnNumbers[]) {
-    this.#recorded = new Map(recorded.map((numbers) => [numbers.column, numbers]));
+    this.#recorded = byName(recorded);
+    for (const { column, shapes } of recorded)
+      if (shapes.length === 0) this.#recorded.get(column)?.shapes.clear();
   }
 
   /** Gives a converted row an error if one of its cells shows damage by itself. */
@@ -111,11 +125,12 @@ export class NumberCheck {
   /** For damage that only a whole column shows. Throws where it is all but certain, and else returns warnings. */
   finish(read: NumberTally | undefined): string[] {
     const warnings: string[] = [];
+    const tallies = byName(read?.byField.values() ?? []);
     for (const recorded of this.#recorded.values()) {
-      const seen = [...(read?.byField.values() ?? [])].find(({ column }) => column === recorded.column);
+      const seen = tallies.get(recorded.column);
       for (const trait of FRAGILITIES) {
         // Where all had one shape, a cell that lost a zero has another, and `inspect` has refused it.
-        const showsInCells = trait !== 'over15Digits' && recorded.shapes.length === 1;
+        const showsInCells = trait !== 'over15Digits' && recorded.shapes.size === 1;
         if (!seen || recorded[trait] === 0 || seen[trait] > 0 || showsInCells) continue;
         const message = `Column "${recorded.column}" was written with numbers that have ${TRAITS[trait]}, and now has none. ${ADVICE}`;
         const chance = (1 - recorded[trait] / recorded.count) ** seen.count;
