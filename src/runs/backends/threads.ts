@@ -1,8 +1,9 @@
 /**
- * Shares a long run's work with other threads. Work goes to one that has little waiting, and is otherwise done here,
- * so no core idles whichever of parsing and enciphering costs more. Threads are added only while this one is short of help.
+ * Shares a long run's work with other threads: whole pieces of a file where its kind allows, and otherwise columns.
+ * Work goes to one that has little waiting, or else is done here. Threads are added only while this one is short of help.
  */
 import { availableParallelism } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import type { CellColumn } from '../../policies/cell-columns.js';
 import type { PolicyDefinition } from '../../policies/schema.js';
@@ -108,6 +109,8 @@ export function withThreads(local: LocalBackend, cores = availableParallelism())
   /** As many again as there are, so that a large machine is soon in use. */
   function addThreads(): void {
     if (threads.some(({ isStarting }) => isStarting)) return;
+    // The command stops young generations from growing, and a thread's would stay at 1 MB.
+    setFlagsFromString('--min-semi-space-size=8');
     const count = Math.min(cores - 1, 2 * threads.length || 1);
     while (threads.length < count) threads.push(new OtherThread(local));
     workedMs = 0;
