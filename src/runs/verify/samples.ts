@@ -27,6 +27,8 @@ export class Sample {
   readonly values = new Set<string>();
   /** Counted only while the sample was filling. */
   repeats = 0;
+  /** Of its own values, where no others are followed. */
+  noted = 0;
   /**
    * Which of its cells a check may ask about: those with any column's sampled value, those with one of its own, or none.
    * In any unique column, a distinctive value may be what another refers to.
@@ -89,13 +91,18 @@ export class Samples {
     const here = [{ line, dates }];
     for (const { field, original, copy } of cells) {
       if (original.length > LONGEST) continue;
-      const { followed, repeats, values } = this.of(field.checked);
+      const sample = this.of(field.checked);
+      const { followed, repeats, values, noted } = sample;
       const isTarget = followed === 'any' || (repeats === 0 && original.length >= SHORTEST_DISTINCTIVE);
-      if (!isTarget && (followed === 'none' || !values.has(keyOf(original)))) continue;
+      // Once each of its own values is noted, a cell that was kept can only add its row's dates.
+      const isDone =
+        followed === 'none' || (noted === values.size && original === copy && dates.length === 0);
+      if (!isTarget && (isDone || !values.has(keyOf(original)))) continue;
       const holders = this.#occurrences.get(keyOf(original));
       if (!holders) continue;
       const occurrence = holders.get(field.checked);
       if (!occurrence) {
+        if (!isTarget) sample.noted++;
         if (this.#held++ <= MOST_OCCURRENCES)
           holders.set(field.checked, { tokens: [detached(keyOf(copy))], rows: here });
         continue;
