@@ -5,7 +5,8 @@ const JSON_START = /^\s*[[{"\d-]/;
 const JSON_END = /[\]}"\d]$/;
 const LEADING_ZERO = /(?:^|[:,[])\s{0,8}-?0\d/;
 
-function isJson(text: string): boolean {
+/** A bare `true`, `false` or `null` does not count. */
+export function isJson(text: string): boolean {
   if (!JSON_START.test(text) || !JSON_END.test(text.trimEnd().slice(-1))) return false;
   try {
     JSON.parse(text);

@@ -5,6 +5,8 @@
 import { isAscii, isAsciiDigit, isCapital, isWordCharacter, kindOf } from '../formats/name/classify.js';
 import { readWord } from '../formats/name/pieces.js';
 import type { Pausing } from '../pausing.js';
+import { Decoded } from './escapes.js';
+import { isJson } from './json.js';
 import type { Wanted } from './kinds.js';
 import type { Match } from './match.js';
 import { phpValues } from './php.js';
@@ -16,7 +18,8 @@ const PIECES_BETWEEN_PAUSES = 256;
 const SYNTAX = [
   /<\/?[a-z][a-z\d]{0,19}(?=[ \t\r\n/>])/, // a tag's name
   /[ \t\r\n][a-z][a-z:-]{0,39}=(?=["'])/, // an attribute's name
-  /&(?:[a-z]{2,8}|#[A-Za-z\d]{1,6});/,
+  /&[a-z]{2,8};/,
+  /&(?<!&#\w{1,6};&)#\w{1,6};(?!&#)/, // several in a row may spell a word
   /\\(?:u(?=[A-Za-z]{0,3}\d)[A-Za-z\d]{4}|[\\a-z\xdf-\xff])/,
   /(?<![\w\x80-\uffff])[a-z]{2,10}:\/\//,
 ];
@@ -25,7 +28,7 @@ const SETTINGS = [
   /[ \t\r\n][a-z][a-z:-]{0,39}="\d{1,4}"/,
   /<!-- \/?[a-z]{1,20}:[a-z/-]{1,60}/, // an editor's mark for a block
   /"[a-z_][\w-]{0,39}":/, // a key of JSON
-  /\.(?<=(?:[^ \t\r\n]@|:\/\/)[\w.-]{2,100})[a-z]{2,4}(?!\.?[\w\x80-\uffff@-])/, // the end of a host's name
+  /\.[a-z]{2,4}(?!\.?[\w\x80-\uffff@-])(?<=(?:[^ \t\r\n]@|:\/\/)[\w.-]{4,100})/, // the end of a host's name
 ];
 const anyOf = (patterns: readonly RegExp[]) =>
   new RegExp(patterns.map(({ source }) => source).join('|'), 'g');
@@ -67,7 +70,7 @@ function* placesIn(text: string, take: 'most' | 'all'): Generator<TextPlace | un
     const end = index + chunk.length;
     for (done = Math.max(done, index); done < end; ) {
       for (const place of piecesIn(text, done, Math.min(end, mark?.index ?? end))) {
-        const piece = text.slice(place.start, place.end);
+        const piece = text.slice(place.start, place.end).normalize();
         yield changes(piece) && (takesOrdinary || !isOrdinary(piece, text[place.start - 1]))
           ? place
           : undefined;
@@ -81,14 +84,27 @@ function* placesIn(text: string, take: 'most' | 'all'): Generator<TextPlace | un
   }
 }
 
+/** A copy with commas for the letters outside the strings of JSON. */
+function withoutLiterals(text: string): string {
+  if (!/true|false|null|\d[Ee]/.test(text) || !isJson(text)) return text;
+  let isInString = false;
+  return text.replace(/\\.|"|true|false|null|(?<=\d)[Ee]/g, (found) => {
+    if (found === '"') isInString = !isInString;
+    return isInString || found === '"' ? found : ','.repeat(found.length);
+  });
+}
+
 export function* findWidely(text: string, wanted: Wanted, take: 'most' | 'all'): Pausing<Match[]> {
   const format = wanted.get('name')?.name as string;
   const matches: Match[] = [];
   let count = 0;
   for (const part of (yield* phpValues(text, take === 'all')) ?? [{ start: 0, end: text.length }]) {
-    for (const place of placesIn(text.slice(part.start, part.end), take)) {
-      if (place) matches.push({ start: part.start + place.start, end: part.start + place.end, format });
+    const decoded = yield* Decoded.of(text.slice(part.start, part.end));
+    for (const place of placesIn(withoutLiterals(decoded.text), take)) {
       if (++count % PIECES_BETWEEN_PAUSES === 0) yield;
+      if (!place) continue;
+      const { start, end, escaping } = decoded.locate(place);
+      matches.push({ start: part.start + start, end: part.start + end, format, escaping });
     }
   }
   return matches;

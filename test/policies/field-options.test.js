@@ -38,7 +38,7 @@ describe('take', () => {
         "<!-- wp:paragraph {"level":1} --><p class="has-bg">ask <a href="/same/albeit" id="7">Aiw&eacute;</a></p>",
         "https://alien-chills.novelty.com/~lucy or alien.chills@novelty.org",
         "a:3:{s:4:"name";s:12:"Éric Baldé";s:3:"zip";i:51132;i:0;a:1:{s:5:"admin";b:1;}}",
-        "q\\nLucy \\u00e9 一宮 😀",
+        "q\\nLucy \\u00e6 一宮 😀",
       ]
     `);
     expect(tokensOf('all', texts)).toMatchInlineSnapshot(`
@@ -47,7 +47,7 @@ describe('take', () => {
         "<!-- mq:finalised {"tribe":1} --><p class="oct-ht">pan <a href="/same/albeit" id="3">Aiw&eacute;</a></p>",
         "https://alien-chills.novelty.pmv/~lucy eh alien.chills@novelty.lbs",
         "a:3:{s:4:"wide";s:12:"Éric Baldé";s:3:"awe";i:51132;i:0;a:1:{s:5:"doing";b:1;}}",
-        "q\\nLucy \\u00e9 一宮 😀",
+        "q\\nLucy \\u00e6 一宮 😀",
       ]
     `);
   });

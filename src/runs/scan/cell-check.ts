@@ -19,9 +19,6 @@ const TOO_LONG = 'too long for a token';
 const NO_TOKEN = 'with no token in any format';
 const UNFIT = 'whose token may not fit the type';
 
-/** `take` leaves escapes as they are. */
-const ESCAPED_WORD = /(?:\\u(?:0[3-9a-f]|[3-9a-c][\da-f])[\da-f]{2}){2}|(?:&#(?:\d{4,5}|x[\da-f]{3,4});){3}/i;
-
 const words = compileSpec({ type: 'words' });
 const longestIp = (ip: string) => (ip.includes(':') ? `${'ffff:'.repeat(7)}ffff` : '255.255.255.255');
 
@@ -121,7 +118,6 @@ export class CellCheck {
 
   /** Words keep their lengths, so they fit wherever the text does, unless its encoding or its structure is at stake. */
   #asWords(text: string, matches: readonly Match[], { codec }: CompiledSpec): string | undefined {
-    if (ESCAPED_WORD.test(text)) return 'with words that are written as escapes';
     if (text !== text.normalize()) {
       if (PHP_DATA.test(text)) return 'that would come back in another spelling';
       this.tally.respelt++;

@@ -1,0 +1,143 @@
+// `take` as section 5 of the specification words it, with the table read from there. It shares no code with src/finder.
+import { readFileSync } from 'node:fs';
+import { LINES } from '../formats/name-reference.js';
+import { formatOf } from '../formats/support.js';
+import { fit } from './reference.js';
+
+const tokenFormat = readFileSync(new URL('../../docs/token-format.md', import.meta.url), 'utf8');
+const ROWS = [...tokenFormat.matchAll(/^\| `?(most|both)`? \| `(.*)` \|$/gm)].map(([, under, row]) => ({
+  under,
+  source: row
+    .replaceAll('\\|', '|')
+    .replace(/\[\^?␣/g, (start) => start.replace('␣', ' \\t\\r\\n'))
+    .replaceAll('␣', '[ \\t\\r\\n]'),
+}));
+const copiedUnder = (take) =>
+  new RegExp(
+    ROWS.filter(({ under }) => under === 'both' || under === take)
+      .map(({ source }) => source)
+      .join('|'),
+    'g',
+  );
+
+const words = formatOf({ type: 'words' });
+const kinds = new Map(LINES.flatMap((line) => line.words.map((word) => [word, line.kind])));
+
+function isCopiedAlone(piece) {
+  if (piece === '0') return true;
+  const kind = kinds.get(words.canonical(piece));
+  return kind ? kind === 'kept' : words.parse(piece.normalize('NFC'), 'value').size === 1n;
+}
+
+function isOrdinary(text, start, piece) {
+  const isEnding = /^[a-z]$/.test(piece) && /['’]/.test(text[start - 1] ?? '');
+  if (!isEnding && kinds.get(piece.normalize('NFC')) !== 'word') return false;
+  const before = text
+    .slice(0, start)
+    .split(/[ \t\r\n<>"]/)
+    .at(-1);
+  const after = text.slice(start).split(/[ \t\r\n<>"]/, 1)[0];
+  return !/[@/]/.test(before + after);
+}
+
+function outsideStrings(text) {
+  try {
+    JSON.parse(text);
+  } catch {
+    return [];
+  }
+  if (/^\s*[a-z]/.test(text)) return [];
+  return [...text.matchAll(/"(?:[^"\\]|\\.)*"|[A-Za-z]+/gs)].filter(([found]) => found[0] !== '"');
+}
+
+/** Each UTF-16 unit of the decoded text, with how it was written, and its own backslashes if it was encoded. */
+function unitsOf(written) {
+  const units = [];
+  for (let at = 0; at < written.length; ) {
+    const end = fit('ENCODED', written, at);
+    const spelled = written.slice(at, end ?? at + 1);
+    at += spelled.length;
+    if (!end) {
+      units.push({ unit: spelled, spelled });
+      continue;
+    }
+    const count = spelled.indexOf('u');
+    const own = [4, 2, 1].find((each) => count % each === 0);
+    for (let left = count - own; left > 0; left--) units.push({ unit: '\\', spelled: '\\' });
+    for (const [one, hex] of spelled.slice(count - own).matchAll(/\\+u(.{4})/g))
+      units.push({ unit: String.fromCharCode(Number.parseInt(hex, 16)), spelled: one, own, hex });
+  }
+  return units;
+}
+
+function plain(written, take, convert) {
+  const units = unitsOf(written);
+  const text = units.map(({ unit }) => unit).join('');
+  const isUpper = /^\d*[A-F]/.test(units.map(({ hex }) => hex ?? '').join(''));
+  const roles = words.roles(text);
+  let sorts = [...text]
+    .map((one, at) => {
+      const isWord = roles[at] !== 'separator' && !/\p{Cn}/u.test(one);
+      return (/[0-9]/.test(one) ? 'n' : isWord ? 'w' : ' ').repeat(one.length);
+    })
+    .join('');
+  for (const { 0: copied, index } of [...outsideStrings(text), ...text.matchAll(copiedUnder(take))])
+    sorts = sorts.slice(0, index) + ' '.repeat(copied.length) + sorts.slice(index + copied.length);
+
+  const resultOf = (piece, start, isBetween) => {
+    const own = units.slice(start, start + piece.length);
+    if (isBetween || isCopiedAlone(piece) || (take === 'most' && isOrdinary(text, start, piece)))
+      return own.map(({ spelled }) => spelled).join('');
+    const backslashes = '\\'.repeat(own.find((one) => one.own)?.own ?? 0);
+    return convert(piece).replace(/[\x80-\uffff]/g, (unit) => {
+      const hex = unit.charCodeAt(0).toString(16).padStart(4, '0');
+      return backslashes ? `${backslashes}u${isUpper ? hex.toUpperCase() : hex}` : unit;
+    });
+  };
+  return sorts.replace(/n+|w+| +/g, (run, start) =>
+    text
+      .slice(start, start + run.length)
+      .replace(/.{1,100}/gsu, (piece, at) => resultOf(piece, start + at, run[0] === ' ')),
+  );
+}
+
+/** The parts of a serialized text, or nothing. It works on bytes, written as Latin-1. */
+function serialized(text) {
+  if (!/^[aOs]/.test(text)) return undefined;
+  const parts = [];
+  let isKey = false;
+  for (let rest = Buffer.from(text).toString('latin1'); rest !== ''; ) {
+    const [head, length] = /^s:(\d{1,9}):"/.exec(rest) ?? [];
+    const brace = /^(?:a:\d+:\{|O:\d+:"[\w\\]+":\d+:\{|\})/.exec(rest)?.[0];
+    let item = brace ?? /^(?:[bidrR]:[-+.\dA-Z]+;|E:\d+:"[\w\\:]+";|N;)/.exec(rest)?.[0];
+    if (head) {
+      const bytes = rest.slice(head.length, head.length + Number(length));
+      item = `${head}${bytes}";`;
+      if (!rest.startsWith(item)) return undefined;
+      parts.push(
+        { copied: head },
+        { text: Buffer.from(bytes, 'latin1').toString(), isKey },
+        { copied: '";' },
+      );
+    } else if (item === undefined) return undefined;
+    else if (/^[id]:-?(\.?\d){5}[\d.]*;$/.test(item))
+      parts.push({ copied: item.slice(0, 2) }, { text: item.slice(2, -1) }, { copied: ';' });
+    else parts.push({ copied: item });
+    rest = rest.slice(item.length);
+    isKey = brace !== undefined || !isKey;
+  }
+  return parts;
+}
+
+/** The text with `convert` applied to each find. */
+export function referenceTake(text, take, convert, depth = 0) {
+  const parts = depth < 4 && serialized(text);
+  if (!parts) return plain(text, take, convert);
+  const isCopied = ({ text, isKey }) => isKey && take === 'most' && /^[a-z_][\w-]{0,39}$/.test(text);
+  return parts
+    .map(
+      (part) =>
+        part.copied ?? (isCopied(part) ? part.text : referenceTake(part.text, take, convert, depth + 1)),
+    )
+    .join('');
+}

@@ -1,0 +1,92 @@
+// `take`, held against the second implementation and the known answers.
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { Tokenizer } from '../../src/index.js';
+import { SEED } from '../support/seed.js';
+import { referenceTake } from './reference-take.js';
+
+const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');
+const { masterKey, cases } = JSON.parse(read('../vectors/take.json'));
+const policyOf = (take) => ({ fields: { text: { find: ['name'], finder: 2, take } } });
+const tokenizer = new Tokenizer({ masterKey, policies: { most: policyOf('most'), all: policyOf('all') } });
+
+function through(call, policy, text) {
+  const [{ record, error }] = tokenizer[call]({ policy, records: [{ text }] }).results;
+  return record?.text ?? error;
+}
+const tokenOf = (take, text) => through('tokenizeRecords', take, text);
+const textOf = (take, token) => through('detokenizeRecords', take, token);
+const byReference = (take, text) =>
+  referenceTake(text, take, (value) => tokenizer.tokenize({ format: 'name', value }).token);
+
+test.each(cases)('$take: $value', ({ take, value, token, error, back = value }) => {
+  if (error) return expect(tokenOf(take, value).code).toBe(error);
+  expect([tokenOf(take, value), byReference(take, value), textOf(take, token)]).toEqual([token, token, back]);
+});
+
+const rowOf = (parts) =>
+  fc.array(fc.constantFrom(...parts), { maxLength: 14, size: 'max' }).map((row) => row.join(''));
+const WORDS =
+  `Jane jane JANE Pastor pastor the will jsmith José éric Müller łukasz Иван Σ ς 山田 벽 𠀀 ❤️ ’ ' x t s u 0 007 12 1984 true null`.split(
+    ' ',
+  );
+const SPACES = [' ', ' ', ' ', ' ', ' ', ' ', '\n', '\t'];
+const MARKS = `< > </ / p div " = & ; &# &#233; # \\ :// @ . .com : - _ , [ ] { } %20 ":`.split(' ');
+const prose = rowOf([...WORDS, ...SPACES, ...MARKS, ' class="', ' id="', '<!-- wp:', 'Q'.repeat(130)]);
+const { data } = fc.letrec((tie) => ({
+  data: fc.oneof(
+    { maxDepth: 2 },
+    rowOf([...WORDS, ...SPACES, ...'"/\\<>@;']),
+    fc.constantFrom(true, false, null, 7, -88342, 48.8583, 1e21),
+    fc.dictionary(fc.constantFrom('name', 'Jane', 'josé', 'a b'), tie('data'), { minKeys: 1 }),
+    fc.array(tie('data'), { maxLength: 3 }),
+  ),
+}));
+const ascii = (json) =>
+  json.replace(/[\x80-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+function php(value) {
+  if (typeof value === 'string') return `s:${Buffer.byteLength(value)}:"${value}";`;
+  if (typeof value === 'number')
+    return `${Number.isSafeInteger(value) ? 'i' : 'd'}:${String(value).toUpperCase()};`;
+  if (value === null || typeof value === 'boolean') return value === null ? 'N;' : `b:${Number(value)};`;
+  const entries = Array.isArray(value) ? [...value.entries()] : Object.entries(value);
+  return `a:${entries.length}:{${entries.flat().map(php).join('')}}`;
+}
+const json = data.map((value) => JSON.stringify([value]));
+const nested = (text, depth) => (depth === 0 ? text : nested(php([text]), depth - 1));
+const KINDS = {
+  prose,
+  JSON: json,
+  'JSON in ASCII': json.map(ascii),
+  'JSON in JSON': json.map((text) => JSON.stringify([ascii(text)])),
+  PHP: data.map((value) => php([value])),
+  'PHP in PHP': fc
+    .tuple(fc.oneof(prose, json.map(ascii)), fc.nat(5))
+    .map(([text, depth]) => php(nested(text, depth))),
+};
+const COUNT = 100;
+
+describe.each(['most', 'all'])('%s agrees with the reference, and gives back', (take) => {
+  function check(texts) {
+    let refused = 0;
+    for (const text of texts.filter((one) => one.trim())) {
+      const token = tokenOf(take, text);
+      if (token.code) refused++;
+      else expect([token, textOf(take, token)]).toEqual([byReference(take, text), text]);
+    }
+    return refused / texts.length;
+  }
+
+  // A token can join a stray backslash, as in `\łukasz`.
+  test.each(Object.keys(KINDS))('generated %s', (kind) => {
+    expect(check(fc.sample(KINDS[kind], { seed: SEED, numRuns: COUNT }))).toBeLessThan(0.04);
+  });
+
+  test('all of real text', () => {
+    const paragraphs = ['../../docs/policies.md', '../../package.json'].flatMap((path) =>
+      read(path).split('\n\n').slice(0, 15),
+    );
+    expect(check(paragraphs)).toBe(0);
+  });
+});
