@@ -25,6 +25,14 @@ async function tokenized() {
 }
 
 describe('flags beside a manifest', () => {
+  test('cannot pick a column with keepPrefixes, whose manifest older releases do not open', async () => {
+    const fields = { to: { format: 'words', keepPrefixes: ['Patient/'] } };
+    const { run, json } = folderWith({ 'in.csv': 'to\nPatient/17\n', 'p.json': { fields } });
+    await run('tokenize ./in.csv --policy ./p.json -o ./safe.csv');
+    await expect(run('detokenize ./safe.csv -c to=words -o ./back.csv')).rejects.toThrow('only its policy');
+    expect(json('safe.csv.croupier.json').croupierManifest).toBe(2);
+  });
+
   test('that pick one column get its key and tweak from the manifest', async () => {
     const { opened, read } = await tokenized();
     const card = read('safe.csv').split('\n')[1].split(',')[2];

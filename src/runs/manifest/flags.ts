@@ -31,7 +31,10 @@ async function columnsOf(settings: RunSettings, backend: Backend, path: string) 
   return policy.fields.map(({ path: name, definition, nulls }) => ({
     name,
     format:
-      isPlain(name) && definition.tweakField === undefined && !definition.otherwise
+      isPlain(name) &&
+      definition.tweakField === undefined &&
+      !definition.otherwise &&
+      !definition.keepPrefixes
         ? definition.format
         : undefined,
     keyVersion: definition.keyVersion ?? 1,

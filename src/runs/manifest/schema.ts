@@ -75,7 +75,10 @@ export function versionFor(manifest: Omit<Manifest, 'croupierManifest'>): Manife
     Object.values(fields).some(
       (field) =>
         isObject(field) &&
-        ('cases' in field || field.finder === 2 || (field.tweak && field.tweakField !== undefined)),
+        ('cases' in field ||
+          field.finder === 2 ||
+          field.keepPrefixes ||
+          (field.tweak !== undefined && field.tweakField !== undefined)),
     );
   return manifest.partlyRead || [manifest, ...(manifest.earlier ?? [])].some(isNew) ? 2 : 1;
 }
