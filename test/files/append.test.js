@@ -20,6 +20,12 @@ describe('--append', () => {
   test.each([
     ['csv', FIRST, SECOND, BOTH],
     ['csv', FIRST.trim(), SECOND, BOTH],
+    ...['\r\n', '\r'].flatMap((end) =>
+      [FIRST, FIRST.trim()].map((first) => [
+        'csv',
+        ...[first, SECOND, BOTH].map((text) => text.replaceAll('\n', end)),
+      ]),
+    ),
     ['csv', 'id,ssn\n', FIRST, FIRST],
     ['csv', FIRST, 'id,ssn\n', FIRST],
     ['csv', utf16(FIRST.trim()), utf16(SECOND), utf16(BOTH)],
@@ -73,6 +79,7 @@ describe('--append', () => {
       'another policy',
       ({ write }) => write('p.json', { ...POLICY, fields: { ssn: 'digits' } }),
     ],
+    ['a file that another run has locked', 'another run', ({ write }) => write('safe.csv.croupier.lock', '')],
     ['another tweak', 'another policy', () => ['--tweak x']],
     ['another key', 'another policy', () => ['', backendOf({ fills: [1] })]],
     [
@@ -92,6 +99,32 @@ describe('--append', () => {
     const before = state();
     await expect(folder.tokenize('b', `--append ${flags}`, using)).rejects.toThrow(message);
     expect(state()).toEqual(before);
+  });
+
+  test.each(['safe.csv', 'new.csv'])('two runs at once to %s lose no row', async (name) => {
+    const { run, read, write, list } = await started(FIRST, SECOND);
+    write('c.csv', 'id,ssn\n3,219-09-9999\n');
+    const both = ['b', 'c'].map((one) =>
+      run(`tokenize ./${one}.csv --policy ./p.json -o ./${name} --append`),
+    );
+    const added = (await Promise.allSettled(both)).flatMap(({ status }, at) =>
+      status === 'fulfilled' ? `${at + 2},` : [],
+    );
+    await run(`detokenize ./${name} -o ./back.csv`);
+    expect(added).not.toEqual([]);
+    expect(
+      read('back.csv')
+        .match(/^[23],/gm)
+        .sort(),
+    ).toEqual(added);
+    expect(list().join()).not.toContain('lock');
+  });
+
+  test('refuses several files, since a run that stopped could not be repeated', async () => {
+    const { run } = await started(FIRST, SECOND);
+    await expect(run('tokenize ./a.csv ./b.csv --policy ./p.json -o ./out --append')).rejects.toThrow(
+      'one file at a time',
+    );
   });
 
   test('refuses a kind whose files have an end, and a file as its own addition', async () => {

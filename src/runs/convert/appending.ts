@@ -1,9 +1,10 @@
 /** `--append` writes the output again, its earlier rows first, so that it still appears whole and has one manifest. */
-import type { Stats } from 'node:fs';
+import { existsSync, rmSync, type Stats, writeFileSync } from 'node:fs';
 import { SetupError } from '../../errors.js';
 import { groupBy } from '../../maps.js';
 import type { Destination } from '../../tables/io/destination.js';
 import { openInput } from '../../tables/io/input.js';
+import { attempt, ifPossible } from '../../tables/io/output.js';
 import { type Files, isOrdinaryFile, isSame, statOf } from '../../tables/io/places.js';
 import type { FileKind } from '../../tables/kind.js';
 import { detectEncoding } from '../../tables/text/detect-encoding.js';
@@ -22,14 +23,17 @@ export interface EarlierRows {
   readonly checkedAs: Stats;
 }
 
-export const cannotAppend = (path: string, cause: string) =>
+const cannotAppend = (path: string, cause: string) =>
   new SetupError(`Nothing was added to ${path}: ${cause}`);
 
 /** Undefined if there is no output yet. One manifest must read all rows back, so both parts need the same settings. */
 export async function earlierRowsOf(
   { input, output: path, manifest: named }: Files,
   settings: RunSettings | undefined,
+  isOneOfSeveral = false,
 ): Promise<EarlierRows | undefined> {
+  // A run that stopped half-way would be repeated, and add the first files' rows twice.
+  if (isOneOfSeveral) throw new SetupError('--append takes one file at a time.');
   if (!isOrdinaryFile(path) || !settings) throw new SetupError('--append needs a file for --output.');
   const checkedAs = statOf(path);
   if (!checkedAs?.size) return undefined;
@@ -67,17 +71,19 @@ export function appendingTo(output: Destination, { path, manifest }: EarlierRows
     async onHead(head, { encode, isBytes }) {
       const input = await openInput(path);
       try {
-        const lineEnd = encode('\n');
+        const [lf, cr] = [encode('\n'), encode('\r')];
+        const endsWith = (bytes: Buffer, end: Buffer) => bytes.subarray(-end.length).equals(end);
+        const lineEnd = [encode('\r\n'), cr].find((end) => endsWith(head, end)) ?? lf;
         let end: Buffer = Buffer.alloc(0);
         let compared = 0;
-        let isAlike = detectEncoding(input.start, manifest.read).encoding.encode('\n').equals(lineEnd);
+        let isAlike = detectEncoding(input.start, manifest.read).encoding.encode('\n').equals(lf);
         for await (const chunk of input.chunks) {
           const rest = head.subarray(compared, compared + chunk.length);
           isAlike &&= chunk.subarray(0, rest.length).equals(rest);
           if (!isAlike) break;
           compared += rest.length;
           before.decode(chunk);
-          end = Buffer.concat([end, chunk.subarray(-lineEnd.length)]).subarray(-lineEnd.length);
+          end = Buffer.concat([end, chunk.subarray(-lf.length)]).subarray(-lf.length);
           await output.write(chunk);
         }
         if (!isAlike || compared < head.length)
@@ -85,7 +91,7 @@ export function appendingTo(output: Destination, { path, manifest }: EarlierRows
             path,
             'it starts otherwise. Headers, titles, line ends and encodings must be the same.',
           );
-        if (!end.equals(lineEnd)) await output.write(lineEnd);
+        if (!endsWith(lineEnd, end) && !end.equals(lf)) await output.write(lineEnd);
       } finally {
         await input.close();
       }
@@ -103,6 +109,25 @@ export function appendingTo(output: Destination, { path, manifest }: EarlierRows
       await output.end();
     },
   };
+}
+
+/** Two runs that ended together would each write the file without the other's rows. Returns what lets the next one in. */
+export function lockOutput(path: string, isAsChecked: () => boolean): () => void {
+  const lock = `${path}.croupier.lock`;
+  const create = () => writeFileSync(lock, '', { flag: 'wx' });
+  if (!ifPossible(create)) {
+    if (existsSync(lock))
+      throw cannotAppend(path, `another run is adding to it. If none is, delete ${lock}.`);
+    attempt(lock, create);
+  }
+  let isHeld = true;
+  const unlock = () => {
+    if (isHeld) rmSync(lock, { force: true });
+    isHeld = false;
+  };
+  if (isAsChecked()) return unlock;
+  unlock();
+  throw cannotAppend(path, 'it changed during the run.');
 }
 
 /** The record of both parts' numbers. Either may have left out a column that saving could not harm. */

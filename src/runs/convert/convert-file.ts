@@ -9,7 +9,7 @@ import type { Column } from '../../tables/kind.js';
 import type { Backend } from '../backends/backend.js';
 import type { FileRun, Summary } from '../file-run.js';
 import type { Manifest } from '../manifest/schema.js';
-import { appendingTo, cannotAppend, checkAppendable, type EarlierRows, numbersOfBoth } from './appending.js';
+import { appendingTo, checkAppendable, type EarlierRows, lockOutput, numbersOfBoth } from './appending.js';
 import { commitOutput, commitRejects, type PlannedManifest } from './commit.js';
 import { convert } from './convert.js';
 import { allowForRenamed } from './renamed-columns.js';
@@ -70,7 +70,9 @@ export async function convertFile(
   let output: Destination | undefined;
   let rejects: Destination | undefined;
   let removeEmptyFolders: (() => void) | undefined;
+  let unlock: (() => void) | undefined;
   const discard = () => {
+    unlock?.();
     output?.discard();
     rejects?.discard();
     removeEmptyFolders?.();
@@ -117,9 +119,11 @@ export async function convertFile(
     await Promise.all([output.end(), rejects?.end()]);
     if (inPlace) checkReplacingInput(before, statOf(files.output), summary);
     if (mayCutOutput && outputPath) await checkReplacingOutput(outputPath, output, summary);
+    if (prepared.append && outputPath)
+      unlock = lockOutput(outputPath, () =>
+        earlier ? isUnchanged(earlier.checkedAs, statOf(outputPath)) : !hasContent(outputPath),
+      );
     if (earlier) {
-      if (!isUnchanged(earlier.checkedAs, statOf(earlier.path)))
-        throw cannotAppend(earlier.path, 'it changed during the run.');
       summary.numbers = numbersOfBoth(run, earlier, summary.numbers);
       summary.notes.push(
         `The rows were added to the ${countOf(earlier.manifest.rows, 'row')} that ${earlier.path} had.`,

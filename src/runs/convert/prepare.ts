@@ -109,7 +109,7 @@ export async function prepareRun(
   const prepare = asked.operation === 'tokenize' ? prepareTokenizing : prepareReading;
   const prepared = await prepare(asked, files, backend, flags);
   const append = flags.append
-    ? { earlier: await earlierRowsOf(files, prepared.manifest?.settings) }
+    ? { earlier: await earlierRowsOf(files, prepared.manifest?.settings, flags.isOneOfSeveral) }
     : undefined;
   if (prepared.manifest) refuseLeavingFolders(prepared.run, flags.partitionKeys);
   if (!append) await refuseLosingOnlyCopy(files);
