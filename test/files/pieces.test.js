@@ -140,7 +140,10 @@ test('the columns of a pattern may have numbers of different lengths', async () 
   expect((await run(text.replace(/,0(?!0)/, ','), back)).error.message).toMatch(/no number of this length/);
 });
 
-test('UTF-16 is not cut', async () => {
-  const { error, used } = await compare(Buffer.from(`\ufeff${fileOf(csvRow)}`, 'utf16le'));
+test.for([
+  ['UTF-16', Buffer.from(`\ufeff${fileOf(csvRow)}`, 'utf16le')],
+  ['a wide table', fileOf(csvRow).replaceAll('\n', `${','.repeat(70)}\n`)],
+])('%s is not cut', async ([, input]) => {
+  const { error, used } = await compare(input);
   expect([error, used]).toEqual([undefined, 0]);
 });

@@ -14,6 +14,8 @@ const HEAD_CHARACTERS = 1 << 18;
 /** Enough rows for the cipher to run at full speed, and little enough text to keep memory level. */
 const BATCH_ROWS = 1000;
 const BATCH_CHARACTERS = 1 << 20;
+/** Each piece binds its fields afresh. With more, that would cost as much as its rows. */
+const MAX_PIECE_FIELDS = 64;
 
 /** Rows, or none and a piece that has been converted elsewhere. */
 export type TextBatch = TextRow[] & { readonly piece?: ConvertedPiece };
@@ -109,6 +111,7 @@ export class TextSource {
   }
 
   #inPieces(table: TextTable, visitor: Visitor): Pieces | undefined {
+    if (Math.max(visitor.named.length, table.width ?? 0) > MAX_PIECE_FIELDS) return undefined;
     // In UTF-16, the byte of a line feed is also part of other characters.
     if (!table.skipPiece || this.encoding.restore('\n').length > 1) return undefined;
     const pieces = new Pieces(this.chunks, this.encoding.restore(this.marks.input + table.head), visitor);

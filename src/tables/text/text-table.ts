@@ -28,6 +28,8 @@ export interface TextTable extends FileLayout {
   spell(replacement: string | null, cell: TextCell, row: TextRow): string | RowError;
   /** Fits a row's text to what has gone before it in the same file, as with the commas of an array. */
   place?(text: string, row: TextRow, file: 'output' | 'rejects'): string;
+  /** How many columns it has, if that is fixed. */
+  readonly width?: number;
   /** Where a file can be read in pieces: what the rows read so far mean for later ones, as plain data. */
   readonly memory?: unknown;
   /** Goes on as if it had read the piece that left this `memory`. False, with no change, if it might have read it otherwise. */

@@ -81,6 +81,10 @@ export class CsvTable implements TextTable {
     };
   }
 
+  get width(): number {
+    return this.#fields.length;
+  }
+
   get memory() {
     return { samples: this.#samples, lacked: [...this.#lackedSample] };
   }
