@@ -24,9 +24,10 @@ export function* find(
   wanted: Wanted,
   reading: Reading,
   last: LastReading = {},
+  mostPlaces = Infinity,
 ): Pausing<Match[]> {
   if (wanted.size === 0) return [];
-  if (wanted.take) return yield* findWidely(text, wanted, wanted.take);
+  if (wanted.take) return yield* findWidely(text, wanted, mostPlaces);
   if (wanted.finder === 2) return yield* findByFinder2(text, wanted, reading, last);
   let shapes: Shape[] = [];
   for (const pass of PASSES) shapes = yield* scan(text, pass, shapes);

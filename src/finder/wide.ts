@@ -94,7 +94,9 @@ function withoutLiterals(text: string): string {
   });
 }
 
-export function* findWidely(text: string, wanted: Wanted, take: 'most' | 'all'): Pausing<Match[]> {
+/** It stops once it has more than `mostPlaces`, for the caller to refuse. */
+export function* findWidely(text: string, wanted: Wanted, mostPlaces: number): Pausing<Match[]> {
+  const { take = 'all' } = wanted;
   const format = wanted.get('name')?.name as string;
   const matches: Match[] = [];
   let count = 0;
@@ -105,6 +107,7 @@ export function* findWidely(text: string, wanted: Wanted, take: 'most' | 'all'):
       if (!place) continue;
       const { start, end, escaping } = decoded.locate(place);
       matches.push({ start: part.start + start, end: part.start + end, format, escaping });
+      if (matches.length > mostPlaces) return matches;
     }
   }
   return matches;

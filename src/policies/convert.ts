@@ -1,5 +1,5 @@
 /** The one converter. Records, and tables under a policy or `--column`, all come through here, a column at a time. */
-import type { CroupierError } from '../errors.js';
+import { CroupierError } from '../errors.js';
 import { distinctValues } from '../finder/distinct.js';
 import { find, type Match } from '../finder/find.js';
 import type { Wanted } from '../finder/kinds.js';
@@ -116,7 +116,14 @@ class Task {
 
   *#gatherFinds(index: number, wanted: Wanted, fromTweak: string, toTweak: string): Pausing<void> {
     const text = this.column.cells.texts[index] as string;
-    const matches = yield* find(text, wanted, this.#rule.from ? 'token' : 'value');
+    const places = wanted.finder === 2 ? this.rules.places : undefined;
+    const matches = yield* find(text, wanted, this.#rule.from ? 'token' : 'value', {}, places?.left);
+    if (places) places.left -= matches.length;
+    if (places && places.left < 0)
+      throw new CroupierError(
+        'too_large',
+        'The free text has too many places to replace. Send fewer or shorter records.',
+      );
     const { values, indexes } = yield* distinctValues(text, matches);
     const distinct = values.map(({ format, text: value }) => {
       const part = this.#add(format, value, fromTweak, toTweak);

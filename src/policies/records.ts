@@ -38,6 +38,8 @@ export const RECORDS_SHAPES = {
 export interface RecordsSetting {
   readonly policies: Policies;
   readonly maxRecords: number;
+  /** In all of a request's free text, under finder 2. */
+  readonly maxPlaces?: number;
   /** What stands in a record for a number that is written so. Nothing if it cannot be held exactly. */
   numberOf(text: string): unknown;
 }
@@ -68,7 +70,7 @@ function fieldErrorOf({ column = '', cause }: RowError, policy: Policy): FieldEr
 export function* records(
   operation: 'tokenize' | 'detokenize',
   body: unknown,
-  { policies, maxRecords, numberOf }: RecordsSetting,
+  { policies, maxRecords, maxPlaces = Infinity, numberOf }: RecordsSetting,
 ): Steps<RecordsResult> {
   const request: z.output<typeof RECORDS_SHAPES.detokenize> = checkRequest(RECORDS_SHAPES[operation], body);
   if (request.records.length > maxRecords)
@@ -131,7 +133,10 @@ export function* records(
     if (resolver || isPause(number)) yield;
   }
   if (characters > 0) yield search(characters);
-  const rules = rulesOf(policy, { operation, tweak: request.tweak, only });
+  const rules = {
+    ...rulesOf(policy, { operation, tweak: request.tweak, only }),
+    places: { left: maxPlaces },
+  };
   const outcomes: Iterable<[number, Outcome]>[] = [];
   const converted = yield* convertColumns(rules, gathered.columns, (some) => outcomes.push(some));
 

@@ -31,6 +31,8 @@ export interface Rules {
   /** The paths of the fields to convert. Default: all. */
   readonly only?: ReadonlySet<string>;
   readonly mask?: string;
+  /** How many more places finder 2 may replace. Each takes memory until the whole batch is done. */
+  readonly places?: { left: number };
   /** `--tweak-column` takes a tweak as it is written, an empty one too. A `tweakField` is respelt. */
   readonly takesTweaksAsWritten?: boolean;
 }

@@ -18,14 +18,21 @@ const person = {
 const NEWER = {
   json: { json: ['a'], fields: { 'a.b': 'ssn' } },
   cases: { fields: { a: [{ format: 'ssn' }] } },
+  prefixes: { fields: { a: { format: 'ssn', keepPrefixes: ['x/'] } } },
   set: { set: { a: 'x' } },
   empty: { empty: ['a'] },
   patterns: { patterns: { erase: ['*a'] } },
 };
-const all = ['digits', 'ssn', 'pan', 'account', 'number', 'mailbox', 'words'];
+const taking = {
+  fields: {
+    to: { format: 'digits', keepPrefixes: ['Patient/'] },
+    text: { find: ['name'], finder: 2, take: 'all', tweak: 'notes', tweakField: 'to' },
+  },
+};
+const all = ['name', 'digits', 'ssn', 'pan', 'account', 'number', 'mailbox', 'words'];
 const config = {
   formats: FORMATS,
-  policies: { p: person, ...NEWER },
+  policies: { p: person, taking, ...NEWER },
   clients: withApiKeys({
     admin: { tokenize: all, detokenize: all },
     hr: { detokenize: ['ssn'] },
@@ -137,6 +144,28 @@ describe('records', () => {
         expect(await outcomes(tweak)).toEqual(['forbidden', 'forbidden']);
     },
   );
+
+  test('put a tenant before a fixed tweak, and that before a field without its prefix', async () => {
+    const answer = (tweak) =>
+      send('tokenize', 'acme', [{ to: 'Patient/1234', text: 'Jane' }], { policy: 'taking', tweak });
+    const { body } = await app.post(
+      '/tokenize',
+      { format: 'name', value: 'Jane', tweak: 'acme/notes/1234' },
+      'acme',
+    );
+    expect((await answer('acme')).body.results[0].record.text).toBe(body.token);
+    for (const tweak of [undefined, 'other']) expect(outcomesOf(await answer(tweak))).toEqual(['forbidden']);
+  });
+
+  test('are refused whole if their finds would fill the memory', async () => {
+    const record = { to: '1234', text: 'x1'.repeat(26_000) };
+    expectProblem(
+      await send('tokenize', 'admin', [record, record], { policy: 'taking' }),
+      413,
+      'too_large',
+      /too many places/,
+    );
+  });
 
   test('are audited value by value, once each, with no value', async () => {
     const records = app.recordsOf(await send('detokenize', 'admin', [safe, safe]));

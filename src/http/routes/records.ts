@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifySchema } from 'fastify';
 import { z } from 'zod';
 import { CroupierError } from '../../errors.js';
 import { ExactNumber } from '../../exact-json.js';
+import { MAX_PLACES } from '../../finder/text-shapes.js';
 import type { Policy } from '../../policies/policy.js';
 import { RECORDS_SHAPES, records } from '../../policies/records.js';
 import { fieldSchema } from '../../policies/schema.js';
@@ -105,7 +106,12 @@ export function addRecordRoutes(app: FastifyInstance, { gate, settings }: Servin
       config: { operation, holdsDocuments: true, isSearched: true },
     };
     app.post(`/${operation}/records`, options, async (request, reply) => {
-      const setting = { policies: request.rules.policies, maxRecords: settings.maxItems, numberOf };
+      const setting = {
+        policies: request.rules.policies,
+        maxRecords: settings.maxItems,
+        maxPlaces: MAX_PLACES,
+        numberOf,
+      };
       const answer = await gate.run(callerOf(request), written(records(operation, request.body, setting)));
       return reply.type('application/json; charset=utf-8').send(answer);
     });
