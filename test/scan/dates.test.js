@@ -2,7 +2,8 @@
 import { describe, expect, test } from 'vitest';
 import { verify } from '../../src/runs/verify/verify.js';
 import { csvOf, gistOf, peopleOf } from '../verify/support.js';
-import { recordsOf, scanned } from './support.js';
+import { tablesIn } from './applications.js';
+import { dumpOf, recordsOf, scanned } from './support.js';
 
 const people = peopleOf(40);
 const DAY = 86_400_000;
@@ -48,7 +49,6 @@ describe.each([
       notes: rowsOf(({ id }) => ({ order_id: id, created_by: 1 + (id % 4), created_at: day(id + 3) })),
     },
   ],
-  ['the week stays beside the date', { orders: orders.map((row) => ({ ...row, week: 1 + (row.id % 7) })) }],
 ])('where %s', (_, tables) => {
   test('events share one shift, and births have their own', async () => {
     const { shifts, text, expectExactReturn } = await cleanCopyOf({ customers, ...tables });
@@ -62,6 +62,34 @@ describe.each([
     expect(text.match(/CHECK.*one known date/g)).toHaveLength(1);
     await expectExactReturn();
   });
+});
+
+test('a month or week beside a date that moves is erased, and other small numbers stay', async () => {
+  const visits = rowsOf(({ id }) => ({
+    customer_id: id,
+    seen_at: day(id * 7),
+    tmonth: new Date(day(id * 7)).getUTCMonth() + 1,
+    tweek: id + 1,
+    study_week: (id * 17) % 30,
+  }));
+  const [row] = (await cleanCopyOf({ customers, visits })).copyOf('visits');
+  expect(row).toMatchObject({ tmonth: '', tweek: '', study_week: '17' });
+});
+
+test('once events share a shift, no time of the database stays to be held against them', async () => {
+  const at = (id) => `${day(id)} 10:00:07`;
+  const dump = dumpOf({
+    blobs: { columns: ['id integer', 'created_at timestamp'], rows: people.map(({ id }) => [id, at(id)]) },
+    uploads: {
+      columns: ['blob_id integer', 'user_id integer', 'created_at timestamp'],
+      rows: people.map(({ id }) => [id, id % 5 || null, at(id)]),
+    },
+  });
+  const { folder, thereAndBack } = await scanned({ 'd.sql': dump });
+  await thereAndBack();
+  const { blobs, uploads } = tablesIn(folder.read('safe/d.sql'));
+  expect(blobs[0].created_at).not.toBe(at(1));
+  expect(blobs.map((row) => row.created_at)).toEqual(uploads.map((row) => row.created_at));
 });
 
 test('two kinds of people with the same ids move by other days', async () => {

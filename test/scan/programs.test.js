@@ -9,9 +9,9 @@ const idOf = (index) => 1 + ((index * 7) % 40);
 const table = (columns, rows) => ({ columns: columns.split(', '), rows });
 const dump = dumpOf(
   {
-    users: table('id integer, lastname text, email text', [
-      ...people.map(({ id, last, email }) => [id, last, email]),
-      [41, 'Anonymous', null],
+    users: table('id integer, lastname text, email text, firstname text', [
+      ...people.map(({ id, first, last, email }) => [id, last, email, first]),
+      [41, 'Anonymous', null, null],
     ]),
     memberships: table(
       'group_id integer, user_id integer',
@@ -46,6 +46,27 @@ const dump = dumpOf(
     orders: table(
       'id integer, billing_address_id integer, changes jsonb',
       times(40, (at) => [at + 1, idOf(at), `{"billing_address": ${idOf(at)}, "num_orders": ${at}}`]),
+    ),
+    accounts: table(
+      'id integer',
+      times(40, (at) => [at + 1]),
+    ),
+    messages: table(
+      'id integer, user_id integer, account_id integer, priority_id integer, meta jsonb',
+      times(40, (at) => [at + 1, at + 1, idOf(at), 1 + (at % 3), `{"in_reply_to": ${idOf(at)}}`]),
+    ),
+    enumerations: table('id integer', [[1], [2], [3]]),
+    attributes: table('attribute_display_name text, attribute_key text', [
+      ['Shipping address', 'shipping_address'],
+      ['Plan', 'plan'],
+    ]),
+    contacts: table(
+      'email text, custom jsonb',
+      people.map(({ email }) => [email, '{"plan": "gold", "shipping_address": ""}']),
+    ),
+    uploads: table(
+      'name text, image_file_name text',
+      people.map(({ first, last }) => ['file', `${first}${last}.jpg`.toLowerCase()]),
     ),
     widgets: table(
       'name text',
@@ -87,6 +108,9 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
       (row) => row.prop_key === 'status_id' && row.value,
       'issue_statuses',
     ],
+    ['an id whose header fits a bank', 'messages', (row) => row.account_id, 'accounts'],
+    ['an id in a list that it does not name', 'messages', (row) => row.priority_id, 'enumerations'],
+    ['a reply', 'messages', (row) => JSON.parse(row.meta).in_reply_to, 'messages'],
     ['a key without its _id', 'orders', (row) => JSON.parse(row.changes).billing_address, 'addresses'],
   ])('%s still joins', (_, name, idIn, target) => {
     const joined = (tables) =>
@@ -98,6 +122,12 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
     expect(joined(after)).toEqual(joined(before));
   });
 
+  test('no file is named after anyone', () => {
+    expect(
+      after.uploads.filter((row, at) => row.image_file_name === before.uploads[at].image_file_name),
+    ).toEqual([]);
+  });
+
   test('a date in a custom field is another date', () => {
     const dates = after.custom_values.filter((row) => row.custom_field_id === '2').map((row) => row.value);
     expect(dates.filter((date, at) => Number.isNaN(Date.parse(date)) || date === people[at].born)).toEqual(
@@ -107,6 +137,8 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
 
   test.each([
     ['custom_fields', (row) => row.field_format],
+    ['uploads', (row) => row.name],
+    ['contacts', (row) => JSON.parse(row.custom).plan],
     ['widgets', (row) => row.name],
     ['shop_sourcetype', (row) => row.name],
     ['shop_product', (row) => row.title],

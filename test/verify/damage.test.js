@@ -163,6 +163,17 @@ describe('dates', () => {
     ]);
   });
 
+  test('give the shift away beside a kept copy of them', () => {
+    const rows = stays.map(({ ends, starts, ...row }) => ({
+      ...row,
+      starts: `${starts}T10:00:07`,
+      logged: `${starts} 10:00:07.5`,
+    }));
+    return expectMended('stays.csv', csvOf(rows), policyOf({ starts: shift('patient_id') }), [
+      'date-shift logged starts',
+    ]);
+  });
+
   test('move into the future', () => {
     const ago = (days) => new Date(Date.now() - days * 86_400_000).toISOString().slice(0, 10);
     const csv = csvOf(rowsOf(40, (id) => ({ id, seen: ago(id) })));

@@ -10,7 +10,7 @@ import { HeaderHint } from './headers.js';
 import type { Axis } from './positions.js';
 import { programValuesIn } from './programs.js';
 import { hasSerializedSecret, isRandomCode, isSecretSetting } from './secrets.js';
-import { isDictionaryText, isFullName, isOrdinaryWord, looksLikePerson } from './words.js';
+import { isDictionaryText, isFullName, isListedName, isOrdinaryWord, looksLikePerson } from './words.js';
 
 export interface Classification {
   /** A `reference` is the id of something that is not known to be a person. No format can enter what is `opaque`. */
@@ -224,7 +224,10 @@ function byFinder({ sketch, finds }: ScannedColumn, { wanted }: Tools): Classifi
   const format = Object.keys(FOUND).find(
     (name) => formats.filter((one) => one === name).length * 2 >= formats.length,
   );
-  return format ? { ...sure(format, `${FOUND[format]}, by the contents`), identifies: true } : undefined;
+  if (format) return { ...sure(format, `${FOUND[format]}, by the contents`), identifies: true };
+  // Each then gets the token that it has in its own column.
+  const isMixed = [...sketch.held.values()].every((value, at) => formats[at] ?? UUID.test(value));
+  return isMixed ? { holds: 'prose', reason: 'addresses, numbers and UUIDs, mixed' } : undefined;
 }
 
 function byHeader(column: ScannedColumn, { formatOf }: Tools): Classification | undefined {
@@ -238,6 +241,21 @@ function byHeader(column: ScannedColumn, { formatOf }: Tools): Classification | 
   const isSetting = (value: string) => /^[a-z_]+$/.test(value) && isDictionaryText(value);
   if (/(?:mail|phone) (?!addr|n[or]$|num)/.test(column.header.words) && column.sketch.share(isSetting) === 1)
     return undefined;
+  // A code that every row repeats, such as `file`, is no one's name.
+  if (
+    isWeak &&
+    column.sketch.share((value) => isSetting(value) && !isListedName(value)) === 1 &&
+    asCodes(column)
+  )
+    return undefined;
+  // `email.html_content` holds a message, and `in_reply_to` its id.
+  const isAddress = (value: string) => value.includes('@') && !value.includes(' ');
+  if (
+    hint.format === 'mailbox' &&
+    column.sketch.share(isAddress) === 0 &&
+    (column.isWhole || asProse(column))
+  )
+    return undefined;
   if (what === 'an address' && column.outer && column.isWhole && /address$/.test(column.header.words))
     return undefined;
   if (hint.format === 'latitude' || hint.format === 'longitude')
@@ -249,7 +267,11 @@ function byHeader(column: ScannedColumn, { formatOf }: Tools): Classification | 
     column.values === 0 ||
     column.sketch.share((value) => takenBy(formatOf(name).codec, value, 'value') !== undefined) >= 0.5;
   const format = hint.format !== 'date' && takes(hint.format) ? hint.format : 'words';
-  const isDoubtful = isWeak && !(what === 'a name' && column.sketch.share(looksLikePerson) > 0.5);
+  // `attribute_display_name` holds labels.
+  const areLabels =
+    what === 'a name' && column.sketch.share((value) => value.split(' ').every(isOrdinaryWord)) > 0.7;
+  const isDoubtful =
+    areLabels || (isWeak && !(what === 'a name' && column.sketch.share(looksLikePerson) > 0.5));
   return { ...(isDoubtful ? maybe : sure)(format, `${what}, by the header`), identifies };
 }
 

@@ -173,6 +173,11 @@ function classificationOf(
   return classification;
 }
 
+const PART_OF_DATE: Classification = {
+  holds: 'opaque',
+  reason: 'part of a date that moves, which would give its shift away',
+};
+
 export function groupsOf(
   tables: readonly ScannedTable[],
   isForStaging: boolean,
@@ -195,7 +200,7 @@ export function groupsOf(
     const [lead] = joined.toSorted((a, b) => rankOf(a) - rankOf(b));
     const seen = classificationOf(joined, lead, isForStaging);
     const plan = seen.holds === 'date' ? planner.planFor(lead) : undefined;
-    const classification = plan?.kept ?? seen;
+    const classification = plan?.kept ?? (planner.isPartOfMoved(lead) ? PART_OF_DATE : seen);
     const columns = joined.map(({ column }) => column);
     const usual = choicesFor(classification, columns, plan?.choices ?? [], isForStaging);
     const choices = fitForFolders(findsNames ? usual : withoutFindingNames(usual), columns);

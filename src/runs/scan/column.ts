@@ -78,6 +78,8 @@ export class ScannedColumn {
   readonly dates = { dayFirst: 0, monthFirst: 0, firstYear: 9999, lastYear: 0, isNearOther: false };
   /** That of the cell that was added last, or 0. */
   yearOfCell = 0;
+  /** Cells that repeat the year, month, week or day of a date in their row. */
+  dateParts = 0;
   /** The paths of the ids that a dry run could not shift these dates by. */
   readonly failedTweaks = new Set<string>();
   /** By how many cells the commonest day outnumbers all the others, at least. */

@@ -77,7 +77,6 @@ function shareTaken({ sketch }: ScannedColumn, options: DateOptions): number {
 }
 
 const MOST_LAYOUTS = 64;
-const MOST_IN_ROW = 24;
 
 /** Nothing unless most values are dates. The `neighbours` in its table help to tell the day from the month. */
 export function dateReadingOf(
@@ -104,22 +103,4 @@ export function dateReadingOf(
     hasShortYear(layout) && 'The years have two digits, and min and max say which century is meant.',
   ].filter(Boolean);
   return { options: optionsFor(best.layout, column), warning: warnings.join(' ') || undefined };
-}
-
-/** Marks the columns that have a date within about a year of another in its row. */
-export class NearDates {
-  #row: ScannedColumn[] = [];
-
-  /** Once the column has been given its cell. */
-  add(column: ScannedColumn): void {
-    if (column.yearOfCell === 0) return;
-    for (const other of this.#row)
-      if (other.path !== column.path && Math.abs(other.yearOfCell - column.yearOfCell) <= 1)
-        other.dates.isNearOther = column.dates.isNearOther = true;
-    if (this.#row.length < MOST_IN_ROW) this.#row.push(column);
-  }
-
-  nextRow(): void {
-    if (this.#row.length > 0) this.#row = [];
-  }
 }

@@ -97,12 +97,16 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
     having('geburts\\w+ city town county fips ort ville ciudad'),
     { what: 'a place', format: 'name', isWeak: true },
   ],
+  [/^long$/, { what: 'a position', format: 'longitude' }],
   [
     ending('geo gps coords? coordinates? koordinaten lat_(?:lng|lon|long)'),
     { what: 'a position', format: 'number', isWeak: true },
   ],
   [having('lat latitude? breitengrad'), { what: 'a position', format: 'latitude' }],
-  [having('lon lng longitude? lae?ngengrad'), { what: 'a position', format: 'longitude' }],
+  [
+    having('lon lng (?:coord\\w*|geo|gps|location|position)_long longitude? lae?ngengrad'),
+    { what: 'a position', format: 'longitude' },
+  ],
   [
     having('salary income wage gehalt lohn einkommen salaire salario sueldo'),
     { what: 'pay', format: 'number', isWeak: true },
@@ -144,6 +148,8 @@ export class HeaderHint {
   readonly isActor: boolean;
   /** The words of the key above its last. */
   readonly above: string;
+  /** `year`, `month`, `week` or `day`, if it ends so. */
+  readonly dateUnit: string | undefined;
 
   /** `name` leaves out the schema and the table. */
   constructor(name: string) {
@@ -151,6 +157,7 @@ export class HeaderHint {
     // A log of changes has `email.old` and `email.new`.
     if (keys.length > 1 && /^(?:old|new|before|after|was|now)$/.test(keys[keys.length - 1])) keys.pop();
     [this.words = '', this.above = ''] = keys.toReversed();
+    this.dateUnit = /(?:year|month|week|day)$/.exec(this.words)?.[0];
     this.isActor = ACTOR.test(this.words);
     this.isPersonId = PERSON_ID.test(this.words) || PERSON_ID.test(wordsOf(name).replace(/s id$/, ' id'));
     this.isSubject = SUBJECT.test(wordsOf(name));

@@ -4,6 +4,7 @@ import { namesPeople } from './headers.js';
 import { parentOf } from './splits.js';
 import { TableNames } from './table-names.js';
 import { describesPeople, groupBy, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
+import { isOrdinaryWord } from './words.js';
 
 const MOST_CODES = 12;
 
@@ -53,14 +54,13 @@ class References {
     this.#people = ownIdsOf(named.length > 0 ? named : tables.filter(describesPeople));
   }
 
-  /** In JSON, `billing_address: 3` stands for `billing_address_id`, and is no address. */
-  isCopyOfKey({ column, classification }: TableMember): boolean {
-    return (
-      classification.holds === 'personal' &&
-      Boolean(column.outer) &&
-      column.isWhole &&
-      this.#tied.has(column.header.words)
-    );
+  /** `account_id` may refer to a table of accounts, and `billing_address: 3` in JSON stand for `billing_address_id`. */
+  isMisreadKey({ column, classification }: TableMember): boolean {
+    const { words } = column.header;
+    if (classification.holds !== 'personal' || !column.isWhole) return false;
+    return words.endsWith(' id')
+      ? this.#idsOf(words.slice(0, -3)).length > 0
+      : Boolean(column.outer) && this.#tied.has(words);
   }
 
   targetsOf(member: TableMember): TableMember[] {
@@ -76,7 +76,7 @@ class References {
     const isBare = header.idOf === undefined;
     if (isBare && (formOf(member) === 'text' || header.isMeasure || header.isMeaningless)) return [];
     const thing = isBare ? header.words : header.idOf || header.above.replace(/s$/, '');
-    if (/(?:^| )parent$/.test(thing) && !outer) return ownIdsOf([table]);
+    if ((/(?:^| )parent$/.test(thing) && !outer) || /reply to$/.test(thing)) return ownIdsOf([table]);
     const isPerson = header.isActor || header.isPersonId;
     const mayName = !isBare || isPerson || (outer && column.path.endsWith('[]'));
     const tied = !isBare || outer ? (this.#tied.get(thing) ?? []) : [];
@@ -126,10 +126,13 @@ function joinCopiedNumbers(open: readonly TableMember[]): void {
   }
 }
 
+const isPlainCode = (value: string) => /^[a-z_]+$/.test(value) && value.split('_').every(isOrdinaryWord);
+
 function joinByValues(open: readonly TableMember[]): void {
   // Small numbers and short codes are shared by chance.
   const telling = open.filter(
-    ({ column }) => column.sketch.share((one) => !/^(?:.{1,3}|\d{1,6})$/.test(one)) > 0.5,
+    ({ column }) =>
+      column.sketch.share((one) => !/^(?:.{1,3}|\d{1,6})$/.test(one) && !isPlainCode(one)) > 0.5,
   );
   for (const group of groupBy(telling, ({ column }) => column.sketch.held.keys()).values()) {
     const id = group.find((member) => member.classification.identifies || member === ownIdOf(member.table));
@@ -157,8 +160,13 @@ export function joinColumns(tables: readonly ScannedTable[]): void {
       (member === ownIdOf(member.table) && !member.column.header.idOf)
     )
       continue;
-    if (references.isCopyOfKey(member))
-      member.classification = { holds: 'reference', format: 'words', reason: 'an id', identifies: true };
+    if (references.isMisreadKey(member))
+      member.classification = {
+        holds: member.column.outer ? 'reference' : 'id',
+        format: 'words',
+        reason: 'an id',
+        identifies: true,
+      };
     for (const target of references.targetsOf(member))
       if (isOpen(target) && isAlike(member, target)) join(target, member);
   }
@@ -184,6 +192,12 @@ export function joinLooseIds(tables: readonly ScannedTable[]): void {
   const isProtected = ({ joined }: TableMember) =>
     joined.some(({ classification }) => classification.holds === 'id');
   const hasOwnId = ({ joined }: TableMember) => joined.some((one) => one === ownIdOf(one.table));
+  // A list that no header names, such as `enumerations`, is what `priority_id` refers to.
+  const lookups = ownIdsOf(tables.filter(({ isLookup, isFramework }) => isLookup && !isFramework)).filter(
+    (id) => id.joined.every(({ table }) => table === id.table),
+  );
+  const isInLookup = ({ column: { sketch } }: TableMember) =>
+    sketch.distinct <= MOST_CODES && lookups.some((id) => sketch.liesIn(id.column.sketch));
   for (const member of tables.flatMap(({ members }) => members)) {
     const { classification, column } = member;
     if (!isOpen(member) || formOf(member) !== 'whole') continue;
@@ -200,7 +214,7 @@ export function joinLooseIds(tables: readonly ScannedTable[]): void {
       if (isUnsure) member.classification = { ...classification, warning: undefined };
       continue;
     }
-    const isThing = column.header.isHarmless && !isInDump;
+    const isThing = (column.header.isHarmless && !isInDump) || (!hasUnknownType && isInLookup(member));
     const possible = isThing ? [] : ids.filter((id) => id.table !== member.table && liesWithin(member, id));
     if (!possible.some(isProtected)) continue;
     for (const id of possible) join(id, member);

@@ -5,8 +5,8 @@ import { ancestorsOf } from '../../policies/paths.js';
 import type { Row } from '../../tables/kind.js';
 import { barePath, withoutRoot } from '../../tables/names.js';
 import type { ScannedColumn } from './column.js';
-import { NearDates } from './dates.js';
 import { firstLineOf } from './first-line.js';
+import { RowDates } from './row-dates.js';
 import { MOST_KEYS, RowOpener } from './row-opener.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
 import { detached } from './sketch.js';
@@ -24,15 +24,15 @@ function noteTypeName({ typeNames }: ScannedFile, { cells }: Row): void {
 
 function profiler(file: ScannedFile, wanted: Wanted, nulls: readonly string[]): Inspector {
   file.columns.clear();
-  const near = new NearDates();
+  const dates = new RowDates();
   return {
     ...new RowOpener(file).learning(
       (column, cell) => {
         column.add(cell, wanted, nulls);
-        near.add(column);
+        if (cell.value) dates.add(column, cell.value);
       },
       (row) => {
-        near.nextRow();
+        dates.nextRow();
         noteTypeName(file, row);
       },
     ),

@@ -168,10 +168,12 @@ class Search {
   /** A name that is also a word, as Pastor is. Many surnames are, so those count only where no sentence starts. */
   #hasLoneName(text: string): boolean {
     if (this.#isVocabulary) return false;
+    const isProse = /[.!?]|(?:\S+\s+){5}/.test(text.slice(0, 200));
     for (const { 0: word, index } of text.matchAll(CAPITALISED_WORD)) {
       const flags = this.index.flagsOf(keyOf(word));
       if (!(flags & (GIVEN_NAME | FAMILY_NAME)) || isKeptWord(word)) continue;
-      const isPlainSurname = !(flags & GIVEN_NAME) && !text.startsWith(' 0¤', index + word.length + 1);
+      const isPlainSurname =
+        isProse && !(flags & GIVEN_NAME) && !text.startsWith(' 0¤', index + word.length + 1);
       if (!isPlainSurname || !STARTS_SENTENCE.test(text.slice(Math.max(0, index - 12), index))) return true;
     }
     return false;

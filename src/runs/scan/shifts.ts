@@ -46,8 +46,7 @@ const mayBeBirth = ({ column }: TableMember) =>
 const samplesOf = ({ column }: TableMember) => [...column.sketch.held.values()];
 const daysOf = (date: TableMember) =>
   samplesOf(date).flatMap((value) => /^\d{4}-\d\d-\d\d/.exec(value) ?? []);
-const isConstant = (date: TableMember) =>
-  new Set(samplesOf(date).map((value) => value.slice(0, 19))).size === 1;
+const isConstant = ({ column }: TableMember) => column.sketch.distinct === 1;
 
 /** Those that anyone knows, as the day of the export, and those that must stay after them. */
 function knownAmong(events: readonly TableMember[]): TableMember[] {
@@ -70,14 +69,10 @@ function knownAmong(events: readonly TableMember[]): TableMember[] {
   return events.filter((date) => !isDeath(date) && (known.includes(date) || follows(date)));
 }
 
-/** A kept `month` or `week` beside a shifted date gives its shift away. */
-function causeInRow({ table, column }: TableMember): string | false {
-  const isPart = (one: TableMember) =>
-    one.classification.holds === 'nothing' &&
-    one.column.isWhole &&
-    /(?:month|week|day)$/.test(one.column.header.words);
-  return column.values > 0 && table.members.some(isPart) && 'a month, week or day stays in clear beside it';
-}
+const sharedShift = ({ classification }: TableMember, tweak = SHARED_TWEAK) => ({
+  spec: { ...SHIFT, ...classification.date },
+  tweak,
+});
 
 /** Keeping the year hides more than a shift that all rows share, but can break an order or reach into the future. */
 function withoutId({ classification, column }: TableMember, shared: FieldDefinition): FieldDefinition {
@@ -107,6 +102,8 @@ function nameOf(dates: readonly TableMember[], taken: Set<string>): string {
 
 export class DatePlanner {
   readonly #timelines: Timelines;
+  /** The events that share a shift, and its tweak. */
+  readonly #sharing = new Map<TableMember, string>();
   readonly #plans = new Map<TableMember, DatePlan>();
 
   constructor(
@@ -138,6 +135,31 @@ export class DatePlanner {
       if (isForStaging) this.#planForStaging(timeline);
       else this.#planStrictly(timeline, causes);
     }
+    this.#moveThingsToo(dates);
+  }
+
+  /** Once events share a shift, any date of the database that stayed could be held against one that moved. */
+  #moveThingsToo(ofPeople: readonly TableMember[]): void {
+    const sharing = ofPeople.filter((date) => this.#sharing.has(date));
+    const files = new Set(sharing.map(({ table }) => table.file));
+    const others = [...this.#plans.keys()].filter(
+      (date) => !ofPeople.includes(date) && files.has(date.table.file) && !date.table.isFramework,
+    );
+    const known = knownAmong([...sharing, ...others]);
+    for (const date of others.filter((one) => !known.includes(one) && !one.column.facts.isPartitionKey))
+      this.#plans.set(date, {
+        choices: [sharedShift(date, this.#sharing.get(sharing[0]))],
+        isExplained: true,
+      });
+  }
+
+  /** Whether a column that would stay repeats part of a date that moves, and so gives its shift away. */
+  isPartOfMoved({ column, table, classification }: TableMember): boolean {
+    const isPart =
+      classification.holds === 'nothing' && column.values >= 10 && column.dateParts >= 0.8 * column.values;
+    return (
+      isPart && !classification.isPinned && table.members.some((one) => this.#plans.get(one)?.choices.length)
+    );
   }
 
   /** Up to half of a column of dates may be other text, which must not stay with them. */
@@ -199,7 +221,7 @@ export class DatePlanner {
     const known = knownAmong(events);
     const moving = events.filter((date) => !pinned.includes(date) && !known.includes(date));
     const causeOf = (date: TableMember) =>
-      (moving.includes(date) && (causes.get(date) ?? causeInRow(date))) ||
+      (moving.includes(date) && causes.get(date)) ||
       (keys.includes(date) && 'it stays in clear') ||
       (date.column.hasCommonDays &&
         !(known.includes(date) && date.column.isAllOneDay) &&
@@ -231,10 +253,8 @@ export class DatePlanner {
         setback: this.#timelines.idsFor(date, true).length === 0 ? causes.get(date) : undefined,
       });
     for (const date of moving) {
-      const shared = {
-        spec: { ...SHIFT, ...date.classification.date },
-        tweak: earlier?.tweak ?? SHARED_TWEAK,
-      };
+      if (isShared) this.#sharing.set(date, earlier?.tweak ?? SHARED_TWEAK);
+      const shared = sharedShift(date, this.#sharing.get(date));
       this.#plans.set(
         date,
         isShared

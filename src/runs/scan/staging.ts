@@ -16,7 +16,9 @@ export function areGeneratedIds(members: readonly TableMember[]): boolean {
   );
   return members.every((member) => {
     const { classification, column } = member;
-    if (classification.holds === 'personal' && !classification.isGuess) return false;
+    // An `account_id` is no bank's, where it refers to a table of accounts.
+    const isReference = isKey && column.header.words.endsWith(' id') && formOf(member) === 'whole';
+    if (classification.holds === 'personal' && !classification.isGuess && !isReference) return false;
     if (formOf(member) === 'uuid' || (column.values === 0 && !column.header.hint)) return true;
     // A lone `key` that nothing refers to may open a shared link.
     if (

@@ -1,4 +1,5 @@
 /** Hashes of the protected values, in fixed memory, to find them again in any case and with any separators. */
+import { isDictionaryWord } from './words.js';
 
 /** What a hash stands for. One can be several of these. */
 export const WHOLE = 1;
@@ -85,6 +86,7 @@ export class ValueIndex {
       start: index,
       end: index + run.length,
     }));
+    if (!text.includes(' ') && runs.some(({ word }) => this.#isFullName(word))) return WHOLE;
     let [best, before] = [0, 0];
     for (let first = 0; first < runs.length; first++) {
       const hash = new Hash();
@@ -111,6 +113,19 @@ export class ValueIndex {
       }
     }
     return best;
+  }
+
+  /** Such as `amandacain`, in a file's name or a handle. */
+  #isFullName(word: string): boolean {
+    for (
+      let cut = 3;
+      cut <= word.length - 3 && word.length >= SHORTEST_SPREAD && word.length <= LONGEST;
+      cut++
+    ) {
+      const first = this.flagsOf(word.slice(0, cut));
+      if (first & GIVEN_NAME && this.flagsOf(word.slice(cut)) & FAMILY_NAME) return !isDictionaryWord(word);
+    }
+    return false;
   }
 
   #slotOf({ high, low }: Hash, slots: Int32Array): number {

@@ -18,6 +18,7 @@ export interface DatedCell {
 /** An order counts if all but this share of the original's rows have it. */
 const EXCEPTIONS = 0.02;
 const FEWEST_FOR_ORDER = 2;
+const FEWEST_ECHOES = 3;
 
 /** How the dates of two columns compare. */
 class Order {
@@ -25,12 +26,16 @@ class Order {
   after = 0;
   readonly nowAfter = new Tally();
   readonly nowBefore = new Tally();
+  /** Rows in which one was kept and the other moved, though they were the same to the second. */
+  readonly echoes = new Tally();
   /** Two are enough to show that a kept column is not one date, such as the export's, which belongs to nobody. */
   readonly #keptDates = new Set<number>();
 
   add(one: DatedCell, other: DatedCell, line: number): void {
     const kept = one.column.isKept ? one : other.column.isKept ? other : undefined;
     if (kept && this.#keptDates.size < 2) this.#keptDates.add(kept.original);
+    if (kept && one.original === other.original && one.original % 60 !== 0 && one.copy !== other.copy)
+      this.echoes.add(line);
     if (one.original < other.original) this.before++;
     if (one.original > other.original) this.after++;
     if (one.original <= other.original && one.copy > other.copy) this.nowAfter.add(line);
@@ -54,11 +59,14 @@ export class Orders extends Map<CheckedColumn, Map<CheckedColumn, Order>> {
     getOrAdd(byOther, other.column, newOrder).add(one, other, line);
   }
 
-  faults(): Fault[] {
+  faults(minds: (other: CheckedColumn) => boolean = () => true): Fault[] {
     return [...this].flatMap(([at, byOther]) =>
-      [...byOther].flatMap(([other, { broken }]): Fault[] =>
-        broken ? [{ kind: 'date-order', at, others: [other], tally: broken }] : [],
-      ),
+      [...byOther].flatMap(([other, { broken, echoes }]): Fault[] => {
+        const [kept, moved] = at.isKept ? [at, other] : [other, at];
+        if (echoes.count >= FEWEST_ECHOES)
+          return [{ kind: 'date-shift', at: kept, others: [moved], tally: echoes }];
+        return broken && minds(other) ? [{ kind: 'date-order', at, others: [other], tally: broken }] : [];
+      }),
     );
   }
 }
@@ -70,16 +78,16 @@ const newOrder = () => new Order();
 function faultsWithParent(
   { child, parent }: Join,
   samples: Samples,
-  counts: (date: DatedCell) => boolean,
+  minds: (other: CheckedColumn) => boolean,
 ): Fault[] {
   const orders = new Orders();
   for (const value of samples.of(child).values) {
     const holders = samples.holdersOf(value);
-    const parentDates = holders.get(parent)?.rows[0].dates.filter(counts) ?? [];
+    const parentDates = holders.get(parent)?.rows[0].dates ?? [];
     for (const { line, dates } of holders.get(child)?.rows ?? [])
       for (const date of dates) for (const other of parentDates) orders.add(date, other, line);
   }
-  return orders.faults();
+  return orders.faults(minds);
 }
 
 /** Compares each date of a person with the same column in that person's other rows. */
@@ -109,7 +117,7 @@ function faultsOfPeople(table: CheckedTable, samples: Samples, joins: readonly J
       return child.role === 'id' && PEOPLE.test(child.leaf) ? [faultsAmongRows(child, samples)] : [];
     return own.map((join) => [
       ...faultsAmongRows(child, samples),
-      ...faultsWithParent(join, samples, ({ column }) => column.table !== table),
+      ...faultsWithParent(join, samples, (other) => other.table !== table),
     ]);
   });
   // A log's rows about a person move with that person, and not with whoever made the change.
@@ -132,7 +140,7 @@ export function faultsAcrossRows(
   // A thing whose dates are kept, such as a product, belongs to no person's past. A polymorphic id joins by chance too.
   const withRows = joins
     .filter((join) => !isToPerson(join) && !join.child.root && !POINTS_ANYWHERE.test(join.child.leaf))
-    .flatMap((join) => faultsWithParent(join, samples, ({ column }) => !column.isKept));
+    .flatMap((join) => faultsWithParent(join, samples, (other) => !other.isKept));
   const all = [...tables.flatMap((table) => faultsOfPeople(table, samples, toPeople)), ...withRows];
   return all.filter(
     (one, index) => index === all.findIndex(({ at, others }) => at === one.at && others[0] === one.others[0]),

@@ -64,7 +64,7 @@ class DateColumn {
   readonly isShifted: boolean;
   /** The latest of its dates that have passed, and whether it has more than one. */
   latest = Number.NEGATIVE_INFINITY;
-  #first: number | undefined;
+  #first: string | undefined;
   #varies = false;
 
   constructor(private readonly column: CheckedColumn) {
@@ -72,14 +72,14 @@ class DateColumn {
     this.isShifted = isShifted(column);
   }
 
-  add({ original, copy }: DatedCell, line: number, now: number): void {
+  add({ original, copy }: DatedCell, text: string, line: number, now: number): void {
     if (copy > now && original <= now) this.future.add(line);
     if (!this.isShifted) return;
     const day = Math.floor(original / DAY);
     this.all.add(line);
     if (original <= now) this.latest = Math.max(this.latest, day);
-    this.#first ??= original;
-    this.#varies ||= original !== this.#first;
+    this.#first ??= text;
+    this.#varies ||= text !== this.#first;
     if (PLACEHOLDERS.has(day)) this.placeholders.add(line);
     if (this.days.size < 100 || this.days.has(day)) this.days.set(day, (this.days.get(day) ?? 0) + 1);
   }
@@ -121,7 +121,7 @@ export class Dates {
       const copy = cell.copy === cell.original ? original : known.spelling?.(cell.copy)?.instant;
       if (copy === undefined) continue;
       const date = { column, original, copy };
-      if (copy !== original) known.add(date, line, this.now);
+      if (copy !== original) known.add(date, cell.original, line, this.now);
       if (dates.length >= MOST_IN_ROW) continue;
       for (const earlier of dates) if (earlier.column !== column) this.#orders.add(date, earlier, line);
       dates.push(date);
@@ -144,9 +144,12 @@ export class Dates {
     const across = this.#hasAny ? faultsAcrossRows(tables, joins, samples) : [];
     const all = [...own, ...this.#orders.faults(), ...across];
     // A known date is to be kept, which settles what else is wrong with it.
-    const known = new Set(all.filter(({ kind }) => kind === 'date-shift').map(({ at }) => at));
+    const known = new Set(
+      all.filter(({ kind, others }) => kind === 'date-shift' && others.length === 0).map(({ at }) => at),
+    );
     return all.filter(
-      ({ kind, at, others }) => kind === 'date-shift' || ![at, ...others].some((one) => known.has(one)),
+      ({ kind, at, others }) =>
+        (kind === 'date-shift' && others.length === 0) || ![at, ...others].some((one) => known.has(one)),
     );
   }
 

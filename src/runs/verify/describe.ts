@@ -30,7 +30,9 @@ function messageOf(
     'outside-cells': `${own} has a value of ${others} outside its cells, in ${countOf(count, 'line')}.`,
     name: `The path ${own} has a value of ${others}.`,
     secret: `${own} is kept, and seems to hold secrets in ${ofSample}.`,
-    'date-shift': `${own} is shifted, though anyone can know its date in ${cells}. That gives the shift away.`,
+    'date-shift': other
+      ? `${own} keeps a time that ${others} has shifted, in at least ${countOf(count, 'row')}. That gives the shift away.`
+      : `${own} is shifted, though anyone can know its date in ${cells}. That gives the shift away.`,
     join: `${own} no longer joins ${others}, in ${ofSample}.`,
     'date-order':
       other === at

@@ -132,11 +132,13 @@ export function mendOf(fault: Fault, pathOf: PathOf): Mend {
         policy: `erase: ${flow([pathOf(at).replace(/\.[^.]*\*.*/, '')])}`,
       };
     case 'date-shift':
+      if (other) return { advice: 'Shift both alike.', policy: lines(at, treatmentLike(other, at)) };
       return { advice: 'Keep this date, or list a placeholder under nulls.', policy: lines(at, 'keep') };
     case 'future-date':
       return { advice: 'Shift dates only backward.', policy: lines(at, shiftOf(at)) };
     case 'join': {
-      const [model, changed] = other.rule ? [other, at] : [at, other];
+      // Other columns may refer to the key too, so it is the model.
+      const [model, changed] = other.isDestroyed ? [at, other] : [other, at];
       if (
         JSON.stringify(at.rule?.definition) === JSON.stringify(other.rule?.definition) &&
         !at.rule?.definition.tweakField

@@ -59,5 +59,6 @@ export const CANNOT_SEE: readonly string[] = [
   'A person whom no protected column names, such as a relative in a note, or a secret in a column that is not named like one.',
   'A value that is misspelt, abbreviated, hashed or compressed, in Base64 inside a text, or in the metadata of a file.',
   'A lone value that tells little by itself: a short number, an amount, a date, a town, or a name that is also a word.',
+  'A shift that can be worked out from weekdays, from a kept month or week, or from a date that is public.',
   'A join that no foreign key declares, if neither its name nor its values show it. Joins are checked on a sample.',
 ];

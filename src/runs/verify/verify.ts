@@ -177,7 +177,9 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
     notes: [
       ...notesOn(opened, unread, masked),
       ...(columns.all.some(isSharedShift)
-        ? ['Some dates move by the same days in all rows, so one known date gives away the rest of those.']
+        ? [
+            'Some dates move by the same days in all rows, so one known date gives away the rest of those, and the latest shows the shift roughly.',
+          ]
         : []),
       ...leaks.doubtful.map(
         ({ path }) =>

@@ -21,7 +21,7 @@ fields:
   public.patients.last_ip: ip # IP addresses, by the type; 8 values
   public.patients.card: pan-bin6 # card numbers, by the contents; 2 values
   public.patients.other_ssns[]: ssn # social security numbers, by the contents; 4 values; joins public.contacts.ssn, Billing.Invoice; lines.payer and 2 more
-  public.patients.notes: words # CHECK: free text, with something to find in 8 cells; 8 values. find would leave values of protected columns in 8 different values. So all of its text changes.
+  public.patients.notes: { find: [ name ], finder: 2, take: most } # CHECK: free text, with something to find in 8 cells; 8 values. find would leave values of protected columns in 8 different values. So its numbers, and all but its ordinary words, change.
   public.patients.profile.ssn: ssn # social security numbers, by the contents; 8 values; joins public.contacts.ssn, Billing.Invoice; lines.payer and 2 more
   public.patients.profile.quote: { find: [ ssn, pan-bin6, mailbox, iban-bank, tel, ip, name ], finder: 2 } # no values to judge it by
 
