@@ -167,7 +167,7 @@ describe('dates', () => {
     const rows = stays.map(({ ends, starts, ...row }) => ({
       ...row,
       starts: `${starts}T10:00:07`,
-      logged: `${starts}T1${row.id % 4}:00:07`,
+      logged: `${row.id % 9 ? day(row.id + 900) : starts}T10:00:07`,
     }));
     return expectMended('stays.csv', csvOf(rows), policyOf({ starts: shift('patient_id') }), [
       'date-shift logged starts',
