@@ -9,19 +9,27 @@ export interface Match extends EscapedPlace {
   readonly dashed?: boolean;
   /** It ends with the mark of a token that is one of `keepWords`. */
   readonly marked?: boolean;
+  /** A number whose value is all the digits of its group, among which its own start at `from`. */
+  readonly share?: { readonly group: { readonly digits: string }; readonly from: number };
 }
 
 export type Reading = 'value' | 'token';
 
 /** What a match's format is given. */
-export function valueAt(text: string, { start, end, dashed, escaping, marked }: Match): string {
+export function valueAt(text: string, { start, end, dashed, escaping, marked, share }: Match): string {
+  if (share) return share.group.digits;
   const spelled = text.slice(start, marked ? end - 1 : end);
   return dashed ? spelled.replaceAll('-', '.') : escaping ? decode(spelled) : spelled;
 }
 
 /** What a match's format gave, as it is written in the match's place. */
-export const spelledAs = ({ dashed, escaping }: Omit<Match, 'format'>, result: string): string =>
-  dashed ? result.replaceAll('.', '-') : escaping ? encode(result, escaping) : result;
+export function spelledAs(
+  { start, end, dashed, escaping, share }: Omit<Match, 'format'>,
+  result: string,
+): string {
+  if (share) return result.slice(share.from, share.from + end - start);
+  return dashed ? result.replaceAll('.', '-') : escaping ? encode(result, escaping) : result;
+}
 
 export function isTaken(text: string, { codec }: CompiledSpec, reading: Reading): boolean {
   try {

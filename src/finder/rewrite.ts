@@ -44,7 +44,7 @@ export function* rewrite(
   const moved: Match[] = [];
   const spelled = (index: number) => spelledAs(matches[index], replacementOf(index));
   const written = yield* replace(text, matches, spelled, (index, start, end) => {
-    moved.push({ start, end, format: matches[index].format });
+    moved.push({ start, end, format: matches[index].format, share: matches[index].share });
   });
   return { text: written, matches: moved };
 }
@@ -70,7 +70,11 @@ export interface Checked extends Rewritten {
 }
 
 const isSame = (some: readonly Match[], others: readonly Match[]) =>
-  !firstDifference(some, others) && some.every(({ format }, index) => format === others[index].format);
+  !firstDifference(some, others) &&
+  some.every(
+    ({ format, share }, index) =>
+      format === others[index].format && share?.from === others[index].share?.from,
+  );
 
 /** The rules are made so that the tokens are found again. A text is often the only copy, so it is checked all the same. */
 export function* rewriteAndCheck(

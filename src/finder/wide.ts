@@ -9,6 +9,7 @@ import { Decoded } from './escapes.js';
 import { isJson } from './json.js';
 import type { Wanted } from './kinds.js';
 import type { Match } from './match.js';
+import { numberGrouper } from './number-groups.js';
 import { phpValues } from './php.js';
 import type { TextPlace } from './scan.js';
 
@@ -50,7 +51,7 @@ function* piecesIn(text: string, from: number, to: number): Generator<TextPlace>
 }
 
 function changes(piece: string): boolean {
-  if (isAsciiDigit(piece.charCodeAt(0))) return piece !== '0';
+  if (isAsciiDigit(piece.charCodeAt(0))) return true;
   return isAscii(piece) ? kindOf(piece) !== 'kept' : typeof readWord(piece) !== 'string';
 }
 
@@ -102,13 +103,15 @@ export function* findWidely(text: string, wanted: Wanted, mostPlaces: number): P
   let count = 0;
   for (const part of (yield* phpValues(text, take === 'all')) ?? [{ start: 0, end: text.length }]) {
     const decoded = yield* Decoded.of(text.slice(part.start, part.end));
+    const shareOf = numberGrouper(decoded.text);
     for (const place of placesIn(withoutLiterals(decoded.text), take)) {
       if (++count % PIECES_BETWEEN_PAUSES === 0) yield;
       if (!place) continue;
       const { start, end, escaping } = decoded.locate(place);
-      matches.push({ start: part.start + start, end: part.start + end, format, escaping });
+      const share = isAsciiDigit(decoded.text.charCodeAt(place.start)) ? shareOf(place) : undefined;
+      matches.push({ start: part.start + start, end: part.start + end, format, escaping, share });
       if (matches.length > mostPlaces) return matches;
     }
   }
-  return matches;
+  return matches.filter(({ share }) => share?.group.digits !== '0');
 }

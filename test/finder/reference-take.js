@@ -24,7 +24,6 @@ const words = formatOf({ type: 'words' });
 const kinds = new Map(LINES.flatMap((line) => line.words.map((word) => [word, line.kind])));
 
 function isCopiedAlone(piece) {
-  if (piece === '0') return true;
   const kind = kinds.get(words.canonical(piece));
   return kind ? kind === 'kept' : words.parse(piece.normalize('NFC'), 'value').size === 1n;
 }
@@ -70,6 +69,28 @@ function unitsOf(written) {
   return units;
 }
 
+/** By where each number starts. */
+function convertedNumbers(text, sorts, convert) {
+  const groups = [];
+  const digitsOf = (group) => group.map(({ start, end }) => text.slice(start, end)).join('');
+  for (const { 0: run, index: start } of sorts.matchAll(/n{1,100}/g)) {
+    const [group, number] = [groups.at(-1), { start, end: start + run.length }];
+    const between = group ? text.slice(group.at(-1).end, start).normalize('NFC') : '';
+    const joins =
+      /^[^"<>\]}\\\r\n]{1,20}$/.test(between) &&
+      digitsOf([...group, number]).length <= 100 &&
+      !(between.includes(',') && /[[,][ \t\r\n]*-?$/.test(text.slice(0, group[0].start)));
+    if (joins) group.push(number);
+    else groups.push([number]);
+  }
+  return new Map(
+    groups.flatMap((group) => {
+      const digits = [...(digitsOf(group) === '0' ? '0' : convert(digitsOf(group)))];
+      return group.map(({ start, end }) => [start, digits.splice(0, end - start).join('')]);
+    }),
+  );
+}
+
 function plain(written, take, convert) {
   const units = unitsOf(written);
   const text = units.map(({ unit }) => unit).join('');
@@ -84,7 +105,9 @@ function plain(written, take, convert) {
   for (const { 0: copied, index } of [...outsideStrings(text), ...text.matchAll(copiedUnder(take))])
     sorts = sorts.slice(0, index) + ' '.repeat(copied.length) + sorts.slice(index + copied.length);
 
+  const numbers = convertedNumbers(text, sorts, convert);
   const resultOf = (piece, start, isBetween) => {
+    if (numbers.has(start)) return numbers.get(start);
     const own = units.slice(start, start + piece.length);
     if (isBetween || isCopiedAlone(piece) || (take === 'most' && isOrdinary(text, start, piece)))
       return own.map(({ spelled }) => spelled).join('');

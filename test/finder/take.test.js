@@ -25,6 +25,24 @@ test.each(cases)('$take: $value', ({ take, value, token, error, back = value }) 
   expect([tokenOf(take, value), byReference(take, value), textOf(take, token)]).toEqual([token, token, back]);
 });
 
+test.each([
+  '1963-08-%',
+  '%.8.1963',
+  '%th of September, 1963',
+  'Aug %, 1963',
+  '01:%',
+  '(415) 555 01%',
+  '1963年8月%日',
+])('a number in %j has no token of its own', (layout) => {
+  const at = layout.indexOf('%');
+  const lone = (number) => tokenOf('all', number);
+  const days = Array.from({ length: 20 }, (_, index) => String(10 + index));
+  const alike = days.filter(
+    (day) => tokenOf('all', layout.replace('%', day)).slice(at, at + 2) === lone(day),
+  );
+  expect(alike.length).toBeLessThan(3);
+});
+
 const rowOf = (parts) =>
   fc.array(fc.constantFrom(...parts), { maxLength: 14, size: 'max' }).map((row) => row.join(''));
 const WORDS =
@@ -38,7 +56,7 @@ const { data } = fc.letrec((tie) => ({
   data: fc.oneof(
     { maxDepth: 2 },
     rowOf([...WORDS, ...SPACES, ...'"/\\<>@;']),
-    fc.constantFrom(true, false, null, 7, -88342, 48.8583, 1e21),
+    fc.constantFrom(true, false, null, 0, 0.5, [1, 20, -3.25, 0], 7, -88342, 48.8583, 1e21),
     fc.dictionary(fc.constantFrom('name', 'Jane', 'josé', 'a b'), tie('data'), { minKeys: 1 }),
     fc.array(tie('data'), { maxLength: 3 }),
   ),
@@ -58,6 +76,7 @@ const nested = (text, depth) => (depth === 0 ? text : nested(php([text]), depth 
 const KINDS = {
   prose,
   JSON: json,
+  'JSON with spaces': data.map((value) => JSON.stringify([value], null, 1).replace(/\n */g, ' ')),
   'JSON in ASCII': json.map(ascii),
   'JSON in JSON': json.map((text) => JSON.stringify([ascii(text)])),
   PHP: data.map((value) => php([value])),
@@ -72,6 +91,7 @@ describe.each(['most', 'all'])('%s agrees with the reference, and gives back', (
     let refused = 0;
     for (const text of texts.filter((one) => one.trim())) {
       const token = tokenOf(take, text);
+      if (token.code) expect(token.detail).toMatch(/not be found again/);
       if (token.code) refused++;
       else expect([token, textOf(take, token)]).toEqual([byReference(take, text), text]);
     }

@@ -4,7 +4,7 @@ import { CroupierError } from '../../errors.js';
 import { findAll, type Match } from '../../finder/find.js';
 import { refusalIfJsonBroke } from '../../finder/json.js';
 import type { Wanted } from '../../finder/kinds.js';
-import { valueAt } from '../../finder/match.js';
+import { spelledAs, valueAt } from '../../finder/match.js';
 import { replace } from '../../finder/rewrite.js';
 import type { Parsed } from '../../formats/format.js';
 import { type CompiledSpec, compileSpec } from '../../formats/spec.js';
@@ -125,7 +125,7 @@ export class CellCheck {
     if (!this.#fits && !/^\s*[[{"\d-]/.test(text)) return undefined;
     const standIn = (at: number) => {
       const { size, x, render } = codec.parse(valueAt(text, matches[at]), 'value');
-      return render((x + size / 2n) % size);
+      return spelledAs(matches[at], render((x + size / 2n) % size));
     };
     const written = withoutPausing(replace(text, matches, standIn));
     if (refusalIfJsonBroke(text, written)) return 'whose JSON the tokens would break';
