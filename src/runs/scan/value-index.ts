@@ -1,4 +1,5 @@
 /** Hashes of the protected values, in fixed memory, to find them again in any case and with any separators. */
+import { detached } from './sketch.js';
 import { isDictionaryWord } from './words.js';
 
 /** What a hash stands for. One can be several of these. */
@@ -11,6 +12,8 @@ export const POSTCODE = 16;
 
 const FLAGS = 31;
 const SLOTS = 1 << 23;
+/** Most scans need no more, and are spared the 32 MB. */
+const FIRST_SLOTS = 1 << 15;
 const MOST_ENTRIES = SLOTS * 0.75;
 /** Only so many letters and digits of a value count. */
 const LONGEST = 32;
@@ -50,6 +53,8 @@ class Hash {
 export class ValueIndex {
   #slots: Int32Array | undefined;
   #entries = 0;
+  /** What was added while the table was small. A slot does not hold enough to move it. */
+  #first: Map<string, number> | undefined = new Map();
 
   get isEmpty(): boolean {
     return this.#entries === 0;
@@ -62,7 +67,12 @@ export class ValueIndex {
 
   /** `key` comes from `keyOf`. */
   add(key: string, flags: number): void {
-    this.#slots ??= new Int32Array(SLOTS);
+    const first = this.#first;
+    if (first && first.size >= FIRST_SLOTS / 4) {
+      [this.#first, this.#slots, this.#entries] = [undefined, new Int32Array(SLOTS), 0];
+      for (const entry of first) this.add(...entry);
+    } else first?.set(detached(key.slice(0, LONGEST)), (first.get(key.slice(0, LONGEST)) ?? 0) | flags);
+    this.#slots ??= new Int32Array(FIRST_SLOTS);
     const hash = new Hash().add(key);
     const slot = this.#slotOf(hash, this.#slots);
     if (this.#slots[slot] === 0) {
@@ -129,8 +139,9 @@ export class ValueIndex {
   }
 
   #slotOf({ high, low }: Hash, slots: Int32Array): number {
-    let slot = high & (SLOTS - 1);
-    while (slots[slot] !== 0 && ((slots[slot] ^ low) & ~FLAGS) !== 0) slot = (slot + 1) & (SLOTS - 1);
+    const mask = slots.length - 1;
+    let slot = high & mask;
+    while (slots[slot] !== 0 && ((slots[slot] ^ low) & ~FLAGS) !== 0) slot = (slot + 1) & mask;
     return slot;
   }
 }
