@@ -136,10 +136,11 @@ function wholeTextFormats(columns: readonly ScannedColumn[]): FieldDefinition[] 
   const isStructured = ({ serialized, values, typeClass }: ScannedColumn) =>
     (serialized > 0 && serialized * 10 >= values) || typeClass !== 'text';
   if (columns.some(isStructured)) return takes.length > 1 ? takes : [];
-  const whole = [{ format: 'name' }, { format: 'words' }];
+  const words = { format: 'words' };
   const hasMarkupOrSentences = ({ sketch, jsonCells }: ScannedColumn) =>
     jsonCells > 0 || sketch.share((value) => /\s|:\/\/|[<{]/.test(value)) > 0.1;
-  return columns.some(hasMarkupOrSentences) ? [...takes, ...whole] : [...whole, ...takes];
+  // Under `name` each part of a date has a token of its own, which other cells would give away.
+  return columns.some(hasMarkupOrSentences) ? [...takes, words] : [{ format: 'name' }, words, ...takes];
 }
 
 function preferredChoices(
