@@ -92,6 +92,20 @@ test('once events share a shift, no time of the database stays to be held agains
   expect(blobs.map((row) => row.created_at)).toEqual(uploads.map((row) => row.created_at));
 });
 
+test('one kind of people moves person by person while another shares a shift', async () => {
+  const table = (columns, rowOf) => ({ columns: columns.split(', '), rows: people.map(rowOf) });
+  const dump = dumpOf({
+    rooms: table('id integer, created_at date', ({ id }) => [id, day(id)]),
+    stays: table('room_id integer, patient_id integer, starts date', ({ id }) => [id, id, day(id + 1)]),
+    logins: table('user_id integer, created_at date', ({ id }) => [id % 5 || null, day(id)]),
+  });
+  const { folder, thereAndBack, policy } = await scanned({ 'd.sql': dump });
+  await thereAndBack();
+  expect(policy.fields['public.stays.starts'].tweakField).toBe('public.stays.patient_id');
+  expect(policy.fields['public.logins.created_at'].tweak).toBe('all rows');
+  expect(gistOf(await verify(folder.path('in'), folder.path('safe')))).toEqual([]);
+});
+
 test('two kinds of people with the same ids move by other days', async () => {
   const { shifts } = await cleanCopyOf({
     customers,

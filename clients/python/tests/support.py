@@ -65,6 +65,7 @@ CONFIG = {
                 "tweaked": {"format": "ssn", "tweak": "t", "keyVersion": 2, "otherwise": "words", "nulls": [" none"]},
                 "inline": {"spec": {"type": "words"}},
                 "by_id": {"format": "ssn", "tweakField": "id"},
+                "by_both": {"format": "ssn", "tweak": "t", "tweakField": "id"},
             },
             "keep": ["id"],
             "nulls": ["N/A"],

@@ -142,9 +142,14 @@ export class DatePlanner {
   #moveThingsToo(ofPeople: readonly TableMember[]): void {
     const sharing = ofPeople.filter((date) => this.#sharing.has(date));
     const files = new Set(sharing.map(({ table }) => table.file));
-    const others = [...this.#plans.keys()].filter(
-      (date) => !ofPeople.includes(date) && files.has(date.table.file) && !date.table.isFramework,
+    // Rows that move with their person have no order with a thing that moves by other days.
+    const byPerson = ofPeople.filter(
+      (date) => !isBirth(date) && !this.#sharing.has(date) && !this.#plans.get(date)?.kept,
     );
+    const staying = new Set(byPerson.flatMap(({ table }) => this.#timelines.referredToBy(table)));
+    const isThing = ({ table }: TableMember) =>
+      files.has(table.file) && !table.isFramework && !staying.has(table);
+    const others = [...this.#plans.keys()].filter((date) => !ofPeople.includes(date) && isThing(date));
     const known = knownAmong([...sharing, ...others]);
     for (const date of others.filter((one) => !known.includes(one) && !one.column.facts.isPartitionKey))
       this.#plans.set(date, {

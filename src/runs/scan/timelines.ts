@@ -49,7 +49,7 @@ export class Timelines {
   constructor(private readonly owners: ReadonlyMap<ScannedTable, Owners>) {
     const tables = [...owners.keys()].filter(({ isLookup }) => !isLookup);
     this.#parents = new Parents([...owners.keys()]);
-    const parentsOf = new Map(tables.map((table) => [table, this.#referredToBy(table)]));
+    const parentsOf = new Map(tables.map((table) => [table, this.referredToBy(table)]));
     for (let size = -1; size !== this.#owned.size; ) {
       size = this.#owned.size;
       for (const [table, parents] of parentsOf)
@@ -92,7 +92,7 @@ export class Timelines {
       if (people.includes(parent)) return isOwnId(first) || namesPeople(parent.name);
       return isSubject(id) && isSubject(first) && this.#peopleOf(first).some((one) => people.includes(one));
     };
-    const referred = this.#referredToBy(table, type !== undefined).filter(
+    const referred = this.referredToBy(table, type !== undefined).filter(
       (parent) => !id || people.includes(parent) || !namesPeople(parent.name),
     );
     const strays = [...logged, ...referred].filter((one) => this.#owned.has(one) && !sharesPerson(one));
@@ -131,7 +131,7 @@ export class Timelines {
   }
 
   /** Not by ids inside JSON, which are mostly copies of other rows. */
-  #referredToBy(table: ScannedTable, isByType = false): ScannedTable[] {
+  referredToBy(table: ScannedTable, isByType = false): ScannedTable[] {
     return table.members
       .filter((one) => !one.column.outer && !(isByType && isTyped(one)))
       .filter(
@@ -152,7 +152,7 @@ export class Timelines {
     seen.add(table);
     this.#join(node, table);
     const first = this.#firstIdOf(table);
-    for (const owner of first ? this.#peopleOf(first) : this.#referredToBy(table)) {
+    for (const owner of first ? this.#peopleOf(first) : this.referredToBy(table)) {
       if (this.#owned.has(owner as ScannedTable)) this.#tieUpward(node, owner as ScannedTable, seen);
       else if (first) this.#join(node, owner);
     }
