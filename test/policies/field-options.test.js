@@ -142,3 +142,22 @@ describe('the work on JSON in a record', () => {
     expect(value.search).toEqual({ formats: ['ssn'], characters: 0 });
   });
 });
+
+test("a field's tweak goes between the request's and its tweak field", () => {
+  const policies = {
+    p: { fields: { ssn: { format: 'ssn', tweak: 'users', tweakField: 'id' } }, keep: ['id'] },
+  };
+  const tokenizer = new Tokenizer({ masterKey, policies });
+  const value = '123-45-6789';
+  for (const [tweak, whole] of [
+    [undefined, 'users/7'],
+    ['acme', 'acme/users/7'],
+  ]) {
+    const [{ record }] = tokenizer.tokenizeRecords({
+      policy: 'p',
+      tweak,
+      records: [{ id: 7, ssn: value }],
+    }).results;
+    expect(record.ssn).toBe(tokenizer.tokenize({ format: 'ssn', value, tweak: whole }).token);
+  }
+});
