@@ -208,6 +208,8 @@ export interface FoundToken {
   token: string;
   format: string;
   keyVersion: number;
+  /** Finder 2 marks its entries, so that a later call with this list and no `finder` uses it too. */
+  finder?: 2;
   /** For a token that could be an ordinary word or number: phrases in which it is the token. */
   within?: string[];
   /** Phrases in which the text had the same word by chance. */

@@ -11,7 +11,7 @@ import { find } from './find.js';
 import { defaultFind, type FormatLookup, wantedOf } from './kinds.js';
 import { replace, rewrite } from './rewrite.js';
 import { describeSpan } from './spans.js';
-import { checkPlaces, type DetokenizeText, TEXT_SHAPES } from './text-shapes.js';
+import { checkPlaces, type DetokenizeText, finderOf, TEXT_SHAPES } from './text-shapes.js';
 import { findWords, type Window } from './whole-words.js';
 
 /** Finder 1 restores each token wherever it stands as it was spelled. */
@@ -53,9 +53,7 @@ function* restoreFound(request: DetokenizeText, formatOf: FormatLookup): Steps<T
     formats: found.map(({ format }) => format),
     characters: window.text.length,
   });
-  // Only finder 2 makes phrases, and without its rules their tokens would be restored all over the text.
-  const finder = request.finder ?? (found.some(({ within, except }) => within ?? except) ? 2 : 1);
-  if (finder === 1) return yield* restoreAsSpelled(window, entries, request);
+  if (finderOf(request) === 1) return yield* restoreAsSpelled(window, entries, request);
   return yield* restoreReply(window, entries, { tweak, isStream: stream !== undefined }, formatOf);
 }
 

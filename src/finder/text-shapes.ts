@@ -27,7 +27,9 @@ const common = {
   find: shortList(wellFormedString, 64)
     .optional()
     .describe(`The formats to look for. Default: ${DEFAULT_FIND.join(', ')}; with finder 2, name too.`),
-  finder: finderShape.optional().describe('The version of the rules for finding. Default: 1.'),
+  finder: finderShape
+    .optional()
+    .describe('The version of the rules for finding. Default: 2 if `found` says so, else 1.'),
   keepWords: keepWordsShape
     .optional()
     .describe('With finder 2: words and phrases that are never taken for names.'),
@@ -49,6 +51,7 @@ export const foundShape = z.strictObject({
   token: wellFormedString.min(1),
   format: wellFormedString,
   keyVersion: version,
+  finder: z.literal(2).optional().describe('A call with this entry and no `finder` uses finder 2.'),
   within: phrases.describe(
     'For a token that could be an ordinary word or number: phrases in which it is the token.',
   ),
@@ -98,3 +101,7 @@ export const TEXT_SHAPES = {
 export type TokenizeText = z.output<typeof TEXT_SHAPES.tokenize>;
 export type DetokenizeText = z.output<typeof TEXT_SHAPES.detokenize>;
 export type GivenToken = NonNullable<DetokenizeText['found']>[number];
+
+/** Under finder 1, a list of finder 2's would leave new names in clear, and restore short tokens all over a reply. */
+export const finderOf = ({ finder, found }: Pick<DetokenizeText, 'finder' | 'found'>): 1 | 2 =>
+  finder ?? (found?.some((entry) => entry.finder ?? entry.within ?? entry.except) ? 2 : 1);

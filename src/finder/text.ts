@@ -16,7 +16,7 @@ import { defaultFind, type FormatLookup, type Wanted, wantedOf } from './kinds.j
 import { type Checked, firstDifference, type Rewritten, rewrite, rewriteAndCheck } from './rewrite.js';
 import type { Pausing } from './scan.js';
 import { describeSpan, locateSpans, mergeSpans, refuseUntidySpans, type Span } from './spans.js';
-import { checkPlaces, MAX_ENTRIES, TEXT_SHAPES, type TokenizeText } from './text-shapes.js';
+import { checkPlaces, finderOf, MAX_ENTRIES, TEXT_SHAPES, type TokenizeText } from './text-shapes.js';
 import { TOKEN_MARK } from './v2/names/keep-words.js';
 import { findWords, wholeOf } from './whole-words.js';
 
@@ -68,7 +68,7 @@ function* readEarlierTurns(
   yield* readValues(given, tweak);
   // Entries that named no key version have one now, and may be the same as others.
   const entries = new TokenEntries(formatOf);
-  for (const entry of given) entries.add(entry.listed).value = entry.value;
+  for (const entry of given) entries.add(entry.listedBy()).value = entry.value;
   return entries;
 }
 
@@ -95,9 +95,10 @@ function* placesToHide(
 export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<TokenizedText> {
   const request = checkRequest(TEXT_SHAPES.tokenize, body);
   const { found = [], tweak, keyVersion } = request;
-  const names = request.find ?? defaultFind(request.finder);
-  const wanted = wantedOf(names, formatOf, request);
-  const decoded = wanted.finder === 2 ? yield* Decoded.of(request.text) : new Decoded(request.text);
+  const finder = finderOf(request);
+  const names = request.find ?? defaultFind(finder);
+  const wanted = wantedOf(names, formatOf, { ...request, finder });
+  const decoded = finder === 2 ? yield* Decoded.of(request.text) : new Decoded(request.text);
   const { text } = decoded;
   const located = locateSpans(request.text, request.spans ?? []).flatMap((span) => {
     let { start, end } = decoded.around(span);
@@ -105,17 +106,17 @@ export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<Toke
     while (end > start && text[end - 1] === TOKEN_MARK && formatOf(span.format).spec.type === 'name') end--;
     return end > start ? { ...span, start, end } : [];
   });
-  if (wanted.finder === 1) refuseUntidySpans(text, located);
+  if (finder === 1) refuseUntidySpans(text, located);
   const formats = [...names, ...[...located, ...found].map(({ format }) => format)];
   for (const format of formats) formatOf(format);
   yield searchOf('tokenize', { formats, characters: request.text.length });
   const entries = yield* readEarlierTurns(request, formatOf);
   const last: LastReading = {};
   const matches = yield* find(text, wanted, 'value', last);
-  if (wanted.finder === 2) checkPlaces(matches.length);
+  if (finder === 2) checkPlaces(matches.length);
   const spans = yield* placesToHide({ ...request, text }, matches, located, entries.all, wanted, formatOf);
 
-  if (wanted.finder === 2) checkPlaces(spans.length);
+  if (finder === 2) checkPlaces(spans.length);
   const { values, indexes } = yield* distinctValues(text, spans);
   const items = values.map(({ format, text: value }) => ({ format, value, tweak, keyVersion }));
   const results = yield* convertAll<TokenResult>('tokenize', items, (at) =>
@@ -140,7 +141,7 @@ export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<Toke
   const entryOfSpan = indexes.map((index, at) => {
     const entry = made[index];
     if (!encoded.marked?.has(at)) return entry;
-    return Object.assign(entries.add({ ...entry.listed, token: entry.text + TOKEN_MARK }), {
+    return Object.assign(entries.add({ ...entry.listedBy(), token: entry.text + TOKEN_MARK }), {
       value: entry.value,
     });
   });
@@ -150,17 +151,17 @@ export function* tokenizeText(body: unknown, formatOf: FormatLookup): Steps<Toke
   const written = places === spans ? encoded : yield* write('text');
 
   const { all } = entries;
-  if (wanted.finder === 1) yield* checkRestoring(written, spans, entryAt, all);
+  if (finder === 1) yield* checkRestoring(written, spans, entryAt, all);
   // A longer list cannot be given back, so such a text is restored by its shape alone.
   else if (all.length <= MAX_ENTRIES) yield* addPhrases(written, entryAt, all, (yield* write('value')).text);
   const refusal = isByShape
     ? encoded.refusal
-    : wanted.finder === 2 && refusalIfJsonBroke(request.text, encoded.text);
+    : finder === 2 && refusalIfJsonBroke(request.text, encoded.text);
   if (refusal) throw refusal;
   if (encoded !== written && (yield* Decoded.of(encoded.text)).text !== written.text)
     throw new CroupierError(
       'invalid_value',
       'A token would join an escape, so the text would not come back. Try another tweak.',
     );
-  return { text: encoded.text, found: all.map(({ listed }) => listed) };
+  return { text: encoded.text, found: all.map((entry) => entry.listedBy(finder)) };
 }

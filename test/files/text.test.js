@@ -121,7 +121,7 @@ describe('a text file', () => {
     const bad = `{"ssn":${ssn}}\n`.repeat(400);
     const { run, read } = folderWith({ 'a.log': good + bad + good });
     const command = 'tokenize ./a.log --type text -o ./safe.log';
-    await expect(run(command)).rejects.toThrow(/^Lines 401 to 800: The text is JSON/);
+    await expect(run(command)).rejects.toThrow(/^Lines 401 to 800: Line 401 is JSON.*--type jsonl/);
     expect(await run(`${command} --rejects ./bad.log`)).toMatchObject({ rows: 800, rejected: 400 });
     await run('detokenize ./safe.log -o ./back.log');
     expect([read('back.log'), read('bad.log')]).toEqual([good + good, bad]);

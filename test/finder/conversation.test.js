@@ -88,7 +88,23 @@ describe('tokenizing with found', () => {
   test.each([1, 2])('hides a restored reply, and lists the old tokens first: finder %i', (finder) => {
     const { found } = protect(`SSN ${SSN.value}, jo@example.com`, { finder });
     const turn = protect('I have 123456789 on file', { found: [...found, ...found], finder });
-    expect(turn).toEqual({ text: 'I have 608496828 on file', found: [...found, entry('ssn', '123456789')] });
+    const added = { ...entry('ssn', '123456789'), ...(finder === 2 && { finder }) };
+    expect(turn).toStrictEqual({ text: 'I have 608496828 on file', found: [...found, added] });
+  });
+
+  test('goes on with the finder that made the list, if the call names none', () => {
+    const [text, later] = ['Jane Smith, (415) 555-0132', 'Bob Jones has 4155550132'];
+    const { found } = protect(text);
+    const turn = tokenizer.tokenizeText({ text: later, found });
+    expect(turn).toEqual(protect(later, { found }));
+    expect(turn.text).not.toMatch(/Bob|Jones|0132/);
+    expect(tokenizer.detokenizeText({ text: turn.text, found: turn.found })).toEqual({
+      text: later,
+      unrestored: [],
+    });
+    expect(
+      tokenizer.tokenizeText({ text: later, found: tokenizer.tokenizeText({ text }).found }).text,
+    ).toMatch(/^Bob Jones/);
   });
 
   test('hides a term in any case, and leaves a name that is used as a word', () => {
@@ -111,6 +127,35 @@ describe('tokenizing with found', () => {
     ));
 });
 
+describe('the words of a name, side by side as they stood', () => {
+  const prompt = "I am Mark Brown, of 12 Elm Street. Ask Dr. Young or Margaret O'Connell.";
+  const tweaks = Array.from({ length: 20 }, (_, index) => `t${index}`);
+
+  test.each(['mark brown', 'mark_brown', '12 elm street', 'Elm Street', 'dr. young', 'O’Connell'])(
+    '%s is hidden and restored',
+    (name) => {
+      for (const tweak of tweaks) {
+        const { found } = protect(prompt, { tweak });
+        const [clear, safe] = [name, tokenOf('name', name, tweak)].map((query) => JSON.stringify([query]));
+        expect(protect(clear, { found, tweak, find: [] }).text).toBe(safe);
+        expect(restore(safe, found, { tweak })).toEqual({ text: clear, unrestored: [] });
+      }
+    },
+  );
+
+  test.each([
+    ['brown, mark', ['brown', 'mark']],
+    ['{"first": "mark"}', ['mark']],
+    ['mark the brown box', []],
+  ])('in doubt they are hidden, and their tokens listed: %s', (clear, doubtful) => {
+    const { found } = protect(prompt);
+    const reply = clear.replace(/mark|brown/g, (word) => tokenOf('name', word));
+    expect(protect(clear, { found, find: [] }).text).toBe(doubtful.length > 0 ? reply : clear);
+    const { text, unrestored } = restore(reply, found);
+    expect([text, ...unrestored.map((place) => behind(place.text))]).toEqual([reply, ...doubtful]);
+  });
+});
+
 describe('a token that could be chance', () => {
   const prompt = `I am ${behind('Thomas')} ${behind('I')}. ${behind('Patel')} of ${behind('14')} ${behind('Window')} St`;
   const pieces = [...prompt.matchAll(/\w+/g)].filter((_, index) => [2, 3, 4, 6, 7].includes(index));
@@ -123,7 +168,7 @@ describe('a token that could be chance', () => {
 
   test('comes back in its own text, whether or not the request names the finder', () => {
     expect(text).toBe('I am Thomas I. Patel of 14 Window St');
-    expect(found[1]).toEqual({ ...named('I')[0], within: ['Thomas I', 'I. Patel'] });
+    expect(found[1]).toEqual({ ...named('I')[0], finder: 2, within: ['Thomas I', 'I. Patel'] });
     expect(restore(text, found, { finder: undefined }).text).toBe(prompt);
   });
 
@@ -152,7 +197,7 @@ describe('a token that could be chance', () => {
   test('stays where the prompt had the same word in clear', () => {
     const clear = `${behind('Patel')} met Patel today`;
     const safe = protect(clear, { spans: spansOn(clear, 'name', behind('Patel')), find: [] });
-    expect(safe.found).toEqual([{ ...named('Patel')[0], except: ['met Patel today'] }]);
+    expect(safe.found).toEqual([{ ...named('Patel')[0], finder: 2, except: ['met Patel today'] }]);
     expect(restore(safe.text, safe.found).text).toBe(clear);
   });
 
@@ -230,6 +275,11 @@ describe('spans', () => {
   ])('%s on %j', (text, pieces, values) =>
     expect(valuesOf(text, spansOn(text, 'words', ...pieces), ['mailbox'])).toEqual(values),
   );
+
+  test('that would spoil JSON are refused with their cause', () => {
+    const text = '{"at":"10:05","ok":true}';
+    expect(() => valuesOf(text, spansOn(text, 'name', 'true'))).toThrow(/would stand without quotes/);
+  });
 
   test('that a format refuses are still refused', () =>
     expect(() => valuesOf('Jane Doe', spansOn('Jane Doe', 'ssn', 'Doe'))).toThrow(/^spans.0: Character 1/));

@@ -28,6 +28,10 @@ const wordsOf = (text) =>
     }),
   );
 const lower = (text) => text.toLowerCase();
+const loose = (text) =>
+  lower(text)
+    .replaceAll('\u2019', "'")
+    .replace(/[-._\u00a0]/g, ' ');
 const capitalised = (text) => text !== '' && text[0] !== lower(text[0]);
 const kind = (word) => classOf(word.normalize())?.kind ?? 'unlisted';
 const ordinary = (word) => !['name', 'unlisted'].includes(kind(word));
@@ -145,7 +149,7 @@ function meantForms(text, masked, sighting, known) {
   const place = around(text, masked, start, end);
   const exact = ({ entry }) => entry.token === place.stretch;
   const vouched = forms.filter(({ entry, own = [] }) =>
-    [...(entry.within ?? []), ...own].some((phrase) => place.phrases.map(lower).includes(lower(phrase))),
+    [...(entry.within ?? []), ...own].some((phrase) => place.phrases.map(loose).includes(loose(phrase))),
   );
   const pool = vouched.length > 0 && (vouched.some(exact) || !forms.some(exact)) ? vouched : forms;
   const closest = [pool.filter(exact), pool.filter(({ shape }) => shape === 'whole'), pool].find(

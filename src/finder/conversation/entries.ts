@@ -3,12 +3,13 @@ import type { FoundToken, ValueResult } from '../../api.js';
 import type { Steps } from '../../tokenizer/batch.js';
 import { convertAll } from '../convert-all.js';
 import type { FormatLookup } from '../kinds.js';
-import type { GivenToken } from '../text-shapes.js';
+import { type GivenToken, MAX_ENTRIES } from '../text-shapes.js';
 import { TOKEN_MARK } from '../v2/names/keep-words.js';
 import type { Known } from './known.js';
+import { loosened } from './spelling.js';
 
 export class TokenEntry implements Known {
-  /** Each phrase as it was written, by its lower case. */
+  /** Each phrase as it was written, by its `loosened` spelling. */
   readonly within = new Map<string, string>();
   readonly except = new Set<string>();
   /** Set once it has been detokenized, or if this request made the token. */
@@ -23,15 +24,17 @@ export class TokenEntry implements Known {
     readonly index?: number,
   ) {}
 
-  get listed(): FoundToken {
+  addWithin(phrase: string): void {
+    if (this.within.size < MAX_ENTRIES) this.within.set(loosened(phrase), phrase);
+  }
+
+  listedBy(finder?: 1 | 2): FoundToken {
     const { text, format, within, except } = this;
-    return {
-      token: text,
-      format,
-      keyVersion: this.keyVersion as number,
-      ...(within.size > 0 && { within: [...within.values()] }),
-      ...(except.size > 0 && { except: [...except] }),
-    };
+    const listed: FoundToken = { token: text, format, keyVersion: this.keyVersion as number };
+    if (finder === 2) listed.finder = finder;
+    if (within.size > 0) listed.within = [...within.values()];
+    if (except.size > 0) listed.except = [...except];
+    return listed;
   }
 }
 
@@ -58,7 +61,7 @@ export class TokenEntries {
       this.#entries.get(key) ??
       new TokenEntry(token, format, this.formatOf(format).spec.type, keyVersion, index);
     this.#entries.set(key, entry);
-    for (const phrase of within) entry.within.set(phrase.toLowerCase(), phrase);
+    for (const phrase of within) entry.within.set(loosened(phrase), phrase);
     for (const phrase of except) entry.except.add(phrase);
     return entry;
   }

@@ -66,12 +66,12 @@ export function isAnchor({ word, gap }: Neighbor, known: KnownForms<Known>): boo
   return known.hasWord(word) || (isCapitalized(word) && word.length > 1 && !isOrdinary(word));
 }
 
-const hasPhrases = ({ entry, within }: Form): boolean =>
-  entry.within.size > 0 || entry.except.size > 0 || Boolean(within?.length);
+/** Whether a token, in some spelling, could be an ordinary word or number. */
+export const couldBeChance = (token: string): boolean => commonness(token, false, 'restoring') !== 'rare';
 
 function isVouchedFor(place: Surroundings, { entry, within }: Form): boolean {
   if (entry.within.size === 0 && !within?.length) return false;
-  return place.smallPhrases.some((phrase) => entry.within.has(phrase) || within?.includes(phrase));
+  return place.loosePhrases.some((phrase) => entry.within.has(phrase) || within?.includes(phrase));
 }
 
 const isExcepted = (place: Surroundings, { except }: Known) =>
@@ -92,8 +92,10 @@ export class Judge<Entry extends Known> {
     sighting: Sighting<Entry>,
   ): { verdict: Verdict; forms: readonly Form<Entry>[] } {
     const { forms } = sighting;
-    if (forms.length === 1 && !hasPhrases(forms[0]))
-      return { verdict: this.#verdict(place, forms[0], sighting), forms };
+    if (forms.length === 1 && forms[0].entry.except.size === 0) {
+      const verdict = this.#verdict(place, forms[0], sighting);
+      return { verdict: verdict !== 'meant' && isVouchedFor(place, forms[0]) ? 'meant' : verdict, forms };
+    }
     const vouched = forms.filter((form) => isVouchedFor(place, form));
     // A phrase vouches for any case and accents, but a token that is spelled just so has the better claim.
     const isExact = ({ entry }: Form) => entry.text === place.spelled;
@@ -174,7 +176,7 @@ export class Judge<Entry extends Known> {
     const isToken = ({ word, gap }: Neighbor) => gap === ' ' && word.length > 2 && this.known.hasWord(word);
     if (!isCapitalized(spelled)) {
       if (this.#isBesideSmallName(place)) return 'meant';
-      return isOrdinary(spelled) ? 'chance' : 'doubtful';
+      return !isOrdinary(spelled) || this.#standsAsName(place) ? 'doubtful' : 'chance';
     }
     if (/^\.? $/.test(left.gap) && keptRoleOf(left.word) === 'title') return 'meant';
     const { right } = place;
@@ -195,6 +197,15 @@ export class Judge<Entry extends Known> {
     return kindOfWord(place.spelled) !== 'word' && (isName(place.left) || isName(place.right));
   }
 
+  /** For a word in small letters: `"first": "mark"`, or `brown, mark` where both are known. */
+  #standsAsName(place: Surroundings): boolean {
+    if (/: ?\\?"$/.test(place.lead) && /["\\]/.test(place.peek(0))) return true;
+    return [place.left, place.right].some(
+      ({ word, gap }) =>
+        gap.length < 3 && word.length > 2 && !isCapitalized(word) && this.known.hasWord(word),
+    );
+  }
+
   #hidingWord(place: Surroundings, { entry, shape }: Form): Verdict {
     const { spelled } = place;
     const kind = kindOfWord(spelled);
@@ -202,7 +213,7 @@ export class Judge<Entry extends Known> {
     if (kind === 'kept' && !isTerm) return 'chance';
     if (!isCapitalized(spelled)) {
       if (spelled.length > 2 && isTerm && (spelled === entry.text || kind !== 'nameWord')) return 'meant';
-      return this.#isBesideSmallName(place) ? 'meant' : 'chance';
+      return kind !== 'word' && this.#standsAsName(place) ? 'meant' : 'chance';
     }
     if (!SENTENCE_START.test(place.lead)) return 'meant';
     if (kind === 'word') return isTerm && spelled.length > 2 ? 'meant' : 'chance';

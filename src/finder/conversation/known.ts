@@ -1,7 +1,7 @@
 /** The tokens or values that a conversation knows, in each form in which they may recur. */
 import { kindOf } from '../../formats/name/classify.js';
 import type { Pausing } from '../scan.js';
-import { keyOf, type Respell, respellerOf, wordsOf } from './spelling.js';
+import { keyOf, loosened, type Respell, respellerOf, wordsOf } from './spelling.js';
 import { Surroundings } from './surroundings.js';
 import { Trie } from './trie.js';
 
@@ -10,7 +10,7 @@ export interface Known {
   readonly text: string;
   /** Its format's type. */
   readonly type: string;
-  /** Phrases, in lower case, in which it is certainly meant. */
+  /** Phrases, `loosened`, in which it is certainly meant. */
   readonly within: Pick<ReadonlySet<string>, 'has' | 'size'>;
   /** Phrases in which it is certainly not. */
   readonly except: ReadonlySet<string>;
@@ -116,9 +116,7 @@ export class KnownForms<Entry extends Known> {
       const word = text.slice(start, end);
       if (words.length > 1 && kindOf(word.normalize()) === 'kept' && entry.type === 'name') continue;
       const { left, right, phrases } = new Surroundings(text, text, start, end);
-      const within = [left.word && phrases.left, right.word && phrases.right]
-        .filter(Boolean)
-        .map((phrase) => phrase.toLowerCase());
+      const within = [left.word && phrases.left, right.word && phrases.right].filter(Boolean).map(loosened);
       this.#words.add(bare(word));
       this.#put(this.spaced, bare(word), { entry, shape: 'word', firstSymbol, word, within });
       if (index % ENTRIES_BETWEEN_PAUSES === ENTRIES_BETWEEN_PAUSES - 1) yield;

@@ -5,16 +5,19 @@ import type { Rewritten } from '../rewrite.js';
 import { type Pausing, STRIDE, type TextPlace } from '../scan.js';
 import { MAX_ENTRIES } from '../text-shapes.js';
 import type { TokenEntry } from './entries.js';
-import { isAnchor } from './judge.js';
-import { KnownForms } from './known.js';
+import { couldBeChance, isAnchor } from './judge.js';
+import { isWorded, KnownForms } from './known.js';
 import { Recognizer } from './recognize.js';
 import { type Restoration, restoreLocally } from './restore.js';
 import { isSeparatorAt } from './spelling.js';
-import { Surroundings } from './surroundings.js';
+import { type Neighbor, Surroundings } from './surroundings.js';
 
 /** A phrase that settles one place can unsettle another, but seldom does. */
 const MOST_AMENDMENTS = 4;
 const PLACES_BETWEEN_PAUSES = STRIDE / 16;
+const INSIDE_NAME = /^(?:\.? |['\u2019\u00a0-])$/;
+/** With one of these, two tokens can be ordinary English: `I Will`. */
+const ONE_LETTER_WORD = /^[IA]$/i;
 
 /** Tells whether each symbol of a place lies in one of the `places`. */
 function coverOf(text: string, places: readonly TextPlace[]): (place: TextPlace) => boolean {
@@ -24,6 +27,25 @@ function coverOf(text: string, places: readonly TextPlace[]): (place: TextPlace)
     for (let at = start; at < end; at++) if (!covered[at] && !isSeparatorAt(text, at)) return false;
     return true;
   };
+}
+
+/** The words of `Mark Brown` are entries of their own. Side by side as they stood, they are no chance in any case. */
+function* pairWords(
+  { text, matches }: Rewritten,
+  entryAt: (index: number) => TokenEntry,
+  known: KnownForms<TokenEntry>,
+): Pausing<void> {
+  const masked = maskEscapes(text);
+  const isPaired = (side: Neighbor) =>
+    INSIDE_NAME.test(side.gap) && !ONE_LETTER_WORD.test(side.word) && isAnchor(side, known);
+  for (const [index, { start, end }] of matches.entries()) {
+    if (index % PLACES_BETWEEN_PAUSES === 0) yield;
+    const entry = entryAt(index);
+    if (!isWorded(entry.type) || ONE_LETTER_WORD.test(entry.text) || !couldBeChance(entry.text)) continue;
+    const place = new Surroundings(text, masked, start, end);
+    if (isPaired(place.left)) entry.addWithin(place.phrases.left);
+    if (isPaired(place.right)) entry.addWithin(place.phrases.right);
+  }
 }
 
 function* amend(
@@ -41,10 +63,10 @@ function* amend(
     const { left, right, phrases } = new Surroundings(text, masked, match.start, match.end);
     // One telling neighbor is enough, and lets a reply say the rest in its own words.
     const telling = [isAnchor(left, known) && phrases.left, isAnchor(right, known) && phrases.right];
-    const { within, except } = entryAt(index);
+    const entry = entryAt(index);
     for (const phrase of telling.some(Boolean) ? telling : [phrases.both])
-      if (phrase && within.size < MAX_ENTRIES) within.set(phrase.toLowerCase(), phrase);
-    except.delete(phrases.both);
+      if (phrase) entry.addWithin(phrase);
+    entry.except.delete(phrases.both);
   }
   for (const [index, place] of restorations.entries()) {
     if (index % PLACES_BETWEEN_PAUSES === 0) yield;
@@ -64,6 +86,7 @@ export function* addPhrases(
   expected: string,
 ): Pausing<void> {
   const known = yield* KnownForms.of(entries);
+  yield* pairWords(written, entryAt, known);
   const recognizer = new Recognizer(written.text, known, 'restoring');
   for (let amendments = 0; amendments <= MOST_AMENDMENTS; amendments++) {
     const { text, restorations } = yield* restoreLocally(written.text, recognizer);

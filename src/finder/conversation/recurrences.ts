@@ -8,6 +8,7 @@ import type { TokenEntry } from './entries.js';
 import { counterpartAs, type Form, type Known, KnownForms } from './known.js';
 import { Recognizer } from './recognize.js';
 import { restoreLocally } from './restore.js';
+import { loosened } from './spelling.js';
 import { ANY_TEXT } from './tidy-spans.js';
 
 export interface KnownValue extends Known {
@@ -25,7 +26,7 @@ export function* valuesOfEntries(entries: readonly TokenEntry[]): Pausing<KnownV
     const within = new Set<string>();
     for (const phrase of phrases.values()) {
       const recognizer = new Recognizer(phrase, tokens, 'restoring');
-      within.add((yield* restoreLocally(phrase, recognizer)).text.toLowerCase());
+      within.add(loosened((yield* restoreLocally(phrase, recognizer)).text));
       yield;
     }
     values.push({ text: value as string, type, format, within, except: NONE });

@@ -60,6 +60,10 @@ export function wordsOf(text: string): Word[] {
   return words;
 }
 
+/** Phrases are compared in this spelling, in which `mark.brown` is `Mark Brown` and `O’Neil` is `O'Neil`. */
+export const loosened = (phrase: string): string =>
+  phrase.toLowerCase().replace(/[._\u00a0\u2019-]/g, (mark) => (mark === '\u2019' ? "'" : ' '));
+
 export const isCapitalized = (word: string): boolean => word.charAt(0) !== word.charAt(0).toLowerCase();
 
 /** Each character with its accents. */

@@ -1,5 +1,5 @@
 /** The words on both sides of a place. They decide a token that could also be an ordinary word or number. */
-import { isSeparatorAt } from './spelling.js';
+import { isSeparatorAt, loosened } from './spelling.js';
 
 /** The nearest word on one side, if the line has one nearby, and what stands between. */
 export interface Neighbor {
@@ -14,7 +14,7 @@ export class Surroundings {
   /** The end of what has been read. It is past the text's end if more text could have changed an answer. */
   reach: number;
   readonly spelled: string;
-  #smallPhrases: string[] | undefined;
+  #loosePhrases: string[] | undefined;
   #left: Neighbor | undefined;
   #right: Neighbor | undefined;
 
@@ -61,10 +61,9 @@ export class Surroundings {
     };
   }
 
-  /** The three phrases in lower case. */
-  get smallPhrases(): readonly string[] {
-    this.#smallPhrases ??= Object.values(this.phrases).map((phrase) => phrase.toLowerCase());
-    return this.#smallPhrases;
+  get loosePhrases(): readonly string[] {
+    this.#loosePhrases ??= Object.values(this.phrases).map(loosened);
+    return this.#loosePhrases;
   }
 
   /** For where the neighbors alone do not tell two places apart. */

@@ -41,10 +41,10 @@ async function pass(run: FileRun, backend: Backend, kind: FileKind, streams: Str
   function reject({ line, lines, error }: Row): void {
     if (!error) return;
     const size = lines?.all ?? 1;
+    // The finder counts the lines of the piece that it was given.
+    const cause = error.cause.replace(/Line (\d+) of the text/, (_, at) => `Line ${line + Number(at) - 1}`);
     const message =
-      size > 1
-        ? `Lines ${line} to ${line + size - 1}: ${error.cause}`
-        : describeRowError(line, error, kind.unit);
+      size > 1 ? `Lines ${line} to ${line + size - 1}: ${cause}` : describeRowError(line, error, kind.unit);
     if (!streams.rejects)
       throw new SetupError(`${message} To set bad rows aside and go on, give --rejects FILE.`);
     counts.rejected += size;
