@@ -20,7 +20,7 @@ export function readText(path: string, what: string): string {
   }
 }
 
-function syncDirectory(path: string): void {
+export function syncDirectory(path: string): void {
   if (process.platform === 'win32') return;
   const descriptor = fs.openSync(path, 'r');
   try {

@@ -1,6 +1,6 @@
 /** The one binder: holds what the user named against the columns that a file has, and stops what cannot work. */
 import { SetupError } from '../errors.js';
-import { columnError, unlistedRowError } from '../tables/errors.js';
+import { columnError, unfitConstant, unlistedRowError } from '../tables/errors.js';
 import { type BoundField, type Column, type Field, isChanged, type Treatment } from '../tables/kind.js';
 import { foldPath, outerPaths, withoutRoot } from '../tables/names.js';
 import { PathMatcher, type Reach } from './path-matcher.js';
@@ -269,10 +269,7 @@ function fitted(field: BoundField, erased: ReadonlySet<string>): BoundField {
     throw columnError(column, 'is no table of a dump and no JSON list, so it cannot be emptied. Erase it.');
   const constant = field.constant === undefined ? undefined : String(field.constant);
   if (constant !== undefined && type?.write && type.write(constant, constant) === undefined)
-    throw columnError(
-      column,
-      `has the type ${type.name}, which does not take the constant that set gives it.`,
-    );
+    throw unfitConstant(column);
   // A database reads a constant of any type from its text.
   if (
     treatment === 'convert' &&

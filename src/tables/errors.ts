@@ -38,3 +38,6 @@ export function unlistedRowError(paths: readonly string[]): RowError {
 
 export const columnError = ({ path }: Pick<Column, 'path'>, cause: string) =>
   new SetupError(`Column "${path}" ${cause}`);
+
+export const unfitConstant = ({ path, type }: Column) =>
+  columnError({ path }, `has the type ${type?.name}, which does not take the constant that set gives it.`);

@@ -17,20 +17,6 @@ export function scaled(digits: bigint, scale: number): string {
   return `${digits < 0n ? '-' : ''}${text.slice(0, -scale)}.${text.slice(-scale)}`;
 }
 
-export const hasDigits = (digits: bigint | undefined, precision: number) =>
-  digits !== undefined && String(digits < 0n ? -digits : digits).length <= precision;
-
-export const isUuid = (text: string) => /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(text);
-
-export function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 /** Seconds since 1970 as `YYYY-MM-DD HH:MM:SS`, for the years 1 to 9999. */
 export function clockText(seconds: number): string | undefined {
   if (!(seconds >= -62_135_596_800 && seconds < 253_402_300_800)) return undefined;

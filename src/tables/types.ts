@@ -2,16 +2,8 @@
 
 import { isIP } from 'node:net';
 import { hstorePairs } from './json/hstore.js';
-import {
-  clockSeconds,
-  hasDigits,
-  isJson,
-  isUuid,
-  parseTimestamp,
-  type Timestamp,
-  timestampText,
-  unscaled,
-} from './typed-values.js';
+import { isJson } from './json/syntax.js';
+import { clockSeconds, parseTimestamp, type Timestamp, timestampText, unscaled } from './typed-values.js';
 
 export type TypeClass =
   | 'text'
@@ -105,11 +97,10 @@ export const decimalType = (name: string, precision?: number, scale = 0): Column
   name,
   class: 'decimal',
   isSized: precision !== undefined,
-  write: where((result) =>
-    precision === undefined
-      ? unscaled(result, result.split('.')[1]?.length ?? 0) !== undefined
-      : hasDigits(unscaled(result, scale), precision),
-  ),
+  write: where((result) => {
+    const digits = unscaled(result, precision === undefined ? (result.split('.')[1]?.length ?? 0) : scale);
+    return digits !== undefined && String(digits < 0n ? -digits : digits).length <= (precision ?? Infinity);
+  }),
 });
 
 export const dateType = (name: string): ColumnType => ({
@@ -151,6 +142,7 @@ export const instantType = (name: string, precision = 6): ColumnType => ({
   },
 });
 
+const isUuid = (text: string) => /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(text);
 export const uuidType = (name: string): ColumnType => ({ name, class: 'uuid', write: where(isUuid) });
 
 export const ipType = (name: string): ColumnType => ({

@@ -22,13 +22,12 @@ export class OpenFile {
   private constructor(
     private readonly handle: FileHandle,
     private readonly name: string,
-    private readonly isScratch: boolean,
     public size: number,
   ) {}
 
   static async open(path: string): Promise<OpenFile> {
     const handle = await open(path).catch(failure(`read ${path}`));
-    return new OpenFile(handle, path, false, (await handle.stat()).size);
+    return new OpenFile(handle, path, (await handle.stat()).size);
   }
 
   /** It may hold clear values, so it loses its name at once and no crash can leave it behind. */
@@ -37,7 +36,7 @@ export class OpenFile {
     const handle = await open(path, 'ax+', 0o600).catch(noScratch());
     openScratches.add(handle);
     if (HAS_DESCRIPTOR_PATHS) await rm(path);
-    return new OpenFile(handle, path, true, 0);
+    return new OpenFile(handle, path, 0);
   }
 
   /** A pipe can be read only once, and not from its end. */
@@ -80,8 +79,8 @@ export class OpenFile {
   }
 
   async close(): Promise<void> {
-    openScratches.delete(this.handle);
+    const isScratch = openScratches.delete(this.handle);
     await this.handle.close();
-    if (this.isScratch) await rm(this.name, { force: true });
+    if (isScratch) await rm(this.name, { force: true });
   }
 }

@@ -15,6 +15,7 @@ import {
 import { open } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Writable } from 'node:stream';
+import { syncDirectory } from '../../disk.js';
 import { SetupError, systemCode } from '../../errors.js';
 import type { Encoding } from '../text/encoding.js';
 
@@ -90,16 +91,7 @@ function inherit(file: number, { uid, gid, mode }: Stats): void {
 }
 
 /** Not every system can sync a folder. */
-export function syncFolderOf(path: string): void {
-  ifPossible(() => {
-    const folder = openSync(dirname(path), 'r');
-    try {
-      fsyncSync(folder);
-    } finally {
-      closeSync(folder);
-    }
-  });
-}
+export const syncFolderOf = (path: string) => ifPossible(() => syncDirectory(dirname(path)));
 
 /** As /dev/stdout does. It may lead to a regular file, which the shell has opened. */
 export const namesOpenFile = (path: string) => /^\/(?:dev\/(?:std|fd\/)|proc\/)/.test(path);

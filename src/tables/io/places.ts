@@ -19,12 +19,9 @@ type Place = string | Readable | Writable | undefined;
 export function statOf(file: Place): Stats | undefined {
   try {
     const descriptor = (file as { fd?: unknown } | undefined)?.fd;
-    const stats =
-      typeof file === 'string'
-        ? statSync(file)
-        : typeof descriptor === 'number'
-          ? fstatSync(descriptor)
-          : undefined;
+    let stats: Stats | undefined;
+    if (typeof file === 'string') stats = statSync(file);
+    else if (typeof descriptor === 'number') stats = fstatSync(descriptor);
     return stats?.isCharacterDevice() ? undefined : stats;
   } catch {
     return undefined;

@@ -82,6 +82,11 @@ export class CellFinder {
     return new Map([...this.#meetings].map(([field, { count }]) => [field, this.#rows - count]));
   }
 
+  /** Counts rows that were read elsewhere, by how many of them lack each named field. */
+  addAbsences(counts: readonly number[]): void {
+    for (const [at, meeting] of [...this.#meetings.values()].entries()) meeting.count -= counts[at];
+  }
+
   /** From `start` on, `text` must be valid JSON. */
   rowOf(line: number, text: string, start: number): TextRow {
     const found = this.#begin(text, start, { path: '', field: ROOT });

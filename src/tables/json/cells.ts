@@ -3,11 +3,10 @@ import { type Pausing, withoutPausing } from '../../pausing.js';
 import { unlistedRowError } from '../errors.js';
 import type { Cell, Field, JsonRoot, RowError, Visitor } from '../kind.js';
 import type { TextCell } from '../text/text-table.js';
-import { isJson } from '../typed-values.js';
 import { CellFinder, MAX_PATH_LENGTH } from './cell-finder.js';
 import { hstorePairs, spellInHstore } from './hstore.js';
 import { escapedLike, jsonOf } from './spelling.js';
-import { isObjectOrArray, isObjectOrArrayInTurns } from './syntax.js';
+import { isJson, isObjectOrArray, isObjectOrArrayInTurns, OPENING_BRACKET } from './syntax.js';
 
 export interface OpenCell {
   readonly cells: readonly TextCell[];
@@ -19,11 +18,10 @@ export interface OpenCell {
 const DECODED = { readCell: String, readLoosely: String };
 const CELLS_BETWEEN_PAUSES = 256;
 const LONGEST_PARSED_AT_ONCE = 32_768;
-const OPENING_BRACKET = /^[ \t\r\n]*[[{]/;
 
 /** A bare number is left to the cell's own format, as in a column of JSON and plain values mixed. */
 export const opensAsJson = (text: string) =>
-  OPENING_BRACKET.test(text) ? isObjectOrArray(text) : /^[ \t\r\n]*["tfn]/.test(text) && isJson(text);
+  isObjectOrArray(text) || (/^[ \t\r\n]*["tfn]/.test(text) && isJson(text));
 
 function* spliced(
   text: string,

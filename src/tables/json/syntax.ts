@@ -6,11 +6,12 @@ const [SPACE, QUOTE, BACKSLASH] = [...' "\\'].map((character) => character.charC
 
 /** Not JSON, but Python writes them by default, and its data frames use NaN for "no value". */
 const PYTHON_NUMBERS = /\b(?:NaN|Infinity)\b/g;
+export const OPENING_BRACKET = /^[ \t\r\n]*[[{]/;
 
-function parsesToObject(text: string): boolean {
+export function isJson(text: string): boolean {
   try {
-    const parsed: unknown = JSON.parse(text);
-    return typeof parsed === 'object' && parsed !== null;
+    JSON.parse(text);
+    return true;
   } catch {
     return false;
   }
@@ -18,7 +19,7 @@ function parsesToObject(text: string): boolean {
 
 /** Takes any text. */
 export const isObjectOrArray = (text: string) =>
-  parsesToObject(text) || parsesToObject(text.replace(PYTHON_NUMBERS, '0'));
+  OPENING_BRACKET.test(text) && (isJson(text) || isJson(text.replace(PYTHON_NUMBERS, '0')));
 
 /** The same test, several times slower, but in turns. */
 export function* isObjectOrArrayInTurns(text: string): Pausing<boolean> {

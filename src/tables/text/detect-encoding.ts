@@ -18,10 +18,12 @@ const UNICODE = Object.keys(MARKS);
 const SAMPLE_BYTES = 512;
 
 const fold = (name: string) => name.toLowerCase().replace(/[^a-z0-9]/g, '');
-const markOf = (name: string) => Buffer.from(MARKS[name], 'hex');
+const markedAs = (file: Buffer) => UNICODE.find((one) => file.toString('hex', 0, 4).startsWith(MARKS[one]));
+const unicodeNamed = (given: string) => UNICODE.find((name) => fold(name) === fold(given));
 
 /** Separators and line ends are ASCII, so UTF-16 shows by zeros in every other byte. */
-function unmarkedUtf16(sample: Buffer): string | undefined {
+function unmarkedUtf16(start: Buffer): string | undefined {
+  const sample = start.subarray(0, SAMPLE_BYTES);
   const zeros = [0, 0];
   sample.forEach((byte, index) => {
     if (byte === 0) zeros[index % 2]++;
@@ -45,14 +47,13 @@ function settleName(declared: string | undefined, shown: string | undefined): st
   if (/^utf(16|32)$/.test(fold(declared))) {
     throw new SetupError(`The file has no byte-order mark. Say --encoding ${declared}le or ${declared}be.`);
   }
-  return UNICODE.find((name) => fold(name) === fold(declared)) ?? declared;
+  return unicodeNamed(declared) ?? declared;
 }
 
 /** The start of a file as text, good enough to tell its kind by. */
 export function textStart(start: Buffer): string {
   const sample = start.subarray(0, 4096);
-  const marked = UNICODE.find((name) => sample.subarray(0, markOf(name).length).equals(markOf(name)));
-  const name = marked ?? unmarkedUtf16(sample.subarray(0, SAMPLE_BYTES));
+  const name = markedAs(start) ?? unmarkedUtf16(start);
   return name ? iconv.decode(sample, name) : sample.toString('latin1');
 }
 
@@ -65,18 +66,15 @@ export interface Detected {
 }
 
 export function detectEncoding(start: Buffer, options: ReadingOptions): Detected {
-  const sample = start.subarray(0, SAMPLE_BYTES);
-  const opensWith = (hex: string) => sample.toString('hex', 0, 4).startsWith(hex);
-  const marked = UNICODE.find((name) => opensWith(markOf(name).toString('hex')));
-  const outputName =
-    options.outputEncoding && UNICODE.find((name) => fold(name) === fold(options.outputEncoding ?? ''));
+  const marked = markedAs(start);
+  const outputName = options.outputEncoding && unicodeNamed(options.outputEncoding);
   if (options.outputEncoding !== undefined && !outputName) {
     throw new SetupError('--output-encoding takes utf-8, utf-16le or utf-16be.');
   }
-  const name = settleName(options.encoding, marked ?? unmarkedUtf16(sample)) ?? (outputName && 'UTF-8');
+  const name = settleName(options.encoding, marked ?? unmarkedUtf16(start)) ?? (outputName && 'UTF-8');
   return {
     encoding: name ? namedEncoding(name, outputName || name) : unmarkedEncoding(),
-    markLength: marked ? markOf(marked).length : 0,
+    markLength: marked ? MARKS[marked].length / 2 : 0,
     marks: {
       input: marked ? '\ufeff' : '',
       output: marked || (outputName && outputName !== 'UTF-8') ? '\ufeff' : '',

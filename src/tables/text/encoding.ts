@@ -16,7 +16,7 @@ export interface Encoding {
   readonly isBytes?: boolean;
   /** Whether a file read as another encoding goes beyond ASCII, and has been valid UTF-8 all the same. */
   readonly seemsUtf8?: boolean;
-  /** Takes the chunks in order, then undefined. With a `error`, the text stops short of it. */
+  /** Takes the chunks in order, then undefined. With an `error`, the text stops short of it. */
   decode(chunk: Buffer | undefined): { text: string; error?: EncodingError };
   encode(text: string): Buffer;
   /** As `encode`, but in the input's encoding where the output has another. */
@@ -62,7 +62,7 @@ function utf8Check(): (chunk: Buffer | undefined) => boolean {
   };
 }
 
-const bytesOf = (text: string) => Buffer.from(text, 'latin1');
+export const bytesOf = (text: string) => Buffer.from(text, 'latin1');
 
 /**
  * For a file that does not say what it is. Its text is its bytes, one to a character, so a legacy code

@@ -1,11 +1,5 @@
 /** What a file that is not UTF-8 may be. */
 
-export interface EncodingGuess {
-  readonly encoding: string;
-  /** A sentence for the user. */
-  readonly advice: string;
-}
-
 /** Kana and the common kanji, two or more in a row. A lone one may be a curly quote before a letter. */
 const JAPANESE_WORDS = /(?:[\x81-\x9f][\x40-\x7e\x80-\xfc]){2,}/g;
 /** Western words have an accent here and there, where other scripts have nothing else. */
@@ -13,8 +7,8 @@ const OTHER_SCRIPTS = /[\x80-\xff]{4,}/g;
 
 const highBytesIn = (bytes: string) => bytes.replace(/[^\x80-\xff]/g, '').length;
 
-/** `bytes` has one character for each byte. */
-export function guessEncoding(bytes: string): EncodingGuess {
+/** `bytes` has one character for each byte. The advice is a sentence for the user. */
+export function guessEncoding(bytes: string): { encoding: string; advice: string } {
   const isMostly = (pattern: RegExp) =>
     2 * highBytesIn(bytes.match(pattern)?.join('') ?? '') > highBytesIn(bytes);
   if (isMostly(JAPANESE_WORDS))

@@ -11,6 +11,8 @@ import type { TextRow, TextTable } from './text-table.js';
 
 /** How much is kept back from a pipe while a path may yet turn out to be misspelt. */
 const MAX_HELD_BYTES = 16 << 20;
+const SEEMS_UTF8 =
+  'The file seems to be UTF-8, not what --encoding says. If it is, its tokens are wrong: run again without --encoding.';
 
 /** The row with its replacements in place. If one cannot be written, the row gets an error. */
 function rewrite(row: TextRow, table: TextTable): string {
@@ -56,7 +58,7 @@ export function passText(
       guessed: table.guessed,
       droppedLines: table.droppedLines,
       absences: table.absences,
-      warnings: [...source.warnings, ...(table.warnings ?? [])],
+      warnings: [...(encoding.seemsUtf8 ? [SEEMS_UTF8] : []), ...(table.warnings ?? [])],
       asPiece: input.isPiece && table.skipPiece && source.asPiece(table),
     });
     const held: Buffer[] = [];

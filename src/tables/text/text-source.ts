@@ -49,14 +49,6 @@ export class TextSource {
     return source;
   }
 
-  get warnings(): string[] {
-    return this.encoding.seemsUtf8
-      ? [
-          'The file seems to be UTF-8, not what --encoding says. If it is, its tokens are wrong: run again without --encoding.',
-        ]
-      : [];
-  }
-
   /** Reads until `text` has `length` characters or the input ends. */
   async fill(length: number): Promise<void> {
     while (!this.atEnd && this.text.length < length) {

@@ -15,7 +15,6 @@ export interface TextRow extends Row {
 }
 
 export interface TextTable extends FileLayout {
-  readonly droppedLines?: number;
   /** The text above the first row, as it stands in the input. The rejects start with it too. */
   readonly head: string;
   /** Why a column that the user named may come late in the file, and what to do then if a pipe cannot wait for it. */

@@ -9,7 +9,7 @@ const separated = (type: string, extensions: string[]): FileKind => ({
   isAppendable: true,
   async pass(streams, visitor, options) {
     const { CsvTable } = await import('./table.js');
-    return passText((...args) => new CsvTable(...args, type))(streams, visitor, options);
+    return passText((...args) => new CsvTable(...args))(streams, visitor, { ...options, type });
   },
 });
 

@@ -8,7 +8,7 @@ import { badRow, copiedRow, type TextCell, type TextRow, type TextTable } from '
 import { columnNames, fieldsOfColumns } from './columns.js';
 import { asHeader, hidesRows, mayName } from './guards.js';
 import { guessHeader } from './guess-header.js';
-import { CsvHead } from './head.js';
+import { headOf } from './head.js';
 import { findHeader, type Header } from './header.js';
 import {
   type CsvDialect,
@@ -37,9 +37,10 @@ export class CsvTable implements TextTable {
   readonly guessed: ReadingOptions;
   readonly head: string;
   readonly droppedLines: number;
+  readonly width: number;
   readonly #encoding: Encoding;
   readonly #header: Header;
-  readonly #top: CsvHead;
+  readonly #top: ReturnType<typeof headOf>;
   readonly #fields: Field[];
   /** The columns that are handed over, and those of them whose values must not slip past. */
   readonly #wanted: number[];
@@ -54,35 +55,29 @@ export class CsvTable implements TextTable {
     source: TextSource,
     private readonly visitor: Visitor,
     private readonly options: ReadingOptions,
-    type: string,
   ) {
     const isOpenEnded = visitor.named.length === 0;
-    const header = isOpenEnded
-      ? guessHeader(source, { ...options, type })
-      : findHeader(source, visitor.named, { ...options, type });
+    const header = isOpenEnded ? guessHeader(source, options) : findHeader(source, visitor.named, options);
     const hasHeader = options.header !== false;
     const names = columnNames(header, hasHeader);
     this.#encoding = source.encoding;
     this.#header = header;
+    this.width = names.length;
     this.#fields = fieldsOfColumns(header, names, visitor);
     this.#wanted = [...names.keys()].filter((index) => this.#fields[index].treatment !== 'keep');
     this.#chosen = this.#wanted.filter((index) => isOpenEnded || this.#fields[index].treatment !== 'read');
     this.#samples = names.map(() => '');
     this.#mayBeHeader = hasHeader && this.#chosen.length > 0 ? mayName(header, this.#chosen) : undefined;
 
-    this.#top = new CsvHead(source, header, this.#chosen, options);
-    this.head = this.#top.titles.join('') + this.#top.headerText;
-    this.description = this.#top.describe();
-    this.droppedLines = options.title === 'drop' ? this.#top.titleCount : 0;
+    this.#top = headOf(source, header, this.#chosen, options);
+    this.head = this.#top.text;
+    this.description = this.#top.description;
+    this.droppedLines = this.#top.droppedLines;
     const goesByPosition = names.some((name, index) => name !== header.labels[index]);
     this.guessed = {
       ...(goesByPosition && { delimiter: header.dialect.delimiter }),
       ...(goesByPosition && hasHeader && { headerLine: header.line }),
     };
-  }
-
-  get width(): number {
-    return this.#fields.length;
   }
 
   get memory() {
@@ -97,10 +92,8 @@ export class CsvTable implements TextTable {
 
   outputHead(firstRows: readonly TextRow[]): string {
     const chosen = new Set(this.#chosen.map((index) => this.#fields[index]));
-    const cells = this.#top.titles.length > 0 ? firstRows.flatMap((row) => row.cells) : [];
-    return this.#top.forOutput(
-      cells.filter(({ field }) => chosen.has(field)).map(({ value }) => value?.trim() ?? ''),
-    );
+    const chosenCells = () => firstRows.flatMap((row) => row.cells).filter(({ field }) => chosen.has(field));
+    return this.#top.forOutput(() => chosenCells().map(({ value }) => value?.trim() ?? ''));
   }
 
   readRow(text: string, start: number, line: number, atEnd: boolean): TextRow | undefined {
@@ -127,7 +120,7 @@ export class CsvTable implements TextTable {
 
   spell(replacement: string | null, cell: TextCell, row: TextRow): string | RowError {
     // An erased cell alone on its line would leave a blank line, which readers skip.
-    if (replacement === null) return this.#fields.length === 1 && this.#header.dialect.quotes ? '""' : '';
+    if (replacement === null) return this.width === 1 && this.#header.dialect.quotes ? '""' : '';
     const formulas = this.visitor.writesTokens ? this.options.formulas : 'allow';
     if (!formulas && becomesFormula(cell.value ?? '', replacement)) return IS_FORMULA;
     const text = this.#encoding.writeCell(formulas === 'escape' ? escapeFormula(replacement) : replacement);
@@ -174,7 +167,7 @@ export class CsvTable implements TextTable {
   }
 
   #raggedness(record: CsvRecord): RowError | undefined {
-    const [count, width] = [record.ends.length, this.#header.names.length];
+    const [count, width] = [record.ends.length, this.width];
     if (count === width) return undefined;
     const endsBlank = cellTexts(record, this.#header.dialect).slice(width).every(isBlank);
     if (endsBlank && this.options.allowRagged) return undefined;

@@ -1,5 +1,4 @@
 import { isObjectOrArray } from '../../json/syntax.js';
-import type { Field } from '../../kind.js';
 import { endOfLine } from '../../text/lines.js';
 import { badRow, copiedRow, type TextRow } from '../../text/text-table.js';
 import { JsonTable } from './table.js';
@@ -14,14 +13,6 @@ export class JsonLines extends JsonTable {
   readonly head = '';
   /** Whether the last line ended where a value must follow. */
   #isOpen = false;
-  /** How many rows of the skipped pieces lack each named field. */
-  #skipped: number[] = [];
-
-  override get absences(): ReadonlyMap<Field, number> {
-    return new Map(
-      [...super.absences].map(([field, count], at) => [field, count + (this.#skipped[at] ?? 0)]),
-    );
-  }
 
   get memory(): number[] {
     return [...this.absences.values()];
@@ -29,7 +20,7 @@ export class JsonLines extends JsonTable {
 
   skipPiece(absences: number[]): boolean {
     if (this.#isOpen) return false;
-    this.#skipped = absences.map((count, at) => count + (this.#skipped[at] ?? 0));
+    this.finder.addAbsences(absences);
     return true;
   }
 

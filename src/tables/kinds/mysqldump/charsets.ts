@@ -3,11 +3,9 @@ import { isUtf8 } from 'node:buffer';
 import { SetupError } from '../../../errors.js';
 import type { ReadingOptions } from '../../reading.js';
 import { type Detected, detectEncoding } from '../../text/detect-encoding.js';
-import { canEncode, isAscii } from '../../text/encoding.js';
+import { bytesOf, canEncode, isAscii } from '../../text/encoding.js';
 
 export const DUMP_AS_UTF8 = 'Dump with `mysqldump --default-character-set=utf8mb4`.';
-
-const bytesOf = (raw: string) => Buffer.from(raw, 'latin1');
 
 export function asBytes(start: Buffer, { encoding, outputEncoding }: ReadingOptions): Detected {
   if (encoding !== undefined || outputEncoding !== undefined) {

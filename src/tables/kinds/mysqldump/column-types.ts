@@ -3,7 +3,7 @@
  * These checks are all that stands in the way.
  */
 import { isIP } from 'node:net';
-import { isJson } from '../../typed-values.js';
+import { isJson } from '../../json/syntax.js';
 import * as types from '../../types.js';
 import { repertoireOf } from './charsets.js';
 import type { DeclaredColumn } from './schema.js';

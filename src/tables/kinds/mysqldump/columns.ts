@@ -1,11 +1,11 @@
 /** Describes the columns and constraints of a dump to the visitor, table by table. */
-import { columnError } from '../../errors.js';
+import { columnError, unfitConstant } from '../../errors.js';
 import { type BoundField, type Column, isChanged, type Visitor } from '../../kind.js';
 import { NamedWarnings } from '../../named-warnings.js';
 import { foldPath, outerPaths } from '../../names.js';
 import { constraintOf, refuseMissing, type SchemaRule } from '../../sql/schema.js';
 import { columnTypeOf, constantOf } from './column-types.js';
-import { type DeclaredColumn, type DeclaredTable, tableKey } from './schema.js';
+import type { DeclaredColumn, DeclaredTable, TableName } from './schema.js';
 
 /** One place in the rows of a table. */
 export interface Slot {
@@ -16,12 +16,6 @@ export interface Slot {
   readonly isStale?: boolean;
   /** A value or a token has shown an accent, or a space at its end, of which the collation may take no notice. */
   hasLooseSpelling?: boolean;
-}
-
-export interface TableName {
-  /** Where the dump says USE. */
-  readonly database: string | undefined;
-  readonly name: string;
 }
 
 export const SPELLING =
@@ -60,7 +54,7 @@ export class Columns {
   }
 
   create(table: TableName, declared: DeclaredTable): void {
-    const key = tableKey(table.database, table.name);
+    const { key } = table;
     const described = [...declared.columns].flatMap(([id, own]) => {
       const column = this.#describe(table, own.name, own, declared.partitionKey.includes(id));
       return own.computedFrom && !this.#reached.has(foldPath(column.path)) ? [] : { id, column };
@@ -81,11 +75,8 @@ export class Columns {
           field.column,
           'is generated, so the server would compute it again in clear. Name the columns that it is computed from.',
         );
-      slots.set(id, {
-        field,
-        declared: own,
-        isStale: this.visitor.writesTokens && isLeft && changes(id, []),
-      });
+      const isStale = this.visitor.writesTokens && isLeft && changes(id, []);
+      slots.set(id, { field, declared: own, isStale });
       if (!isLeft && !field.dropsRows) this.#checkChange(field, own, declared.prefixKeys.includes(id));
     }
     this.#slots.set(key, slots);
@@ -95,7 +86,7 @@ export class Columns {
 
   /** The places in the rows of an INSERT. Undefined if neither it nor a CREATE TABLE names them, or the two disagree. */
   of(table: TableName, names: readonly string[]): Slot[] | undefined {
-    const key = tableKey(table.database, table.name);
+    const { key } = table;
     const slots = this.#slots.get(key) ?? new Map<string, Slot>();
     const isDeclared = this.#declared.has(key);
     if (!isDeclared) {
@@ -131,17 +122,11 @@ export class Columns {
     }
   }
 
-  #checkChange(
-    { column, constant, treatment }: BoundField,
-    declared: DeclaredColumn,
-    isPrefixKey: boolean,
-  ): void {
+  #checkChange(field: BoundField, declared: DeclaredColumn, isPrefixKey: boolean): void {
+    const { column, constant, treatment } = field;
     const { path, type, isPartitionKey } = column;
     if (constant !== undefined && !type?.write && !constantOf(declared, String(constant)))
-      throw columnError(
-        column,
-        `has the type ${type?.name}, which does not take the constant that set gives it.`,
-      );
+      throw unfitConstant(column);
     if (isPartitionKey) this.warnings.add('partition', path);
     if (treatment !== 'convert' || constant !== undefined) return;
     if (isPrefixKey) this.warnings.add('prefix', path);
@@ -163,8 +148,7 @@ export class Columns {
   }
 
   /** A name without the database holds in every database, unless the user says something nearer of this one. */
-  #ownerOf({ database, name }: TableName, column: string): string {
-    const full = tableKey(database, name);
+  #ownerOf({ database, name, key: full }: TableName, column: string): string {
     if (database === undefined || [database, full].some((one) => this.#erased.has(foldPath(one))))
       return full;
     if (this.#erased.has(foldPath(name)) && !this.#reached.has(foldPath(full))) return name;

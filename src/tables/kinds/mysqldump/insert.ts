@@ -6,8 +6,9 @@ import type { TextCell, TextRow } from '../../text/text-table.js';
 import { decimalType, textType, unfitCause } from '../../types.js';
 import { type Connection, DUMP_AS_UTF8 } from './charsets.js';
 import { constantOf, holdsBytes } from './column-types.js';
-import type { Slot, TableName } from './columns.js';
-import { bytesIn, escaped, findValues, isNumber, unescaped } from './literals.js';
+import type { Slot } from './columns.js';
+import { escaped, findValues, hexOf, isNumber, unescaped } from './literals.js';
+import type { TableName } from './schema.js';
 
 export interface DumpCell extends TextCell {
   readonly field: BoundField;
@@ -51,15 +52,8 @@ export class Insert {
     const cells: DumpCell[] = [];
     const text = source.slice(start, starts[starts.length - 1]);
     const leadLength = starts[0] - 1 - start;
-    const row: DumpRow = {
-      line,
-      text,
-      isData: slots.length > 0,
-      cells,
-      error: undefined,
-      insert: this,
-      leadLength,
-    };
+    const isData = slots.length > 0;
+    const row: DumpRow = { line, text, isData, cells, error: undefined, insert: this, leadLength };
     if (this.slots && starts.length - 1 !== slots.length) {
       const cause = `The row has ${countOf(starts.length - 1, 'value')} for ${countOf(slots.length, 'column')}. The dump is damaged.`;
       throw lineError(line, cause);
@@ -121,15 +115,14 @@ export class Insert {
       return undefined;
     }
     if (cell.isQuoted && (raw[0] !== "'" || (slot.declared && !type?.write && holdsBytes(slot.declared)))) {
-      const hex = Buffer.from(bytesIn(raw), 'latin1').toString('hex');
+      const hex = hexOf(raw);
       cell.value = hex && `\\x${hex}`;
       return field.treatment === 'convert' ? 'The cell holds bytes, not text.' : undefined;
     }
     const spelt = cell.isQuoted ? this.connection.read(raw.slice(1, -1)) : raw;
     if (spelt === undefined) {
       // With no CREATE TABLE, this may be a BLOB.
-      if (!type && field.treatment === 'read')
-        cell.value = `\\x${Buffer.from(bytesIn(raw), 'latin1').toString('hex')}`;
+      if (!type && field.treatment === 'read') cell.value = `\\x${hexOf(raw)}`;
       return cell.value ? undefined : `The cell is not UTF-8 text. ${DUMP_AS_UTF8}`;
     }
     const stored = unescaped(spelt);

@@ -9,11 +9,12 @@ export const memberOf = (raw: string) => unescaped(raw.replaceAll("''", "'"));
 
 export const isNumber = (raw: string) => /^-?[\d.]+(?:e[-+]?\d+)?$/.test(raw);
 
-/** The bytes of a string or of a hexadecimal literal, one to a character. */
-export function bytesIn(raw: string): string {
+/** The bytes of a string or of a hexadecimal literal. */
+export function hexOf(raw: string): string {
   const hex = /^(?:_binary )?0x(.*)/.exec(raw)?.[1];
-  if (hex !== undefined) return Buffer.from(hex, 'hex').toString('latin1');
-  return raw.endsWith("'") ? unescaped(raw.slice(raw.indexOf("'") + 1, -1)) : raw;
+  if (hex !== undefined) return Buffer.from(hex, 'hex').toString('hex');
+  const bytes = raw.endsWith("'") ? unescaped(raw.slice(raw.indexOf("'") + 1, -1)) : raw;
+  return Buffer.from(bytes, 'latin1').toString('hex');
 }
 
 /** DEFAULT and ST_GeomFromText are not mysqldump's. Croupier writes them for generated columns and for constants. */

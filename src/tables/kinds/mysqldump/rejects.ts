@@ -1,5 +1,4 @@
-import type { TableName } from './columns.js';
-import { tableKey } from './schema.js';
+import type { TableName } from './schema.js';
 
 const use = ({ database }: TableName) =>
   database === undefined
@@ -17,20 +16,20 @@ export class Rejects {
   note(table: TableName, statement: string): void {
     const harmless = statement.replace(/^CREATE TABLE (?!IF NOT EXISTS|\/\*)/, '$&IF NOT EXISTS ');
     // A slice would keep its whole chunk of the file alive.
-    this.#unused.set(tableKey(table.database, table.name), structuredClone(`${use(table)}${harmless}\n`));
+    this.#unused.set(table.key, structuredClone(`${use(table)}${harmless}\n`));
   }
 
   /** What must stand before an INSERT into this table. */
   before(table: TableName): string {
-    const key = tableKey(table.database, table.name);
     const opening = [
       '-- MySQL dump 10.13, of rejected rows',
       "SET FOREIGN_KEY_CHECKS=0, SQL_MODE='NO_AUTO_VALUE_ON_ZERO';",
       ...this.settings.values(),
     ];
-    const lead = (this.#isOpen ? '' : `${opening.join('\n')}\n`) + (this.#unused.get(key) ?? use(table));
+    const lead =
+      (this.#isOpen ? '' : `${opening.join('\n')}\n`) + (this.#unused.get(table.key) ?? use(table));
     this.#isOpen = true;
-    this.#unused.delete(key);
+    this.#unused.delete(table.key);
     return lead;
   }
 

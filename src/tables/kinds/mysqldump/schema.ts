@@ -33,6 +33,14 @@ export interface DeclaredTable {
   readonly partitionKey: readonly string[];
 }
 
+export interface TableName {
+  /** Where the dump says USE. */
+  readonly database: string | undefined;
+  readonly name: string;
+  /** Both, as `tableKey` joins them. */
+  readonly key: string;
+}
+
 export const tableKey = (database: string | undefined, name: string) =>
   database === undefined ? name : `${database}.${name}`;
 
@@ -65,7 +73,7 @@ function columnOf(item: Phrase, options: Phrase): DeclaredColumn {
 }
 
 /** False if the item is a column. */
-function addKey(declared: DeclaredTable, table: string, database: string | undefined, item: Phrase): boolean {
+function addKey(declared: DeclaredTable, { key: table, database }: TableName, item: Phrase): boolean {
   const { rules, prefixKeys } = declared;
   if (item.take('constraint')) item.name();
   if (item.take('primary key', 'unique key')) {
@@ -81,23 +89,15 @@ function addKey(declared: DeclaredTable, table: string, database: string | undef
     const columns = namesIn(item.list());
     item.take('references');
     const [name, owner = database] = item.name().reverse();
-    rules.push({
-      kind: 'foreign key',
-      table,
-      columns,
-      target: { table: tableKey(owner, name), columns: namesIn(item.list()) },
-    });
+    const target = { table: tableKey(owner, name), columns: namesIn(item.list()) };
+    rules.push({ kind: 'foreign key', table, columns, target });
   } else if (item.take('check')) rules.push({ kind: 'condition', table, columns: mentionsOf(item.list()) });
   else return item.take('key', 'index', 'fulltext', 'spatial', 'vector key', 'period for');
   return true;
 }
 
 /** `rest` follows the table's name. Undefined if the statement may copy rows, or lists no columns. */
-export function readTable(
-  table: string,
-  database: string | undefined,
-  rest: Phrase,
-): DeclaredTable | undefined {
+export function readTable(table: TableName, rest: Phrase): DeclaredTable | undefined {
   const items = rest.list();
   const isQuery = ['select', 'values', 'as', 'table'].some((word) => rest.after(word)) || rest.take('(');
   if (items.length === 0 || isQuery || items[0].take('select', 'like', 'values')) return undefined;
@@ -110,11 +110,12 @@ export function readTable(
     partitionKey: mentionsOf(partitioning?.list() ?? []),
   };
   for (const item of items) {
-    if (addKey(declared, table, database, item)) continue;
+    if (addKey(declared, table, item)) continue;
     const column = columnOf(item, rest);
     declared.columns.set(column.name.toLowerCase(), column);
     const check = column.isCheckedJson ? undefined : item.after('check');
-    if (check) declared.rules.push({ kind: 'condition', table, columns: mentionsOf(check.list()) });
+    if (check)
+      declared.rules.push({ kind: 'condition', table: table.key, columns: mentionsOf(check.list()) });
   }
   return declared;
 }

@@ -1,6 +1,6 @@
 /** Which statements may pass. Only what mysqldump writes does, since anything else could be a row in clear. */
 import type { Phrase, Token } from '../../sql/phrase.js';
-import type { TableName } from './columns.js';
+import type { TableName } from './schema.js';
 
 export const NOT_A_DUMP =
   'This is not something that mysqldump writes, so it could hide rows. The dump is damaged, was edited, or is by ' +

@@ -8,12 +8,12 @@ import { refuseMissing } from '../../sql/schema.js';
 import { countLineEnds } from '../../text/lines.js';
 import { copiedRow, type TextCell, type TextRow, type TextTable } from '../../text/text-table.js';
 import { connectionOf, DUMP_AS_UTF8, nameOf, utf8Connection } from './charsets.js';
-import { Columns, SPELLING, type TableName } from './columns.js';
+import { Columns, SPELLING } from './columns.js';
 import { type DumpCell, type DumpRow, Insert } from './insert.js';
 import { readStatement, type Syntax, skipBlank } from './lexer.js';
 import { findValues } from './literals.js';
 import { Rejects } from './rejects.js';
-import { readTable, tableKey } from './schema.js';
+import { readTable, type TableName, tableKey } from './schema.js';
 import { holdsSeveral, isHarmless, isSystemTable, NOT_A_DUMP, passwordHolder } from './statements.js';
 
 const CUT_SHORT = 'The dump is cut short. Check that mysqldump ran to its end.';
@@ -120,7 +120,7 @@ export class DumpTable implements TextTable {
       let at = start + 1;
       if (source[at] === '\r') at++;
       const lineEnds = Number(source[at] === '\n');
-      return this.#readValues(source, start, at + lineEnds, lineEnds, atEnd);
+      return this.#readValues(source, start, at + lineEnds, this.#line + lineEnds, atEnd);
     }
     const end = matchAt(STATEMENT_END, source, start);
     if (!end) throw lineError(this.#line, NOT_A_DUMP);
@@ -128,16 +128,9 @@ export class DumpTable implements TextTable {
     return { line: this.#line, text: end, isData: false, cells: [], error: undefined, endsInsert: true };
   }
 
-  /** The row whose bracket is at `at`, `lineEnds` lines below `start`. */
-  #readValues(
-    source: string,
-    start: number,
-    at: number,
-    lineEnds: number,
-    atEnd: boolean,
-  ): DumpRow | undefined {
+  /** The row whose bracket is at `at`, on that `line`. Its text begins at `start`. */
+  #readValues(source: string, start: number, at: number, line: number, atEnd: boolean): DumpRow | undefined {
     if (at >= source.length) return undefined;
-    const line = this.#line + lineEnds;
     const starts = source[at] === '(' ? findValues(source, at, atEnd) : 'foreign';
     if (starts === 'unfinished') return undefined;
     if (starts === 'foreign') throw lineError(line, NOT_A_DUMP);
@@ -155,7 +148,7 @@ export class DumpTable implements TextTable {
       this.#insert = this.#insertOf(source.slice(start, end), phraseOf(head.tokens));
     }
     const { head } = this.#insert;
-    return this.#readValues(source, start, start + head.length, countLineEnds(head), atEnd);
+    return this.#readValues(source, start, start + head.length, this.#line + countLineEnds(head), atEnd);
   }
 
   #insertOf(head: string, statement: Phrase): Insert {
@@ -177,7 +170,7 @@ export class DumpTable implements TextTable {
   #tableOf(statement: Phrase): TableName {
     const parts = statement.name();
     if (parts.length !== 1) throw lineError(this.#line, NOT_A_DUMP);
-    return { database: this.#database, name: parts[0] };
+    return { database: this.#database, name: parts[0], key: tableKey(this.#database, parts[0]) };
   }
 
   #readSql(source: string, start: number, atEnd: boolean): TextRow | undefined {
@@ -229,8 +222,7 @@ export class DumpTable implements TextTable {
     if (statement.take('create table', 'create or replace table')) {
       statement.take('if not exists');
       const table = this.#tableOf(statement);
-      const declared =
-        !holdsSeveral(tokens) && readTable(tableKey(table.database, table.name), table.database, statement);
+      const declared = !holdsSeveral(tokens) && readTable(table, statement);
       if (!declared) throw lineError(this.#line, NOT_A_DUMP);
       // Old servers stand a table in for each view, in an executable comment.
       if (isSystemTable(table) || text.startsWith('/*')) return;

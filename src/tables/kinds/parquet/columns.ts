@@ -20,10 +20,8 @@ const mayBeAbsent = ({ isOptional, isRepeated }: SchemaNode) => isOptional || is
 /** Only a run is asked for the field, as a pattern may name it: a visitor that only looks would take it for a key. */
 function isConverted(path: string, visitor: Visitor): boolean {
   const named = visitor.named.find(({ name }) => foldPath(withoutRoot(name)) === foldPath(path));
-  return (
-    (named ?? (visitor.readsTokens || visitor.writesTokens ? visitor.fieldAt(path) : undefined))
-      ?.treatment === 'convert'
-  );
+  const isRun = visitor.readsTokens || visitor.writesTokens;
+  return (named ?? (isRun ? visitor.fieldAt(path) : undefined))?.treatment === 'convert';
 }
 
 /** `others` are columns that lie in the metadata or in folder names. Their fields come back beside the leaves. */

@@ -1,6 +1,5 @@
 import { SetupError } from '../../../errors.js';
 import { countOf, describeRowError } from '../../errors.js';
-import type { Input } from '../../io/input.js';
 import { OpenFile } from '../../io/open-file.js';
 import type { Cell, FileLayout, Streams, Visitor } from '../../kind.js';
 import type { ReadingOptions } from '../../reading.js';
@@ -44,29 +43,6 @@ async function* batchesOf(
   }
 }
 
-async function passRows(
-  footer: Struct,
-  reader: ParquetReader,
-  writer: Writer | undefined,
-  visitor: Visitor,
-  input: Input,
-  folderCells: () => Cell[],
-) {
-  const total = Array.from(rowGroupsOf(footer), rowsOf).reduce((sum, rows) => sum + rows, 0);
-  for await (const rows of visitAhead(batchesOf(footer, reader, folderCells), visitor)) {
-    for (const page of rows.pages) page.replace();
-    // Left to `settle`, the message would advise --rejects.
-    const bad = writer && rows.find(({ error }) => error);
-    if (bad?.error) throw new SetupError(describeRowError(bad.line, bad.error, 'Row'));
-    input.share = rows[rows.length - 1].line / total;
-    visitor.settle(rows);
-    if (visitor.isSatisfied) return;
-    await writer?.enter(rows.group);
-    for (const page of rows.pages) await writer?.add(page);
-  }
-  await writer?.end(footer);
-}
-
 export async function passParquet(
   { input, output, rejects }: Streams,
   visitor: Visitor,
@@ -103,7 +79,20 @@ export async function passParquet(
     // Values that are read back fit the metadata as it is.
     const scrubbed = visitor.writesTokens ? metadata.scrub(columns) : footer;
     const writer = output && track(new Writer(output, file, columns));
-    await passRows(scrubbed, reader, writer, visitor, input, () => partitions.cellsOf(inFolders));
+    const total = Array.from(rowGroupsOf(footer), rowsOf).reduce((sum, rows) => sum + rows, 0);
+    const batches = batchesOf(scrubbed, reader, () => partitions.cellsOf(inFolders));
+    for await (const rows of visitAhead(batches, visitor)) {
+      for (const page of rows.pages) page.replace();
+      // Left to `settle`, the message would advise --rejects.
+      const bad = writer && rows.find(({ error }) => error);
+      if (bad?.error) throw new SetupError(describeRowError(bad.line, bad.error, 'Row'));
+      input.share = rows[rows.length - 1].line / total;
+      visitor.settle(rows);
+      if (visitor.isSatisfied) break;
+      await writer?.enter(rows.group);
+      for (const page of rows.pages) await writer?.add(page);
+    }
+    if (!visitor.isSatisfied) await writer?.end(scrubbed);
     return {
       description: `Parquet, ${countOf(columns.length, 'column')}`,
       warnings: visitor.writesTokens ? metadata.warnings : [],

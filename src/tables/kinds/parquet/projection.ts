@@ -11,7 +11,7 @@ import { readInt96 } from './plain.js';
 import { isListMiddle } from './schema.js';
 
 /** From the top-level column down. At `optional`, the value may be null. `cut` ends an erased column. */
-export type PathStep = 'optional' | 'list' | 'struct' | 'cut';
+type PathStep = 'optional' | 'list' | 'struct' | 'cut';
 
 export interface Projection {
   readonly column: ParquetColumn;
@@ -20,7 +20,7 @@ export interface Projection {
   storedOf(value: unknown): Stored;
 }
 
-type Duck = typeof import('@duckdb/node-api');
+export type Duck = typeof import('@duckdb/node-api');
 type Reader = [sql: string, storedOf: (value: never) => Stored];
 
 function textIn(bytes: Uint8Array, { column }: ParquetColumn['field']): string {
@@ -39,9 +39,9 @@ function leafReader(
   if (reading === 'other') return [`${x}::VARCHAR`, String];
   const id = duck.DuckDBTypeId[type.typeId];
   const isMicros = id === 'TIMESTAMP' || id === 'TIMESTAMP_TZ';
-  // The space is in front so that the binding does not drop a byte-order mark.
   if (reading === 'bytes' && id === 'BLOB')
     return [x, ({ bytes }: { bytes: Uint8Array }) => textIn(bytes, field)];
+  // The space is in front so that the binding does not drop a byte-order mark.
   if (reading === 'text' && id === 'VARCHAR') return [`' ' || ${x}`, (text: string) => text.slice(1)];
   if (reading === 'integer' && /^U?(?:TINYINT|SMALLINT|INTEGER|BIGINT)$/.test(id)) return [x, BigInt];
   if (reading === 'decimal' && id === 'DECIMAL') return [x, ({ value }: { value: bigint }) => value];

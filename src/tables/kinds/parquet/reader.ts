@@ -7,10 +7,8 @@ import type { OpenFile } from '../../io/open-file.js';
 import { isChanged } from '../../kind.js';
 import type { ParquetColumn } from './columns.js';
 import { foreignCodecOf } from './footer.js';
-import { type Projection, projectionOf } from './projection.js';
+import { type Duck, type Projection, projectionOf } from './projection.js';
 import type { Struct } from './thrift.js';
-
-type Duck = typeof import('@duckdb/node-api');
 
 /** One thread keeps memory level. With no folder for it, nothing is spilt to disk. */
 const SETTINGS = {

@@ -5,6 +5,7 @@ import type { BoundField, RowError } from '../../kind.js';
 import type { Encoding } from '../../text/encoding.js';
 import type { TextCell, TextRow } from '../../text/text-table.js';
 import { textType, unfitCause } from '../../types.js';
+import { DUMP_AS_UTF8 } from './client-encoding.js';
 import { escaped, findElements, NULL, quoteElement, unescaped, unquoteElement } from './copy-text.js';
 
 export interface DumpCell extends TextCell {
@@ -59,11 +60,8 @@ export class Block {
     const { write = String } = type;
     const result = replacement.includes('\0') ? undefined : write(replacement, stored);
     if (result === undefined) return { cause: unfitCause(type) };
-    return (
-      this.encoding.writeCell(escaped(place ? quoteElement(result) : result)) ?? {
-        cause: "The dump's encoding cannot hold the result. Dump with `pg_dump --encoding UTF8`.",
-      }
-    );
+    const spelt = this.encoding.writeCell(escaped(place ? quoteElement(result) : result));
+    return spelt ?? { cause: `The dump's encoding cannot hold the result. ${DUMP_AS_UTF8}` };
   }
 
   #checkEscape(line: number, text: string, end: number): void {

@@ -11,14 +11,20 @@ import { Schema } from './schema.js';
 export const SPELLING =
   'a field is schema.table.column, as in public.people.ssn. A generated column is not in a dump, so name the columns that it is computed from.';
 
+/** A dump holds large objects in calls of `lowrite`. They count as the server's own column, so that a policy must name them. */
+export const LARGE_OBJECTS: Column = {
+  path: 'pg_catalog.pg_largeobject.data',
+  table: 'pg_catalog.pg_largeobject',
+  above: ['pg_catalog', 'pg_catalog.pg_largeobject'],
+  type: columnTypeOf('bytea'),
+};
+
 /** The columns of one database. */
 export class Columns {
-  readonly schema = new Schema((table) => this.#newTables.add(table));
+  readonly schema = new Schema();
   /** These hold folded paths. */
   readonly #named: ReadonlySet<string>;
   readonly #erased: ReadonlySet<string>;
-  /** Tables that the visitor has not been told of. Partitions are attached after they are created. */
-  readonly #newTables = new Set<string>();
   /** By table, then by name. */
   readonly #known = new Map<string, Map<string, BoundField>>();
 
@@ -56,13 +62,13 @@ export class Columns {
 
   /** All that are known so far, so that a fault in any table shows before the first row. */
   #bindNewTables(): void {
-    const places = [...this.#newTables].flatMap((table) => {
+    const places = [...this.schema.newTables].flatMap((table) => {
       this.#known.delete(table);
       return [...(this.schema.tables.get(table)?.columns ?? [])]
         .filter(([, { isGenerated }]) => !isGenerated)
         .map(([name]) => [table, name] as const);
     });
-    this.#newTables.clear();
+    this.schema.newTables.clear();
     if (places.length > 0) this.#bind(places);
   }
 

@@ -37,14 +37,14 @@ function setNotNull(columns: DeclaredTable['columns'] | undefined, names: readon
 
 export class Schema {
   readonly tables = new Map<string, DeclaredTable>();
+  /** Tables that the visitor has not been told of. Partitions are attached after they are created. */
+  readonly newTables = new Set<string>();
   searchPath = 'public';
   readonly #domains = new Map<string, DeclaredColumn>();
   readonly #composites = new Map<string, DeclaredTable['columns']>();
   /** The domains that have a CHECK, and the columns that are of one. */
   readonly #checked = new WeakSet<DeclaredColumn>();
   readonly rules: SchemaRule[] = [];
-
-  constructor(private readonly onTable: (name: string) => void) {}
 
   nameOf(phrase: Phrase): string {
     return qualified(phrase.name(), this.searchPath);
@@ -136,13 +136,9 @@ export class Schema {
     setNotNull(columns, notNull);
     const partitioning = rest.after('partition by');
     partitioning?.name();
-    const table = {
-      columns,
-      parents,
-      partitionKey: partitioning?.list().flatMap((key) => key.mentions) ?? [],
-    };
-    this.tables.set(name, table);
-    this.onTable(name);
+    const partitionKey = partitioning?.list().flatMap((key) => key.mentions) ?? [];
+    this.tables.set(name, { columns, parents, partitionKey });
+    this.newTables.add(name);
   }
 
   #alterTable(table: string, rest: Phrase): void {

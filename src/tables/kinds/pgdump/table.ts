@@ -2,7 +2,7 @@
 
 import { SetupError } from '../../../errors.js';
 import { lineError } from '../../errors.js';
-import type { RowError, Visitor } from '../../kind.js';
+import type { Field, RowError, Visitor } from '../../kind.js';
 import { NamedWarnings } from '../../named-warnings.js';
 import { Phrase, type Token } from '../../sql/phrase.js';
 import { blankAt } from '../../sql/scanning.js';
@@ -11,8 +11,7 @@ import type { Encoding } from '../../text/encoding.js';
 import { copiedRow, type TextCell, type TextRow, type TextTable } from '../../text/text-table.js';
 import { Block, type DumpCell, type DumpRow } from './block.js';
 import { DUMP_AS_UTF8 } from './client-encoding.js';
-import { Columns, SPELLING } from './columns.js';
-import { LargeObjects } from './large-objects.js';
+import { Columns, LARGE_OBJECTS, SPELLING } from './columns.js';
 import { readStatement, skipBlank } from './lexer.js';
 import { Rejects } from './rejects.js';
 import { NOT_A_DUMP, passwordHolder, refusalOf } from './statements.js';
@@ -31,7 +30,7 @@ export class DumpTable implements TextTable {
   readonly head = '';
   #columns: Columns;
   readonly #warnings = new NamedWarnings(WARNINGS);
-  readonly #largeObjects: LargeObjects;
+  #largeObjects: Field | undefined;
   readonly #rejects: Rejects;
   #block: Block | undefined;
   /** Opening comments that still lack their "dump complete". */
@@ -44,7 +43,6 @@ export class DumpTable implements TextTable {
     private readonly visitor: Visitor,
   ) {
     this.#columns = new Columns(visitor);
-    this.#largeObjects = new LargeObjects(visitor, (path) => this.#warnings.add('largeObjects', path));
     this.#rejects = new Rejects(clientEncoding);
   }
 
@@ -138,7 +136,7 @@ export class DumpTable implements TextTable {
     const holder = passwordHolder(text);
     if (holder) this.#warnings.add('passwords', holder);
     const statement = this.#phraseOf(tokens);
-    if (statement.take('select pg_catalog . lowrite')) return this.#largeObjects.rowOf(line, text, tokens);
+    if (statement.take('select pg_catalog . lowrite')) return this.#largeObject(line, text, tokens);
     if (statement.take('set search_path ='))
       this.#columns.schema.searchPath = statement.name()[0] ?? 'public';
     else if (statement.take('set standard_conforming_strings =')) {
@@ -149,5 +147,18 @@ export class DumpTable implements TextTable {
       }
     } else this.#columns.schema.read(statement);
     return copiedRow(line, text);
+  }
+
+  #largeObject(line: number, text: string, tokens: readonly Token[]): TextRow {
+    this.#largeObjects ??= this.visitor.bind([LARGE_OBJECTS])[0];
+    const field = this.#largeObjects;
+    if (field.treatment === 'keep') {
+      this.#warnings.add('largeObjects', LARGE_OBJECTS.path);
+      return copiedRow(line, text);
+    }
+    const cells = tokens
+      .filter(({ kind }) => kind === 'string')
+      .map(({ text: value, start, end }) => ({ field, value, start, end }));
+    return { line, text, isData: true, cells, error: undefined };
   }
 }
