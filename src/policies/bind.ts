@@ -227,12 +227,8 @@ export class Binder {
     for (const outer of column.above ?? []) {
       const field = this.#paths.named(outer);
       if (field && coversBelow(field)) this.#unmet.delete(field.name);
-      if (
-        field?.treatment === 'convert' &&
-        !field.takesStrings &&
-        column.table === undefined &&
-        !keys.has(foldPath(outer))
-      ) {
+      if (field?.treatment !== 'convert' || field.takesStrings) continue;
+      if (column.table === undefined && !keys.has(foldPath(outer))) {
         throw new SetupError(
           `"${field.name}" is a struct or a map. Name the fields in it, as in address.street or phones[].value.`,
         );
@@ -271,24 +267,16 @@ function fitted(field: BoundField, erased: ReadonlySet<string>): BoundField {
   if (constant !== undefined && type?.write && type.write(constant, constant) === undefined)
     throw unfitConstant(column);
   // A database reads a constant of any type from its text.
-  if (
-    treatment === 'convert' &&
-    type &&
-    !type.write &&
-    (constant === undefined || column.table === undefined)
-  ) {
+  const isReadByServer = constant !== undefined && column.table !== undefined;
+  if (treatment === 'convert' && type && !type.write && !isReadByServer) {
     const advice = type.advice ? ` ${type.advice}` : '';
     throw columnError(
       column,
       `has the type ${type.name}, which holds no token. Keep it or erase it.${advice}`,
     );
   }
-  if (
-    (treatment !== 'erase' && !field.mayBeErased) ||
-    !isNotNull ||
-    nullsWith?.every((path) => erased.has(path))
-  )
-    return field;
+  if (treatment !== 'erase' && !field.mayBeErased) return field;
+  if (!isNotNull || nullsWith?.every((path) => erased.has(path))) return field;
   if (canErase(column)) return { ...field, empty: type?.empty };
   throw columnError(
     column,

@@ -5,6 +5,7 @@ import { find, type Match } from '../finder/find.js';
 import type { Wanted } from '../finder/kinds.js';
 import { type Checked, rewrite, rewriteAndCheck } from '../finder/rewrite.js';
 import type { Pausing } from '../finder/scan.js';
+import { getOrAdd } from '../maps.js';
 import type { Outcome, Steps } from '../tokenizer/batch.js';
 import { type BatchColumn, batchOfColumns } from '../tokenizer/column-batch.js';
 import type { Operation } from '../tokenizer/shapes.js';
@@ -15,6 +16,7 @@ import { type Rule, type Rules, type Side, takesNumbers } from './rules.js';
 import { joinTweaks } from './tweaks.js';
 
 const CELLS_BETWEEN_PAUSES = 128;
+const NOT_A_STRING = 'It must be a string in quotes: only integer and number take a JSON number.';
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
 
 const isPause = (count: number) => count % CELLS_BETWEEN_PAUSES === CELLS_BETWEEN_PAUSES - 1;
@@ -47,9 +49,7 @@ class Task {
     private readonly column: OpenColumn,
     private readonly indexes: readonly number[],
     private readonly columns: Columns,
-    private readonly rules: Rules,
     private readonly isReadBack: boolean,
-    private readonly onOutcomes?: OutcomeListener,
   ) {
     const rule = column.rule as Rule;
     this.#rule = isReadBack ? { ...rule, to: undefined } : rule;
@@ -64,11 +64,7 @@ class Task {
       const text = column.cells.texts[index] as string;
       const isNumber = column.cells.numbers[index];
       if (!text.isWellFormed()) column.fail(index, invalid(NOT_UNICODE));
-      else if (isNumber && !takesNumbers(this.#rule))
-        column.fail(
-          index,
-          invalid('It must be a string in quotes: only integer and number take a JSON number.'),
-        );
+      else if (isNumber && !takesNumbers(this.#rule)) column.fail(index, invalid(NOT_A_STRING));
       else {
         const fromTweak = this.#tweakOf(from, index);
         const toTweak = fromTweak === undefined ? undefined : this.#tweakOf(to, index);
@@ -79,9 +75,9 @@ class Task {
     }
   }
 
-  *finish(outcomes: readonly Outcome[]): Pausing<void> {
+  *finish(outcomes: readonly Outcome[], onOutcomes?: OutcomeListener): Pausing<void> {
     const { column } = this;
-    this.onOutcomes?.(this.#withRows(outcomes));
+    onOutcomes?.(this.#withRows(outcomes));
     for (const { first, indexes } of this.parts.values()) {
       for (let at = 0; at < indexes.length; at++) {
         if (isPause(at)) yield;
@@ -97,12 +93,11 @@ class Task {
       const { to, wanted } = this.#rule;
       const write = to ? rewriteAndCheck : rewrite;
       const error = own.find((outcome) => outcome.error)?.error;
-      const written: Checked | undefined = error
-        ? undefined
+      const written: Pick<Checked, 'text' | 'refusal'> = error
+        ? { text, refusal: error }
         : yield* write(text, matches, (at) => textOf(own[at]), wanted as Wanted);
-      const refusal = error ?? written?.refusal;
-      if (refusal) column.fail(index, refusal);
-      else if (written && written.text !== text) this.#store(index, written.text, own[0]);
+      if (written.refusal) column.fail(index, written.refusal);
+      else if (written.text !== text) this.#store(index, written.text, own[0]);
     }
   }
 
@@ -116,7 +111,7 @@ class Task {
 
   *#gatherFinds(index: number, wanted: Wanted, fromTweak: string, toTweak: string): Pausing<void> {
     const text = this.column.cells.texts[index] as string;
-    const places = wanted.finder === 2 ? this.rules.places : undefined;
+    const places = wanted.finder === 2 ? this.column.rules.places : undefined;
     const matches = yield* find(text, wanted, this.#rule.from ? 'token' : 'value', {}, places?.left);
     if (places) places.left -= matches.length;
     if (places && places.left < 0)
@@ -169,7 +164,7 @@ class Task {
     const part = {
       from: from && selectorOf(from),
       to: to && selectorOf(to),
-      mask: this.rules.mask,
+      mask: this.column.rules.mask,
       texts: [] as string[],
       fromTweaks: tweaksOf(from),
       toTweaks: tweaksOf(to),
@@ -186,7 +181,7 @@ class Task {
     if (error) column.fail(index, error);
     else (this.isReadBack ? column.readBack : column.converted.texts)[index] = text;
     const { keyVersions } = column.converted;
-    const counts = !this.isReadBack || this.rules.operation === 'detokenize';
+    const counts = !this.isReadBack || this.column.rules.operation === 'detokenize';
     if (counts && result && !keyVersions.includes(result.keyVersion)) keyVersions.push(result.keyVersion);
   }
 
@@ -200,7 +195,7 @@ class Task {
 }
 
 /** Converts the tasks in one batch. */
-function* carryOut(operation: Operation, tasks: readonly Task[]): Steps<void> {
+function* carryOut(operation: Operation, tasks: readonly Task[], onOutcomes?: OutcomeListener): Steps<void> {
   for (const task of tasks) yield* task.gather();
   const parts = tasks.flatMap((task) => [...task.parts.values()]);
   let size = 0;
@@ -209,7 +204,7 @@ function* carryOut(operation: Operation, tasks: readonly Task[]): Steps<void> {
     size += part.texts.length;
   }
   const outcomes = size > 0 ? yield batchOfColumns(operation, parts) : [];
-  for (const task of tasks) yield* task.finish(outcomes);
+  for (const task of tasks) yield* task.finish(outcomes, onOutcomes);
 }
 
 /** The cells of tokenized tweak fields that `chosen` need, in stages: each stage's own tweaks come from the ones before. */
@@ -228,8 +223,7 @@ function* readBackStages(chosen: ReadonlyMap<OpenColumn, readonly number[]>, col
     if (!source) return;
     const depth = depthOf(source);
     stages[depth] ??= new Map();
-    const needed = stages[depth].get(source) ?? new Set();
-    stages[depth].set(source, needed);
+    const needed = getOrAdd(stages[depth], source, () => new Set());
     const added: number[] = [];
     for (let count = 0; count < indexes.length; count++) {
       if (isPause(count)) yield;
@@ -260,33 +254,21 @@ export function* convertColumns(
     chosen.set(column, indexes);
     yield;
   }
-  const tasksOf = (cells: ReadonlyMap<OpenColumn, Iterable<number>>, isReadBack: boolean) =>
-    [...cells].map(
-      ([column, indexes]) =>
-        new Task(
-          column,
-          Array.isArray(indexes) ? indexes : [...indexes],
-          columns,
-          rules,
-          isReadBack,
-          onOutcomes,
-        ),
-    );
 
   for (const stage of yield* readBackStages(chosen, columns)) {
-    yield* carryOut('detokenize', tasksOf(stage, true));
+    const tasks = [...stage].map(([column, indexes]) => new Task(column, [...indexes], columns, true));
+    yield* carryOut('detokenize', tasks, onOutcomes);
     if (operation !== 'detokenize') continue;
     // A tweak field that has been read back is not read, counted and audited a second time.
     for (const [column, done] of stage) {
       const indexes = chosen.get(column);
       if (!indexes) continue;
       for (const index of done) column.converted.texts[index] = column.readBack[index];
-      chosen.set(
-        column,
-        indexes.filter((index) => !done.has(index)),
-      );
+      const rest = indexes.filter((index) => !done.has(index));
+      chosen.set(column, rest);
     }
   }
-  yield* carryOut(operation, tasksOf(chosen, false));
+  const tasks = [...chosen].map(([column, indexes]) => new Task(column, indexes, columns, false));
+  yield* carryOut(operation, tasks, onOutcomes);
   return [...columns.values()].map(({ converted }) => converted);
 }

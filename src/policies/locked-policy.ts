@@ -15,6 +15,7 @@ export const lockedPolicySchema = z.strictObject({
 });
 
 export type LockedPolicy = z.output<typeof lockedPolicySchema>;
+type LockedField = LockedPolicy['fields'][number];
 
 /** As in a named format's fingerprint: sorted, and without `minDomain`, which changes no token. */
 const tokenOptionsOf = (spec: object) =>
@@ -25,10 +26,7 @@ const tokenOptionsOf = (spec: object) =>
   );
 
 /** An option that a later release adds must be left out here while it has its default. */
-function lockedField(
-  { path, definition, nulls, format }: PolicyField,
-  catalog: Catalog,
-): LockedPolicy['fields'][number] {
+function lockedField({ path, definition, nulls, format }: PolicyField, catalog: Catalog): LockedField {
   const { otherwise, finder, keepWords, take, keepPrefixes, tweak, tweakField } = definition;
   const find = definition.find && [...new Set(definition.find)].sort();
   // The version in effect, so that a new default in a format cannot move a field's stored tokens unseen.
@@ -51,7 +49,7 @@ function lockedField(
   return { path, ...Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined)) };
 }
 
-function lockedEntry({ path, field, cases = [] }: Entry, catalog: Catalog): LockedPolicy['fields'][number] {
+function lockedEntry({ path, field, cases = [] }: Entry, catalog: Catalog): LockedField {
   if (field) return lockedField(field, catalog);
   return {
     path,

@@ -38,7 +38,7 @@ export class OpenColumn {
 
   constructor(
     readonly cells: CellColumn,
-    private readonly rules: Rules,
+    readonly rules: Rules,
   ) {
     this.rule = rules.byPath.get(cells.path);
     this.converted = { texts: new Array(cells.texts.length), errors: [], keyVersions: [] };

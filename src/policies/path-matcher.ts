@@ -23,7 +23,10 @@ export class PathMatcher<Entry> {
   /** Where two paths fold alike and neither is spelt as in the file, the later one wins. */
   add(path: string, entry: Entry, isPattern = false): void {
     if (isPattern) {
-      this.#addPattern(path, entry);
+      const reach = this.reachOf(entry);
+      this.#patterns.add(path, entry, reach === 'keeps' ? 0 : 1);
+      if (reach)
+        this.#patternsAbove.add(`${path}.*`, entry, ['keeps', 'takes strings', 'erases'].indexOf(reach));
       return;
     }
     const key = this.folds ? foldPath(withoutRoot(path)) : path;
@@ -76,12 +79,5 @@ export class PathMatcher<Entry> {
       return expected || (named !== undefined && !isCover) ? { cover, wrongShapeAt: outer } : { cover };
     }
     return { cover };
-  }
-
-  #addPattern(pattern: string, entry: Entry): void {
-    const reach = this.reachOf(entry);
-    this.#patterns.add(pattern, entry, reach === 'keeps' ? 0 : 1);
-    if (reach)
-      this.#patternsAbove.add(`${pattern}.*`, entry, ['keeps', 'takes strings', 'erases'].indexOf(reach));
   }
 }

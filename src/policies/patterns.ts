@@ -28,10 +28,6 @@ function starsIn(key: string, pieces: readonly string[]): string[] | undefined {
 export class Patterns<Entry> {
   readonly #all: { key: string; pieces: string[]; rank: number; entry: Entry }[] = [];
 
-  get isEmpty(): boolean {
-    return this.#all.length === 0;
-  }
-
   /** Where several match, the highest rank wins, then the longest, then the first by code unit. */
   add(pattern: string, entry: Entry, rank: number): void {
     const key = keyOf(pattern);
@@ -40,7 +36,7 @@ export class Patterns<Entry> {
   }
 
   match(path: string): Match<Entry> | undefined {
-    if (this.isEmpty) return undefined;
+    if (this.#all.length === 0) return undefined;
     const key = keyOf(path);
     for (const { pieces, entry } of this.#all) {
       const stars = starsIn(key, pieces);
@@ -50,7 +46,7 @@ export class Patterns<Entry> {
   }
 
   mayMatchBelow(path: string): boolean {
-    if (this.isEmpty) return false;
+    if (this.#all.length === 0) return false;
     const start = `${keyOf(path)}.`;
     return this.#all.some(({ pieces: [first] }) => first.startsWith(start) || start.startsWith(first));
   }

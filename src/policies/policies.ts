@@ -20,10 +20,8 @@ export class Policies {
   /** Refuses a field that names a key which the keyring lacks, as a format would be refused. */
   checkKeyVersions({ versions }: ClearKeys): void {
     for (const [name, { fields }] of this.byName) {
-      for (const {
-        path,
-        definition: { keyVersion },
-      } of fields) {
+      for (const { path, definition } of fields) {
+        const { keyVersion } = definition;
         if (keyVersion === undefined || versions.some(({ version }) => version === keyVersion)) continue;
         throw new SetupError(
           `Policy "${name}", field ${JSON.stringify(path)}: there is no key version ${keyVersion}.`,

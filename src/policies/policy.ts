@@ -183,12 +183,8 @@ export class Policy {
         fields.push([path, definition]);
         this.fields.push(...own);
         this.hasCellRules ||= cases !== undefined || definition.keepPrefixes !== undefined;
-        return {
-          treatment: 'convert',
-          field: cases ? undefined : own[0],
-          cases,
-          takesStrings: this.holdsJson(path),
-        };
+        const field = cases ? undefined : own[0];
+        return { treatment: 'convert', field, cases, takesStrings: this.holdsJson(path) };
       });
     }
     for (const treatment of ['keep', 'erase', 'empty'] as const)

@@ -12,7 +12,7 @@ import { isNull } from './nulls.js';
 import type { FieldError } from './open-column.js';
 import type { Entry, Policy } from './policy.js';
 
-export const MAX_RECORD_DEPTH = 32;
+const MAX_RECORD_DEPTH = 32;
 export const MAX_RECORD_VALUES = 100_000;
 const VALUES_BETWEEN_PAUSES = 256;
 
@@ -39,14 +39,10 @@ function isPlainObject(value: unknown): value is Holder {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-const kindOf = (value: unknown) =>
-  typeof value !== 'object'
-    ? undefined
-    : Array.isArray(value)
-      ? 'list'
-      : isPlainObject(value)
-        ? 'object'
-        : undefined;
+function kindOf(value: unknown): 'list' | 'object' | undefined {
+  if (Array.isArray(value)) return 'list';
+  return isPlainObject(value) ? 'object' : undefined;
+}
 
 /** An instance of a class too, which could hold the fields that the policy names below it. */
 const holdsKeys = (value: unknown) =>
@@ -228,12 +224,10 @@ export class RecordCopier {
       depth: at.depth + 1,
     };
 
-    const emptiesEntries = kind === 'list' && expected && paths.named(`${path}[]`)?.treatment === 'empty';
-    if (
-      this.purpose === 'protect' &&
+    const isEmptied =
       kind === 'list' &&
-      (emptiesEntries || (exact && treatment === 'empty'))
-    ) {
+      (exact?.treatment === 'empty' || (expected && paths.named(`${path}[]`)?.treatment === 'empty'));
+    if (isEmptied && this.purpose === 'protect') {
       holder[key] = [];
       return undefined;
     }
@@ -340,21 +334,12 @@ export class RecordCopier {
 
 /** Refuses what a cell cannot hold. */
 function checkContent(value: unknown, path: string): void {
-  if (
-    value === null ||
-    typeof value === 'string' ||
-    typeof value === 'bigint' ||
-    value instanceof ExactNumber
-  )
-    return;
+  if (value === null || value instanceof ExactNumber) return;
+  if (typeof value === 'string' || typeof value === 'bigint') return;
   if (typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER) return;
   if (typeof value === 'number')
     refuse(path, 'The number is not finite, or is past 2^53 and may have lost digits. Give a bigint.');
   if (Array.isArray(value)) refuse(path, 'It holds a list. End the path with [] to name its entries.');
-  refuse(
-    path,
-    isPlainObject(value)
-      ? 'It holds an object. Name the keys inside it, as in a.b.'
-      : 'It must be a string or null.',
-  );
+  if (isPlainObject(value)) refuse(path, 'It holds an object. Name the keys inside it, as in a.b.');
+  refuse(path, 'It must be a string or null.');
 }

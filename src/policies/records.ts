@@ -4,8 +4,9 @@ import { z } from 'zod';
 import type { RecordsResult } from '../api.js';
 import { CroupierError } from '../errors.js';
 import { wellFormedString } from '../formats/format.js';
+import { isPause } from '../pausing.js';
 import { checkRequest, shortList } from '../request-checks.js';
-import type { Cell, Row, RowError } from '../tables/kind.js';
+import type { Cell, RowError } from '../tables/kind.js';
 import { type Outcome, type Steps, searchOf } from '../tokenizer/batch.js';
 import { INLINE } from '../tokenizer/catalog.js';
 import type { Binder } from './bind.js';
@@ -17,7 +18,7 @@ import type { Policies } from './policies.js';
 import type { Policy } from './policy.js';
 import { binderOf } from './policy-fields.js';
 import { MAX_RECORD_VALUES, RecordCopier, Refusal } from './record-copy.js';
-import { CellResolver, destroy } from './resolve-cells.js';
+import { CellResolver, destroy, type Resolving } from './resolve-cells.js';
 import { rulesOf } from './rules.js';
 
 const tokenize = z.strictObject({
@@ -55,9 +56,6 @@ function fieldsAtOrBelow(policy: Policy, paths: readonly string[]): Set<string> 
 }
 
 const INEXACT = 'A JavaScript number cannot hold the result exactly. Give the field as a string.';
-const CELLS_BETWEEN_PAUSES = 256;
-
-const isPause = (index: number) => (index + 1) % CELLS_BETWEEN_PAUSES === 0;
 
 const binders = { tokenize: new WeakMap<Policy, Binder>(), detokenize: new WeakMap<Policy, Binder>() };
 
@@ -98,7 +96,7 @@ export function* records(
   const copier = new RecordCopier(policy, purpose, binder);
   const placed = copier.cells;
   /** The records as the resolver sees them, if there is one. */
-  const rows = [] as Pick<Row, 'cells' | 'error' | 'resolved'>[];
+  const rows: Resolving[] = [];
   const gathered = new CellColumns();
   let characters = 0;
   const fail = (number: number, error: FieldError) => {
@@ -116,7 +114,7 @@ export function* records(
     }
     let cells: readonly Cell[] = placed;
     if (resolver) {
-      const row: Pick<Row, 'cells' | 'error'> = { cells: placed.slice(first) };
+      const row: Resolving = { cells: placed.slice(first) };
       rows.push(row);
       cells = yield* resolver.resolveInTurns(row);
       first = row.error ? cells.length : 0;

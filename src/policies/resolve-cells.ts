@@ -1,5 +1,5 @@
 /** Opens a row's JSON cells and chooses each field's case, so that every cell has one field that says what to do. */
-import { type Pausing, withoutPausing } from '../pausing.js';
+import { isPause, type Pausing, withoutPausing } from '../pausing.js';
 import { JsonCells, opensAsJson } from '../tables/json/cells.js';
 import type { Cell, Field, JsonRoot, Row, RowError } from '../tables/kind.js';
 import { barePath } from '../tables/names.js';
@@ -18,14 +18,14 @@ const ENCODED_TWICE = 'It is a JSON string that holds JSON in turn, so the paths
 const JSON_IN_A_STRING = /^\s*"(?:\[|\s|\\[nrt]){0,64}\{(?:\s|\\[nrt]){0,64}\\"/;
 const OTHER_PREFIX = 'The token would be taken for one with another prefix, or for one of the nulls.';
 const MAX_NESTING = 8;
-const CELLS_BETWEEN_PAUSES = 256;
 
-const isPause = (index: number) => (index + 1) % CELLS_BETWEEN_PAUSES === 0;
-
-type Resolving = Pick<Row, 'cells' | 'error' | 'resolved'>;
+export type Resolving = Pick<Row, 'cells' | 'error' | 'resolved'>;
 
 /** What hands a cell's replacement on to the cell that it came from. */
 type Step = () => Pausing<RowError | undefined> | RowError | undefined;
+
+/** What opening a row's cells gives. */
+type Opened = { readonly opened: Cell[]; readonly steps: Step[] };
 
 /** By `sourceKeyOf`: the cell that a `when` reads, or why it cannot be read. */
 type Sources = Map<string, Cell | string>;
@@ -71,7 +71,7 @@ export class CellResolver {
     if (!row.cells.some(({ field }) => field.json || field.hasCases || field.keepPrefixes)) return row.cells;
     const steps: Step[] = [];
     const opened: Cell[] = [];
-    row.error ??= yield* this.#openAll(row.cells, opened, steps, 0);
+    row.error ??= yield* this.#openAll(row.cells, { opened, steps }, 0);
     let sources: Sources | undefined;
     const cells: Cell[] = [];
     for (const [index, cell] of opened.entries()) {
@@ -98,29 +98,19 @@ export class CellResolver {
     }
   }
 
-  *#openAll(
-    cells: readonly Cell[],
-    opened: Cell[],
-    steps: Step[],
-    depth: number,
-  ): Pausing<RowError | undefined> {
+  *#openAll(cells: readonly Cell[], into: Opened, depth: number): Pausing<RowError | undefined> {
     for (const [index, cell] of cells.entries()) {
       if (isPause(index)) yield;
       const { json } = cell.field;
-      const error = json ? yield* this.#open(cell, json, opened, steps, depth) : void opened.push(cell);
+      const error = json ? yield* this.#open(cell, json, into, depth) : void into.opened.push(cell);
       if (error) return error;
     }
-    if (Math.max(cells.length, opened.length) <= this.maxCells) return undefined;
+    if (Math.max(cells.length, into.opened.length) <= this.maxCells) return undefined;
     return { cause: `With its JSON text, the record has more than ${this.maxCells} values.` };
   }
 
-  *#open(
-    cell: Cell,
-    json: JsonRoot,
-    opened: Cell[],
-    steps: Step[],
-    depth: number,
-  ): Pausing<RowError | undefined> {
+  *#open(cell: Cell, json: JsonRoot, into: Opened, depth: number): Pausing<RowError | undefined> {
+    const { opened, steps } = into;
     const { field, value } = cell;
     if (value === null || isNull(value, this.policy.nulls)) return undefined;
     const refusal = (cause: string) => ({ column: field.name, cause });
@@ -136,7 +126,7 @@ export class CellResolver {
         cell.replacement = text;
         return undefined;
       });
-      return inside.error ?? (yield* this.#openAll(inside.cells, opened, steps, depth + 1));
+      return inside.error ?? (yield* this.#openAll(inside.cells, into, depth + 1));
     }
     if (json.field.destroyedBy) return undefined;
     if (json.field.treatment === 'keep' && /^\s*-?[\d.]+\s*$/.test(value)) return undefined;
@@ -151,14 +141,15 @@ export class CellResolver {
     const { field, value, literal, place } = cell;
     const { keepPrefixes } = field;
     if (!keepPrefixes || value === null) return cell;
-    if (isNull(value, this.policy.field(field.name)?.nulls ?? [])) return cell;
+    const nulls = this.policy.field(field.name)?.nulls ?? [];
+    if (isNull(value, nulls)) return cell;
     const prefix = prefixOf(value, keepPrefixes);
     const rest: Cell = { field, value: value.slice(prefix.length), literal, place };
     steps.push(() => {
       if (typeof rest.replacement !== 'string') return undefined;
       cell.replacement = prefix + rest.replacement;
       const isRead = prefixOf(cell.replacement, keepPrefixes) === prefix;
-      const isValue = !isNull(cell.replacement, this.policy.field(field.name)?.nulls ?? []);
+      const isValue = !isNull(cell.replacement, nulls);
       return isRead && isValue ? undefined : { column: field.name, cause: OTHER_PREFIX };
     });
     return rest;

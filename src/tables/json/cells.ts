@@ -1,5 +1,5 @@
 /** Opens a cell that holds JSON or an hstore, and writes it again with only the chosen values changed. */
-import { type Pausing, withoutPausing } from '../../pausing.js';
+import { isPause, type Pausing, withoutPausing } from '../../pausing.js';
 import { unlistedRowError } from '../errors.js';
 import type { Cell, Field, JsonRoot, RowError, Visitor } from '../kind.js';
 import type { TextCell } from '../text/text-table.js';
@@ -16,7 +16,6 @@ export interface OpenCell {
 }
 
 const DECODED = { readCell: String, readLoosely: String };
-const CELLS_BETWEEN_PAUSES = 256;
 const LONGEST_PARSED_AT_ONCE = 32_768;
 
 /** A bare number is left to the cell's own format, as in a column of JSON and plain values mixed. */
@@ -30,7 +29,7 @@ function* spliced(
 ): Pausing<string | RowError | undefined> {
   let [written, copied] = ['', 0];
   for (const [index, cell] of cells.entries()) {
-    if ((index + 1) % CELLS_BETWEEN_PAUSES === 0) yield;
+    if (isPause(index)) yield;
     if (cell.replacement === undefined) continue;
     const spelt = spell(cell);
     if (typeof spelt !== 'string') return { column: cell.field.name, ...spelt };
