@@ -8,14 +8,11 @@ import { type Rule, type Rules, rulesOf } from '../policies/rules.js';
 import type { Field } from '../tables/kind.js';
 import { type FileRun, type NamedColumn, tweakColumnsOf } from './file-run.js';
 
-function ruleOfColumn({ name, format, toFormat = format, ...versions }: NamedColumn, run: FileRun): Rule {
-  const { operation, from = {}, to = {}, nulls = [] } = run;
-  const [fromVersion, toVersion] = [
-    versions.fromKeyVersion ?? from.keyVersion,
-    versions.toKeyVersion ?? to.keyVersion,
-  ];
-  const read = { format, keyVersion: fromVersion, tweak: from.tweak, tweakField: from.tweakColumn };
-  const written = { format: toFormat, keyVersion: toVersion, tweak: to.tweak, tweakField: to.tweakColumn };
+function ruleOfColumn(column: NamedColumn, { operation, from = {}, to = {}, nulls = [] }: FileRun): Rule {
+  const { name, format, toFormat = format } = column;
+  const { fromKeyVersion = from.keyVersion, toKeyVersion = to.keyVersion } = column;
+  const read = { format, keyVersion: fromKeyVersion, tweak: from.tweak, tweakField: from.tweakColumn };
+  const written = { format: toFormat, keyVersion: toKeyVersion, tweak: to.tweak, tweakField: to.tweakColumn };
   return {
     path: name,
     nulls,

@@ -41,12 +41,17 @@ export type Failure = api.ItemFailure['error'];
 /** Codes that fault one value. Any other, such as an unknown format, would fail every row alike. */
 export const VALUE_CODES: ReadonlySet<ErrorCode> = new Set([...REFUSALS, 'domain_too_large', 'too_large']);
 
-/** For what only serves a message or a check. Converting the column reports a refusal better. */
-export async function describeIfAllowed(backend: Backend, format: string): Promise<FormatFacts | undefined> {
+/** Nothing if the backend refuses with one of the `codes` or, where none is given, with any. */
+export async function unlessRefused<Result>(ask: () => Answer<Result>, ...codes: ErrorCode[]) {
   try {
-    return await backend.describe(format);
+    return await ask();
   } catch (error) {
-    if (error instanceof CroupierError) return undefined;
+    if (error instanceof CroupierError && (codes.length === 0 || codes.includes(error.code)))
+      return undefined;
     throw error;
   }
 }
+
+/** For what only serves a message or a check. Converting the column reports a refusal better. */
+export const describeIfAllowed = (backend: Backend, name: string) =>
+  unlessRefused(() => backend.describe(name));

@@ -44,7 +44,8 @@ export class LocalBackend extends Tokenizer implements Backend {
   readonly batchRows = 250;
   readonly #catalog: Catalog;
   readonly #keys: ClearKeys;
-  readonly #constructorArguments: [TokenizerOptions, ClearKeys, Partial<Limits>?];
+  /** What another thread needs to make the same backend. */
+  readonly constructorArguments: [TokenizerOptions, ClearKeys, Partial<Limits>?];
 
   constructor(
     options: TokenizerOptions,
@@ -55,12 +56,7 @@ export class LocalBackend extends Tokenizer implements Backend {
     super(options, keys, limits);
     this.#catalog = new Catalog(options.formats);
     this.#keys = keys;
-    this.#constructorArguments = [options, keys, limits];
-  }
-
-  /** What another thread needs to make the same backend. */
-  get constructorArguments() {
-    return this.#constructorArguments;
+    this.constructorArguments = [options, keys, limits];
   }
 
   convertColumns(run: FileRun, columns: readonly CellColumn[]): ConvertedColumn[] {

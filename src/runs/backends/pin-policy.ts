@@ -5,7 +5,7 @@ import { compileSpec } from '../../formats/spec.js';
 import { casesIn } from '../../policies/fields.js';
 import { Policy } from '../../policies/policy.js';
 import { type FieldCase, type FieldDefinition, isObject } from '../../policies/schema.js';
-import type { Backend } from './backend.js';
+import { type Backend, unlessRefused } from './backend.js';
 
 /** Takes a definition that has not been checked yet. */
 function formatNamesIn(definition: unknown): Set<string> {
@@ -22,11 +22,8 @@ function formatNamesIn(definition: unknown): Set<string> {
 export async function compilePolicy(definition: unknown, backend: Backend, subject: string): Promise<Policy> {
   const specs = new Map<string, unknown>();
   for (const name of formatNamesIn(definition)) {
-    try {
-      specs.set(name, (await backend.describe(name)).spec);
-    } catch (error) {
-      if (!(error instanceof CroupierError && error.code === 'unknown_format')) throw error;
-    }
+    const facts = await unlessRefused(() => backend.describe(name), 'unknown_format');
+    if (facts) specs.set(name, facts.spec);
   }
   const formatOf = (name: string) => {
     if (specs.has(name)) return compileSpec(specs.get(name), true);
@@ -44,10 +41,7 @@ export async function withKeyVersions(
   version: number | undefined,
   backend: Backend,
 ): Promise<Policy> {
-  async function pinned<Definition extends FieldCase>(
-    path: string,
-    definition: Definition,
-  ): Promise<Definition> {
+  async function pinned(path: string, definition: FieldCase): Promise<FieldCase> {
     if (definition.keep || definition.erase) return definition;
     const defaults = new Set<number>();
     for (const name of definition.find ?? [definition.format]) {
@@ -64,11 +58,10 @@ export async function withKeyVersions(
   }
   async function pinnedFields(fields: Record<string, FieldDefinition>) {
     const entries = [];
-    for (const [path, { cases, ...field }] of Object.entries(fields))
-      entries.push([
-        path,
-        cases ? await Promise.all(cases.map((one) => pinned(path, one))) : await pinned(path, field),
-      ]);
+    for (const [path, { cases, ...field }] of Object.entries(fields)) {
+      const own = cases ? Promise.all(cases.map((one) => pinned(path, one))) : pinned(path, field);
+      entries.push([path, await own]);
+    }
     return Object.fromEntries(entries);
   }
   const { fields, patterns } = policy.definition;

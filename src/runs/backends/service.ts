@@ -1,5 +1,6 @@
 import { CroupierClient } from '../../client/index.js';
 import { CroupierError, SetupError } from '../../errors.js';
+import { getOrAdd } from '../../maps.js';
 import type { CellColumn } from '../../policies/cell-columns.js';
 import { convertColumns } from '../../policies/convert.js';
 import type { ConvertedColumn } from '../../policies/open-column.js';
@@ -8,7 +9,7 @@ import { type BatchColumn, type ColumnBatch, itemOf, sharedFieldsOf } from '../.
 import type { Operation } from '../../tokenizer/shapes.js';
 import type { FileRun } from '../file-run.js';
 import { rulesOfRun } from '../run-rules.js';
-import { type Backend, type Failure, type FormatFacts, VALUE_CODES } from './backend.js';
+import { type Backend, type Failure, type FormatFacts, unlessRefused, VALUE_CODES } from './backend.js';
 
 const tooOld = (what: string) =>
   new SetupError(`The service does not say ${what}. It is still starting, or older than release 1.1.0.`);
@@ -27,10 +28,7 @@ export class ServiceBackend extends CroupierClient implements Backend {
 
   /** Each answer is kept, so that `primary` means one key for as long as the command runs. */
   describe(format: string, keyVersion?: number | 'primary'): Promise<FormatFacts> {
-    const key = `${keyVersion} ${format}`;
-    const facts = this.#described.get(key) ?? this.#ask(format, keyVersion);
-    this.#described.set(key, facts);
-    return facts;
+    return getOrAdd(this.#described, `${keyVersion} ${format}`, () => this.#ask(format, keyVersion));
   }
 
   async policyNamed(name: string): Promise<unknown> {
@@ -56,9 +54,7 @@ export class ServiceBackend extends CroupierClient implements Backend {
     if (keyVersion === undefined) throw tooOld('which key is its primary');
     const usual = await this.describe(format);
     if (usual.keyVersion === keyVersion) return usual;
-    const facts = await this.getFormat(format, { keyVersion }).catch((error) => {
-      if (!(error instanceof CroupierError && error.code === 'invalid_request')) throw error;
-    });
+    const facts = await unlessRefused(() => this.getFormat(format, { keyVersion }), 'invalid_request');
     if (!facts || facts.keyVersion !== keyVersion) throw tooOld(`which key its version ${keyVersion} is`);
     return facts;
   }

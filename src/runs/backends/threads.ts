@@ -36,7 +36,7 @@ const THREAD_HEAP = { maxYoungGenerationSizeMb: 48, maxOldGenerationSizeMb: 256 
 const MAX_MESSAGE_LENGTH = 4 << 20;
 
 class OtherThread {
-  #state: 'starting' | 'ready' | 'gone' = 'starting';
+  state: 'starting' | 'ready' | 'gone' = 'starting';
   readonly #waiting: ((answer: unknown) => void)[] = [];
   #run: FileRun | undefined;
   readonly #worker: Worker;
@@ -54,26 +54,18 @@ class OtherThread {
     // The run can do without it. Whatever went wrong there goes wrong here too, and is reported from here.
     this.#worker.on('error', () => {});
     this.#worker.on('exit', () => {
-      this.#state = 'gone';
+      this.state = 'gone';
       for (const resolve of this.#waiting.splice(0)) resolve(undefined);
     });
     this.#port.unref();
     this.#worker.unref();
   }
 
-  get isReady(): boolean {
-    return this.#state === 'ready';
-  }
-
-  get isStarting(): boolean {
-    return this.#state === 'starting';
-  }
-
   /** How many more requests it takes. A busy run seldom returns to the event loop, so its answers are collected here. */
   room(): number {
     for (let sent = receiveMessageOnPort(this.#port); sent; sent = receiveMessageOnPort(this.#port))
       this.#receive(sent.message);
-    return this.isReady ? MAX_WAITING - this.#waiting.length : 0;
+    return this.state === 'ready' ? MAX_WAITING - this.#waiting.length : 0;
   }
 
   /** Nothing if it failed, or would not fit. */
@@ -88,7 +80,7 @@ class OtherThread {
   }
 
   #receive(answer: unknown): void {
-    if (this.#state === 'starting') this.#state = 'ready';
+    if (this.state === 'starting') this.state = 'ready';
     else this.#waiting.shift()?.(answer);
     if (this.#waiting.length === 0) this.#worker.unref();
   }
@@ -98,6 +90,7 @@ export function withThreads(local: LocalBackend, cores = availableParallelism())
   if (cores < 2) return local;
   const threads: OtherThread[] = [];
   let workedMs = 0;
+  const count = (wanted: OtherThread['state']) => threads.filter(({ state }) => state === wanted).length;
 
   function idlest(): OtherThread | undefined {
     if (workedMs > WORTH_A_THREAD_MS) addThreads();
@@ -108,25 +101,25 @@ export function withThreads(local: LocalBackend, cores = availableParallelism())
 
   /** As many again as there are, so that a large machine is soon in use. */
   function addThreads(): void {
-    if (threads.some(({ isStarting }) => isStarting)) return;
+    if (count('starting') > 0) return;
     // The command stops young generations from growing, and a thread's would stay at 1 MB.
     setFlagsFromString('--min-semi-space-size=8');
-    const count = Math.min(cores - 1, 2 * threads.length || 1);
-    while (threads.length < count) threads.push(new OtherThread(local));
+    const wanted = Math.min(cores - 1, 2 * threads.length || 1);
+    while (threads.length < wanted) threads.push(new OtherThread(local));
     workedMs = 0;
   }
 
   async function here<Result>(work: () => Result | Promise<Result>): Promise<Result> {
     const started = performance.now();
     const result = await work();
-    if (!threads.some(({ isStarting }) => isStarting)) workedMs += performance.now() - started;
+    if (count('starting') === 0) workedMs += performance.now() - started;
     return result;
   }
 
   return {
     batchRows: local.batchRows,
     get lookahead() {
-      const ready = threads.filter(({ isReady }) => isReady).length;
+      const ready = count('ready');
       return ready && MAX_WAITING * (ready + 1);
     },
     describe: (format, keyVersion) => local.describe(format, keyVersion),

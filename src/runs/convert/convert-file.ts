@@ -93,23 +93,18 @@ export async function convertFile(
     if (files.rejects !== undefined)
       rejects = await openDestination(files.rejects, { isPrivate: true, needsDigest: true });
     const declared = new Map<string, Column>();
-    const summary = await convert(
-      run,
-      backend,
-      kind,
-      { input, output, rejects },
-      {
-        wantsNumbers: manifest !== undefined && run.operation !== 'detokenize',
-        onReject: watcher.onReject,
-        onColumns(columns) {
-          for (const column of columns) declared.set(column.path, column);
-        },
-        onBatch({ rows, rejected }) {
-          watcher.signal?.throwIfAborted();
-          watcher.onProgress?.({ rows: rows + rejected, share: input.share });
-        },
+    const streams = { input, output, rejects };
+    const summary = await convert(run, backend, kind, streams, {
+      wantsNumbers: manifest !== undefined && run.operation !== 'detokenize',
+      onReject: watcher.onReject,
+      onColumns(columns) {
+        for (const column of columns) declared.set(column.path, column);
       },
-    );
+      onBatch({ rows, rejected }) {
+        watcher.signal?.throwIfAborted();
+        watcher.onProgress?.({ rows: rows + rejected, share: input.share });
+      },
+    });
     summary.warnings.push(...warnings);
     const planned = await allowForRenamed(prepared, summary);
     if (watcher.wantsUntouched && run.operation === 'tokenize' && !run.policy && !manifest?.earlier) {

@@ -5,7 +5,10 @@ import { isNullWord } from '../cell-guards.js';
 import type { ColumnSummary } from '../file-run.js';
 import { NumberTally } from './saved-numbers.js';
 
-const COUNTED = ['converted', 'empty', 'unchanged', 'nullWords'] as const;
+export function addCounts(sum: ColumnSummary, more: ColumnSummary): void {
+  for (const key of ['converted', 'empty', 'unchanged', 'nullWords'] as const) sum[key] += more[key];
+  sum.keyVersion ??= more.keyVersion;
+}
 
 function summaryOf({ name, treatment, constant, empties }: Field): ColumnSummary {
   const isErased = treatment === 'erase' || constant !== undefined;
@@ -81,11 +84,7 @@ export class Counts {
 
   addPiece({ rows, columns, read, written, unmet, hasUnlisted }: PieceCounts): void {
     this.rows += rows;
-    for (const [name, column] of this.columns) {
-      const more = columns.get(name) as ColumnSummary;
-      for (const key of COUNTED) column[key] += more[key];
-      column.keyVersion ??= more.keyVersion;
-    }
+    for (const [name, column] of this.columns) addCounts(column, columns.get(name) as ColumnSummary);
     for (const { at, numbers } of read) this.numbersRead?.merge(this.#fields[at], numbers);
     for (const { at, numbers } of written) this.numbersWritten?.merge(this.#fields[at], numbers);
     this.binder.meetAllBut(unmet);

@@ -2,12 +2,14 @@
 import { existsSync } from 'node:fs';
 import { parseYaml } from '../../config/file.js';
 import { readText } from '../../disk.js';
-import { CroupierError, SetupError } from '../../errors.js';
+import { SetupError } from '../../errors.js';
+import { defaultFind } from '../../finder/kinds.js';
 import { isObject } from '../../policies/schema.js';
+import { TEXT_COLUMN } from '../../tables/kind.js';
 import { nameWithoutValues } from '../../tables/partitions.js';
 import { readingOf, readingOfOutput, readingSchema } from '../../tables/reading.js';
 import { describeFailure } from '../../validation.js';
-import type { Backend } from '../backends/backend.js';
+import { type Backend, unlessRefused } from '../backends/backend.js';
 import { compilePolicy, withKeyVersions } from '../backends/pin-policy.js';
 import { type FileRun, MASK_NEEDS_COLUMNS } from '../file-run.js';
 import { isFolder } from './sources.js';
@@ -17,12 +19,9 @@ async function load(given: string, backend: Backend): Promise<unknown> {
   const absence = isFolder(given) ? `${given} is a folder, not a policy file` : `There is no file ${given}`;
   if (/[\\/]|\.(?:ya?ml|json)$/i.test(given))
     throw new SetupError(`${absence}. \`croupier scan\` writes a policy.`);
-  try {
-    return await backend.policyNamed(given);
-  } catch (error) {
-    if (!(error instanceof CroupierError && error.code === 'not_found')) throw error;
-    throw new SetupError(`${absence}, and no configured policy has that name.`);
-  }
+  const configured = await unlessRefused(() => backend.policyNamed(given), 'not_found');
+  if (configured !== undefined) return configured;
+  throw new SetupError(`${absence}, and no configured policy has that name.`);
 }
 
 function matches(pattern: string, name: string): boolean {
@@ -31,18 +30,12 @@ function matches(pattern: string, name: string): boolean {
 }
 
 /** The key under `files` that covers a file. A file below a folder can also be given alone, by its last name. A part with no key of its own goes by its dataset. */
-function keyFor(
-  keys: readonly string[],
-  name: string | undefined,
-  subject: string,
-  dataset?: string,
-): string {
+function keyFor(keys: string[], name: string | undefined, subject: string, dataset?: string): string {
   if (name === undefined) throw new SetupError(`${subject} goes by file name, and a pipe has none.`);
   if (keys.includes(name)) return name;
   const byPattern = keys.filter((key) => matches(key, name));
-  if (byPattern.length === 0 && dataset !== undefined && !keys.some((one) => one.endsWith(`/${name}`)))
-    return keyFor(keys, dataset, subject);
   const [key, another] = byPattern.length > 0 ? byPattern : keys.filter((one) => one.endsWith(`/${name}`));
+  if (key === undefined && dataset !== undefined) return keyFor(keys, dataset, subject);
   const shown = nameWithoutValues(name);
   if (key === undefined) throw new SetupError(`${subject} has no entry for ${shown} under files.`);
   if (another !== undefined)
@@ -71,8 +64,12 @@ export async function openPolicy(given: string, backend: Backend): Promise<Polic
   return policyFrom(await load(given, backend), `The policy ${given}`, backend);
 }
 
+/** The policy that `--type text` implies. */
+export const textPolicy = (find: readonly string[] | undefined, backend: Backend): PolicySource =>
+  policyFrom({ fields: { [TEXT_COLUMN]: { find: find ?? defaultFind(2), finder: 2 } } }, '--find', backend);
+
 /** `whole` is what messages call the document. */
-export function policyFrom(document: unknown, whole: string, backend: Backend): PolicySource {
+function policyFrom(document: unknown, whole: string, backend: Backend): PolicySource {
   if (!isObject(document)) throw new SetupError(`${whole} must be an object with fields, or with files.`);
   const { files, ...beside } = document;
   if (files !== undefined && (!isObject(files) || Object.keys(beside).length > 0)) {

@@ -12,7 +12,11 @@ import { haveSameSettings, ownerOf, readManifest } from '../manifest/store.js';
 import type { PlannedManifest } from './commit.js';
 import type { PreparedRun } from './convert-file.js';
 import { AlreadyDone, InputFile, manifestPathIfAny, type RunFlags } from './input-file.js';
-import { CHANGED_TEXT, textPolicy } from './text-policy.js';
+import { textPolicy } from './policy-file.js';
+
+const CHANGED_TEXT =
+  'What is found in text can depend on the lines around it. If lines were added, removed or moved, ' +
+  'some tokens may be left, and some words that were never tokens may be changed.';
 
 const unrecorded = ({ input }: Files) =>
   `${input} has no manifest to show that it is now in clear. Leave it out of a second run, which would garble it.`;
@@ -31,13 +35,9 @@ async function prepareByFlags(
   const path =
     files.manifest ?? (run.policy || flags.isOneOfSeveral ? manifestPathIfAny(files.output) : undefined);
   if (path || run.policy) run = await pinned(run, backend);
-  return {
-    run,
-    files,
-    manifest: path
-      ? { path, settings: await settingsOf(run, backend), keepsOld: true, onlyCopy: inPlace }
-      : undefined,
-  };
+  if (!path) return { run, files };
+  const settings = await settingsOf(run, backend);
+  return { run, files, manifest: { path, settings, keepsOld: true, onlyCopy: inPlace } };
 }
 
 /** Where the output's manifest goes, if the input's is at `path`. A manifest stays with the file it describes. */

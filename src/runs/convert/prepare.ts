@@ -6,11 +6,10 @@ import { type Files, isOrdinaryFile, isSame, refuseClashes, statOf } from '../..
 import type { Backend } from '../backends/backend.js';
 import { refuseLeavingFolders, withPartitions } from '../datasets/rename.js';
 import type { FileRun } from '../file-run.js';
-import { type RunSettings, settingsIn } from '../manifest/schema.js';
+import { settingsIn } from '../manifest/schema.js';
 import { pinned, settingsOf } from '../manifest/settings.js';
 import {
   checkWritable,
-  hasManifest,
   isMadeWith,
   isManifestName,
   manifestPathOf,
@@ -39,14 +38,6 @@ async function signOfTokens(inputFile: InputFile, named: string | undefined) {
     : undefined;
 }
 
-/** What is erased cannot be read back, and the input may be its only copy. */
-function refuseErasing({ policy }: FileRun): void {
-  if (!policy?.destroys) return;
-  throw new SetupError(
-    'The policy erases, sets or empties columns, which cannot be read back, so the input was left as it is. Give --output another name.',
-  );
-}
-
 async function prepareTokenizing(
   asked: FileRun,
   files: Files,
@@ -56,14 +47,9 @@ async function prepareTokenizing(
   const inputFile = new InputFile(files.input);
   const sign = await signOfTokens(inputFile, files.manifest);
   let run = withPartitions((await flags.withPolicy?.(asked)) ?? asked, flags.partitionKeys);
-  const earlier: RunSettings[] | undefined = sign?.matches
-    ? [settingsIn(sign.found), ...(sign.found.earlier ?? [])]
-    : undefined;
-  const path =
-    files.manifest ??
-    (run.policy || earlier || flags.isOneOfSeveral || flags.append
-      ? manifestPathIfAny(files.output)
-      : undefined);
+  const earlier = sign?.matches ? [settingsIn(sign.found), ...(sign.found.earlier ?? [])] : undefined;
+  const needsManifest = run.policy || earlier || flags.isOneOfSeveral || flags.append;
+  const path = files.manifest ?? (needsManifest ? manifestPathIfAny(files.output) : undefined);
   if (path || run.policy) run = await pinned(run, backend);
   if (sign && !flags.again) {
     const isDone =
@@ -76,7 +62,12 @@ async function prepareTokenizing(
     );
   }
   const inPlace = isSame(statOf(files.input), statOf(files.output));
-  if (inPlace) refuseErasing(run);
+  // What is erased cannot be read back, and the input may be its only copy.
+  if (inPlace && run.policy?.destroys) {
+    throw new SetupError(
+      'The policy erases, sets or empties columns, which cannot be read back, so the input was left as it is. Give --output another name.',
+    );
+  }
   const isChanged = sign?.matches === false;
   const warnings = isChanged ? [SECOND_LAYER] : [];
   if (!path) {
@@ -102,10 +93,9 @@ export async function prepareRun(
       throw new SetupError(`${path} is the name of a manifest. Write the rows to another.`);
   }
   const checkedAs = isOrdinaryFile(input) ? statOf(input) : undefined;
-  if (isOrdinaryFile(output) && existsSync(output) && hasManifest(manifestPathOf(output))) {
-    // Finishes a run that was cut short, before this one can be cut short too.
+  // Finishes a run that was cut short, before this one can be cut short too.
+  if (isOrdinaryFile(output) && existsSync(output))
     await readManifest(manifestPathOf(output), () => digestOf(output)).catch(() => undefined);
-  }
   const prepare = asked.operation === 'tokenize' ? prepareTokenizing : prepareReading;
   const prepared = await prepare(asked, files, backend, flags);
   const append = flags.append

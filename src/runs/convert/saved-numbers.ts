@@ -1,5 +1,6 @@
 /** Records the numbers that a run writes, and holds those that it reads against the manifest's record. */
 import { SetupError } from '../../errors.js';
+import { getOrAdd } from '../../maps.js';
 import type { Cell, Field, Row } from '../../tables/kind.js';
 import { type ColumnNumbers, FRAGILE, FRAGILITIES, type Fragility, shapeOf } from '../manifest/numbers.js';
 
@@ -25,17 +26,8 @@ const isUsed = ({ field, replacement }: Cell) =>
 
 type Numbers = Omit<ColumnNumbers, 'shapes'> & { shapes: Set<string> };
 
-function start<Key>(tallies: Map<Key, Numbers>, key: Key, column: string): Numbers {
-  const tally = {
-    column,
-    count: 0,
-    shapes: new Set<string>(),
-    leadingZeros: 0,
-    trailingZeros: 0,
-    over15Digits: 0,
-  };
-  tallies.set(key, tally);
-  return tally;
+function noNumbers(column: string): Numbers {
+  return { column, count: 0, shapes: new Set(), leadingZeros: 0, trailingZeros: 0, over15Digits: 0 };
 }
 
 function addTo(tally: Numbers, more: Numbers | ColumnNumbers): void {
@@ -46,8 +38,17 @@ function addTo(tally: Numbers, more: Numbers | ColumnNumbers): void {
 /** All the columns of a pattern go by its name, so nothing tells which record is whose. */
 function byName(all: Iterable<Numbers | ColumnNumbers>): Map<string, Numbers> {
   const tallies = new Map<string, Numbers>();
-  for (const one of all) addTo(tallies.get(one.column) ?? start(tallies, one.column, one.column), one);
+  for (const one of all) {
+    const tally = getOrAdd(tallies, one.column, () => noNumbers(one.column));
+    addTo(tally, one);
+  }
   return tallies;
+}
+
+/** Whether saving could harm the column unnoticed. A token that is no number can at least gain a `.0`. */
+function mayBeHarmed({ treatment, takesNumbers }: Field, tally: Numbers): boolean {
+  if (FRAGILITIES.some((trait) => tally[trait] > 0)) return true;
+  return treatment === 'convert' ? !takesNumbers : [...tally.shapes].some((shape) => shape.startsWith('+'));
 }
 
 export class NumberTally {
@@ -75,19 +76,12 @@ export class NumberTally {
   }
 
   #of(field: Field): Numbers {
-    return this.byField.get(field) ?? start(this.byField, field, field.name);
+    return getOrAdd(this.byField, field, () => noNumbers(field.name));
   }
 
-  /** Without the columns that saving cannot harm unnoticed. Any other token can at least gain a `.0`. */
   get record(): ColumnNumbers[] {
     return [...this.byField]
-      .filter(
-        ([{ treatment, takesNumbers }, tally]) =>
-          FRAGILITIES.some((trait) => tally[trait] > 0) ||
-          (treatment === 'convert'
-            ? !takesNumbers
-            : [...tally.shapes].some((shape) => shape.startsWith('+'))),
-      )
+      .filter(([field, tally]) => mayBeHarmed(field, tally))
       .map(([, tally]) => ({ ...tally, shapes: [...tally.shapes].sort() }));
   }
 }

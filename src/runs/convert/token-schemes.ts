@@ -1,8 +1,7 @@
 /** What decides the tokens of each field, which tells whether two columns will still join. */
 import type { FieldSchemes, TokenScheme } from '../../policies/constraints.js';
 import type { Rule, Rules, Side } from '../../policies/rules.js';
-import type { FormatFacts } from '../backends/backend.js';
-import { type Backend, describeIfAllowed } from '../backends/backend.js';
+import { type Backend, describeIfAllowed, type FormatFacts } from '../backends/backend.js';
 
 /** Two names can stand for one format, and `minDomain` changes no token. */
 const identityOf = (spec: object, scope: string, keyVersion: number | 'primary') =>

@@ -2,6 +2,7 @@
 import { groupBy } from '../../maps.js';
 import { countOf } from '../../tables/errors.js';
 import type { PreparedRun } from '../convert/convert-file.js';
+import { addCounts } from '../convert/counts.js';
 import { warningsOf } from '../convert/warnings.js';
 import type { ColumnSummary, Summary } from '../file-run.js';
 import { manifestFolderOf } from '../manifest/store.js';
@@ -19,12 +20,8 @@ export function totalOf(runs: readonly PreparedRun[], parts: readonly Summary[])
   const columns = new Map<string, ColumnSummary>();
   for (const column of parts.flatMap((part) => part.columns)) {
     const sum = columns.get(column.name);
-    if (!sum) columns.set(column.name, { ...column });
-    else {
-      for (const count of ['converted', 'empty', 'unchanged', 'nullWords'] as const)
-        sum[count] += column[count];
-      sum.keyVersion ??= column.keyVersion;
-    }
+    if (sum) addCounts(sum, column);
+    else columns.set(column.name, { ...column });
   }
   const total: Summary = {
     ...parts[0],

@@ -1,6 +1,6 @@
 /** What flags may add to a manifest. It has the last word, since a flag that differs gives wrong values in silence. */
 import { SetupError } from '../../errors.js';
-import { nullsOf } from '../../policies/nulls.js';
+import type { FieldDefinition } from '../../policies/schema.js';
 import { joinTweaks } from '../../policies/tweaks.js';
 import { foldPath, withoutRoot } from '../../tables/names.js';
 import type { Backend } from '../backends/backend.js';
@@ -23,23 +23,18 @@ async function columnsOf(settings: RunSettings, backend: Backend, path: string) 
   const { columns = [], tweak, nulls } = settings;
   if (!settings.policy) return columns.map((column) => ({ ...column, tweak, nulls }));
   const policy = await compilePolicy(settings.policy, backend, `The policy in ${path}`);
-  const isPlain = (name: string) =>
+  const isPlain = (name: string, { tweakField, otherwise, keepPrefixes }: FieldDefinition) =>
     policy.field(name) &&
     !policy.entries.get(name)?.isPattern &&
     !policy.holdsJson(name) &&
-    !policy.isInsideJson(name);
+    !policy.isInsideJson(name) &&
+    (tweakField ?? otherwise ?? keepPrefixes) === undefined;
   return policy.fields.map(({ path: name, definition, nulls }) => ({
     name,
-    format:
-      isPlain(name) &&
-      definition.tweakField === undefined &&
-      !definition.otherwise &&
-      !definition.keepPrefixes
-        ? definition.format
-        : undefined,
+    format: isPlain(name, definition) ? definition.format : undefined,
     keyVersion: definition.keyVersion ?? 1,
     tweak: joinTweaks(tweak, definition.tweak),
-    nulls: nullsOf(nulls),
+    nulls: [...nulls],
   }));
 }
 

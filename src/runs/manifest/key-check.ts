@@ -1,6 +1,6 @@
 /** Shows that the keys and formats at hand are those that made a file's tokens. */
-import { CroupierError, SetupError } from '../../errors.js';
-import type { Backend } from '../backends/backend.js';
+import { SetupError } from '../../errors.js';
+import { type Backend, unlessRefused } from '../backends/backend.js';
 import type { RunSettings } from './schema.js';
 
 /** A built-in format that no config can change, so that its fingerprint changes with the key alone. */
@@ -20,10 +20,8 @@ export async function keyCheckOf(
   const formats: RunSettings['formats'] = [];
   for (const { name, keyVersion } of uses) {
     if (!keys.some(({ version }) => version === keyVersion)) {
-      keys.push({
-        version: keyVersion,
-        fingerprint: (await backend.describe(KEY_WITNESS, keyVersion)).fingerprint,
-      });
+      const { fingerprint } = await backend.describe(KEY_WITNESS, keyVersion);
+      keys.push({ version: keyVersion, fingerprint });
     }
     if (name === undefined || formats.some((one) => one.name === name && one.keyVersion === keyVersion))
       continue;
@@ -39,14 +37,8 @@ export async function checkKeys(
   path: string,
 ): Promise<void> {
   const fingerprintOf = async (name: string, keyVersion: number) => {
-    try {
-      return (await backend.describe(name, keyVersion)).fingerprint;
-    } catch (error) {
-      const isMissing =
-        error instanceof CroupierError && ['unknown_format', 'unknown_key_version'].includes(error.code);
-      if (isMissing) return undefined;
-      throw error;
-    }
+    const describe = () => backend.describe(name, keyVersion);
+    return (await unlessRefused(describe, 'unknown_format', 'unknown_key_version'))?.fingerprint;
   };
   for (const { version, fingerprint } of keys) {
     const found = await fingerprintOf(KEY_WITNESS, version);

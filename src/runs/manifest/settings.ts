@@ -45,14 +45,8 @@ export async function settingsOf(run: FileRun, backend: Backend): Promise<RunSet
     keyVersion: toKeyVersion as number,
   }));
   const uses = columns.map(({ format, keyVersion }) => ({ name: format, keyVersion }));
-  return {
-    columns,
-    nulls: run.nulls?.slice(),
-    tweak,
-    tweakColumn,
-    read,
-    ...(await keyCheckOf(uses, backend)),
-  };
+  const keyCheck = await keyCheckOf(uses, backend);
+  return { columns, nulls: run.nulls?.slice(), tweak, tweakColumn, read, ...keyCheck };
 }
 
 /** The run that `asked` stands for, where the manifest at `path` says how the input was made. */
@@ -72,12 +66,8 @@ export async function runBySettings(
     fromKeyVersion: keyVersion,
     toKeyVersion: keyVersion,
   }));
-  if (
-    asked.to &&
-    asked.to.keyVersion === undefined &&
-    !movesTweak &&
-    !columns.some(({ toFormat }) => toFormat)
-  ) {
+  const movesFormat = columns.some(({ toFormat }) => toFormat);
+  if (asked.to && asked.to.keyVersion === undefined && !movesTweak && !movesFormat) {
     throw new SetupError('Say where the tokens are to move, as with --to-key-version primary.');
   }
   // A file that has been through a database may have new words for "no value".

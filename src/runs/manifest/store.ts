@@ -9,7 +9,7 @@ import { dirname, join, relative } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { readText } from '../../disk.js';
 import { SetupError } from '../../errors.js';
-import { attempt, syncFolderOf, writeWhole } from '../../tables/io/output.js';
+import { attempt, ifPossible, syncFolderOf, writeWhole } from '../../tables/io/output.js';
 import { isOrdinaryFile, statOf } from '../../tables/io/places.js';
 import { setAside } from '../../tables/io/set-aside.js';
 import { describeFailure } from '../../validation.js';
@@ -92,11 +92,8 @@ export async function readManifest(
   if (!pending) return settled;
   const sha256 = await digest();
   if (sha256 === pending.sha256) {
-    try {
-      renameSync(pendingOf(path), path);
-    } catch {
-      // A folder that cannot be written to can still be read from.
-    }
+    // A folder that cannot be written to can still be read from.
+    ifPossible(() => renameSync(pendingOf(path), path));
     return pending;
   }
   if (!settled || sha256 === settled.sha256) return settled;
