@@ -134,6 +134,11 @@ test.each([
   ['paragraphs', (n) => (n % 70 === 69 ? ' ' : 'a'), 210],
   ['a label', (n) => (n === 399 ? 'SSN:' : 'a'), 401],
   ['a table', (n) => (n === 390 ? 'list: a|b' : n > 390 && n < 500 ? '123|456' : 'a'), 501],
+  [
+    'a table with a rule',
+    (n) => ({ 390: 'a|b', 391: '', 392: '-+-' })[n] ?? (n > 390 && n < 500 ? '123|456' : 'a'),
+    501,
+  ],
   ['commas with no header', () => '12:00,123', 400],
   ['an endless table', () => 'a\tb', 10_000],
   ['long lines', () => 'a '.repeat(1 << 16), 4],

@@ -108,8 +108,42 @@ test('JSON stays JSON, gets the same tokens whether or not its letters are escap
 });
 
 test('a name gets the token that its column gets', () => {
-  for (const value of ['Jane Smith', 'Dr. Amy Cho, 120 Elm St', '221B Baker Street', "Mary-Jane O'Brien"])
-    expect(tokenize(`Ask ${value}!`)).toBe(`Ask ${tokenizer.tokenize({ format: 'name', value }).token}!`);
+  for (const value of [
+    'Jane Smith',
+    'Dr. Amy Cho, 120 Elm St',
+    '221B Baker Street',
+    "Mary-Jane O'Brien",
+    'New York',
+  ])
+    expect(tokenize(`Ask for ${value}!`)).toBe(
+      `Ask for ${tokenizer.tokenize({ format: 'name', value }).token}!`,
+    );
+});
+
+test.each([
+  ' name | ssn | phone \n------+-----+------\n Al | S | P\n Bo | S | P\n(2 rows)',
+  '+----+---+\n| ssn | phone |\n+----+---+\n| S | P |\n+----+---+\n| S | P |',
+  '| ssn |\n|:--|\n| S |\n| S |',
+  '│ ssn │ phone │\n├─────┼───┤\n│ S │ P │\n│ S │ P │',
+  'ssn,phone\n\nS,P\nS,P',
+  'id,ssn,phone\n1,S\n2,S,P,x',
+  'ip   ssn        phone\n8.8.8.8     S  P\n::1  S  P',
+  '        ssn       phone\n0  S  P\n1  S  P',
+  'The SSNs:\nS\nNULL\n\nS\nand in order 123456781',
+  '{"phones": [\n  "P",\n  "P"\n]}',
+])('each number under a header gets the token of its column: %j', (layout) => {
+  const filled = (spell) =>
+    layout.replace(/\b[SP]\b/g, (kind, at) =>
+      kind === 'S' ? spell('ssn', String(219090001 + at)) : spell('tel', String(4155550100 + at)),
+    );
+  const options = { find: ['ssn', 'tel'] };
+  const [text, safe] = [
+    filled((_, value) => value),
+    filled((format, value) => tokenizer.tokenize({ format, value }).token),
+  ];
+  expect(tokenize(text, options)).toBe(safe);
+  expect(detokenize(safe, options)).toBe(text);
+  expect(detokenize(tokenize(JSON.stringify(text)))).toBe(JSON.stringify(text));
 });
 
 test('a possessive in a pasted table stays, as in a column', () => {
@@ -223,6 +257,7 @@ test.each([
   '\\',
   '\\u00e9',
   'name,ssn\n',
+  'ssn  tel\n1  123456789  2\n',
   '",',
   'SSN 123456789 ',
   '1.1.1.1 1-',

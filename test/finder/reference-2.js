@@ -71,36 +71,75 @@ function split(line, delimiter, offset) {
   return cells;
 }
 
+function columnOf({ text, end }, wanted) {
+  const column = text.length <= 48 && COLUMNS.find(({ kind, label }) => wanted.has(kind) && label.test(text));
+  return column && { ...column, place: { start: end - column.label.exec(text)[0].length, end } };
+}
+
 function opened(line, offset, wanted) {
   const header = line.split(/:(?=[ "])/).at(-1);
   const delimiter = [...'\t|;,'].find((each) => header.includes(each));
   if (!delimiter || anywhere.NO_HEADER.test(header)) return undefined;
   const cells = split(header, delimiter, offset + line.length - header.length);
-  const columns = cells.map(({ text, end }) => {
-    const column =
-      text.length <= 48 && COLUMNS.find(({ kind, label }) => wanted.has(kind) && label.test(text));
-    return column && { ...column, place: { start: end - column.label.exec(text)[0].length, end } };
-  });
+  const columns = cells.map((cell) => columnOf(cell, wanted));
   return cells.length <= 1000 && cells.filter(({ text }) => text).length >= 2 && columns.some(Boolean)
     ? { delimiter, columns }
     : undefined;
 }
 
-function tables(text, wanted) {
+function looseTables(lines, wanted) {
   const cells = [];
-  let [table, offset] = [undefined, 0];
+  let columns = [];
+  for (const { line, offset } of lines.filter((each) => !anywhere.RULE.test(each.line))) {
+    let at = offset;
+    const pieces = line.split(new RegExp(`(${anywhere.BETWEEN_PARTS.source})`)).flatMap((piece, index) => {
+      at += piece.length;
+      return index % 2 ? [] : split(piece, '\n', at - piece.length).filter(({ text }) => text);
+    });
+    const parts = pieces.length > 1000 ? [] : pieces;
+    const tryIn = ({ start, end }, { kind, shape, place } = {}) =>
+      shape &&
+      endOf(shape, line, start - offset) === end - offset &&
+      cells.push({ start, end, kind, label: place });
+    const heads = parts.map((part) => columnOf(part, wanted)).map((each) => (each?.shape ? each : undefined));
+    if (!anywhere.NO_HEADING.test(line) && heads.some(Boolean)) columns = heads;
+    else if (
+      columns.length === 1 &&
+      parts.length === 1 &&
+      (tryIn(parts[0], columns[0]) || !parts[0].text.includes(' '))
+    )
+      continue;
+    else if (columns.length < 2 || parts.length < 2) columns = [];
+    else if (columns.length === parts.length)
+      for (const [index, part] of parts.entries()) tryIn(part, columns[index]);
+    else
+      for (const part of parts.filter(({ text }) => anywhere.BARE_NUMBER.test(text)))
+        COLUMNS.some(({ kind }) => columns.some((column) => column?.kind === kind && tryIn(part, column)));
+  }
+  return cells;
+}
+
+function tables(text, wanted) {
+  const [cells, others] = [[], []];
+  let [table, next] = [undefined, 0];
   for (const line of text.split('\n')) {
+    const offset = next;
+    next += line.length + 1;
+    if (table && anywhere.RULE.test(line) && !(table.hasRow && /^[ \r]*$/.test(line))) continue;
     const row = table ? split(line, table.delimiter, offset) : [];
     if (row.length === table?.columns.length) {
+      table.hasRow = true;
       row.forEach(({ start, end }, index) => {
         const { kind, shape, place } = table.columns[index] || {};
         if (kind === 'name' ? start < end : kind && endOf(shape, line, start - offset) === end - offset)
           cells.push({ start, end, kind, label: place });
       });
-    } else table = opened(line, offset, wanted) ?? (row.length === 1 ? undefined : table);
-    offset += line.length + 1;
+    } else {
+      table = opened(line, offset, wanted) ?? (row.length === 1 ? undefined : table);
+      others.push({ line, offset });
+    }
   }
-  return cells;
+  return [...cells, ...looseTables(others, wanted)];
 }
 
 function cut(text, wanted, cells) {

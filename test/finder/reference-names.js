@@ -166,6 +166,12 @@ const precedes = (item) =>
   item.after.taken &&
   linked(item.after) &&
   ((initial(item) && !glued(item) && !spaced(item.after)) ||
+    (item.form === 'title' &&
+      lower(item.before) &&
+      spaced(item) &&
+      spaced(item.after) &&
+      titled(item.after) &&
+      item.after.kind === 'name') ||
     (item.kind !== 'word' && (titled(item) || (upper(item) && upper(item.after)))));
 
 function canBeInRow(item) {

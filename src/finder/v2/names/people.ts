@@ -164,12 +164,21 @@ export function continuesName(items: readonly Item[], index: number): boolean {
   );
 }
 
+/** `in New York`: nothing but the name explains the capital. */
+const opensName = (before: Item, item: Item, next: Item) =>
+  before.form === 'lower' &&
+  isSpace(item.gap) &&
+  item.form === 'title' &&
+  isSpace(next.gap) &&
+  isTitled(next) &&
+  next.kind === 'name';
+
 /** Whether the item starts the name that follows it. */
 export function precedesName(items: readonly Item[], index: number): boolean {
   const [item, next] = [items[index], at(items, index + 1)];
   if (!next.isTaken || !isOpen(item) || !isLinked(items, index + 1)) return false;
   if (item.form === 'initial') return !isSpace(next.gap) && !isGlued(items, index);
-  if (item.kind === 'word') return false;
+  if (item.kind === 'word') return opensName(at(items, index - 1), item, next);
   return isTitled(item) || (item.form === 'upper' && next.form === 'upper');
 }
 

@@ -10,12 +10,15 @@ const MOST_MARKS = 1 << 18;
 
 const DELIMITERS = ['\t', '|', ';', ','];
 const NO_HEADER = /[@:]|\d{3}|\d[.-]\d/;
+const RULE = /^[ \r+|:=\u2500-\u257f-]*$/;
 
 /** All that the cutting knows of a line. */
 export interface Outline {
   /** Its spaces, commas and quotes, which stand in for its length: an IP address's token has another. */
   readonly marks: number;
   readonly isBlank: boolean;
+  /** It is drawn under a header or between rows. */
+  readonly isRule: boolean;
   /** It ends in a colon, so what it labels may be on the next line. */
   readonly isLabel: boolean;
   readonly delimiters: string;
@@ -51,6 +54,7 @@ export function outlineOf(line: string): Outline {
   return {
     marks: marksIn(line),
     isBlank: /^[ \t]*$/.test(line),
+    isRule: RULE.test(line) && line.trim() !== '',
     isLabel: isLabelColon(line, line.length - 1),
     delimiters: delimiters.join(''),
     heads: mayHead ? delimiters.find((one) => header.includes(one)) : undefined,
@@ -60,6 +64,7 @@ export function outlineOf(line: string): Outline {
 export const isSameOutline = (a: Outline, b: Outline) =>
   a.marks === b.marks &&
   a.isBlank === b.isBlank &&
+  a.isRule === b.isRule &&
   a.isLabel === b.isLabel &&
   a.delimiters === b.delimiters &&
   a.heads === b.heads;
@@ -70,16 +75,19 @@ export class PieceEnd {
   #marks = 0;
   /** The delimiters of the tables that may be going on. */
   #tables: string[] = [];
+  #isUnderHeader = false;
 
   get isInTable(): boolean {
     return this.#tables.length > 0;
   }
 
   /** Takes the piece's next line, and says whether it is the last. */
-  isAfter({ marks, isBlank, isLabel, delimiters, heads }: Outline): boolean {
+  isAfter({ marks, isBlank, isRule, isLabel, delimiters, heads }: Outline): boolean {
     this.#lines++;
     this.#marks += marks;
-    this.#tables = this.#tables.filter((delimiter) => delimiters.includes(delimiter));
+    if (!isRule && !(isBlank && this.#isUnderHeader))
+      this.#tables = this.#tables.filter((delimiter) => delimiters.includes(delimiter));
+    this.#isUnderHeader = heads !== undefined;
     if (heads !== undefined && !this.#tables.includes(heads)) this.#tables.push(heads);
     if (this.#lines >= MOST_LINES || this.#marks >= MOST_MARKS) return true;
     if (this.isInTable) return false;
