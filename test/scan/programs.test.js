@@ -68,6 +68,28 @@ const dump = dumpOf(
       'name text, image_file_name text',
       people.map(({ first, last }) => ['file', `${first}${last}.jpg`.toLowerCase()]),
     ),
+    patients: table(
+      'id integer, pid integer, email text',
+      people.map(({ id, email }) => [id, idOf(id), email]),
+    ),
+    scripts: table(
+      'patient_id integer, other_account_ids integer[], plan text',
+      times(40, (at) => [
+        idOf(at),
+        `{${idOf(at)}}`,
+        `Take two of these each day. Seen by Dr. ${people[at % 4].last}.`,
+      ]),
+    ),
+    globals: table('gl_name text, gl_value text', [
+      ['css_header', 'style_light.css'],
+      ['gbl_time_zone', 'America/Chicago'],
+      ['SMTP_PASS', 'bluebonnet7'],
+      ['date_display_format', '0'],
+    ]),
+    invites: table(
+      'code text',
+      times(20, (at) => [`ECIx${at}wD`]),
+    ),
     widgets: table(
       'name text',
       times(30, (at) => [['issue_tracking', 'news', 'time_tracking'][at % 3]]),
@@ -110,6 +132,12 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
     ],
     ['an id whose header fits a bank', 'messages', (row) => row.account_id, 'accounts'],
     ['an id in a list that it does not name', 'messages', (row) => row.priority_id, 'enumerations'],
+    [
+      'a list of ids whose header fits a bank',
+      'scripts',
+      (row) => row.other_account_ids.slice(1, -1),
+      'accounts',
+    ],
     ['a reply', 'messages', (row) => JSON.parse(row.meta).in_reply_to, 'messages'],
     ['a key without its _id', 'orders', (row) => JSON.parse(row.changes).billing_address, 'addresses'],
   ])('%s still joins', (_, name, idIn, target) => {
@@ -125,6 +153,26 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
   test('no file is named after anyone', () => {
     expect(
       after.uploads.filter((row, at) => row.image_file_name === before.uploads[at].image_file_name),
+    ).toEqual([]);
+  });
+
+  test('a key with an unknown name still joins', () => {
+    const joined = ({ scripts, patients }) =>
+      scripts.map((row) => patients.findIndex(({ pid }) => pid === row.patient_id));
+    expect(joined(after)).toEqual(joined(before));
+  });
+
+  test.each([
+    ['a password among settings', 'globals', (row) => row.gl_name === 'SMTP_PASS' && row.gl_value],
+    ["an invitation's code", 'invites', (row) => row.code],
+    ['a name in a note that many rows share', 'scripts', (row) => row.plan],
+  ])('%s does not stay', (_, name, pick) => {
+    const values = before[name].map(pick).filter(Boolean);
+    expect(values).not.toEqual([]);
+    expect(
+      Object.values(after[name])
+        .flatMap(Object.values)
+        .filter((one) => values.includes(one)),
     ).toEqual([]);
   });
 

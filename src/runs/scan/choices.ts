@@ -143,6 +143,10 @@ function wholeTextFormats(columns: readonly ScannedColumn[]): FieldDefinition[] 
   return columns.some(hasMarkupOrSentences) ? [...takes, words] : [{ format: 'name' }, words, ...takes];
 }
 
+/** Under `name`, it agrees with its mentions in text and addresses. */
+const isUsername = ({ header, finds }: ScannedColumn) =>
+  finds === 0 && /(?:^| )(?:user ?(?:nice)?name|login|handle)$/.test(header.words);
+
 function preferredChoices(
   classification: Classification,
   columns: readonly ScannedColumn[],
@@ -181,7 +185,10 @@ function preferredChoices(
           ...dates.filter((one) => one !== 'erase' || removal === 'erase'),
           ...(isText ? [{ format: 'words' }] : []),
         ]
-      : formatsFor(classification, columns);
+      : [
+          ...(isForStaging && isText && columns.some(isUsername) ? [{ format: 'name' }] : []),
+          ...formatsFor(classification, columns),
+        ];
   return [
     ...(holdTokens ? formats : []),
     ...((isSure || classification.isCode) && removal ? [] : finds),

@@ -199,7 +199,8 @@ function asProgramValues(column: ScannedColumn): Classification | undefined {
 function asTypedReference(column: ScannedColumn, { isForStaging }: Tools): Classification | undefined {
   const isByUuid = column.uuids > 0 && mostly(column, /^[\w:/.-]*[/:][\da-f]{8}-[\da-f-]{27}$/i);
   if (!isByUuid && column.prefixes.length === 0) return undefined;
-  if (isForStaging) return vocabulary('references to generated ids');
+  // The host in an address may be someone's own.
+  if (isForStaging) return (mostly(column, /:\/\//) ? nothing : vocabulary)('references to generated ids');
   if (isByUuid) return { holds: 'prose', format: 'uuid', reason: 'references with a UUID in them' };
   return { holds: 'reference', format: 'words', reason: 'references of a type and an id', identifies: true };
 }
@@ -354,7 +355,8 @@ function asCodes(column: ScannedColumn): Classification | undefined {
   const mayBeName = (value: string) => FULL_NAME.test(value) && !value.split(' ').every(isOrdinaryWord);
   const arePeople =
     header.isPersonId || (!header.isHarmless && (sketch.share(mayBeName) > 0.5 || hasLongDigits(column)));
-  const areFew = distinct <= MOST_CODES && values >= distinct * 4 && !arePeople;
+  const areFew =
+    distinct <= MOST_CODES && values >= distinct * 4 && !arePeople && sketch.share(isSentence) === 0;
   if (!areFew && sketch.share((value) => YES_OR_NO.test(value)) < 1) return undefined;
   return {
     ...nothing(`only ${countOf(distinct, 'different value')}, so tokens would hide nothing`),
@@ -369,7 +371,10 @@ function asText(column: ScannedColumn): Classification {
     return { ...maybe('words', 'random codes or encoded text'), isCode: true };
   // A code that differs in every row is an id.
   const isId = column.header.words.endsWith('code') && column.seemsUnique && column.values > MOST_CODES;
-  if (column.header.isHarmless && !isId) return vocabulary('a category or a thing, by the header');
+  if (column.header.isHarmless && !isId)
+    return (/\bfile\b/.test(column.header.words) ? nothing : vocabulary)(
+      'a category or a thing, by the header',
+    );
   if (mostly(column, /^https?:\/\/\S+$/))
     return { ...maybe('name', 'web addresses'), take: true, isUnknown: true };
   // Word by word, so that a slug still stands in its path.

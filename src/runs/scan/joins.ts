@@ -58,8 +58,8 @@ class References {
   isMisreadKey({ column, classification }: TableMember): boolean {
     const { words } = column.header;
     if (classification.holds !== 'personal' || !column.isWhole) return false;
-    return words.endsWith(' id')
-      ? this.#idsOf(words.slice(0, -3)).length > 0
+    return / ids?$/.test(words)
+      ? this.#idsOf(column.header.idOf ?? '').length > 0
       : Boolean(column.outer) && this.#tied.has(words);
   }
 
@@ -128,6 +128,43 @@ function joinCopiedNumbers(open: readonly TableMember[]): void {
 
 const isPlainCode = (value: string) => /^[a-z_]+$/.test(value) && value.split('_').every(isOrdinaryWord);
 
+const PLACE_IN_LIST = /position|order|rank|sort|seq|index|^(?:lft|rgt)$|version/;
+
+/** `pid` or `encounter` says nothing by its header. But one table has it as a key, and others repeat it. */
+function joinUnnamedIds(open: readonly TableMember[]): void {
+  const unnamed = open.filter(
+    ({ classification, column: { isWhole, header, when, outer } }) =>
+      classification.holds === 'nothing' &&
+      isWhole &&
+      !header.isKnown &&
+      !when &&
+      !outer &&
+      !PLACE_IN_LIST.test(header.words),
+  );
+  for (const [words, group] of groupBy(unnamed, ({ column }) => [column.header.words])) {
+    const endsInId = words.endsWith('id') && !isOrdinaryWord(words);
+    const key = group.find(
+      ({ column, table }) =>
+        column.seemsUnique &&
+        column.values > MOST_CODES &&
+        ((describesPeople(table) &&
+          (endsInId || column.facts.uniqueKeys?.some(({ length }) => length === 1))) ||
+          (column.table !== '' && group.length >= 3)),
+    );
+    if (!key) continue;
+    for (const member of group) {
+      member.classification = {
+        holds: 'id',
+        format: 'words',
+        reason: 'numbers that seem to be ids',
+        isGuess: true,
+        identifies: true,
+      };
+      join(key, member);
+    }
+  }
+}
+
 function joinByValues(open: readonly TableMember[]): void {
   // Small numbers and short codes are shared by chance.
   const telling = open.filter(
@@ -171,6 +208,7 @@ export function joinColumns(tables: readonly ScannedTable[]): void {
       if (isOpen(target) && isAlike(member, target)) join(target, member);
   }
   joinByHeaders(open);
+  joinUnnamedIds(open);
   joinCopiedNumbers(open);
   joinByValues(open.filter(({ classification }) => !classification.isVocabulary));
   for (const member of open.filter(({ column }) => column.prefixes.length > 0)) {

@@ -33,7 +33,7 @@ function addWhole(index: ValueIndex, text: string, flag: number, isFullName = fa
   if (isTelling) index.add(key, flag);
 }
 
-/** Without `role`, the first word of a person's name is taken for the given name, and the last for the surname. */
+/** Without `role`, the first word of a person's name is taken for the given name, and the others for surnames. */
 function addName(index: ValueIndex, text: string, role: number | undefined, isSure: boolean): void {
   const words = text.normalize().match(/[\p{L}\p{M}]+/gu) ?? [];
   // A column that only may hold names may hold `privacy-policy`.
@@ -44,7 +44,8 @@ function addName(index: ValueIndex, text: string, role: number | undefined, isSu
   for (const [at, word] of words.entries()) {
     const key = keyOf(word);
     const flags =
-      role ?? (words.length > 3 ? 0 : at === 0 ? GIVEN_NAME : at === words.length - 1 ? FAMILY_NAME : 0);
+      role ??
+      (words.length > 6 || isBrand(word) ? 0 : at === 0 && words.length <= 3 ? GIVEN_NAME : FAMILY_NAME);
     const isTelling =
       key.length >= 4
         ? !isDictionaryWord(word) && !isBrand(word)

@@ -96,8 +96,9 @@ export const hasSerializedSecret = (text: string) =>
 export const hasPhpSecret = (text: string) =>
   hasSerializedSecret(text) || (text.match(/(?<=:")[\w-]{3,40}(?=";s:[1-9])/g) ?? []).some(namesSecret);
 
-const SESSION_TABLE = /(?:^| )sessions?$/;
-const TOKEN_TABLE = /(?:^| )(?:\w*tokens?|password resets?|api ?keys?|access grants?|cache(?: entries)?)$/;
+const SESSION_TABLE = /(?:^| )session(?:s| activations?)?$/;
+const TOKEN_TABLE =
+  /(?:^| )(?:\w*tokens?|password resets?|api ?keys?|access grants?|push subscriptions?|cache(?: entries)?)$/;
 
 /** `name` is in words. A table of therapy sessions has no such column. */
 export function holdsOnlySecrets(name: string, columns: readonly ScannedColumn[]): boolean {
@@ -115,5 +116,5 @@ export function holdsOnlySecrets(name: string, columns: readonly ScannedColumn[]
   const hasCodes = columns.some(
     (one) => one.header.words === 'value' && one.sketch.share(isRandomCode) > 0.5,
   );
-  return TOKEN_TABLE.test(name) && (hasCodes || hasText(/(?:^| )(?:key|token|secret|digest|hash)$/));
+  return TOKEN_TABLE.test(name) && (hasCodes || hasText(/(?:^| )(?:key|token|secret|digest|hash)$|^key /));
 }

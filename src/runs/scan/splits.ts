@@ -31,7 +31,10 @@ export function keyAmong(column: ScannedColumn, others: readonly ScannedColumn[]
   const siblings = others.filter(
     ({ path }) => parentOf(path) === parentOf(column.path) && !path.endsWith('[]'),
   );
-  return KEYS.flatMap((words) => siblings.filter(({ header }) => words.test(header.words)))[0];
+  // `gl_name` beside `gl_value`. A longer prefix, as in `deal_value`, names a thing.
+  const [prefix] = /^\w{1,3} /.exec(column.header.words) ?? [];
+  const own = prefix ? [new RegExp(`^${prefix}(?:key|name)$`)] : [];
+  return [...KEYS, ...own].flatMap((words) => siblings.filter(({ header }) => words.test(header.words)))[0];
 }
 
 /** `commentable_type` for `commentable_id`, and `content_type_id` for `object_id`. */
@@ -98,6 +101,9 @@ export class Split {
     const areSettings =
       selector.seemsUnique &&
       selector.sketch.share((key) => key.includes('_') && isDictionaryText(key)) > 0.5;
+    // A column called `name` may hold people, unless it reads like the names of settings.
+    const { hint } = selector.header;
+    const mayBePeople = hint && !(hint.isWeak && selector.sketch.share((key) => /^\w+_\w+$/.test(key)) > 0.7);
     for (const [key, { cells }] of this.cases) {
       if (key === undefined || isDictionaryText(key) || new HeaderHint(key).hint || key.includes('://'))
         continue;
@@ -107,13 +113,13 @@ export class Split {
       if (
         hasName ||
         looksLikeUsername(key) ||
-        selector.header.hint ||
+        mayBePeople ||
         (cells < 3 && !key.includes('_') && !areSettings)
       )
         this.forget(key);
     }
     const rest = this.cases.get(undefined) as ScannedColumn;
-    return this.cases.size > 1 && (!selector.header.hint || rest.values * 5 <= this.column.values);
+    return this.cases.size > 1 && (!mayBePeople || rest.values * 5 <= this.column.values);
   }
 
   #mayQuote(key: string): boolean {

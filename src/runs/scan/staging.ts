@@ -1,5 +1,6 @@
 /** What `--for staging` keeps, so that an application runs on the copy. */
 import { type Classification, hasLongDigits, LEFT_BY_FIND, mostly } from './classify.js';
+import { namesThings } from './headers.js';
 import { formOf } from './joins.js';
 import { describesPeople, ownIdOf, type TableMember } from './tables.js';
 import { isDictionaryText } from './words.js';
@@ -17,7 +18,7 @@ export function areGeneratedIds(members: readonly TableMember[]): boolean {
   return members.every((member) => {
     const { classification, column } = member;
     // An `account_id` is no bank's, where it refers to a table of accounts.
-    const isReference = isKey && column.header.words.endsWith(' id') && formOf(member) === 'whole';
+    const isReference = isKey && / ids?$/.test(column.header.words) && formOf(member) === 'whole';
     if (classification.holds === 'personal' && !classification.isGuess && !isReference) return false;
     if (formOf(member) === 'uuid' || (column.values === 0 && !column.header.hint)) return true;
     // A lone `key` that nothing refers to may open a shared link.
@@ -57,6 +58,15 @@ export function relaxed(member: TableMember): Classification {
   const isNumber = typeClass === 'integer' || column.isWhole;
   if (isNumber && TIME.test(header.words)) return stays('the times of events');
   const isBareName = /^(?:\w+ )?name$/.test(header.words) && header.hint?.isWeak;
+  // A code that is made up for each row may open something, as an invitation's does.
+  const isMadeUp = (value: string) => /^[A-Za-z\d]{6,}$/.test(value) && !isDictionaryText(value);
+  if (
+    header.words.endsWith('code') &&
+    !namesThings(table.name) &&
+    column.seemsUnique &&
+    column.sketch.share(isMadeUp) > 0.5
+  )
+    return classification;
   if (
     describesPeople(table) ||
     (column.when?.split.role === 'value' && !column.outer && !isPlainSetting(member)) ||

@@ -14,7 +14,10 @@ const BIRTH = /birth|\bdob\b|born/;
 /** A time gives its day away. Short numbers agree by chance, as two columns that count rows do. */
 function gistOf(value: string): string {
   if (value.length < 4) return '';
-  return value.length > 10 && value[4] === '-' && DAY.test(value) ? value.slice(0, 10) : value;
+  // A note may start with its own date, and is no copy of it.
+  return value.length > 10 && value.length <= 40 && value[4] === '-' && DAY.test(value)
+    ? value.slice(0, 10)
+    : value;
 }
 
 export class Duplicates {
