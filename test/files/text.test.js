@@ -110,7 +110,11 @@ describe('a text file', () => {
     ['GET /?to=jane%40example.com\n', /^Line 1 has an @/],
     ['ok\nfrom 2606:2800::00c8\n', /^Line 2 has a value that will come back in its standard spelling/],
     ['my name is Jose\u0301\n', /^Line 1 has a value that will come back in its standard spelling/],
-    [`id,ssn\n${'1,219090001\n'.repeat(10_001)}`, /^Line 10001 has what may be a row of a table too long/],
+    [
+      `id,ssn\n${'1,219090001\n'.repeat(10_001)}`,
+      /^Line 10001 has what may be a row of a table or list too long/,
+    ],
+    [`ssn\n${'219090001\n'.repeat(500)}`, /^Line 401 has what may be a row of a table or list/],
   ])('says where it falls short (%#)', async (content, warning) => {
     expect((await thereAndBack(content)).summary.warnings).toContainEqual(expect.stringMatching(warning));
   });

@@ -9,7 +9,7 @@ const SENTENCES = {
   respelled:
     'a value that will come back in its standard spelling, not byte for byte: an IPv6 address in its short form, an accent joined to its letter, or an escape such as \\u00E9 in another case.',
   longTable:
-    'what may be a row of a table too long to search with its header. From there on, numbers that only the header labels stay in clear. Tokenize such a table as CSV.',
+    'what may be a row of a table or list too long to search with its header. From there on, numbers that only the header labels stay in clear. Tokenize such a table as CSV.',
 };
 
 export class LineRemarks {
@@ -29,6 +29,12 @@ export class LineRemarks {
 }
 
 export const hasEncodedAddress = (line: string) => /\w(?:%40|\\u0040)[\w-]{1,63}\.[A-Za-z]/.test(line);
+
+const LONE_NUMBER = /(?<=^ ?| {2}|[|\u2502] ?)\d{7,19}(?= ?$| {2}| ?[|\u2502])/g;
+
+/** Whether a number has gone from a line of a list, or of columns that are lined up with spaces. */
+export const losesLoneNumber = (before: string, after: string): boolean =>
+  before.match(LONE_NUMBER)?.some((number) => !after.includes(number)) === true;
 
 const ADDRESS = /(?<![\dA-Fa-f])[\dA-Fa-f]{0,4}(?::[\dA-Fa-f]{0,4}){2,7}(?:(?:\.\d{1,3}){3})?/g;
 const WORD = /[\p{L}\p{M}]+/gu;

@@ -7,9 +7,11 @@ import { passText } from '../../text/pass-text.js';
 import type { TextCell, TextRow, TextTable } from '../../text/text-table.js';
 import { closeLine, type OpenLine, openLine } from './line.js';
 import { isSameOutline, type Outline, outlineOf, PieceEnd } from './pieces.js';
-import { hasEncodedAddress, LineRemarks, losesSpelling } from './remarks.js';
+import { hasEncodedAddress, LineRemarks, losesLoneNumber, losesSpelling } from './remarks.js';
 
 const MAX_PIECE_MIB = 64;
+/** A list may have empty cells where a piece ends. */
+const LAST_LINES = 8;
 
 const UNWRITABLE =
   "A result has a letter that the file's encoding lacks. Give --output-encoding utf-8 and a file to write to.";
@@ -25,6 +27,8 @@ interface Line extends OpenLine {
 interface Piece extends TextRow {
   readonly content: readonly Line[];
   readonly lines: { all: number; changed: number };
+  /** More follows, and no remark says yet that a table may have been cut. */
+  readonly mayCutList: boolean;
 }
 
 class Pieces implements TextTable {
@@ -67,8 +71,8 @@ class Pieces implements TextTable {
       if (hasStrayBytes) this.#remarks.add('strayBytes', line + index);
       if (hasEncodedAddress(text)) this.#remarks.add('encoded', line + index);
     }
-    if (pieceEnd.isInTable && content.length > 1 && !(atEnd && at === source.length))
-      this.#remarks.add('longTable', line + content.length);
+    const isCut = content.length > 1 && !(atEnd && at === source.length);
+    if (isCut && pieceEnd.isInTable) this.#remarks.add('longTable', line + content.length);
     const value = content.map(({ text }) => text).join('\n');
     return {
       line,
@@ -79,13 +83,17 @@ class Pieces implements TextTable {
       error: undefined,
       content,
       lines: { all: content.length, changed: 0 },
+      mayCutList: isCut && !pieceEnd.isInTable,
     };
   }
 
   spell(replacement: string | null, _: TextCell, row: TextRow): string | RowError {
-    const { content, lines } = row as Piece;
+    const { content, lines, mayCutList } = row as Piece;
     const texts = replacement?.split('\n') ?? [];
     if (texts.length !== content.length) return { cause: CUT_OTHERWISE };
+    const endsInList = (line: Line, at: number) =>
+      at >= content.length - LAST_LINES && losesLoneNumber(line.text, texts[at]);
+    if (mayCutList && content.some(endsInList)) this.#remarks.add('longTable', row.line + content.length);
     let written = '';
     for (const [index, line] of content.entries()) {
       const text = texts[index];
