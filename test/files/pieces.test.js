@@ -90,6 +90,12 @@ test('a file that a piece has read as UTF-8 must stay so', async () => {
   expect(used).toBeGreaterThan(1);
 });
 
+test('a byte that is not UTF-8 is reported at its own line, though earlier rows are yet to be written', async () => {
+  const row = (at) => `${at},\xc3\xa9a,${PAD}\n`;
+  const { error } = await compare(latin1(fileOf(row, { 1500: '1,a,\xe9\n' })), { columns: { ssn: 'words' } });
+  expect(error.message).toMatch(/^Line 1502.*not UTF-8/);
+});
+
 test('a fault in reading waits for the rows before it', async () => {
   const bytes = Buffer.from(fileOf(csvRow, { 4000: '1,2,3\n' }));
   const failingAt = (end) => ({

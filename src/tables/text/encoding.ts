@@ -73,7 +73,8 @@ export function unmarkedEncoding(): Encoding {
   /** From the chunks that are not ASCII, once one is not UTF-8. */
   let sample = '';
   const relyOnUtf8 = () => {
-    if (!encoding.isKnown) throw notUtf8(sample);
+    // Once it is relied on, `decode` stops at the faulty line. Rows above that may still be on their way.
+    if (!encoding.isKnown && !encoding.reliesOnUtf8) throw notUtf8(sample);
     encoding.reliesOnUtf8 = true;
   };
   const encoding = {
