@@ -44,8 +44,8 @@ export class LocalBackend extends Tokenizer implements Backend {
   readonly batchRows = 250;
   readonly #catalog: Catalog;
   readonly #keys: ClearKeys;
-  /** What another thread needs to make the same backend. */
-  readonly constructorArguments: [TokenizerOptions, ClearKeys, Partial<Limits>?];
+  /** Private, so that printing the backend shows no key. */
+  readonly #constructorArguments: [TokenizerOptions, ClearKeys, Partial<Limits>?];
 
   constructor(
     options: TokenizerOptions,
@@ -56,7 +56,12 @@ export class LocalBackend extends Tokenizer implements Backend {
     super(options, keys, limits);
     this.#catalog = new Catalog(options.formats);
     this.#keys = keys;
-    this.constructorArguments = [options, keys, limits];
+    this.#constructorArguments = [options, keys, limits];
+  }
+
+  /** What another thread needs to make the same backend. */
+  get constructorArguments() {
+    return this.#constructorArguments;
   }
 
   convertColumns(run: FileRun, columns: readonly CellColumn[]): ConvertedColumn[] {
