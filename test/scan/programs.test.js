@@ -196,3 +196,23 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
     expect(after[name].map(pick)).toEqual(before[name].map(pick));
   });
 });
+
+test.each([
+  ['name', (login) => login],
+  ['words', (login, at) => (at % 4 ? login : `Order ${at} of teapots`)],
+])(
+  'for staging, user names get %s where only they, or also other text, are in a log',
+  async (format, entryOf) => {
+    const logins = people.map(({ slug }) => slug.replace('-', '_'));
+    const users = table(
+      'username text',
+      logins.map((login) => [login]),
+    );
+    const log = table(
+      'object_repr text',
+      logins.map((login, at) => [entryOf(login, at)]),
+    );
+    const { policy } = await scanned({ 'd.sql': dumpOf({ users, log }) }, { isForStaging: true });
+    expect(policy.fields['public.users.username']).toBe(format);
+  },
+);

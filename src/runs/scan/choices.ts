@@ -147,6 +147,8 @@ function wholeTextFormats(columns: readonly ScannedColumn[]): FieldDefinition[] 
 const isUsername = ({ header, finds }: ScannedColumn) =>
   finds === 0 && /(?:^| )(?:user ?(?:nice)?name|login|handle)$/.test(header.words);
 
+const hasSpaces = ({ sketch }: ScannedColumn) => sketch.share((value) => /\s/.test(value)) > 0;
+
 function preferredChoices(
   classification: Classification,
   columns: readonly ScannedColumn[],
@@ -186,7 +188,9 @@ function preferredChoices(
           ...(isText ? [{ format: 'words' }] : []),
         ]
       : [
-          ...(isForStaging && isText && columns.some(isUsername) ? [{ format: 'name' }] : []),
+          ...(isForStaging && isText && columns.some(isUsername) && !columns.some(hasSpaces)
+            ? [{ format: 'name' }]
+            : []),
           ...formatsFor(classification, columns),
         ];
   return [
