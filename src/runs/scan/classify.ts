@@ -54,7 +54,7 @@ const FOUND: Readonly<Record<string, string>> = {
   ip: 'IP addresses',
 };
 
-const MOST_CODES = 12;
+export const MOST_CODES = 12;
 const MAYBE = 'It may not be personal: if so, move it to keep.';
 export const IF_PERSONAL = 'It stays in clear: if it is personal, give it a format.';
 export const LEFT_BY_FIND =

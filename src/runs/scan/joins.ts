@@ -1,12 +1,10 @@
 /** Finds the columns that join, and so need one format: by foreign keys, by their names, and by the values that they share. */
-import { mostly, UUID } from './classify.js';
+import { MOST_CODES, mostly, UUID } from './classify.js';
 import { namesPeople } from './headers.js';
 import { parentOf } from './splits.js';
 import { TableNames } from './table-names.js';
 import { describesPeople, groupBy, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
 import { isOrdinaryWord } from './words.js';
-
-const MOST_CODES = 12;
 
 export function join(one: TableMember, other: TableMember): void {
   if (one.joined === other.joined) return;

@@ -2,7 +2,7 @@
 import { namesPeople } from './headers.js';
 import { isReferenceToSubject } from './people.js';
 import { TableNames } from './table-names.js';
-import { ownIdOf, type ScannedTable, type TableMember } from './tables.js';
+import { isOwnId, type ScannedTable, type TableMember } from './tables.js';
 
 export class Parents {
   readonly #names: TableNames<ScannedTable>;
@@ -24,11 +24,9 @@ export class Parents {
     if (isReferenceToSubject(member)) return this.#names.find('patient');
     if (facts.references?.length)
       return joined.filter((one) => facts.references?.includes(one.column.path)).map((one) => one.table);
-    if (member === ownIdOf(table) && header.idOf === '') return [];
+    if (isOwnId(member) && header.idOf === '') return [];
     if (/(?:^| )parent$/.test(header.idOf ?? '')) return [table];
-    const possible = joined
-      .filter((one) => one !== member && one === ownIdOf(one.table))
-      .map((one) => one.table);
+    const possible = joined.filter((one) => one !== member && isOwnId(one)).map((one) => one.table);
     const named = this.#names.find(header.idOf || header.words).filter((one) => possible.includes(one));
     if (named.length > 0) return named;
     if (header.isActor || header.isPersonId) {

@@ -1,8 +1,13 @@
 /** Whose rows a table has. All of this needs the joins. */
 import { namesPeople } from './headers.js';
-import { describesPeople, isSurelyPersonal, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
-
-const isOwnId = (member: TableMember) => member === ownIdOf(member.table);
+import {
+  describesPeople,
+  isOwnId,
+  isSurelyPersonal,
+  ownIdOf,
+  type ScannedTable,
+  type TableMember,
+} from './tables.js';
 
 /** FHIR's `subject.reference`, whose one UUID can serve as a tweak. */
 export const isReferenceToSubject = ({ classification: { holds, format }, column }: TableMember) =>

@@ -183,3 +183,5 @@ export function ownIdOf(table: ScannedTable): TableMember | undefined {
   if (!ownIds.has(table)) ownIds.set(table, findOwnId(table));
   return ownIds.get(table);
 }
+
+export const isOwnId = (member: TableMember) => member === ownIdOf(member.table);

@@ -7,7 +7,7 @@ import { namesPeople } from './headers.js';
 import { Parents } from './parents.js';
 import type { Owners } from './people.js';
 import { parentOf } from './splits.js';
-import { ownIdOf, type ScannedTable, type TableMember } from './tables.js';
+import { isOwnId, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
 
 /** A tweak must stand in the same element of every list that it is in, and have no cases. */
 const canTweak = (id: TableMember, date: TableMember) =>
@@ -33,7 +33,6 @@ const isUsable = (id: TableMember, date: TableMember) =>
 /** In a log of changes to many tables, the type of the rows that this column is a case for. */
 const typeOf = ({ column: { when } }: TableMember) => (when?.split.role === 'date' ? when.key : undefined);
 const isTyped = ({ column }: TableMember) => column.types.length > 0;
-const isOwnId = (id: TableMember) => id === ownIdOf(id.table);
 /** It says whom a row is about, and so agrees with the rows around it. Who wrote each row need not. */
 const isSubject = (id: TableMember) =>
   isOwnId(id) || isTyped(id) || (id.column.header.isSubject && !id.column.header.isActor);

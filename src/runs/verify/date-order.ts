@@ -115,8 +115,9 @@ function faultsOfPeople(table: CheckedTable, samples: Samples, joins: readonly J
     const own = joins.filter((join) => join.child === child);
     if (own.length === 0)
       return child.role === 'id' && PEOPLE.test(child.leaf) ? [faultsAmongRows(child, samples)] : [];
+    const amongRows = faultsAmongRows(child, samples);
     return own.map((join) => [
-      ...faultsAmongRows(child, samples),
+      ...amongRows,
       ...faultsWithParent(join, samples, (other) => other.table !== table),
     ]);
   });
