@@ -3,6 +3,7 @@ import { SetupError } from '../errors.js';
 import { columnError, unfitConstant, unlistedRowError } from '../tables/errors.js';
 import { type BoundField, type Column, type Field, isChanged, type Treatment } from '../tables/kind.js';
 import { foldPath, outerPaths, withoutRoot } from '../tables/names.js';
+import { checksConstants } from '../tables/types.js';
 import { PathMatcher, type Reach } from './path-matcher.js';
 import { takesOnlyWholeText } from './policy.js';
 
@@ -264,7 +265,7 @@ function fitted(field: BoundField, erased: ReadonlySet<string>): BoundField {
   if (field.empties)
     throw columnError(column, 'is no table of a dump and no JSON list, so it cannot be emptied. Erase it.');
   const constant = field.constant === undefined ? undefined : String(field.constant);
-  if (constant !== undefined && type?.write && type.write(constant, constant) === undefined)
+  if (constant !== undefined && checksConstants(type) && type?.write?.(constant, constant) === undefined)
     throw unfitConstant(column);
   // A database reads a constant of any type from its text.
   const isReadByServer = constant !== undefined && column.table !== undefined;

@@ -32,7 +32,8 @@ export function gatherCells(
     const cells = row.error || !resolver ? row.cells : resolver.resolve(row);
     if (row.error) continue;
     for (const cell of cells) {
-      const { field, value } = cell;
+      const { field } = cell;
+      const value = cell.tweak ?? cell.value;
       if (field.dropsRows) row.isDropped = true;
       if (destroy(cell)) continue;
       const text = value === null ? null : unpadded(value, run);

@@ -193,6 +193,8 @@ export interface Cell {
   readonly field: Field;
   /** As text, without the file's quotes and escapes. */
   readonly value: string | null;
+  /** What it gives as a tweak, where that is not its value. */
+  readonly tweak?: string;
   /** Set where a file without a schema shows that the value is not a string. */
   readonly literal?: 'number' | 'boolean';
   /** Its index in each list on its path, so that a tweak field in the same element can be found. */

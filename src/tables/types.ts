@@ -169,6 +169,10 @@ export const opaqueType = (name: string, typeClass: TypeClass = 'other'): Column
   empty: typeClass === 'binary' || typeClass === 'search index' ? '' : undefined,
 });
 
+/** A constant of another type, bytes too, is in the database's own spelling, and its kind sees to it. */
+export const checksConstants = (type: ColumnType | undefined) =>
+  type?.write !== undefined && type.class !== 'binary';
+
 export const unfitCause = ({ name }: ColumnType) =>
   `The result does not fit the column's type, ${name}, or would not be read back from it as it is. ` +
   'Choose a format whose tokens are of that type.';

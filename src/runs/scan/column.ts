@@ -2,6 +2,7 @@
 
 import { findAll } from '../../finder/find.js';
 import type { Wanted } from '../../finder/kinds.js';
+import { showsBytes } from '../../tables/bytes.js';
 import type { Cell, Column } from '../../tables/kind.js';
 import type { TypeClass } from '../../tables/types.js';
 import { HeaderHint } from './headers.js';
@@ -72,6 +73,7 @@ export class ScannedColumn {
   highest = 1n;
   readonly #prefixes = new Set<string>();
   #references = 0;
+  #hasBytes = false;
   readonly #mayRefer: boolean;
   readonly #near = { lowest: 1, highest: 1 };
   /** Of the values that are shaped like dates. */
@@ -116,13 +118,21 @@ export class ScannedColumn {
     this.#mayRefer = !when && /^(?:reference|subject|patient)$/.test(this.header.words);
   }
 
-  /** A column with no type holds any text. */
+  /** A column with no type holds any text. One of bytes counts as text if that is all that it has. */
   get typeClass(): TypeClass {
-    return this.facts.type?.class ?? 'text';
+    const declared = this.facts.type?.class ?? 'text';
+    return declared === 'binary' && this.mayBeText && this.values + this.jsonCells > 0 ? 'text' : declared;
+  }
+
+  get mayBeText(): boolean {
+    const { type } = this.facts;
+    return !type || type.class === 'text' || (type.class === 'binary' && !!type.write && !this.#hasBytes);
   }
 
   get holdsTokens(): boolean {
-    return this.facts.type === undefined || this.facts.type.write !== undefined;
+    return (
+      this.facts.type === undefined || (this.facts.type.write !== undefined && this.typeClass !== 'binary')
+    );
   }
 
   add({ value, literal }: Cell, wanted: Wanted, nulls: readonly string[]): void {
@@ -139,6 +149,7 @@ export class ScannedColumn {
       return;
     }
     this.values++;
+    this.#hasBytes ||= showsBytes(text);
     if (this.#mayRefer) text = this.#withoutType(text);
     this.sketch.add(text);
     if (WHOLE_NUMBER.test(text)) {
@@ -166,6 +177,7 @@ export class ScannedColumn {
     this.sketch.absorb(other.sketch);
     for (const text of other.placeholders) this.placeholders.add(text);
     this.#references += other.#references;
+    this.#hasBytes ||= other.#hasBytes;
     for (const prefix of other.#prefixes) this.#prefixes.add(prefix);
     for (const shape of other.shortShapes) this.shortShapes.add(shape);
     for (const number of [other.lowest, other.highest]) this.#addWhole(number);

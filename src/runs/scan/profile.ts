@@ -58,7 +58,11 @@ function settleJson({ columns }: ScannedFile): void {
     const hasKeys = split?.selector && jsonCells < values;
     if (column.outer?.jsonCells === 0 || (column.outer && !columns.has(column.outer.path)))
       columns.delete(column.path);
-    else if (column.oddCells > 0 || (typeClass !== 'json' && (hasKeys || jsonCells * 10 < values))) {
+    else if (
+      column.oddCells > 0 ||
+      typeClass === 'binary' ||
+      (typeClass !== 'json' && (hasKeys || jsonCells * 10 < values))
+    ) {
       column.serialized += jsonCells;
       column.values += jsonCells;
       if (jsonCells > 0) column.sketch.markPartial();

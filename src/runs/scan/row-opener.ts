@@ -24,8 +24,8 @@ const isValueLike = (key: string) =>
 /** A policy reads `.a` and `$.a` as `a`, so it cannot name what is inside an outermost key that is empty or `$`. */
 export const passesForRoot = ({ path }: ScannedColumn) => withoutRoot(`${path}.`) === '';
 
-const mayBeJson = ({ typeClass }: ScannedColumn, value: string) =>
-  typeClass === 'json' || (typeClass === 'text' && /^\s*[[{]/.test(value));
+const mayBeJson = ({ typeClass, mayBeText }: ScannedColumn, value: string) =>
+  typeClass === 'json' || (mayBeText && /^\s*[[{]/.test(value));
 
 interface Leaf {
   readonly column: ScannedColumn;

@@ -3,6 +3,7 @@
  * These checks are all that stands in the way.
  */
 import { isIP } from 'node:net';
+import { bytesType } from '../../bytes.js';
 import { isJson } from '../../json/syntax.js';
 import * as types from '../../types.js';
 import { repertoireOf } from './charsets.js';
@@ -119,14 +120,15 @@ export function columnTypeOf(column: DeclaredColumn): ColumnType {
   // A spatial index needs NOT NULL, and there is no empty point.
   if (base === 'point' || base === 'geometry') return { ...types.opaqueType(name), empty: 'POINT(0 0)' };
   if (name === 'bit(1)') return types.opaqueType(name, 'boolean');
-  return types.opaqueType(name, base.endsWith('binary') || base.endsWith('blob') ? 'binary' : 'other');
+  if (!/binary$|blob$/.test(base)) return types.opaqueType(name);
+  return bytesType(name, largeBytesOf(base, 'blob') ?? size, base === 'binary');
 }
 
 /** The cells of these are bytes, or hexadecimal under --hex-blob. */
 export const holdsBytes = ({ base }: DeclaredColumn) =>
   /binary$|blob$|^bit$|^vector$/.test(base) || GEOMETRY.test(base);
 
-/** For a type that holds no token: what `set` writes, as text or as SQL. Undefined if the server would not keep it. */
+/** For bytes, and a type that holds no token: what `set` writes, as text or as SQL. Undefined if the server would not keep it. */
 export function constantOf(
   column: DeclaredColumn,
   constant: string,

@@ -4,6 +4,7 @@ import { type BoundField, type Column, isChanged, type Visitor } from '../../kin
 import { NamedWarnings } from '../../named-warnings.js';
 import { foldPath, outerPaths } from '../../names.js';
 import { constraintOf, refuseMissing, type SchemaRule } from '../../sql/schema.js';
+import { checksConstants } from '../../types.js';
 import { columnTypeOf, constantOf } from './column-types.js';
 import type { DeclaredColumn, DeclaredTable, TableName } from './schema.js';
 
@@ -125,7 +126,7 @@ export class Columns {
   #checkChange(field: BoundField, declared: DeclaredColumn, isPrefixKey: boolean): void {
     const { column, constant, treatment } = field;
     const { path, type, isPartitionKey } = column;
-    if (constant !== undefined && !type?.write && !constantOf(declared, String(constant)))
+    if (constant !== undefined && !checksConstants(type) && !constantOf(declared, String(constant)))
       throw unfitConstant(column);
     if (isPartitionKey) this.warnings.add('partition', path);
     if (treatment !== 'convert' || constant !== undefined) return;

@@ -1,13 +1,14 @@
 /** The rows of the INSERTs into one table. Each is read by itself, so that a statement may be of any length. */
+import { NOT_TEXT, showsBytes } from '../../bytes.js';
 import { countOf, lineError } from '../../errors.js';
 import type { BoundField, RowError } from '../../kind.js';
 import { isAscii } from '../../text/encoding.js';
 import type { TextCell, TextRow } from '../../text/text-table.js';
-import { decimalType, textType, unfitCause } from '../../types.js';
+import { type ColumnType, checksConstants, decimalType, textType, unfitCause } from '../../types.js';
 import { type Connection, DUMP_AS_UTF8 } from './charsets.js';
 import { constantOf, holdsBytes } from './column-types.js';
 import type { Slot } from './columns.js';
-import { escaped, findValues, hexOf, isNumber, unescaped } from './literals.js';
+import { escaped, findValues, hexOf, isNumber, literalLike, unescaped } from './literals.js';
 import type { TableName } from './schema.js';
 
 export interface DumpCell extends TextCell {
@@ -16,7 +17,10 @@ export interface DumpCell extends TextCell {
   /** Before the column's type has had its say. */
   stored: string;
   value: string | null;
+  tweak?: string;
   isQuoted: boolean;
+  /** Of bytes, as the dump spells them. */
+  literalOfBytes?: string;
 }
 
 export interface DumpRow extends TextRow {
@@ -32,6 +36,20 @@ const ANY_NUMBER = decimalType('a number');
 const ODD_SPELLING = 'The cell is not spelt as mysqldump spells it, so it could not be written back exactly.';
 /** It stands for no date, and no format takes it. */
 const ZERO_DATE = /^0000-00-00(?: 00:00:00(?:\.0+)?)?$/;
+
+function readBytes(cell: DumpCell, raw: string, type: ColumnType): string | undefined {
+  const hex = hexOf(raw);
+  cell.literalOfBytes = raw;
+  cell.stored = `\\x${hex}`;
+  const value = type.read?.(cell.stored) ?? cell.stored;
+  cell.value = value;
+  if (cell.field.treatment === 'read') {
+    cell.tweak = hex && cell.stored;
+    return undefined;
+  }
+  if (showsBytes(value)) return NOT_TEXT;
+  return literalLike(raw, hex) === raw ? undefined : ODD_SPELLING;
+}
 
 export class Insert {
   readonly #hasStale: boolean;
@@ -71,7 +89,8 @@ export class Insert {
     return row;
   }
 
-  spell(replacement: string | null, { field, slot, stored, isQuoted }: DumpCell): string | RowError {
+  spell(replacement: string | null, cell: DumpCell): string | RowError {
+    const { field, slot, stored, isQuoted, literalOfBytes } = cell;
     if (replacement === null) {
       if (field.empty === undefined) return 'NULL';
       const shape = slot.declared && constantOf(slot.declared, field.empty);
@@ -79,10 +98,12 @@ export class Insert {
     }
     const isBare = !isQuoted && (field.column.type !== undefined || field.constant === undefined);
     const { type = isBare ? ANY_NUMBER : ANY_TEXT } = field.column;
-    const constant = slot.declared && !type.write ? constantOf(slot.declared, replacement) : undefined;
+    const isConstant = field.constant !== undefined && !checksConstants(type);
+    const constant = slot.declared && isConstant ? constantOf(slot.declared, replacement) : undefined;
     if (constant && 'sql' in constant) return constant.sql;
     const result = constant?.text ?? type.write?.(replacement, stored);
     if (result === undefined) return { cause: unfitCause(type) };
+    if (literalOfBytes) return literalLike(literalOfBytes, result.slice(2));
     if (isBare && isNumber(result)) return result;
     if (field.column.ignoresCase && field.constant === undefined)
       slot.hasLooseSpelling ||=
@@ -114,10 +135,11 @@ export class Insert {
       cell.value = raw[0] === "'" ? raw.slice(1, -1) : raw;
       return undefined;
     }
+    if (type?.class === 'binary') return readBytes(cell, raw, type);
     if (cell.isQuoted && (raw[0] !== "'" || (slot.declared && !type?.write && holdsBytes(slot.declared)))) {
       const hex = hexOf(raw);
       cell.value = hex && `\\x${hex}`;
-      return field.treatment === 'convert' ? 'The cell holds bytes, not text.' : undefined;
+      return field.treatment === 'convert' ? NOT_TEXT : undefined;
     }
     const spelt = cell.isQuoted ? this.connection.read(raw.slice(1, -1)) : raw;
     if (spelt === undefined) {

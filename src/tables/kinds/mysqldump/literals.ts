@@ -17,6 +17,14 @@ export function hexOf(raw: string): string {
   return Buffer.from(bytes, 'latin1').toString('hex');
 }
 
+/** Spells bytes as another literal spells its own: as a string, or in hexadecimal. */
+export function literalLike(other: string, hex: string): string {
+  const introducer = other.startsWith('_binary ') ? '_binary ' : '';
+  return other.endsWith("'")
+    ? `${introducer}'${escaped(Buffer.from(hex, 'hex').toString('latin1'))}'`
+    : `${introducer}0x${hex.toUpperCase()}`;
+}
+
 /** DEFAULT and ST_GeomFromText are not mysqldump's. Croupier writes them for generated columns and for constants. */
 const UNQUOTED =
   /NULL|(?:_binary )?0x[\dA-Fa-f]*|-?[\d.]+(?:e[-+]?\d+)?|(?:_binary ?|b)(?=')|DEFAULT|ST_GeomFromText\('[\w (),.+-]*',\d+\)/y;

@@ -1,10 +1,11 @@
 /** The rows of one COPY. */
 
+import { NOT_TEXT, showsBytes } from '../../bytes.js';
 import { countOf, lineError } from '../../errors.js';
 import type { BoundField, RowError } from '../../kind.js';
 import type { Encoding } from '../../text/encoding.js';
 import type { TextCell, TextRow } from '../../text/text-table.js';
-import { textType, unfitCause } from '../../types.js';
+import { checksConstants, textType, unfitCause } from '../../types.js';
 import { DUMP_AS_UTF8 } from './client-encoding.js';
 import { escaped, findElements, NULL, quoteElement, unescaped, unquoteElement } from './copy-text.js';
 
@@ -56,8 +57,8 @@ export class Block {
   spell(replacement: string | null, { field, stored, place }: DumpCell): string | RowError {
     if (replacement === null) return place ? 'NULL' : (field.empty ?? NULL);
     const { type = ANY_TEXT } = field.column;
-    // Only a constant gets here without a check, and the server is left to read it.
-    const { write = String } = type;
+    const isForServer = field.constant !== undefined && !checksConstants(type);
+    const write = (!isForServer && type.write) || String;
     const result = replacement.includes('\0') ? undefined : write(replacement, stored);
     if (result === undefined) return { cause: unfitCause(type) };
     const spelt = this.encoding.writeCell(escaped(place ? quoteElement(result) : result));
@@ -96,6 +97,11 @@ export class Block {
       row.error ??= { column: field.name, cause: ODD_SPELLING };
     }
     const value = stored !== null && type?.read ? type.read(stored) : stored;
-    return { field, start, end, stored: stored ?? '', value, place };
+    const cell = { field, start, end, stored: stored ?? '', value, place };
+    if (type?.class !== 'binary' || value === null) return cell;
+    if (field.treatment === 'read') return { ...cell, tweak: cell.stored };
+    if (showsBytes(value) && field.constant === undefined)
+      row.error ??= { column: field.name, cause: NOT_TEXT };
+    return cell;
   }
 }

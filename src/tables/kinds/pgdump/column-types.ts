@@ -1,4 +1,5 @@
 /** PostgreSQL's names for the types of columns. */
+import { bytesType } from '../../bytes.js';
 import * as types from '../../types.js';
 
 const TYPES = new Map<string, (name: string, ...sizes: number[]) => types.ColumnType>([
@@ -20,7 +21,7 @@ const TYPES = new Map<string, (name: string, ...sizes: number[]) => types.Column
   ['timestamp', types.timestampType],
   ['timestamptz', types.instantType],
   ['boolean', (name) => types.opaqueType(name, 'boolean')],
-  ['bytea', (name) => types.opaqueType(name, 'binary')],
+  ['bytea', (name) => bytesType(name)],
   ['tsvector', (name) => types.opaqueType(name, 'search index')],
 ]);
 

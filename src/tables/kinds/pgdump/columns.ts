@@ -5,6 +5,7 @@ import { columnError } from '../../errors.js';
 import { type BoundField, type Column, isChanged, type Visitor } from '../../kind.js';
 import { foldPath, outerPaths } from '../../names.js';
 import { constraintOf, refuseMissing } from '../../sql/schema.js';
+import { opaqueType } from '../../types.js';
 import { columnTypeOf } from './column-types.js';
 import { Schema } from './schema.js';
 
@@ -16,7 +17,7 @@ export const LARGE_OBJECTS: Column = {
   path: 'pg_catalog.pg_largeobject.data',
   table: 'pg_catalog.pg_largeobject',
   above: ['pg_catalog', 'pg_catalog.pg_largeobject'],
-  type: columnTypeOf('bytea'),
+  type: opaqueType('bytea', 'binary'),
 };
 
 /** The columns of one database. */
