@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { CroupierError } from '../errors.js';
+import { codePointsOf } from '../formats/alphabet.js';
 import { wellFormedString } from '../formats/format.js';
+import { isWordCharacter } from '../formats/name/classify.js';
 import type { CompiledSpec } from '../formats/spec.js';
 
 /** What a finder knows by its shape. Finder 1 knows the first six. */
@@ -90,7 +92,9 @@ export function wantedOf(
       throw mistake(`find.${index} is a second format for one kind of value.`);
     formats.set(kind, { name, spec, codec });
   });
-  if (take && (keepWords || formats.size > 1 || !formats.has('name')))
-    throw mistake('take goes only with find: [name] and finder: 2, and without keepWords.');
+  if (take && (formats.size > 1 || !formats.has('name')))
+    throw mistake('take goes only with find: [name] and finder: 2.');
+  if (take && keepWords?.some((word) => !codePointsOf(word).every(isWordCharacter)))
+    throw mistake('With take, each of keepWords must be one word, without digits or punctuation.');
   return Object.assign(formats, { finder, keepWords: keepWords ?? [], take });
 }

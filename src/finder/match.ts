@@ -11,6 +11,8 @@ export interface Match extends EscapedPlace {
   readonly marked?: boolean;
   /** A number whose value is all the digits of its group, among which its own start at `from`. */
   readonly share?: { readonly group: { readonly digits: string }; readonly from: number };
+  /** Under `take`, what its surroundings say about which words would be copied here. */
+  readonly position?: number;
 }
 
 export type Reading = 'value' | 'token';

@@ -44,7 +44,8 @@ export function* rewrite(
   const moved: Match[] = [];
   const spelled = (index: number) => spelledAs(matches[index], replacementOf(index));
   const written = yield* replace(text, matches, spelled, (index, start, end) => {
-    moved.push({ start, end, format: matches[index].format, share: matches[index].share });
+    const { format, share, position } = matches[index];
+    moved.push({ start, end, format, share, position });
   });
   return { text: written, matches: moved };
 }
@@ -72,8 +73,10 @@ export interface Checked extends Rewritten {
 const isSame = (some: readonly Match[], others: readonly Match[]) =>
   !firstDifference(some, others) &&
   some.every(
-    ({ format, share }, index) =>
-      format === others[index].format && share?.from === others[index].share?.from,
+    ({ format, share, position }, index) =>
+      format === others[index].format &&
+      share?.from === others[index].share?.from &&
+      position === others[index].position,
   );
 
 /** The rules are made so that the tokens are found again. A text is often the only copy, so it is checked all the same. */

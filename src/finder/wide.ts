@@ -2,10 +2,11 @@
  * `take: most` and `take: all`: finds words and numbers without judging who they are, in text of any length. It reads only
  * punctuation, capitals and a word's kind, which the format `name` keeps. The rules are in docs/token-format.md, and are frozen.
  */
-import { isAscii, isAsciiDigit, isCapital, isWordCharacter, kindOf } from '../formats/name/classify.js';
+import { isAscii, isAsciiDigit, isWordCharacter, kindOf } from '../formats/name/classify.js';
 import { readWord } from '../formats/name/pieces.js';
 import type { Pausing } from '../pausing.js';
 import { Decoded } from './escapes.js';
+import { hasCapital, isCopied, positionOf, type Word } from './function-words.js';
 import { isJson } from './json.js';
 import type { Wanted } from './kinds.js';
 import type { Match } from './match.js';
@@ -55,26 +56,60 @@ function changes(piece: string): boolean {
   return isAscii(piece) ? kindOf(piece) !== 'kept' : typeof readWord(piece) !== 'string';
 }
 
-/** An English word with no capital, or the end of `don't`. */
-function isOrdinary(piece: string, before = ''): boolean {
-  if (/^[a-z]$/.test(piece) && /['\u2019]/.test(before)) return true;
-  return kindOf(piece) === 'word' && ![...piece].some((one) => isCapital(one.codePointAt(0) as number));
+const APOSTROPHE = /['\u2019]/;
+const isLetter = (word: string) => /^[A-Za-z]$/.test(word);
+const isEnglish = (word: string) => ['word', 'nameWord', 'kept'].includes(kindOf(word));
+
+/** The word that starts at a place, in NFC, or else the empty text. */
+function wordAt(text: string, at: number): string {
+  if (at >= text.length || sortOf(text.codePointAt(at) as number) !== 'word') return '';
+  const [{ end }] = piecesIn(text, at, text.length);
+  return text.slice(at, end).normalize();
 }
 
-function* placesIn(text: string, take: 'most' | 'all'): Generator<TextPlace | undefined> {
+/** An English word with no capital, or either part of `Don't`. */
+function isOrdinary(text: string, { start, end, word }: Word): boolean {
+  if (/^[a-z]$/.test(word) && APOSTROPHE.test(text.charAt(start - 1))) return true;
+  if (APOSTROPHE.test(text.charAt(end)) && wordAt(text, end + 1) === 't' && isEnglish(word)) return true;
+  return kindOf(word) === 'word' && !hasCapital(word);
+}
+
+function isBeforeSmallWord(text: string, end: number): boolean {
+  const next = text[end] === ' ' || APOSTROPHE.test(text.charAt(end)) ? wordAt(text, end + 1) : '';
+  return (isLetter(next) || isEnglish(next)) && !hasCapital(next);
+}
+
+type Place = TextPlace & Pick<Match, 'position'>;
+
+function* placesIn(text: string, wanted: Wanted): Generator<Place | undefined> {
+  const { take = 'all' } = wanted;
   const markup = text.matchAll(MARKUP[take]);
   let mark: RegExpExecArray | undefined = markup.next().value;
   let done = 0;
+  let last: Word | undefined;
+
+  function placeOf(piece: Word, isProse: boolean): Place | undefined {
+    const { start, end, word } = piece;
+    if (!changes(word) || (isProse && isOrdinary(text, piece))) return undefined;
+    // No other word is a function word, or has one for its token.
+    const hasPosition = isProse && (isLetter(word) || kindOf(word) === 'word');
+    const position = hasPosition ? positionOf(text, piece, last, isBeforeSmallWord(text, end)) : 0;
+    return isCopied(word, position, wanted) ? undefined : { start, end, position };
+  }
+
   for (const { 0: chunk, index } of text.matchAll(CHUNK)) {
     // In an address or a path, an ordinary word may be someone's name.
-    const takesOrdinary = take === 'all' || /[@/]/.test(chunk);
+    const isProse = take === 'most' && !/[@/]/.test(chunk);
     const end = index + chunk.length;
     for (done = Math.max(done, index); done < end; ) {
       for (const place of piecesIn(text, done, Math.min(end, mark?.index ?? end))) {
-        const piece = text.slice(place.start, place.end).normalize();
-        yield changes(piece) && (takesOrdinary || !isOrdinary(piece, text[place.start - 1]))
-          ? place
-          : undefined;
+        const piece = {
+          start: place.start,
+          end: place.end,
+          word: text.slice(place.start, place.end).normalize(),
+        };
+        yield placeOf(piece, isProse);
+        last = piece;
       }
       if (!mark || mark.index >= end) break;
       done = mark.index + mark[0].length;
@@ -97,19 +132,18 @@ function withoutLiterals(text: string): string {
 
 /** It stops once it has more than `mostPlaces`, for the caller to refuse. */
 export function* findWidely(text: string, wanted: Wanted, mostPlaces: number): Pausing<Match[]> {
-  const { take = 'all' } = wanted;
   const format = wanted.get('name')?.name as string;
   const matches: Match[] = [];
   let count = 0;
-  for (const part of (yield* phpValues(text, take === 'all')) ?? [{ start: 0, end: text.length }]) {
+  for (const part of (yield* phpValues(text, wanted.take === 'all')) ?? [{ start: 0, end: text.length }]) {
     const decoded = yield* Decoded.of(text.slice(part.start, part.end));
     const shareOf = numberGrouper(decoded.text);
-    for (const place of placesIn(withoutLiterals(decoded.text), take)) {
+    for (const place of placesIn(withoutLiterals(decoded.text), wanted)) {
       if (++count % PIECES_BETWEEN_PAUSES === 0) yield;
       if (!place) continue;
-      const { start, end, escaping } = decoded.locate(place);
+      const { start, end, escaping, position } = decoded.locate(place);
       const share = isAsciiDigit(decoded.text.charCodeAt(place.start)) ? shareOf(place) : undefined;
-      matches.push({ start: part.start + start, end: part.start + end, format, escaping, share });
+      matches.push({ start: part.start + start, end: part.start + end, format, escaping, share, position });
       if (matches.length > mostPlaces) return matches;
     }
   }

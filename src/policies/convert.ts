@@ -2,26 +2,25 @@
 import { CroupierError } from '../errors.js';
 import { distinctValues } from '../finder/distinct.js';
 import { find, type Match } from '../finder/find.js';
+import { isCopied } from '../finder/function-words.js';
 import type { Wanted } from '../finder/kinds.js';
 import { type Checked, rewrite, rewriteAndCheck } from '../finder/rewrite.js';
 import type { Pausing } from '../finder/scan.js';
 import { getOrAdd } from '../maps.js';
 import type { Outcome, Steps } from '../tokenizer/batch.js';
-import { type BatchColumn, batchOfColumns } from '../tokenizer/column-batch.js';
 import type { Operation } from '../tokenizer/shapes.js';
 import type { CellColumn } from './cell-columns.js';
 import { isNull } from './nulls.js';
 import { type ConvertedColumn, invalid, NOT_UNICODE, OpenColumn } from './open-column.js';
 import { type Rule, type Rules, type Side, takesNumbers } from './rules.js';
 import { joinTweaks } from './tweaks.js';
+import { convertWalking, textOf, type WalkedColumn } from './walk.js';
 
 const CELLS_BETWEEN_PAUSES = 128;
 const NOT_A_STRING = 'It must be a string in quotes: only integer and number take a JSON number.';
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
 
 const isPause = (count: number) => count % CELLS_BETWEEN_PAUSES === CELLS_BETWEEN_PAUSES - 1;
-const textOf = ({ result }: Outcome) =>
-  (result && 'token' in result ? result.token : result?.value) as string;
 
 /** Is given the outcomes of some cells, each with its row. They cost nothing until they are gone through. */
 type OutcomeListener = (outcomes: Iterable<[row: number, outcome: Outcome]>) => void;
@@ -29,7 +28,7 @@ type OutcomeListener = (outcomes: Iterable<[row: number, outcome: Outcome]>) => 
 type Columns = ReadonlyMap<string, OpenColumn>;
 
 /** A column of the batch. `first` is where it starts among the outcomes. */
-type Part = BatchColumn & { first: number };
+type Part = WalkedColumn & { first: number; readonly positions: number[] };
 
 /** A cell of free text: what was found in it, and where in the batch each match is. */
 interface Found {
@@ -120,8 +119,9 @@ class Task {
         'The free text has too many places to replace. Send fewer or shorter records.',
       );
     const { values, indexes } = yield* distinctValues(text, matches);
-    const distinct = values.map(({ format, text: value }) => {
+    const distinct = values.map(({ format, text: value, position = 0 }) => {
       const part = this.#add(format, value, fromTweak, toTweak);
+      part.positions.push(position);
       return { part, at: part.texts.length - 1 };
     });
     this.#found.push({ index, matches, items: indexes.map((at) => distinct[at]) });
@@ -161,6 +161,8 @@ class Task {
     });
     const tweaksOf = (side: Side | undefined): string[] | undefined =>
       side?.tweakField === undefined ? undefined : [];
+    const positions: number[] = [];
+    const copiesWords = wanted?.take && (wanted.take === 'most' || wanted.keepWords.length > 0);
     const part = {
       from: from && selectorOf(from),
       to: to && selectorOf(to),
@@ -170,6 +172,8 @@ class Task {
       toTweaks: tweaksOf(to),
       indexes: [] as number[],
       first: 0,
+      positions,
+      skips: copiesWords ? (at: number, word: string) => isCopied(word, positions[at], wanted) : undefined,
     };
     this.parts.set(key, part);
     return part;
@@ -194,7 +198,7 @@ class Task {
   }
 }
 
-/** Converts the tasks in one batch. */
+/** Converts the tasks together. */
 function* carryOut(operation: Operation, tasks: readonly Task[], onOutcomes?: OutcomeListener): Steps<void> {
   for (const task of tasks) yield* task.gather();
   const parts = tasks.flatMap((task) => [...task.parts.values()]);
@@ -203,7 +207,7 @@ function* carryOut(operation: Operation, tasks: readonly Task[], onOutcomes?: Ou
     part.first = size;
     size += part.texts.length;
   }
-  const outcomes = size > 0 ? yield batchOfColumns(operation, parts) : [];
+  const outcomes = size > 0 ? yield* convertWalking(operation, parts) : [];
   for (const task of tasks) yield* task.finish(outcomes, onOutcomes);
 }
 

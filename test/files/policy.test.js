@@ -28,6 +28,28 @@ describe('one table', () => {
     expect(read('back.csv')).toBe(text.replace('"F"', ''));
   });
 
+  test('a text under take gets the tokens of the new key when it is rotated', async () => {
+    const field = {
+      find: ['name'],
+      finder: 2,
+      take: 'most',
+      keepWords: [...'bcdefghijklm'],
+      tweakField: 'id',
+    };
+    const words = [...'NOPQRSTUVWXYZ', 'Ad', 'Ax', 'Eh', 'Pi', 'Jane'];
+    const notes = `id,note\n${words.map((word, id) => `${id},${word} was here. He is Mr. ${word}\n`).join('')}`;
+    const { run, read } = folderWith({
+      'in.csv': notes,
+      'p.json': { fields: { note: field } },
+      'p2.json': { fields: { note: { ...field, keyVersion: 2 } } },
+    });
+    await run(TOKENIZE);
+    await run('retokenize ./safe.csv --to-key-version 2');
+    await run('tokenize ./in.csv --policy ./p2.json -o ./direct.csv');
+    await run('detokenize ./safe.csv -o ./back.csv');
+    expect([read('safe.csv'), read('back.csv')]).toEqual([read('direct.csv'), notes]);
+  });
+
   test('a column that the policy does not name stops the run, unless `unlisted` covers it', async () => {
     const { run, read, write, list } = folderWith({
       'in.csv': `ssn,a,a.b,\n${SSN},x,y,z\n`,

@@ -28,9 +28,63 @@ function isCopiedAlone(piece) {
   return kind ? kind === 'kept' : words.parse(piece.normalize('NFC'), 'value').size === 1n;
 }
 
+function isUnassigned(one) {
+  try {
+    words.parse(one, 'value');
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+const isWordAt = (one) => words.roles(one)[0] !== 'separator' && !/[0-9]/.test(one) && !isUnassigned(one);
+
+/** The word after the one character at `at`, if that is one of `gaps`. */
+function wordAfter(text, at, gaps) {
+  if (!gaps.includes(text[at])) return '';
+  const rest = [...text.slice(at + 1)].slice(0, 100);
+  const count = rest.findIndex((one) => !isWordAt(one));
+  return rest
+    .slice(0, count < 0 ? 100 : count)
+    .join('')
+    .normalize('NFC');
+}
+
 function isOrdinary(text, start, piece) {
-  const isEnding = /^[a-z]$/.test(piece) && /['’]/.test(text[start - 1] ?? '');
-  if (!isEnding && kinds.get(piece.normalize('NFC')) !== 'word') return false;
+  if (/^[a-z]$/.test(piece) && /['’]/.test(text[start - 1] ?? '')) return true;
+  const isNegated = wordAfter(text, start + piece.length, ["'", '’']) === 't';
+  if (isNegated && ['word', 'nameWord'].includes(kinds.get(words.canonical(piece)))) return true;
+  return kinds.get(piece.normalize('NFC')) === 'word';
+}
+
+const SPARED = [
+  ...tokenFormat
+    .split('| spared if it |')[1]
+    .split('\n\n')[0]
+    .matchAll(/^\| (.*) \| (.*) \|$/gm),
+];
+const TITLES = LINES.find(({ role }) => role === 'title').words;
+
+/** Whether the second table spares `word` from `start` to `end`. `last` is the piece before. */
+function isInTable(word, text, start, end, last) {
+  const near = last && /^\.?[ \t\r\n]{0,4}$/.test(text.slice(last.end, start)) ? last.word : undefined;
+  if (near && TITLES.includes(words.canonical(near))) return false;
+  const next = wordAfter(text, end, [' ', "'", '’']);
+  const holds = {
+    opens:
+      /(^|[">]|[.!?][ \t\r\n]{1,4}|[,\n]\r?\n)$/.test(text.slice(0, start)) &&
+      !(near?.length <= 4 && /\p{Lu}/u.test(near)),
+    leads: /^[a-z]$/.test(next) || ['word', 'nameWord', 'kept'].includes(kinds.get(next)),
+    'has U+0020 after it': text[end] === ' ',
+  };
+  return SPARED.some(([, conditions, list]) =>
+    conditions === 'is, folded'
+      ? list.split(' ').includes(words.canonical(word))
+      : list.split(' ').includes(word) && conditions.split(', and ').every((one) => holds[one]),
+  );
+}
+
+function isInProse(text, start) {
   const before = text
     .slice(0, start)
     .split(/[ \t\r\n<>"]/)
@@ -69,13 +123,16 @@ function unitsOf(written) {
   return units;
 }
 
+const normalized = (text) =>
+  text.replace(/./gsu, (one) => (isUnassigned(one) ? '_'.repeat(one.length) : one)).normalize('NFC');
+
 /** By where each number starts. */
 function convertedNumbers(text, sorts, convert) {
   const groups = [];
   const digitsOf = (group) => group.map(({ start, end }) => text.slice(start, end)).join('');
   for (const { 0: run, index: start } of sorts.matchAll(/n{1,100}/g)) {
     const [group, number] = [groups.at(-1), { start, end: start + run.length }];
-    const between = group ? text.slice(group.at(-1).end, start).normalize('NFC') : '';
+    const between = group ? normalized(text.slice(group.at(-1).end, start)) : '';
     const joins =
       /^[^"<>\]}\\\r\n]{1,20}$/.test(between) &&
       digitsOf([...group, number]).length <= 100 &&
@@ -91,28 +148,38 @@ function convertedNumbers(text, sorts, convert) {
   );
 }
 
-function plain(written, take, convert) {
+function plain(written, { take, keepWords = [] }, convert) {
   const units = unitsOf(written);
   const text = units.map(({ unit }) => unit).join('');
   const isUpper = /^\d*[A-F]/.test(units.map(({ hex }) => hex ?? '').join(''));
-  const roles = words.roles(text);
   let sorts = [...text]
-    .map((one, at) => {
-      const isWord = roles[at] !== 'separator' && !/\p{Cn}/u.test(one);
-      return (/[0-9]/.test(one) ? 'n' : isWord ? 'w' : ' ').repeat(one.length);
-    })
+    .map((one) => (/[0-9]/.test(one) ? 'n' : isWordAt(one) ? 'w' : ' ').repeat(one.length))
     .join('');
   for (const { 0: copied, index } of [...outsideStrings(text), ...text.matchAll(copiedUnder(take))])
     sorts = sorts.slice(0, index) + ' '.repeat(copied.length) + sorts.slice(index + copied.length);
 
   const numbers = convertedNumbers(text, sorts, convert);
+  let latest;
   const resultOf = (piece, start, isBetween) => {
+    const [last, end] = [latest, start + piece.length];
+    if (!isBetween) latest = { word: piece.normalize('NFC'), end };
     if (numbers.has(start)) return numbers.get(start);
-    const own = units.slice(start, start + piece.length);
-    if (isBetween || isCopiedAlone(piece) || (take === 'most' && isOrdinary(text, start, piece)))
+    const own = units.slice(start, end);
+    const isProse = take === 'most' && isInProse(text, start);
+    const isSpared = (word) =>
+      keepWords.some((one) => words.canonical(one) === words.canonical(word)) ||
+      (isProse && isInTable(word, text, start, end, last));
+    if (
+      isBetween ||
+      isCopiedAlone(piece) ||
+      (isProse && isOrdinary(text, start, piece)) ||
+      isSpared(latest.word)
+    )
       return own.map(({ spelled }) => spelled).join('');
+    let result = convert(piece);
+    while (isSpared(result)) result = convert(result);
     const backslashes = '\\'.repeat(own.find((one) => one.own)?.own ?? 0);
-    return convert(piece).replace(/[\x80-\uffff]/g, (unit) => {
+    return result.replace(/[\x80-\uffff]/g, (unit) => {
       const hex = unit.charCodeAt(0).toString(16).padStart(4, '0');
       return backslashes ? `${backslashes}u${isUpper ? hex.toUpperCase() : hex}` : unit;
     });
@@ -153,14 +220,14 @@ function serialized(text) {
 }
 
 /** The text with `convert` applied to each find. */
-export function referenceTake(text, take, convert, depth = 0) {
+export function referenceTake(text, field, convert, depth = 0) {
   const parts = depth < 4 && serialized(text);
-  if (!parts) return plain(text, take, convert);
-  const isCopied = ({ text, isKey }) => isKey && take === 'most' && /^[a-z_][\w-]{0,39}$/.test(text);
+  if (!parts) return plain(text, field, convert);
+  const isCopied = ({ text, isKey }) => isKey && field.take === 'most' && /^[a-z_][\w-]{0,39}$/.test(text);
   return parts
     .map(
       (part) =>
-        part.copied ?? (isCopied(part) ? part.text : referenceTake(part.text, take, convert, depth + 1)),
+        part.copied ?? (isCopied(part) ? part.text : referenceTake(part.text, field, convert, depth + 1)),
     )
     .join('');
 }

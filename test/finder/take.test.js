@@ -3,24 +3,36 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Tokenizer } from '../../src/index.js';
+import { LINES } from '../formats/name-reference.js';
 import { SEED } from '../support/seed.js';
 import { referenceTake } from './reference-take.js';
 
 const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');
-const { masterKey, cases } = JSON.parse(read('../vectors/take.json'));
-const policyOf = (take) => ({ fields: { text: { find: ['name'], finder: 2, take } } });
-const tokenizer = new Tokenizer({ masterKey, policies: { most: policyOf('most'), all: policyOf('all') } });
+const { masterKey, keepWords, cases } = JSON.parse(read('../vectors/take.json'));
+const FIELDS = {
+  most: { take: 'most' },
+  all: { take: 'all' },
+  'most with keepWords': { take: 'most', keepWords },
+  'all with keepWords': { take: 'all', keepWords },
+};
+const nameOf = (take) => take.replaceAll(' ', '-').toLowerCase();
+const policies = Object.entries(FIELDS).map(([take, field]) => [
+  nameOf(take),
+  { fields: { text: { find: ['name'], finder: 2, ...field } } },
+]);
+const tokenizer = new Tokenizer({ masterKey, policies: Object.fromEntries(policies) });
 
-function through(call, policy, text) {
-  const [{ record, error }] = tokenizer[call]({ policy, records: [{ text }] }).results;
+function through(call, take, text) {
+  const [{ record, error }] = tokenizer[call]({ policy: nameOf(take), records: [{ text }] }).results;
   return record?.text ?? error;
 }
 const tokenOf = (take, text) => through('tokenizeRecords', take, text);
 const textOf = (take, token) => through('detokenizeRecords', take, token);
 const byReference = (take, text) =>
-  referenceTake(text, take, (value) => tokenizer.tokenize({ format: 'name', value }).token);
+  referenceTake(text, FIELDS[take], (value) => tokenizer.tokenize({ format: 'name', value }).token);
 
-test.each(cases)('$take: $value', ({ take, value, token, error, back = value }) => {
+test.each(cases)('$take: $value', ({ take: how, keeps, value, token, error, back = value }) => {
+  const take = keeps ? `${how} with keepWords` : how;
   if (error) return expect(tokenOf(take, value).code).toBe(error);
   expect([tokenOf(take, value), byReference(take, value), textOf(take, token)]).toEqual([token, token, back]);
 });
@@ -41,6 +53,37 @@ test.each([
     (day) => tokenOf('all', layout.replace('%', day)).slice(at, at + 2) === lone(day),
   );
   expect(alike.length).toBeLessThan(3);
+});
+
+test.each([
+  ['Mr. % called', 'Abates He Do Please Hi I A'],
+  ['dr % was in', 'He So An Always'],
+  ['I saw J. % at work', 'He Do'],
+  ['Ask Capt. % about it', 'He Do'],
+  ['Wei % said so', 'He An To A'],
+  ['% Van Minh', 'Do My An He'],
+  ['% van Dam', 'An Do'],
+  ['%, Mary', 'Dear He Hey'],
+  ['%', 'He Do My Dear I a'],
+  ['% called', 'Abates Pastor Case Will May'],
+  ['%@example.org', 'Please He'],
+])('most hides a name in %j', (layout, names) => {
+  const at = layout.indexOf('%');
+  for (const name of names.split(' '))
+    expect(tokenOf('most', layout.replace('%', name)).slice(at, at + name.length)).not.toBe(name);
+});
+
+test('every letter and short word comes back from where some of them are spared', () => {
+  const short = LINES.find(({ words }) => words[0] === 'ad').words;
+  const words = [...'abcdefghijklmnopqrstuvwxyz', ...short].flatMap((word) => [
+    word,
+    word[0].toUpperCase() + word.slice(1),
+  ]);
+  const text = words.map((word) => `${word} was here.`).join(' ');
+  for (const take of Object.keys(FIELDS)) {
+    const token = tokenOf(take, text);
+    expect([token, textOf(take, token)]).toEqual([byReference(take, text), text]);
+  }
 });
 
 const rowOf = (parts) =>
@@ -73,8 +116,22 @@ function php(value) {
 }
 const json = data.map((value) => JSON.stringify([value]));
 const nested = (text, depth) => (depth === 0 ? text : nested(php([text]), depth - 1));
+const sentences = rowOf(
+  `He My Hi Dear Please IS I a A Q x Ax Up Cat Mr dr Jane José Capt was will don van t 12`
+    .split(' ')
+    .flatMap((word) => [
+      `${word} `,
+      `${word} `,
+      `${word}. `,
+      `${word},\n`,
+      `${word}'`,
+      `"${word}`,
+      `${word}/`,
+    ]),
+);
 const KINDS = {
   prose,
+  sentences,
   JSON: json,
   'JSON with spaces': data.map((value) => JSON.stringify([value], null, 1).replace(/\n */g, ' ')),
   'JSON in ASCII': json.map(ascii),
@@ -86,7 +143,7 @@ const KINDS = {
 };
 const COUNT = 100;
 
-describe.each(['most', 'all'])('%s agrees with the reference, and gives back', (take) => {
+describe.each(Object.keys(FIELDS))('%s agrees with the reference, and gives back', (take) => {
   function check(texts) {
     let refused = 0;
     for (const text of texts.filter((one) => one.trim())) {

@@ -114,6 +114,7 @@ test.each([
   [{ format: 'name', take: 'all' }, /take goes only with find/],
   [{ ...taking('all'), find: ['name', 'ssn'] }, /take goes only with find: \[name\]/],
   [{ find: ['ssn'], keepPrefixes: ['a'] }, /does not go with find/],
+  [{ ...taking('most'), keepWords: ['wp-content'] }, /each of keepWords must be one word/],
   [[{ format: 'ssn', keepPrefixes: ['a'] }], /A case takes no keepPrefixes/],
 ])('refuses %j', (a, message) => {
   expect(() => new Tokenizer({ masterKey, policies: { p: { fields: { a } } } })).toThrow(message);
