@@ -40,8 +40,8 @@ describe('one table', () => {
     const notes = `id,note\n${words.map((word, id) => `${id},${word} was here. He is Mr. ${word}\n`).join('')}`;
     const { run, read } = folderWith({
       'in.csv': notes,
-      'p.json': { fields: { note: field } },
-      'p2.json': { fields: { note: { ...field, keyVersion: 2 } } },
+      'p.json': { fields: { note: field }, keep: ['id'] },
+      'p2.json': { fields: { note: { ...field, keyVersion: 2 } }, keep: ['id'] },
     });
     await run(TOKENIZE);
     await run('retokenize ./safe.csv --to-key-version 2');
