@@ -70,7 +70,7 @@ const MEANINGS: Record<ColumnResult['treatment'], string> = {
   tokenized: 'each value is replaced by a token, which only the key turns back',
   searched: 'free text, in which what was found is replaced and the rest is in clear',
   erased: 'the values are gone',
-  set: 'each value is replaced by one constant',
+  set: 'each value is replaced by one constant, or by a random value',
   emptied: 'the rows are gone',
   kept: 'in clear, as in the original',
 };

@@ -1,11 +1,19 @@
 /** The one binder: holds what the user named against the columns that a file has, and stops what cannot work. */
 import { SetupError } from '../errors.js';
 import { columnError, unfitConstant, unlistedRowError } from '../tables/errors.js';
-import { type BoundField, type Column, type Field, isChanged, type Treatment } from '../tables/kind.js';
+import {
+  type BoundField,
+  type Column,
+  type Field,
+  isChanged,
+  isSet,
+  type Treatment,
+} from '../tables/kind.js';
 import { foldPath, outerPaths, withoutRoot } from '../tables/names.js';
 import { checksConstants } from '../tables/types.js';
 import { PathMatcher, type Reach } from './path-matcher.js';
 import { takesOnlyWholeText } from './policy.js';
+import { takesRandomValues } from './random-value.js';
 
 /** Where two names fold alike and neither is spelt as in the file, the one that hides more wins. */
 const CAUTION: readonly Treatment[] = ['keep', 'read', 'refuse', 'erase', 'convert'];
@@ -179,8 +187,8 @@ export class Binder {
     const known = this.#jsonFields.get(foldPath(path));
     if (known) return known;
     // A constant takes the whole cell's place, and what it holds is no token on the way back.
-    const isSet = field.constant !== undefined || field.destroyedBy === 'set';
-    if (isSet && !this.#paths.containersAt(path) && !/(?:\*|\[\])$/.test(field.name)) return field;
+    const isWhole = isSet(field) || field.destroyedBy === 'set';
+    if (isWhole && !this.#paths.containersAt(path) && !/(?:\*|\[\])$/.test(field.name)) return field;
     const holdsElements = this.#paths.named(`${path}[]`) === field && field.name.endsWith('[]');
     if (!field.hasInner && !holdsElements && !takesOnlyWholeText(field)) return field;
     return {
@@ -267,6 +275,11 @@ function fitted(field: BoundField, erased: ReadonlySet<string>): BoundField {
   const constant = field.constant === undefined ? undefined : String(field.constant);
   if (constant !== undefined && checksConstants(type) && type?.write?.(constant, constant) === undefined)
     throw unfitConstant(column);
+  if (field.isRandom && !takesRandomValues(column))
+    throw columnError(
+      column,
+      `has the type ${type?.name}, which takes no random value. Set it to a constant.`,
+    );
   // A database reads a constant of any type from its text.
   const isReadByServer = constant !== undefined && column.table !== undefined;
   if (treatment === 'convert' && type && !type.write && !isReadByServer) {

@@ -1,6 +1,6 @@
 /** Holds a database's constraints against what a run does to its columns, so that the copy can be restored. */
 import { SetupError } from '../errors.js';
-import { type BoundField, type Constraint, isChanged } from '../tables/kind.js';
+import { type BoundField, type Constraint, isChanged, isSet } from '../tables/kind.js';
 import { NamedWarnings } from '../tables/named-warnings.js';
 import { foldPath } from '../tables/names.js';
 
@@ -99,7 +99,7 @@ export class ConstraintCheck {
     const name = `${field.column.path} to ${target.column.path}`;
     const ends = [field, target];
     if (field.treatment === 'erase' && field.empty === undefined) return;
-    if (!ends.every(({ treatment, constant }) => treatment === 'convert' && constant === undefined)) {
+    if (!ends.every((end) => end.treatment === 'convert' && !isSet(end))) {
       if (ends.some(isChanged)) this.warnings.add('halfKey', name);
       return;
     }

@@ -22,7 +22,8 @@ export function binderOf(policy: Policy, operation: Operation): Binder {
     return around === 'erase' && cases.every(({ when }) => when.length > 0);
   }
 
-  function fieldOf({ path: name, treatment, field, cases, constant, isPattern, takesStrings }: Entry): Field {
+  function fieldOf(entry: Entry): Field {
+    const { path: name, treatment, field, cases, constant, isRandom, isPattern, takesStrings } = entry;
     if (treatment === 'keep' && !policy.whenPaths.has(name))
       return { name, isPattern, treatment: policy.tweakPaths.has(name) ? 'read' : 'keep' };
     const isInner = policy.isInsideJson(name);
@@ -52,7 +53,7 @@ export function binderOf(policy: Policy, operation: Operation): Binder {
     // What was destroyed has nothing to bring back, and must not be taken for a token.
     if (!isProtecting) return { ...common, isRequired: false, treatment: 'keep', destroyedBy: treatment };
     return treatment === 'set'
-      ? { ...common, treatment: 'convert', constant }
+      ? { ...common, treatment: 'convert', constant, isRandom, takesNumbers: isRandom }
       : { ...common, treatment: 'erase', empties: treatment === 'empty' };
   }
 

@@ -1,6 +1,7 @@
 /** Checks a policy, and gives it the form that records, files and the lock work from. It needs no key. */
 import { CroupierError, SetupError } from '../errors.js';
 import type { FormatLookup } from '../finder/kinds.js';
+import { isSet } from '../tables/kind.js';
 import { outerPaths, withoutRoot } from '../tables/names.js';
 import { describeFailure } from '../validation.js';
 import { type Case, compileField, mistake, type PolicyField } from './fields.js';
@@ -16,6 +17,7 @@ import {
   type PolicyDefinition,
   type PolicySections,
   policySchema,
+  randomSchema,
 } from './schema.js';
 
 export type { PolicyField };
@@ -28,7 +30,9 @@ export interface Entry {
   /** `convert` has one of these two. */
   readonly field?: PolicyField;
   readonly cases?: readonly Case[];
+  /** `set` has one of these two. */
   readonly constant?: Constant;
+  readonly isRandom?: boolean;
   /** It is under `json` too, so it converts each string below it that nothing nearer names. */
   readonly takesStrings?: boolean;
 }
@@ -52,11 +56,14 @@ function listsAtEnd(path: string): number {
 
 /** A pattern that meets a JSON cell, and would reach none of the strings in it. */
 export const takesOnlyWholeText = (
-  rule: Partial<Pick<Entry, 'isPattern' | 'takesStrings' | 'constant'>> & { name: string; treatment: string },
+  rule: Partial<Pick<Entry, 'isPattern' | 'takesStrings' | 'constant' | 'isRandom'>> & {
+    name: string;
+    treatment: string;
+  },
 ) =>
   rule.isPattern === true &&
   rule.treatment === 'convert' &&
-  rule.constant === undefined &&
+  !isSet(rule) &&
   !rule.takesStrings &&
   !/(?:\*|\[\])$/.test(rule.name);
 
@@ -193,8 +200,9 @@ export class Policy {
       name(path, () => {
         const checked = constantSchema.safeParse(given);
         if (checked.success) return { treatment: 'set', constant: checked.data };
+        if (randomSchema.safeParse(given).success) return { treatment: 'set', isRandom: true };
         throw mistake(
-          'Give set a text, true, false or a number. Put a long number in quotes, and use erase for null.',
+          'Give set a text, true, false, a number or { random: true }. Put a long number in quotes, and use erase for null.',
         );
       });
     }
@@ -204,7 +212,7 @@ export class Policy {
       keep,
       erase,
       ...(json.length > 0 && { json }),
-      ...(Object.keys(sections.set).length > 0 && { set: sections.set as Record<string, Constant> }),
+      ...(Object.keys(sections.set).length > 0 && { set: sections.set as PolicySections['set'] }),
       ...(empty.length > 0 && { empty }),
     };
   }

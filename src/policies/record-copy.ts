@@ -261,7 +261,10 @@ export class RecordCopier {
     }
     const name = decision.entry.path as string;
     const isRead = named && (policy.whenPaths.has(name) || (!kind && policy.tweakPaths.has(name)));
-    if (this.purpose === 'protect' && treatment !== 'convert' && treatment !== 'keep')
+    if (this.purpose === 'protect' && decision.entry.isRandom) {
+      if (typeof value !== 'boolean') checkContent(value, name);
+      this.#addCell(this.binder.fieldNamed(name, decision.stars), value, place, holder, key);
+    } else if (this.purpose === 'protect' && treatment !== 'convert' && treatment !== 'keep')
       holder[key] = this.#destroyed(value, decision.entry);
     else if ((treatment === 'convert' && (!takesStrings || typeof value === 'string')) || isRead) {
       const field = this.binder.fieldNamed(name, decision.stars);

@@ -1,7 +1,7 @@
 /** Opens a row's JSON cells and chooses each field's case, so that every cell has one field that says what to do. */
 import { isPause, type Pausing, withoutPausing } from '../pausing.js';
 import { JsonCells, opensAsJson } from '../tables/json/cells.js';
-import type { Cell, Field, JsonRoot, Row, RowError } from '../tables/kind.js';
+import { type Cell, type Field, isSet, type JsonRoot, type Row, type RowError } from '../tables/kind.js';
 import { barePath } from '../tables/names.js';
 import type { Binder } from './bind.js';
 import { tweakKeyOf } from './cell-columns.js';
@@ -9,6 +9,7 @@ import { isNull, withoutPadding } from './nulls.js';
 import { listDepthOf } from './paths.js';
 import { starCountOf } from './patterns.js';
 import { notJsonToo, type Policy, takesOnlyWholeText } from './policy.js';
+import { randomValueFor } from './random-value.js';
 import { takesNumbers } from './rules.js';
 
 const NOT_JSON =
@@ -220,8 +221,9 @@ function standIn(cell: Cell, field: Field, steps: Step[]): Cell {
 
 /** Gives a cell that is erased or set its replacement, if it has a value. False for any other cell. */
 export function destroy(cell: Cell): boolean {
-  const { treatment, constant } = cell.field;
-  if (treatment !== 'erase' && constant === undefined) return false;
-  if (cell.value) cell.replacement = constant === undefined ? null : String(constant);
+  const { field } = cell;
+  if (field.treatment !== 'erase' && !isSet(field)) return false;
+  if (cell.value)
+    cell.replacement = field.isRandom ? randomValueFor(cell) : (field.constant?.toString() ?? null);
   return true;
 }

@@ -50,8 +50,8 @@ export interface PolicySections {
   erase?: string[];
   /** Paths whose text is JSON, or an hstore, that other paths go on into. */
   json?: string[];
-  /** Paths whose values become a constant. This cannot be undone. */
-  set?: Record<string, Constant>;
+  /** Paths whose values become a constant, or each a random value of its own shape. This cannot be undone. */
+  set?: Record<string, Constant | { random: true }>;
   /** Tables that lose their rows, and lists that lose their entries. This cannot be undone. */
   empty?: string[];
 }
@@ -96,6 +96,8 @@ export const constantSchema = z.union([
   z.boolean(),
   z.number().min(-Number.MAX_SAFE_INTEGER).max(Number.MAX_SAFE_INTEGER),
 ]);
+
+export const randomSchema = z.strictObject({ random: z.literal(true) });
 
 /** Its entries are checked one by one later: zod would drop a key called `__proto__`. */
 const byPath = z.custom<Record<string, unknown>>(isObject, 'must be an object');

@@ -128,6 +128,8 @@ export interface Field {
   readonly mayBeErased?: boolean;
   /** Every value becomes this. */
   readonly constant?: string | number | boolean;
+  /** Or each becomes a random one of its own shape. */
+  readonly isRandom?: boolean;
   /** It is erased to an empty list, or its table to no rows. Then it `dropsRows`. */
   readonly empties?: boolean;
   readonly dropsRows?: boolean;
@@ -149,6 +151,8 @@ export interface BoundField extends Field {
 }
 
 export const isChanged = ({ treatment }: Field) => treatment === 'convert' || treatment === 'erase';
+export const isSet = ({ constant, isRandom }: Pick<Field, 'constant' | 'isRandom'>) =>
+  constant !== undefined || isRandom === true;
 
 /** The one column of a file that is plain text, as a policy names it. */
 export const TEXT_COLUMN = 'text';

@@ -119,6 +119,20 @@ test('--url takes a configured policy, and its manifest is checked against the k
   await expect(run('tokenize ./in.csv --policy stuff', service)).rejects.toThrow(/no configured policy/);
 });
 
+test('the service shows a policy with random values, and sets them in records and files', async () => {
+  const policies = { staff: { fields: { ssn: 'ssn' }, set: { id: { random: true } } } };
+  const { url } = await startService({
+    cwd: scratch({ 'c.json': { policies } }),
+    env: { CROUPIER_CONFIG: 'c.json' },
+  });
+  const records = [{ id: 'my-key' }, { id: 1234 }];
+  const { results } = await new CroupierClient({ url }).tokenizeRecords({ policy: 'staff', records });
+  expect(JSON.stringify(results)).toMatch(/"id":"(?!my-key)\w\w-\w{3}".*"id":(?!1234)\d{4}\}/);
+  const { run, read } = folderWith({ 'in.csv': 'id,ssn\nmy-key,123-45-6789\n' });
+  await run('tokenize ./in.csv --policy staff -o ./safe.csv', new ServiceBackend({ url }));
+  expect(read('safe.csv')).toMatch(/^id,ssn\n(?!my-key)\w\w-\w{3},[\d-]{11}\n$/);
+});
+
 test('--url takes a policy with more inline specs than one request may have', async () => {
   const service = new ServiceBackend({ url: (await startService()).url });
   const names = Array.from({ length: 70 }, (_, index) => `c${index}`);

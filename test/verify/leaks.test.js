@@ -29,6 +29,24 @@ function withNote(note, person = ZELDA) {
 
 const expectNoValue = (result) => expect(JSON.stringify(result)).not.toMatch(/zelda|kowalczyk|zk@|9876/i);
 
+test('a secret that is set at random is looked for, and its new value raises no alarm', async () => {
+  const keyOf = (id) => `k${id}Xq7w${id * 7919}Zr4tP9v2`;
+  const rows = peopleOf(3000).map(({ id }) => ({
+    api_key: keyOf(id),
+    pin: 100_000 + id * 291,
+    note: 'none',
+  }));
+  const policy = { set: { api_key: { random: true }, pin: { random: true } }, keep: ['note'] };
+  const copy = await copyOf('keys.csv', csvOf(rows), policy);
+  const clean = await copy.verify();
+  expect(gistOf(clean)).toEqual([]);
+  expect(clean.tables[0].columns.map(({ treatment }) => treatment)).toEqual(['set', 'set', 'kept']);
+  copy.edit((text) => text.replace(/\n\w+/, `\n${keyOf(1)}`));
+  expect(gistOf(await copy.verify())).toContain('unchanged api_key');
+  rows[5].note = `Try ${keyOf(9)} instead`;
+  expect(gistOf(await verified('keys.csv', csvOf(rows), policy))).toEqual(['value note api_key']);
+});
+
 describe('a clean copy', () => {
   test('raises no alarm, though many tokens are the real names of other rows', async () => {
     const people = peopleOf(5000);

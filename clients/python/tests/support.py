@@ -81,7 +81,7 @@ CONFIG = {
                     {"keep": True},
                 ],
             },
-            "set": {"password": "x", "salary": 0, "is_admin": False},
+            "set": {"password": "x", "salary": 0, "is_admin": False, "pin": {"random": True}},
             "empty": ["sessions", "device"],
             "erase": ["scan"],
             "patterns": {

@@ -72,6 +72,11 @@ def test_what_stays_keeps_its_bytes_and_constants_take_the_columns_type(client):
     assert converted.select(["scan", "salary"]).to_pydict() == {"scan": [None, None], "salary": [Decimal(0), None]}
 
 
+def test_random_values_take_the_columns_type(client):
+    new, absent = convert(client, {"key": ["a", "b"], "pin": [Decimal("12.50"), None]})["pin"].to_pylist()
+    assert new != Decimal("12.50") and 10 <= new < 100 and absent is None
+
+
 def test_only_reads_some_fields(client):
     columns = {"key": ["ssn"], "value": [SSN_TOKEN], "doc": [f'{{"ssn": "{SSN_TOKEN}"}}']}
     assert convert(client, columns, operation="detokenize", only=["value"]).to_pydict() == columns | {"value": [SSN]}

@@ -5,7 +5,7 @@ import { ExactNumber } from '../../exact-json.js';
 import { MAX_PLACES } from '../../finder/text-shapes.js';
 import type { Policy } from '../../policies/policy.js';
 import { RECORDS_SHAPES, records } from '../../policies/records.js';
-import { fieldSchema } from '../../policies/schema.js';
+import { fieldSchema, randomSchema } from '../../policies/schema.js';
 import type { Steps } from '../../tokenizer/batch.js';
 import { callerOf } from '../caller.js';
 import { writeJson } from '../json-writer.js';
@@ -56,7 +56,7 @@ const sections = z.object({
   keep: texts,
   erase: texts,
   json: texts.optional(),
-  set: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
+  set: z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), randomSchema])).optional(),
   empty: texts.optional(),
 });
 

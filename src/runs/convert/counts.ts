@@ -1,6 +1,6 @@
 /** What a run counts in the rows that it writes. The counts of a piece are plain data, and add to those of its file. */
 import type { Binder } from '../../policies/bind.js';
-import { type BoundField, type Field, isChanged, type Row } from '../../tables/kind.js';
+import { type BoundField, type Field, isChanged, isSet, type Row } from '../../tables/kind.js';
 import { isNullWord } from '../cell-guards.js';
 import type { ColumnSummary } from '../file-run.js';
 import { NumberTally } from './saved-numbers.js';
@@ -10,9 +10,10 @@ export function addCounts(sum: ColumnSummary, more: ColumnSummary): void {
   sum.keyVersion ??= more.keyVersion;
 }
 
-function summaryOf({ name, treatment, constant, empties }: Field): ColumnSummary {
-  const isErased = treatment === 'erase' || constant !== undefined;
-  const verb = empties ? 'emptied' : constant === undefined ? undefined : 'set';
+function summaryOf(field: Field): ColumnSummary {
+  const { name, treatment, empties } = field;
+  const isErased = treatment === 'erase' || isSet(field);
+  const verb = empties ? 'emptied' : isSet(field) ? 'set' : undefined;
   return { name, isErased, verb, converted: 0, empty: 0, unchanged: 0, nullWords: 0 };
 }
 

@@ -35,6 +35,7 @@ function checkTreatment(path: string, field: Field, run: FileRun, keys: readonly
     throw refuse('it cannot be erased. Tokenize it, or write the dataset again without that partition.');
   if (field.treatment !== 'convert') return;
   if (field.hasCases || field.json) throw refuse('it takes no cases and no json.');
+  if (field.isRandom) throw refuse('it takes no random value.');
   const tweaks = [field.tweakField ?? [], tweakColumnsOf(run)].flat();
   if (tweaks.some((tweak) => !keys.some((key) => foldPath(key) === foldPath(tweak))))
     throw refuse("its tweak can only come from another folder's name: a file's rows must stay together.");

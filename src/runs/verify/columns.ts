@@ -1,5 +1,5 @@
 /** The columns of a copy, each with what was to be done to it. A path inside JSON is a column too. */
-import type { Column, Field } from '../../tables/kind.js';
+import { type Column, type Field, isSet } from '../../tables/kind.js';
 import { signOfValueIn } from '../../tables/names.js';
 import type { Copy, TokenRule } from './copies.js';
 import type { ColumnResult } from './result.js';
@@ -15,7 +15,7 @@ export interface CheckedTable {
 function treatmentOf(field: Field, rule: TokenRule | undefined): ColumnResult['treatment'] {
   if (field.dropsRows || field.empties) return 'emptied';
   if (field.treatment === 'erase') return 'erased';
-  if (field.constant !== undefined) return 'set';
+  if (isSet(field)) return 'set';
   return !rule ? 'kept' : rule.format ? 'tokenized' : 'searched';
 }
 

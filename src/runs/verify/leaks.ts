@@ -192,6 +192,8 @@ export class Leaks {
     if (treatment !== 'kept' && treatment !== 'searched' && original === copy) return;
     if (rule?.format && !(LEAVES_WORDS.includes(rule.format.spec.type) && copy.includes(' '))) return;
     if (treatment === 'set' && copy === String(column.field.constant)) return;
+    // A short random value may be someone's by chance.
+    if (column.field.isRandom && isIntact) return;
     const place = getOrAdd(this.#cells, column, () => new Place());
     if (!hasTokens && (place.clean.includes(copy) || isTooPlain(copy))) return;
     const decoded = hasTokens ? undefined : textInBase64(copy);

@@ -161,6 +161,12 @@ describe('a column', () => {
     );
   });
 
+  test('gets a random value in the shape of its text, not of its escapes', async () => {
+    const dump = tableOf('`a` varchar(5), `b` tinyint, `c` varbinary(4)', "('é\\'x\\ny',120,'ab-c')");
+    const { text } = await underPolicy(dump, { patterns: { set: { 't.*': { random: true } } } });
+    expect(text).toMatch(/VALUES \('\w\\'\w{3}',(?!120)1[0-2]\d,'(?!ab-c)\w\w-\w'\);/);
+  });
+
   test('gives a time or a number the token that it has without its padding', async () => {
     const dump = tableOf(
       '`a` datetime(6), `b` int(9) unsigned zerofill',

@@ -94,6 +94,8 @@ class RowTask:
                 *definition.get("set", {}).values(),
                 *definition.get("patterns", {}).get("set", {}).values(),
             ):
+                if isinstance(constant, dict):  # A random value has the shape of the old one.
+                    continue
                 text = _text_of(constant)
                 with contextlib.suppress(pa.ArrowException):
                     spelled[text] = _arrow.texts_of(pa.array([text]).cast(kind))[0].as_py()

@@ -1,6 +1,13 @@
 /** A text file as a table of one column, in which a row is a piece of many lines. */
 import { SetupError } from '../../../errors.js';
-import { type BoundField, type FileKind, type RowError, TEXT_COLUMN, type Visitor } from '../../kind.js';
+import {
+  type BoundField,
+  type FileKind,
+  isSet,
+  type RowError,
+  TEXT_COLUMN,
+  type Visitor,
+} from '../../kind.js';
 import type { Encoding } from '../../text/encoding.js';
 import { endOfLine } from '../../text/lines.js';
 import { passText } from '../../text/pass-text.js';
@@ -43,8 +50,8 @@ class Pieces implements TextTable {
     private readonly maxLength: number,
   ) {
     [this.#field] = visitor.bind([{ path: TEXT_COLUMN }]);
-    const { treatment, constant, hasCases, json } = this.#field;
-    if (treatment === 'erase' || constant !== undefined || hasCases || json)
+    const { treatment, hasCases, json } = this.#field;
+    if (treatment === 'erase' || isSet(this.#field) || hasCases || json)
       throw new SetupError(`A text file has one field, "${TEXT_COLUMN}", which takes \`find\`.`);
   }
 
