@@ -2,13 +2,15 @@
 
 import { defaultFind, type FormatLookup } from '../../finder/kinds.js';
 import { canErase } from '../../policies/bind.js';
+import { randomShapeOf, takesRandomValues } from '../../policies/random-value.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import type { TypeClass } from '../../tables/types.js';
 import type { Classification } from './classify.js';
 import type { ScannedColumn } from './column.js';
 import { positionFormat } from './positions.js';
 
-export type ColumnChoice = FieldDefinition | { readonly set: string | number } | 'keep' | 'erase';
+export type ColumnChoice =
+  FieldDefinition | { readonly set: string | number | { random: true } } | 'keep' | 'erase';
 
 export const fieldOf = (choice: ColumnChoice) =>
   typeof choice === 'string' || 'set' in choice ? undefined : choice;
@@ -112,6 +114,25 @@ function blankLike({ sketch, typeClass }: ScannedColumn): string | undefined {
   return /^\([^"()]*\)$/.test(bare) ? bare.replace(/[^(),]/g, '') : undefined;
 }
 
+/** The chance that two random values are alike must be under one in a million, also once a small table has grown. */
+function mayCollide({ sketch, values }: ScannedColumn): boolean {
+  const least = Math.max(values, 1000) ** 2 * 1e6;
+  const isShort = (value: string) => {
+    const { alphabet, count } = randomShapeOf(value);
+    // A unique key may ignore case.
+    return Math.min(alphabet.length, 36) ** count < least;
+  };
+  return sketch.share(isShort) > 0;
+}
+
+/** A secret that cannot be null, where one value in every row would break a key, or let anyone in. */
+function getsRandomValues(columns: readonly ScannedColumn[], isForStaging: boolean): boolean {
+  const [column] = columns;
+  const { facts, when, holdsTokens } = column;
+  if (columns.length > 1 || when || facts.references?.length || !facts.isNotNull) return false;
+  return holdsTokens && takesRandomValues(facts) && (facts.isUnique ? !mayCollide(column) : isForStaging);
+}
+
 /** What leaves nothing of the values, if the columns allow it. One value in every row would break a key. */
 function removalFor(columns: readonly ScannedColumn[], isForStaging: boolean): ColumnChoice | undefined {
   const [first] = columns;
@@ -165,6 +186,7 @@ function preferredChoices(
   const hash =
     holds === 'secret' && isForStaging && !first.when && !first.facts.isUnique && first.knownHash?.hash;
   if (hash && (!first.facts.type || first.facts.type.write?.(hash, hash))) return [{ set: hash }];
+  if (holds === 'secret' && getsRandomValues(columns, isForStaging)) return [{ set: { random: true } }];
   if (holds === 'secret' || holds === 'opaque')
     return removal || !holdTokens ? [last] : [...formatsFor(classification, columns), last];
 

@@ -96,7 +96,7 @@ export class LineWriter {
   }
 
   entryOf(rule: ProposedRule): PolicyEntry {
-    const { section, path, column, group, cases } = rule;
+    const { section, path, column, group, cases, secretKey } = rule;
     if (cases) return this.#entryWithCases(rule, cases);
     const reason =
       section === 'empty'
@@ -104,10 +104,13 @@ export class LineWriter {
         : column.jsonCells > 0
           ? countOf(column.jsonCells, 'cell')
           : 'so that it may hold any type';
+    const warnings = secretKey
+      ? [`${secretKey} is in a key, and can be neither erased nor made random.`]
+      : [];
     return this.#plainEntry(
       { section, path, table: column.table },
       group && { group, column },
-      group ? remarkOn(group, column) : { reason, warnings: [] },
+      group ? remarkOn(group, column) : { reason, warnings },
     );
   }
 

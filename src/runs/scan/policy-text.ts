@@ -2,7 +2,7 @@
 import { countOf } from '../../tables/errors.js';
 import type { ReadingOptions } from '../../tables/reading.js';
 import type { ScannedColumn } from './column.js';
-import type { Groups } from './column-groups.js';
+import type { ColumnGroup, Groups } from './column-groups.js';
 import { firstLineOf } from './first-line.js';
 import { namesPeople } from './headers.js';
 import { GUESS, keyLines, LineWriter, MARK, oneLine, type PolicyEntry, yamlOf } from './policy-lines.js';
@@ -148,18 +148,19 @@ function headOf(
   return lines.flatMap((line) => (line ? `# ${line}` : []));
 }
 
-function passwordWarnings(groups: Groups, erased: ReadonlySet<string>): string[] {
-  const isPasswordOfUsers = ({ path, table, header, values }: ScannedColumn) =>
-    values > 0 &&
-    erased.has(path) &&
+/** If another column has the known password, one with a single value is a leftover that nothing reads. */
+function passwordWarnings(groups: Groups, destroyed: ReadonlySet<string>, hasPassword: boolean): string[] {
+  const isLost = ([{ path, table, header, sketch }, group]: [ScannedColumn, ColumnGroup]) =>
+    sketch.distinct > Number(hasPassword) &&
+    destroyed.has(path) &&
+    !setsPassword(group) &&
     namesPeople(table) &&
     /pass(?:word)?(?: hash| digest)?$/.test(header.words);
-  return [...groups.keys()]
-    .filter(isPasswordOfUsers)
-    .map(({ path }) =>
-      oneLine(
-        `Nobody can log in to the copy: the hashes in ${path} are of no known scheme. Move it to set, with a hash of your own.`,
-      ),
+  const opening = hasPassword ? 'Some users get no password' : 'Nobody can log in to the copy';
+  return [...groups]
+    .filter(isLost)
+    .map(([{ path }]) =>
+      oneLine(`${opening}: the hashes in ${path} are of no known scheme. Set it to a hash of your own.`),
     );
 }
 
@@ -174,6 +175,7 @@ export function summaryOf(
   const having = (...sections: Section[]) =>
     entries.filter(({ section }) => sections.includes(section)).map(({ path }) => path);
   const set = new Set(having('set'));
+  const hasPassword = [...groups].some(([{ path }, group]) => set.has(path) && setsPassword(group));
   const erasedCases = entries.filter(
     ({ section, lines }) => section === 'fields' && lines.some((line) => line.includes(' erase: true }')),
   );
@@ -184,9 +186,7 @@ export function summaryOf(
     erased: [...having('erase', 'set', 'empty'), ...erasedCases.map(({ path }) => `some of ${path}`)].map(
       oneLine,
     ),
-    password: [...groups].some(([{ path }, group]) => set.has(path) && setsPassword(group))
-      ? STAGING_PASSWORD
-      : undefined,
+    password: hasPassword ? STAGING_PASSWORD : undefined,
     marks: writer.marks,
     guesses: writer.guesses,
     warnings: [
@@ -194,7 +194,7 @@ export function summaryOf(
         warningsOn(file).map((one) => (wording.isByName ? `${file.source.name}: ${one}` : one)),
       ),
       ...(wording.isIndexFull ? [TOO_MANY] : []),
-      ...(wording.isForStaging ? passwordWarnings(groups, new Set(having('erase'))) : []),
+      ...(wording.isForStaging ? passwordWarnings(groups, new Set(having('erase', 'set')), hasPassword) : []),
     ],
   };
 }

@@ -21,6 +21,8 @@ export interface ProposedRule {
   readonly group?: ColumnGroup;
   /** The one without a key comes last. */
   readonly cases?: readonly ProposedCase[];
+  /** The column that a table is emptied for. */
+  readonly secretKey?: string;
 }
 
 export function sectionOf({ choice }: ColumnGroup): Section {
@@ -75,7 +77,7 @@ export function proposedRules(file: ScannedFile, groups: Groups): ProposedRule[]
     if (!file.emptied.has(table)) return rulesFor(column, groups, holders);
     if (emptied.has(table)) return [];
     emptied.add(table);
-    return [{ section: 'empty', path: table, column }];
+    return [{ section: 'empty', path: table, column, secretKey: file.secretKeys.get(table) }];
   });
 }
 

@@ -19,6 +19,7 @@ import { type Proposal, proposalOf, STAGING_COMMAND } from './policy-text.js';
 import { profile } from './profile.js';
 import { isSuspect, raiseWhereValuesRecur } from './recurrences.js';
 import { type PassOptions, ScannedFile, type ScanSource } from './scanned-file.js';
+import { emptyTablesOfSecretKeys } from './secret-keys.js';
 import { settleSplits } from './settle-splits.js';
 import { tablesOf } from './tables.js';
 import { updated } from './update.js';
@@ -134,6 +135,7 @@ export async function scan(sources: readonly ScanSource[], options: ScanOptions 
       canFindNames(formatOf),
       earlier,
     );
+    if (emptyTablesOfSecretKeys(groups)) continue;
     const hasLostCases = () => files.filter((file) => dropCases(file, groups, index)).length > 0;
     if (hasLostCases()) continue;
     const failedTweaks = failedTweaksIn(groups);

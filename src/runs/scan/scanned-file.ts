@@ -54,6 +54,8 @@ export class ScannedFile {
   readonly twins = new Map<string, ScannedColumn>();
   /** The tables that lose their rows. */
   readonly emptied = new Set<string>();
+  /** By table: the secret in a key that it is emptied for, if its name is not the reason. */
+  readonly secretKeys = new Map<string, string>();
   /** What the ids of Django's content types stand for, such as `auth user`. */
   readonly typeNames = new Map<string, string>();
   /** For a pass that treats no column. Whether these are needed depends on which get tokens, so the dry run finds that out. */
