@@ -1,6 +1,8 @@
 /** What one operation does with each field. A policy and the `--column` flags both come down to this. */
+
 import type { Wanted } from '../finder/kinds.js';
 import type { CompiledSpec } from '../formats/spec.js';
+import { isUnix } from '../formats/timestamp/unix.js';
 import type { Operation, Selector } from '../tokenizer/shapes.js';
 import type { Policy, PolicyField } from './policy.js';
 import { joinTweaks } from './tweaks.js';
@@ -46,8 +48,8 @@ export interface Conversion extends Pick<Rules, 'operation' | 'only'> {
 
 /** With a decimal comma, the point of a JSON number would be read as grouping. */
 export function takesNumbers({ format }: Pick<Rule, 'format'>): boolean {
-  const { type, decimalMark = '.' } = (format?.spec ?? {}) as { type?: string; decimalMark?: string };
-  return type === 'integer' || (type === 'number' && decimalMark === '.');
+  const { type, decimalMark = '.', layout } = (format?.spec ?? {}) as Record<string, string | undefined>;
+  return type === 'integer' || isUnix(layout) || (type === 'number' && decimalMark === '.');
 }
 
 function ruleOf(field: PolicyField, { operation, tweak: first, toKeyVersion }: Conversion): Rule {

@@ -148,6 +148,9 @@ test.each([
   [{ layout: 'YYYY年M月D日 H時mm分' }, '1984年3月7日 9時05分'],
   [{ layout: 'DD/MMM/YYYY:HH:mm:ss.SSS Z' }, '10/oct/2000:13:55:36.100 -0700'],
   [{ layout: 'HH:mm:ssZ' }, '01:00:00+05:30'],
+  [{ layout: 'YYYYMMDDHHmmss' }, '20240131120000'],
+  [{ layout: 'unix' }, '-0.250'],
+  [{ layout: 'unix-ms' }, '1706702400123'],
 ])('with %j, a token of %s is read as its value was', (options, value) => {
   expectClosed(formatOf(spec(options)), fc.constant(value), 100);
   expect(roundTrip(spec(options), value)).not.toBe(value);
@@ -157,6 +160,23 @@ test('a layout changes the spelling only', () => {
   const [year, month, day] = tokenize(spec(), '1984-03-07').split('-');
   expect(tokenize(spec({ layout: 'D/M/YYYY' }), '7/3/1984')).toBe(`${Number(day)}/${Number(month)}/${year}`);
 });
+
+test.each([{}, { keep: 'year' }, { shiftDays: 365 }, { shiftBackDays: 365 }])(
+  'with %j, a Unix time has the token of its instant',
+  (options) => {
+    const times = fc.integer({ min: Date.UTC(1902, 0), max: Date.UTC(2098, 0) });
+    fc.assert(
+      fc.property(times, fc.constantFrom(1, 1000, DAY), (any, unit) => {
+        const time = any - (any % unit);
+        const moved = Date.parse(tokenize(spec(options), iso(time), 't'));
+        const tokenOf = (layout, value) => roundTrip(spec({ ...options, layout }), value, 't');
+        expect(tokenOf('unix-ms', String(time))).toBe(String(moved));
+        expect(tokenOf('unix', String(Math.floor(time / 1000)))).toBe(String(Math.floor(moved / 1000)));
+        expect(tokenOf('unix', (time / 1000).toFixed(3))).toBe((moved / 1000).toFixed(3));
+      }),
+    );
+  },
+);
 
 test('domains and the spelling as a tweak', () => {
   const format = formatOf(spec());

@@ -15,6 +15,7 @@ const NAMES = [
   'iban-bank',
   'timestamp',
   'date-shift-back',
+  'unix-time',
   'number',
   'id',
   'name',

@@ -1,6 +1,7 @@
 /** Reads and writes the option `layout`, such as `DD-MMM-YYYY HH:mm`. */
 import { type CalendarFields, modulo } from './calendar.js';
 import { momentOf, padded, type Spelling, ZONE } from './spelling.js';
+import { isUnix, unixSpelling } from './unix.js';
 
 const PART = /YYYY|YY|M{1,4}|DD?|HH?|hh?|mm|ss|S{1,12}|./gsu;
 const FIELD = /^(?:YY|[MDHhSAZ]|mm|ss)/;
@@ -17,10 +18,11 @@ const MONTHS = 'January February March April May June July August September Octo
 const partsOf = (layout: string): string[] => layout.match(PART) ?? [];
 const isField = (part: string) => FIELD.test(part);
 
-export const hasDate = (layout: string): boolean => layout.includes('Y');
+export const hasDate = (layout: string): boolean => isUnix(layout) || layout.includes('Y');
 export const hasShortYear = (layout: string): boolean => partsOf(layout).includes('YY');
 
 export function flawInLayout(layout: string): string | undefined {
+  if (isUnix(layout)) return undefined;
   const parts = partsOf(layout);
   if (parts.some((part) => !isField(part) && /[0-9A-SU-Za-z]/.test(part))) {
     return 'has a layout with a digit, or with a letter that is neither T nor part of a field';
@@ -87,6 +89,7 @@ function spellPart(part: string, was: string, fields: CalendarFields): string {
 
 /** A two-digit year is one of the hundred from `firstYear` on. Without a date, the day is 1970-01-01. */
 export function layoutSpelling(layout: string, firstYear: number): Spelling {
+  if (isUnix(layout)) return unixSpelling(layout);
   const parts = partsOf(layout);
   const shape = new RegExp(`^${parts.map((part) => `(${patternOf(part)})`).join('')}$`, 'u');
   return (text) => {
