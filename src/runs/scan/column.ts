@@ -6,6 +6,7 @@ import { showsBytes } from '../../tables/bytes.js';
 import type { Cell, Column } from '../../tables/kind.js';
 import type { TypeClass } from '../../tables/types.js';
 import { HeaderHint } from './headers.js';
+import { NumericTimes } from './numeric-times.js';
 import { isPlaceholder, shortShapeOf } from './placeholders.js';
 import { hasPhpSecret, hasSecret, type KnownHash, knownHashLike } from './secrets.js';
 import { detached, Sketch } from './sketch.js';
@@ -78,6 +79,7 @@ export class ScannedColumn {
   readonly #near = { lowest: 1, highest: 1 };
   /** Of the values that are shaped like dates. */
   readonly dates = { dayFirst: 0, monthFirst: 0, firstYear: 9999, lastYear: 0, isNearOther: false };
+  readonly times: NumericTimes;
   /** That of the cell that was added last, or 0. */
   yearOfCell = 0;
   /** Cells that repeat the year, month, week or day of a date in their row. */
@@ -115,6 +117,7 @@ export class ScannedColumn {
     this.header = new HeaderHint(
       when?.split.role === 'value' && when.key ? `${this.name}.${when.key}` : this.name,
     );
+    this.times = new NumericTimes(this.header);
     this.#mayRefer = !when && /^(?:reference|subject|patient)$/.test(this.header.words);
   }
 
@@ -158,7 +161,28 @@ export class ScannedColumn {
       if (near <= this.#near.lowest || near >= this.#near.highest) this.#addWhole(BigInt(text));
       if (text.length === 8) this.#addDate(text);
     } else this.#addText(text);
-    if (this.finds < ENOUGH_FINDS && mayHoldFind(text) && findAll(text, wanted).length > 0) this.finds++;
+    this.times.add(text);
+    const time = this.times.ofCell;
+    if (time) this.#addDate(time);
+    const tally = time || this.times.nevers.has(text) ? this.times : this;
+    if (tally.finds < ENOUGH_FINDS && mayHoldFind(text) && findAll(text, wanted).length > 0) tally.finds++;
+  }
+
+  /** Once all cells are added. Only then can a 0 be told from a placeholder. */
+  settleTimes(): void {
+    const { times, dates } = this;
+    times.settle(this.sketch);
+    if (!times.layout || this.facts.references?.length) {
+      times.layout = undefined;
+      this.finds += times.finds;
+      return;
+    }
+    for (const [text, count] of times.nevers) {
+      this.placeholders.add(text);
+      this.sketch.remove(text);
+      this.values -= count;
+    }
+    [dates.firstYear = dates.firstYear, dates.lastYear = dates.lastYear] = times.years;
   }
 
   absorb(other: ScannedColumn): void {
@@ -175,6 +199,7 @@ export class ScannedColumn {
     ] as const;
     for (const count of counts) this[count] += other[count];
     this.sketch.absorb(other.sketch);
+    this.times.absorb(other.times);
     for (const text of other.placeholders) this.placeholders.add(text);
     this.#references += other.#references;
     this.#hasBytes ||= other.#hasBytes;

@@ -1,6 +1,7 @@
 /** Finds how a column spells its dates. */
 import { CroupierError } from '../../errors.js';
 import { compileSpec } from '../../formats/spec.js';
+import { isUnix } from '../../formats/timestamp/unix.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
 import type { ScannedColumn } from './column.js';
 
@@ -84,6 +85,9 @@ export function dateReadingOf(
   neighbours: readonly ScannedColumn[],
 ): DateReading | undefined {
   if (['date', 'timestamp'].includes(column.typeClass)) return { options: optionsFor(undefined, column) };
+  const { layout: numeric } = column.times;
+  // No format takes 20240131120000 as a JSON number and keeps it a date.
+  if (numeric && (isUnix(numeric) || column.numbers === 0)) return { options: optionsFor(numeric, column) };
   const layouts = [...new Set([...column.sketch.held.values()].flatMap(layoutsOf))].slice(0, MOST_LAYOUTS);
   const leadOf = ({ dates }: ScannedColumn) => dates.dayFirst - dates.monthFirst;
   const lead = leadOf(column) || neighbours.reduce((sum, other) => sum + leadOf(other), 0);

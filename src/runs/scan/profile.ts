@@ -142,6 +142,7 @@ export async function profile(file: ScannedFile, wanted: Wanted, nulls: readonly
   // A merge can leave a cell of JSON with no columns in it, and so make it a twin itself.
   for (let size = -1; size !== file.columns.size; mergeTwins(file)) size = file.columns.size;
   if (file.isSchemaless) dropKeysOfMaps(file);
+  for (const column of new Set([...file.columns.values(), ...file.units])) column.settleTimes();
   if (file.columns.size === 0 && !file.hasValuesAsKeys) {
     throw new SetupError(file.unreadable?.first ?? 'The file has no columns to write a policy for.');
   }

@@ -23,7 +23,7 @@ export class RowDates {
       for (const [other] of this.#dates)
         if (other.path !== column.path && Math.abs(other.yearOfCell - column.yearOfCell) <= 1)
           other.dates.isNearOther = column.dates.isNearOther = true;
-      if (this.#dates.length < MOST_IN_ROW) this.#dates.push([column, text]);
+      if (this.#dates.length < MOST_IN_ROW) this.#dates.push([column, column.times.ofCell ?? text]);
     } else if (column.header.dateUnit) this.#numbers.push([column, text]);
   }
 

@@ -1,9 +1,11 @@
 /** Takes each cell of a row to its column: into JSON, and to the case that its key or type selects. */
+
 import { ancestorsOf } from '../../policies/paths.js';
 import { JsonCells } from '../../tables/json/cells.js';
 import type { Cell, Field, Row } from '../../tables/kind.js';
 import { signOfValueIn, withoutRoot } from '../../tables/names.js';
 import type { ScannedColumn } from './column.js';
+import { speaksOfTime } from './numeric-times.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
 import { detached } from './sketch.js';
 import { keyAmong, MOST_CASES_IN_FILE, mayHaveKey, Split, typeAmong } from './splits.js';
@@ -186,7 +188,7 @@ export class RowOpener {
       if (mayHaveKey(column)) {
         column.split ??= new Split(column, 'value');
         column.split.selector = keyAmong(column, columns);
-      } else if (/^\d{4}-\d\d-\d\d/.test(cell.value)) dates.push(column);
+      } else if (/^\d{4}-\d\d-\d\d/.test(cell.value) || speaksOfTime(column.header)) dates.push(column);
       else {
         const selector = typeAmong(column, columns);
         column.split = selector && new Split(column, 'id', selector);

@@ -38,12 +38,14 @@ const isDeath = ({ classification, column }: TableMember) =>
   classification.isSure === true && DEATH.test(column.header.words);
 const isBirth = (date: TableMember) => date.classification.isSure === true && !isDeath(date);
 
-/** The header need not say that these are dates of birth. */
-const mayBeBirth = ({ column }: TableMember) =>
-  column.dates.firstYear < 1990 &&
-  column.sketch.share((value) => /\d:\d\d/.test(value) && !/00:00:00/.test(value)) === 0;
+const samplesOf = ({ column }: TableMember) =>
+  [...column.sketch.held.values()].map((value) => column.times.inIso(value));
 
-const samplesOf = ({ column }: TableMember) => [...column.sketch.held.values()];
+/** The header need not say that these are dates of birth. */
+const mayBeBirth = (date: TableMember) =>
+  date.column.dates.firstYear < 1990 &&
+  !samplesOf(date).some((value) => /\d:\d\d/.test(value) && !/00:00:00/.test(value));
+
 const daysOf = (date: TableMember) =>
   samplesOf(date).flatMap((value) => /^\d{4}-\d\d-\d\d/.exec(value) ?? []);
 const isConstant = ({ column }: TableMember) => column.sketch.distinct === 1;

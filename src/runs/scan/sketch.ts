@@ -33,6 +33,10 @@ export class Sketch {
     this.#hold(hashOf(value), value);
   }
 
+  remove(value: string): void {
+    this.held.delete(hashOf(value));
+  }
+
   /** There are values that it has not been given. */
   markPartial(): void {
     this.#hasCut = true;

@@ -1,0 +1,140 @@
+/** Times that are stored as numbers: Unix seconds or milliseconds, and `20240131120000`. */
+import { layoutSpelling } from '../../formats/timestamp/layout.js';
+import type { HeaderHint } from './headers.js';
+import type { Sketch } from './sketch.js';
+
+const DIGITS_LAYOUT = 'YYYYMMDDHHmmss';
+export const NUMERIC_SPELLINGS = new Map(
+  ['unix', 'unix-ms', DIGITS_LAYOUT].map((one) => [one, layoutSpelling(one, 0)]),
+);
+const YEAR = 31_556_952;
+const LATEST = Date.now() / 1000 + 15 * YEAR;
+/** Below this share of likely times, a column holds other numbers. */
+export const MOST_ARE_TIMES = 0.8;
+
+const EVENT =
+  `time(?:stamp)?s?|stamp|date|created|modified|updated|changed|edited|deleted|added|joined|registered|started|ended
+  |finished|completed|closed|cancell?ed|published|posted|sent|received|seen|used|visit(?:ed)?|access(?:ed)?|activity|active|log ?(?:in|on)
+  |expir(?:es?|ed|y|ation)|start|begin|end|due|deadline|since|until|run|birth(?:day)?|born|died|death`.replace(
+    /\s+\|/g,
+    '|',
+  );
+const UNIT = /(?: in)? (?:ms|millis|milliseconds|secs?|seconds|utc|gmt)$/;
+const ENDS_IN_TIME = new RegExp(
+  `(?:^| )(?:(?:last|first|next|current|time|date)?(?:${EVENT})|\\w*(?:time|(?<!candi|man)date)|ts|unix|epoch|dob|dod)$| (?:at|on)$|^(?:exp|iat|nbf|valid (?:from|to))$`,
+);
+
+/** `time_zone_id` and `phone_at_start`, say, are left to their other words. */
+export function speaksOfTime({ words, above, hint, idOf, isMeasure }: HeaderHint): boolean {
+  if (idOf !== undefined) return false;
+  if (ENDS_IN_TIME.test((/^(?:seconds|ms)$/.test(words) ? above : words).replace(UNIT, ''))) return true;
+  return /^(?:time|date |last |next )/.test(words) && !/id$/.test(words) && !hint && !isMeasure;
+}
+
+/** Alone, these words more often name someone's number. */
+export const mayBeCode = ({ words }: HeaderHint) => /^(?:log ?(?:in|on)|access|run)$/.test(words);
+
+/** What programs store for "never" and "for ever". */
+export const isNever = (text: string) =>
+  /^(?:-?[01](?:\.0+)?|(?:2147483647|4294967295|253402300799)(?:000|999)?|9{10,14}|9223372036854775807|19700101000000|99991231235959)$/.test(
+    text,
+  );
+
+export interface NumericTime {
+  readonly layout: string;
+  /** In seconds since 1970. */
+  readonly instant: number;
+}
+
+const instantOf = (text: string, layout: string) => NUMERIC_SPELLINGS.get(layout)?.(text)?.instant;
+
+/** What reads a number as a time, if it is a likely one under this header. */
+export function timeGuesser(header: HeaderHint): (text: string) => NumericTime | undefined {
+  const isTime = speaksOfTime(header);
+  const mayBeOld = header.hint?.format === 'date' || /date$/.test(header.words);
+  const layouts = [
+    ...(isTime || (header.idOf === undefined && !header.hint) ? [DIGITS_LAYOUT] : []),
+    ...(isTime ? ['unix', 'unix-ms'] : []),
+  ];
+  return (text) => {
+    if (!isTime && text.length !== 14) return undefined;
+    for (const layout of layouts) {
+      const instant = instantOf(text, layout);
+      // Near 1970, it may as well be a year, a count of days or 19840307.
+      if (instant === undefined || instant > LATEST || Math.abs(instant) < 1e8) continue;
+      if (instant > (mayBeOld ? -70 : 20) * YEAR) return { layout, instant };
+    }
+    return undefined;
+  };
+}
+
+const isoOf = (instant: number) => new Date(instant * 1000).toISOString();
+
+/** What a column's numbers show, until all are seen and `settle` decides whether they are times. */
+export class NumericTimes {
+  /** Set only if they are. */
+  layout: string | undefined;
+  /** How many cells hold each number that stands for "never". */
+  readonly nevers = new Map<string, number>();
+  /** Likely times that pass for a card or a phone number too. */
+  finds = 0;
+  /** The cell that was added last, in ISO 8601, if it is a likely time. */
+  ofCell: string | undefined;
+  #lowest = Number.POSITIVE_INFINITY;
+  #highest = Number.NEGATIVE_INFINITY;
+  readonly #guess: ReturnType<typeof timeGuesser>;
+  readonly #isTime: boolean;
+
+  constructor(private readonly header: HeaderHint) {
+    this.#guess = timeGuesser(header);
+    this.#isTime = speaksOfTime(header);
+  }
+
+  add(text: string): void {
+    this.ofCell = undefined;
+    if (!this.#isTime && text.length !== 14) return;
+    if (isNever(text)) {
+      if (this.nevers.size < 20) this.nevers.set(text, (this.nevers.get(text) ?? 0) + 1);
+      return;
+    }
+    const number = Number(text);
+    if (Number.isNaN(number)) return;
+    this.#lowest = Math.min(this.#lowest, number);
+    this.#highest = Math.max(this.#highest, number);
+    const time = this.#guess(text);
+    this.ofCell = time && isoOf(time.instant);
+  }
+
+  absorb(other: NumericTimes): void {
+    for (const [text, count] of other.nevers) this.nevers.set(text, (this.nevers.get(text) ?? 0) + count);
+    this.finds += other.finds;
+    this.#lowest = Math.min(this.#lowest, other.#lowest);
+    this.#highest = Math.max(this.#highest, other.#highest);
+  }
+
+  settle(sketch: Sketch): void {
+    if (mayBeCode(this.header) && !this.nevers.has('0')) return;
+    const layouts = [...sketch.held.values()].flatMap((text) =>
+      isNever(text) ? [] : [this.#guess(text)?.layout],
+    );
+    // Of people's births, some lie too near 1970 to tell.
+    const least = (this.header.hint?.format === 'date' ? 0.5 : MOST_ARE_TIMES) * Math.max(1, layouts.length);
+    this.layout = [...NUMERIC_SPELLINGS.keys()].find(
+      (one) => layouts.filter((other) => other === one).length >= least,
+    );
+  }
+
+  /** Any other text stays as it is. */
+  inIso(text: string): string {
+    const instant = this.layout === undefined ? undefined : instantOf(text, this.layout);
+    return instant === undefined || Math.abs(instant) > 8000 * YEAR ? text : isoOf(instant);
+  }
+
+  /** Those of the lowest and the highest number, where they are times. */
+  get years(): number[] {
+    return [this.#lowest, this.#highest].flatMap((number) => {
+      const [, year] = /^(\d{4})-/.exec(this.inIso(String(number))) ?? [];
+      return year ? Number(year) : [];
+    });
+  }
+}
