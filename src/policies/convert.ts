@@ -17,7 +17,7 @@ import { joinTweaks } from './tweaks.js';
 import { convertWalking, textOf, type WalkedColumn } from './walk.js';
 
 const CELLS_BETWEEN_PAUSES = 128;
-const NOT_A_STRING = 'It must be a string in quotes: only integer and number take a JSON number.';
+const NOT_A_STRING = 'It must be a string in quotes: only integer, number and Unix times take a JSON number.';
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
 
 const isPause = (count: number) => count % CELLS_BETWEEN_PAUSES === CELLS_BETWEEN_PAUSES - 1;
