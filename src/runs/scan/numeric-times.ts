@@ -1,6 +1,6 @@
 /** Times that are stored as numbers: Unix seconds or milliseconds, and `20240131120000`. */
 import { layoutSpelling } from '../../formats/timestamp/layout.js';
-import type { HeaderHint } from './headers.js';
+import { HeaderHint } from './headers.js';
 import type { Sketch } from './sketch.js';
 
 const DIGITS_LAYOUT = 'YYYYMMDDHHmmss';
@@ -12,27 +12,22 @@ const LATEST = Date.now() / 1000 + 15 * YEAR;
 /** Below this share of likely times, a column holds other numbers. */
 export const MOST_ARE_TIMES = 0.8;
 
-const EVENT =
-  `time(?:stamp)?s?|stamp|date|created|modified|updated|changed|edited|deleted|added|joined|registered|started|ended
-  |finished|completed|closed|cancell?ed|published|posted|sent|received|seen|used|visit(?:ed)?|access(?:ed)?|activity|active|log ?(?:in|on)
-  |expir(?:es?|ed|y|ation)|start|begin|end|due|deadline|since|until|run|birth(?:day)?|born|died|death`.replace(
-    /\s+\|/g,
-    '|',
-  );
 const UNIT = /(?: in)? (?:ms|millis|milliseconds|secs?|seconds|utc|gmt)$/;
-const ENDS_IN_TIME = new RegExp(
-  `(?:^| )(?:(?:last|first|next|current|time|date)?(?:${EVENT})|\\w*(?:time|(?<!candi|man)date)|ts|unix|epoch|dob|dod)$| (?:at|on)$|^(?:exp|iat|nbf|valid (?:from|to))$`,
-);
+/** These endings make a time of any header, as of `phone_verified_at`. */
+const TIME =
+  /(?:time|stamp|(?<!candi|man)date)$| (?:at|on|day)$|(?:^| )(?:ts|unix|epoch|expir(?:es?|y|ation)|deadline|dob|dod|birth(?:day)?|born|died|death|deceased|(?:last ?)?log ?(?:in|on))$/;
+/** These do unless the other words say otherwise, as in `amount_received` or `phone_used`. */
+const EVENT =
+  /^(?:time|date|last |next )|(?<=\w{3})(?<!e|call|diall?)ed$|(?:^| )(?:last|first|current)?(?:sent|seen|read|visit|access|activity|active|log ?in|start|begin|end|due|since|until|before|after|anchor)$|^(?:exp|iat|nbf|valid (?:from|to)|due by)$/;
 
-/** `time_zone_id` and `phone_at_start`, say, are left to their other words. */
-export function speaksOfTime({ words, above, hint, idOf, isMeasure }: HeaderHint): boolean {
-  if (idOf !== undefined) return false;
-  if (ENDS_IN_TIME.test((/^(?:seconds|ms)$/.test(words) ? above : words).replace(UNIT, ''))) return true;
-  return /^(?:time|date |last |next )/.test(words) && !/id$/.test(words) && !hint && !isMeasure;
+export function speaksOfTime(header: HeaderHint): boolean {
+  const words = (/^(?:seconds|ms)$/.test(header.words) ? header.above : header.words).replace(UNIT, '');
+  if (header.idOf !== undefined || words.endsWith('id')) return false;
+  return TIME.test(words) || (EVENT.test(words) && !header.isMeasure && !new HeaderHint(words).hint);
 }
 
 /** Alone, these words more often name someone's number. */
-export const mayBeCode = ({ words }: HeaderHint) => /^(?:log ?(?:in|on)|access|run)$/.test(words);
+export const mayBeCode = ({ words }: HeaderHint) => /^(?:log ?(?:in|on)|access)$/.test(words);
 
 /** What programs store for "never" and "for ever". */
 export const isNever = (text: string) =>
