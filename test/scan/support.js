@@ -62,3 +62,15 @@ export function dumpOf(tables, after = []) {
     '--\n-- PostgreSQL database dump complete\n--\n',
   ].join('\n\n');
 }
+
+/** The rows of one table of such a dump, as the dump spells them. */
+export function rowsIn(dump, table) {
+  const [, names, lines] = new RegExp(`COPY public.${table} \\((.*)\\) FROM stdin;\\n([^]*?)\\\\\\.\\n`).exec(
+    dump,
+  );
+  const rowOf = (cells) => Object.fromEntries(names.split(', ').map((name, at) => [name, cells[at]]));
+  return lines
+    .split('\n')
+    .slice(0, -1)
+    .map((line) => rowOf(line.split('\t')));
+}

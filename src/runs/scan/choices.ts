@@ -165,8 +165,7 @@ function wholeTextFormats(columns: readonly ScannedColumn[]): FieldDefinition[] 
 }
 
 /** Under `name`, it agrees with its mentions in text and addresses. */
-const isUsername = ({ header, finds }: ScannedColumn) =>
-  finds === 0 && /(?:^| )(?:user ?(?:nice)?name|login|handle)$/.test(header.words);
+const isUsername = ({ header, finds }: ScannedColumn) => finds === 0 && header.isUsername;
 
 const hasSpaces = ({ sketch }: ScannedColumn) => sketch.share((value) => /\s/.test(value)) > 0;
 

@@ -6,7 +6,7 @@ import { countOf } from '../../tables/errors.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
 import { EMPTY_PHP_ARRAY, ENOUGH_FINDS, PHP_DATA, type ScannedColumn } from './column.js';
 import { type DateOptions, dateReadingOf } from './dates.js';
-import { HeaderHint } from './headers.js';
+import { HeaderHint, type Hint } from './headers.js';
 import type { Axis } from './positions.js';
 import { programValuesIn } from './programs.js';
 import { hasSerializedSecret, isRandomCode, isSecretSetting } from './secrets.js';
@@ -32,6 +32,8 @@ export interface Classification {
   readonly isUnknown?: boolean;
   /** Its words are a program's or a list's, so one that is also a name is so by chance. */
   readonly isVocabulary?: boolean;
+  /** It has a few values, many times each. */
+  readonly areCodes?: boolean;
   /** It stays, whatever it is like. */
   readonly isPinned?: boolean;
   readonly reason: string;
@@ -228,37 +230,36 @@ function byFinder({ sketch, finds }: ScannedColumn, { wanted }: Tools): Classifi
   if (format) return { ...sure(format, `${FOUND[format]}, by the contents`), identifies: true };
   // Each then gets the token that it has in its own column.
   const isMixed = [...sketch.held.values()].every((value, at) => formats[at] ?? UUID.test(value));
-  return isMixed ? { holds: 'prose', reason: 'addresses, numbers and UUIDs, mixed' } : undefined;
+  if (isMixed) return { holds: 'prose', reason: 'addresses, numbers and UUIDs, mixed' };
+  // Among other handles, the addresses still join their own column.
+  const hasEmails = formats.filter((one) => one === 'mailbox').length * 10 >= formats.length;
+  return hasEmails && sketch.share((value) => /\s/.test(value)) === 0
+    ? { ...sure('mailbox', 'email addresses among other values'), identifies: true }
+    : undefined;
+}
+
+const isSetting = (value: string) => /^[a-z_]+$/.test(value) && isDictionaryText(value);
+
+/** Whether the contents show that the column is not what a word of its header says. */
+function contradicts(column: ScannedColumn, { format, isWeak }: Hint): boolean {
+  const { header, sketch } = column;
+  const all = (test: (value: string) => boolean) => sketch.share(test) === 1;
+  if (all((value) => FLAG.test(value))) return true;
+  // `email_subject` is free text, but `address_details` is an address.
+  if (header.isProse && (isWeak || !['words', 'name'].includes(format))) return true;
+  // `mail_notification` holds a setting.
+  if (/(?:mail|phone) (?!addr|n[or]$|num)/.test(header.words) && all(isSetting)) return true;
+  // A code that every row repeats, such as `file`, is no one's name.
+  if (isWeak) return all((value) => isSetting(value) && !isListedName(value)) && !!asCodes(column);
+  // `email.html_content` holds a message, and `in_reply_to` its id.
+  const isAddress = (value: string) => value.includes('@') && !value.includes(' ');
+  return format === 'mailbox' && sketch.share(isAddress) === 0 && (column.isWhole || !!asProse(column));
 }
 
 function byHeader(column: ScannedColumn, { formatOf }: Tools): Classification | undefined {
   const { hint } = column.header;
-  if (!hint || hint.format === 'secret' || column.sketch.share((value) => FLAG.test(value)) === 1)
-    return undefined;
+  if (!hint || hint.format === 'secret' || contradicts(column, hint)) return undefined;
   const { what, isWeak, identifies } = hint;
-  // `email_subject` is free text, but `address_details` is an address.
-  if (column.header.isProse && (isWeak || !['words', 'name'].includes(hint.format))) return undefined;
-  // `mail_notification` holds a setting, and `billing_address` in JSON may hold an id.
-  const isSetting = (value: string) => /^[a-z_]+$/.test(value) && isDictionaryText(value);
-  if (/(?:mail|phone) (?!addr|n[or]$|num)/.test(column.header.words) && column.sketch.share(isSetting) === 1)
-    return undefined;
-  // A code that every row repeats, such as `file`, is no one's name.
-  if (
-    isWeak &&
-    column.sketch.share((value) => isSetting(value) && !isListedName(value)) === 1 &&
-    asCodes(column)
-  )
-    return undefined;
-  // `email.html_content` holds a message, and `in_reply_to` its id.
-  const isAddress = (value: string) => value.includes('@') && !value.includes(' ');
-  if (
-    hint.format === 'mailbox' &&
-    column.sketch.share(isAddress) === 0 &&
-    (column.isWhole || asProse(column))
-  )
-    return undefined;
-  if (what === 'an address' && column.outer && column.isWhole && /address$/.test(column.header.words))
-    return undefined;
   if (hint.format === 'latitude' || hint.format === 'longitude')
     return { ...sure('number', `${what}, by the header`), axis: hint.format };
   // One that has values shows by them whether it is a parcel's or a message's.
@@ -286,6 +287,8 @@ function asId(column: ScannedColumn): Classification | undefined {
   }
   if (isUuid)
     return { holds: 'id', format, reason: 'UUIDs, which may lead back to a person', identifies: true };
+  // A `sid` of letters may open a session.
+  if (header.gluedId && !column.isWhole && column.typeClass !== 'integer') return undefined;
   const isKey = header.idOf !== undefined || (facts.references?.length ?? 0) > 0;
   if (!isKey || (column.finds > 0 && !column.isWhole)) return undefined;
   const isCounter = column.isWhole && !mostly(column, header.isSerialNumber ? /\d{4}/ : /\d{7}/);
@@ -361,6 +364,7 @@ function asCodes(column: ScannedColumn): Classification | undefined {
   return {
     ...nothing(`only ${countOf(distinct, 'different value')}, so tokens would hide nothing`),
     isVocabulary: header.isHarmless,
+    areCodes: true,
   };
 }
 

@@ -1,4 +1,5 @@
 /** What a column's name says about it. These lists only shape a proposal, so they may change in any release. */
+import { kindOf } from '../../formats/name/classify.js';
 
 export interface Hint {
   /** As in "the header says a name". */
@@ -137,10 +138,21 @@ const ACTOR = new RegExp(
 const ANY_ID = new RegExp(`^(?:(.*) )?${ID}$|^(${PERSON})${ID}$`);
 const PEOPLE = new RegExp(`(?:^| )${PERSON}[sn]?$`);
 
+/** `courseid`, `pid` and `pc aid` end in an id, but `paid`, `david` and `financial aid` do not. */
+function withIdApart(words: string): string {
+  const [, before, stem] = /^(.* |)([a-z]+)id$/.exec(words) ?? [];
+  if (!stem || /^(?:uu|gu|icc|cov)$/.test(stem)) return words;
+  const kind = kindOf(`${stem}id`);
+  const isId = kind === 'unlisted' || (stem.length === 1 && (kind === 'name' || /^\w{1,3} $/.test(before)));
+  return isId ? `${before}${stem} id` : words;
+}
+
 /** A column's name, read. */
 export class HeaderHint {
   /** Those of its last key. */
   readonly words: string;
+  /** Its last word, if that is such as `pid`. */
+  readonly gluedId: string | undefined;
   readonly hint: Hint | undefined;
   readonly isPersonId: boolean;
   /** It names the one whom a row is about, and not their doctor, say. */
@@ -156,7 +168,9 @@ export class HeaderHint {
     const keys = name.split('.').map(wordsOf).filter(Boolean);
     // A log of changes has `email.old` and `email.new`.
     if (keys.length > 1 && /^(?:old|new|before|after|was|now)$/.test(keys[keys.length - 1])) keys.pop();
-    [this.words = '', this.above = ''] = keys.toReversed();
+    const [last = '', above = ''] = keys.toReversed();
+    [this.words, this.above] = [withIdApart(last), above];
+    this.gluedId = this.words === last ? undefined : last.split(' ').at(-1);
     this.dateUnit = /(?:year|month|week|day)$/.exec(this.words)?.[0];
     this.isActor = ACTOR.test(this.words);
     this.isPersonId = PERSON_ID.test(this.words) || PERSON_ID.test(wordsOf(name).replace(/s id$/, ' id'));
@@ -184,6 +198,9 @@ export class HeaderHint {
         (/^(?:num|number of) (?!id)/.test(this.words) && !this.hint?.identifies)) &&
       !this.isMeaningless
     );
+  }
+  get isUsername(): boolean {
+    return /(?:^| )(?:user ?(?:nice)?name|login|handle)$/.test(this.words);
   }
   get isProse(): boolean {
     return PROSE.test(this.words);

@@ -3,7 +3,14 @@ import { MOST_CODES, mostly, UUID } from './classify.js';
 import { namesPeople } from './headers.js';
 import { parentOf } from './splits.js';
 import { TableNames } from './table-names.js';
-import { describesPeople, groupBy, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
+import {
+  describesPeople,
+  groupBy,
+  ownIdOf,
+  preferAsOwnId,
+  type ScannedTable,
+  type TableMember,
+} from './tables.js';
 import { isOrdinaryWord } from './words.js';
 
 export function join(one: TableMember, other: TableMember): void {
@@ -128,28 +135,32 @@ const isPlainCode = (value: string) => /^[a-z_]+$/.test(value) && value.split('_
 
 const PLACE_IN_LIST = /position|order|rank|sort|seq|index|^(?:lft|rgt)$|version/;
 
-/** `pid` or `encounter` says nothing by its header. But one table has it as a key, and others repeat it. */
+/** `pid` or `encounter` names no table. But one table has it as a key, and others repeat it. */
 function joinUnnamedIds(open: readonly TableMember[]): void {
   const unnamed = open.filter(
-    ({ classification, column: { isWhole, header, when, outer } }) =>
-      classification.holds === 'nothing' &&
-      isWhole &&
-      !header.isKnown &&
+    ({ classification: { holds }, column: { isWhole, values, header, when, facts } }) =>
+      (header.gluedId ? !header.isPersonId && !header.isHarmless : holds === 'nothing' && !header.isKnown) &&
+      (isWhole || (values === 0 && facts.type?.class === 'integer')) &&
       !when &&
-      !outer &&
+      !facts.references?.length &&
       !PLACE_IN_LIST.test(header.words),
   );
-  for (const [words, group] of groupBy(unnamed, ({ column }) => [column.header.words])) {
-    const endsInId = words.endsWith('id') && !isOrdinaryWord(words);
-    const key = group.find(
-      ({ column, table }) =>
-        column.seemsUnique &&
-        column.values > MOST_CODES &&
-        ((describesPeople(table) &&
-          (endsInId || column.facts.uniqueKeys?.some(({ length }) => length === 1))) ||
-          (column.table !== '' && group.length >= 3)),
+  for (const group of groupBy(unnamed, ({ column: { header } }) => [
+    header.gluedId ?? header.words,
+  ]).values()) {
+    const filled = group.filter(({ column }) => column.values > 0 && !column.outer);
+    const isDeclared = ({ column }: TableMember) =>
+      column.facts.uniqueKeys?.some(({ length }) => length === 1);
+    const keys = filled.filter(
+      (one) =>
+        one.column.seemsUnique &&
+        one.column.values > MOST_CODES &&
+        ((describesPeople(one.table) && (one.column.header.gluedId || isDeclared(one))) ||
+          (one.column.table !== '' && filled.length >= 3)),
     );
+    const key = keys.find(isDeclared) ?? keys[0];
     if (!key) continue;
+    if (filled.length > 1 && isDeclared(key) && ownIdOf(key.table)?.joined.length === 1) preferAsOwnId(key);
     for (const member of group) {
       member.classification = {
         holds: 'id',
@@ -188,6 +199,7 @@ export function joinColumns(tables: readonly ScannedTable[]): void {
   for (const group of byPath.values()) for (const member of group) join(group[0], member);
 
   const open = all.filter(isOpen);
+  joinUnnamedIds(open);
   const references = new References(tables);
   for (const member of open) {
     if (
@@ -206,7 +218,6 @@ export function joinColumns(tables: readonly ScannedTable[]): void {
       if (isOpen(target) && isAlike(member, target)) join(target, member);
   }
   joinByHeaders(open);
-  joinUnnamedIds(open);
   joinCopiedNumbers(open);
   joinByValues(open.filter(({ classification }) => !classification.isVocabulary));
   for (const member of open.filter(({ column }) => column.prefixes.length > 0)) {

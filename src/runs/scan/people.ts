@@ -35,6 +35,12 @@ function isPersonId(member: TableMember): boolean {
 const hasPersonalCells = (table: ScannedTable) =>
   describesPeople(table) || table.members.some(isSurelyPersonal);
 
+const birthsIn = ({ members }: ScannedTable) =>
+  members.filter(
+    ({ classification, column }) =>
+      classification.holds === 'date' && classification.isSure && !column.outer && !column.when,
+  );
+
 /** The columns that say whose row it is, the likeliest first. */
 function personIdsOf(table: ScannedTable): TableMember[] {
   const own = ownIdOf(table);
@@ -56,9 +62,12 @@ function personIdsOf(table: ScannedTable): TableMember[] {
   const official = table.members.filter(
     ({ classification }) => classification.format === 'ssn' && classification.isSure,
   );
-  const hasBirths = table.members.some(
-    ({ classification, column }) =>
-      classification.holds === 'date' && classification.isSure && !column.outer && !column.when,
+  // Copies of a person's date of birth move with that person, and a dependant's by the row.
+  const theirBirths = ids.flatMap(({ joined }) =>
+    joined.filter(isOwnId).flatMap((one) => birthsIn(one.table)),
+  );
+  const hasBirths = birthsIn(table).some(
+    (birth) => !theirBirths.some((one) => one !== birth && one.column.sketch.overlaps(birth.column.sketch)),
   );
   const isOwnFirst =
     own &&

@@ -56,12 +56,24 @@ function addName(index: ValueIndex, text: string, role: number | undefined, isSu
   }
 }
 
+type Indexer = (text: string) => void;
+
 /** What puts a protected column's values in the index. Nothing for a column whose values are not worth looking for. */
-export function indexerOf(
+export function indexerOf(index: ValueIndex, group: ColumnGroup, column: ScannedColumn): Indexer | undefined {
+  const add = indexerByFormat(index, group, column);
+  if (!add || !(column.header.isUsername || column.header.isActor)) return add;
+  return (text) => {
+    add(text);
+    // A. Bates is `abates`, though that is an ordinary word too.
+    if (/^[a-z]{5,20}$/.test(text) && isListedName(text.slice(1))) index.add(text, WORD);
+  };
+}
+
+function indexerByFormat(
   index: ValueIndex,
   { classification, wasRaised }: ColumnGroup,
   { header }: ScannedColumn,
-): ((text: string) => void) | undefined {
+): Indexer | undefined {
   const { holds, format, isSure = false, identifies } = classification;
   if (wasRaised || holds === 'prose' || holds === 'opaque') return undefined;
   if (holds === 'date') {

@@ -5,7 +5,7 @@ import { namesPeople, namesThings, wordsOf } from './headers.js';
 import { isFrameworkTable, isGoodsTable, isLookupTable, isPlaceTable } from './programs.js';
 import type { ScannedFile } from './scanned-file.js';
 import { holdsOnlySecrets } from './secrets.js';
-import { looksLikePerson } from './words.js';
+import { isDictionaryText, looksLikePerson } from './words.js';
 
 export interface ScannedTable {
   /** In words, without a folder, a schema or an extension. */
@@ -67,21 +67,35 @@ export const isSurelyPersonal = ({ classification: { isSure, holds } }: TableMem
 export const describesPeople = ({ name, members }: ScannedTable) =>
   namesPeople(name) || members.some((one) => isSurelyPersonal(one) && !one.column.outer && !one.column.when);
 
+const isInWords = ({ sketch }: ScannedColumn) =>
+  sketch.share((value) => /\p{L}{2}/u.test(value) && isDictionaryText(value)) > 0.6;
+
+/** Whether a column has all the codes of another table's, as a list of options does. Those stay, so it must too. */
+function listsCodesOf({ members }: ScannedTable, codes: readonly TableMember[]): boolean {
+  return members.some(
+    ({ column, classification, table }) =>
+      classification.isGuess &&
+      isInWords(column) &&
+      column.sketch.share(looksLikePerson) < 0.3 &&
+      codes.some((one) => one.table !== table && one.column.sketch.liesIn(column.sketch)),
+  );
+}
+
 /** What only a guess would protect stays in a list of roles, countries or products. */
-function keepLists(table: ScannedTable, key: string): void {
+function keepLists(table: ScannedTable, listsCodes: boolean): void {
   const { name, members } = table;
   for (const member of isPlaceTable(name) ? members : []) {
     if (member.column.header.words === 'name')
       member.classification = { ...member.classification, isSure: false, isGuess: true };
   }
   const isFramework =
-    key !== '' &&
+    members[0].column.table !== '' &&
     isFrameworkTable(name) &&
     !members.some(({ classification }) => classification.isSure && classification.identifies);
   table.isFramework = isFramework;
   table.isLookup =
     isFramework ||
-    (isLookupTable(name) &&
+    ((isLookupTable(name) || listsCodes) &&
       !describesPeople(table) &&
       !members.some(({ classification }) => classification.holds === 'id' && classification.isSure));
   for (const member of members) {
@@ -96,7 +110,7 @@ function keepLists(table: ScannedTable, key: string): void {
     else if (
       classification.isGuess &&
       column.finds === 0 &&
-      classification.holds === 'personal' &&
+      (classification.holds === 'personal' || (listsCodes && isInWords(column))) &&
       (table.isLookup || isThing)
     )
       member.classification = {
@@ -131,7 +145,7 @@ const asLineOfAddress = (
 export function tablesOf(file: ScannedFile, tools: Tools): ScannedTable[] {
   const byTable = groupBy(file.units, ({ table }) => [table]);
   findEmptied(file, byTable);
-  return [...byTable]
+  const tables = [...byTable]
     .filter(([key]) => !file.emptied.has(key))
     .map(([key, columns]) => {
       const table: ScannedTable = { name: tableNameOf(key, file), file, members: [] };
@@ -146,9 +160,13 @@ export function tablesOf(file: ScannedFile, tools: Tools): ScannedTable[] {
         table.members.push(member);
       }
       keepSelectors(table);
-      keepLists(table, key);
       return table;
     });
+  const codes = tables.flatMap(({ members }) =>
+    members.filter(({ classification, column }) => classification.areCodes && column.sketch.distinct > 1),
+  );
+  for (const table of tables) keepLists(table, listsCodesOf(table, codes));
+  return tables;
 }
 
 export const pluralsOf = (thing: string) => [
@@ -183,5 +201,8 @@ export function ownIdOf(table: ScannedTable): TableMember | undefined {
   if (!ownIds.has(table)) ownIds.set(table, findOwnId(table));
   return ownIds.get(table);
 }
+
+/** Other tables refer to this key, and not to the counter beside it. */
+export const preferAsOwnId = (key: TableMember) => void ownIds.set(key.table, key);
 
 export const isOwnId = (member: TableMember) => member === ownIdOf(member.table);
