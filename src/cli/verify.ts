@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { SetupError } from '../errors.js';
 import type { Backend } from '../runs/backends/backend.js';
 import { isFolder } from '../runs/convert/sources.js';
@@ -73,6 +74,8 @@ export async function runVerify(original: string, copy: string, flags: VerifyFla
     stderr,
     quiet ? 'nothing' : stderr.isTTY && env.TERM !== 'dumb' ? 'bar' : 'lines',
   );
+  // V8 would take the cells of a file's first, large batch for long-lived, and make all later ones in the old generation.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   try {
     const onProgress = bar.progress.bind(bar);
     let keys: Promise<Backend | undefined> | undefined;

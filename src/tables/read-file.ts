@@ -1,5 +1,5 @@
 import { kindOf } from './detect-kind.js';
-import { type Input, openInput } from './io/input.js';
+import { type ChunkReader, type Input, openInput } from './io/input.js';
 import type { FileKind, FileLayout, Visitor } from './kind.js';
 import type { ReadingOptions } from './reading.js';
 
@@ -8,8 +8,9 @@ export async function readFile(
   source: string | AsyncIterable<Buffer>,
   visitorFor: (kind: FileKind, input: Input) => Visitor,
   options: ReadingOptions = {},
+  chunksOf?: ChunkReader,
 ): Promise<FileLayout> {
-  const input = await openInput(source);
+  const input = await openInput(source, chunksOf);
   try {
     const kind = kindOf(input, options.type);
     return await kind.pass({ input }, visitorFor(kind, input), options);

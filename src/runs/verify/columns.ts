@@ -10,6 +10,8 @@ export interface CheckedTable {
   readonly name: string | undefined;
   readonly columns: CheckedColumn[];
   rows: number;
+  /** The second pass leaves some of its columns unread. */
+  isSkimmed: boolean;
 }
 
 function treatmentOf(field: Field, rule: TokenRule | undefined): ColumnResult['treatment'] {
@@ -37,6 +39,10 @@ export class CheckedColumn {
   hasNumbers = false;
   /** Values that the policy takes for null, such as a guest's user id 0. */
   nulls = 0;
+  /** It is kept, and has a cell that may spell or repeat a protected value. */
+  needsReading = false;
+  /** The files that the second pass takes its cells from. */
+  readFrom: 'both' | 'copy' | 'neither' = 'both';
 
   /** `root` is the cell that holds it, for a path inside JSON text. */
   constructor(
@@ -54,6 +60,11 @@ export class CheckedColumn {
     this.isKept = this.treatment === 'kept';
     this.role = roleOf(this.leaf, this.owner, this.rule, declared);
     this.holdsVocabulary = holdsVocabulary(this.leaf, this.owner);
+  }
+
+  /** The column of the file that it is, or that holds it. */
+  get holder(): CheckedColumn {
+    return this.root?.holder ?? this;
   }
 
   /** A row that has no value in it cannot be tweaked by it. */
@@ -111,7 +122,7 @@ export class Columns {
   #tableOf(copy: Copy, name: string | undefined): CheckedTable {
     let table = this.tables.findLast((one) => one.copy === copy && one.name === name);
     if (!table) {
-      table = { copy, name, columns: [], rows: 0 };
+      table = { copy, name, columns: [], rows: 0, isSkimmed: false };
       this.tables.push(table);
     }
     return table;

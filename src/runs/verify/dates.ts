@@ -109,6 +109,11 @@ export class Dates {
     this.#hasAny = columns.some(hasDateFormat);
   }
 
+  reads(column: CheckedColumn, samples: Samples): boolean {
+    const spelling = this.#hasAny ? spellingOf(column) : undefined;
+    return spelling !== undefined && [...samples.of(column).values].some((value) => spelling(value));
+  }
+
   row({ line, cells }: RowPair): readonly DatedCell[] {
     if (!this.#hasAny) return NO_DATES;
     const dates: DatedCell[] = [];

@@ -3,7 +3,9 @@ import { getOrAdd } from '../../maps.js';
 import type { CheckedColumn, CheckedTable } from './columns.js';
 import { type Fault, Tally } from './findings.js';
 import type { RowPair } from './pair-rows.js';
+import type { ShownRow } from './read-rows.js';
 import type { Samples } from './samples.js';
+import { isTooPlain } from './words.js';
 
 const ROWS_COMPARED = 2000;
 const FEWEST_DISTINCT = 5;
@@ -26,6 +28,15 @@ export class Duplicates {
   readonly #compared: number[] = [];
   /** By kept column, then by protected column. */
   readonly #equal = new Map<CheckedColumn, Map<CheckedColumn, { tally: Tally; gists: Set<string> }>>();
+
+  /** In the first pass: marks the columns that `row` must be shown, though they have nothing to search. */
+  foresee({ cells }: ShownRow): void {
+    if (cells[0]?.field.checked.table.rows > ROWS_COMPARED) return;
+    const gists = cells.filter(({ field }) => !field.checked.isKept).map(({ value }) => gistOf(value ?? ''));
+    const hidden = new Set(gists.filter((gist) => gist !== '' && isTooPlain(gist)));
+    for (const { field, value } of hidden.size > 0 ? cells : [])
+      field.checked.needsReading ||= hidden.has(gistOf(value ?? ''));
+  }
 
   row({ line, cells }: RowPair): void {
     const table = cells[0]?.field.checked.table;

@@ -10,28 +10,15 @@ import { type Fault, Tally } from './findings.js';
 import { type Evidence, judge } from './judge-match.js';
 import type { ShownField } from './open-cells.js';
 import type { CellPair, RowPair } from './pair-rows.js';
-import { FEWEST_DIGITS, type Match, type ProtectedValues, Tag } from './protected-values.js';
+import { type Match, type ProtectedValues, Tag } from './protected-values.js';
 import { Place, type Sightings, shapeOf } from './sightings.js';
-import { clearWords, textInBase64, Words } from './words.js';
+import { clearWords, FEWEST_DIGITS, isTooPlain, textInBase64, Words } from './words.js';
 
 const MOST_KEYS_COUNTED = 100_000;
 const MOST_DIGITS = 20;
-const TIME = /^\d{4}-\d\d-\d\d(?:[ T][\d:.]+(?:Z|[+-][\d:]+)?)?$/;
-const [COMMA, ZERO, NINE] = [...',09'].map((character) => character.charCodeAt(0));
 const AFTER_INITIAL = /(?:^|\P{L})\p{Lu}\. ?$/u;
 /** Formats that leave some words of a value as they are. */
 const LEAVES_WORDS = ['name', 'words', 'text', 'regex'];
-
-/** Most kept cells are short numbers, times or flags, which spell no protected value. */
-function isTooPlain(text: string): boolean {
-  let digits = 0;
-  for (let at = 0; at < text.length && digits < FEWEST_DIGITS; at++) {
-    const code = text.charCodeAt(at);
-    if (code < COMMA || code > NINE) return text === 'true' || text === 'false';
-    if (code >= ZERO) digits++;
-  }
-  return digits < FEWEST_DIGITS || TIME.test(text);
-}
 
 export class Leaks {
   readonly #cells = new Map<Fault['at'], Place>();
@@ -60,7 +47,7 @@ export class Leaks {
     for (const cell of row.cells) {
       const { field } = cell;
       if (this.#leakyKeys.size > 0 && cell.copy !== '' && this.#leakyKeys.has(field.path))
-        this.#keys.get(holderOf(field))?.sure.tally.add(row.line);
+        this.#keys.get(field.checked.holder)?.sure.tally.add(row.line);
       if (cell.copy.length > 1 && !(field.checked.isKept && isTooPlain(cell.copy))) this.#cell(cell, row);
     }
   }
@@ -69,7 +56,7 @@ export class Leaks {
     const matches = this.#matchesIn(field.keys ?? '', true);
     if (matches.length === 0) return;
     if (this.#leakyKeys.size < MOST_KEYS_COUNTED) this.#leakyKeys.add(field.path);
-    const { sure } = getOrAdd(this.#keys, holderOf(field), () => new Place());
+    const { sure } = getOrAdd(this.#keys, field.checked.holder, () => new Place());
     for (const { source } of matches) sure.sources.add(source);
   }
 
@@ -287,13 +274,6 @@ export class Leaks {
       }
     }
   }
-}
-
-/** The cell that holds a key, or the column at the top of its row. */
-function holderOf({ checked }: ShownField): CheckedColumn {
-  let holder = checked;
-  while (holder.root) holder = holder.root;
-  return holder;
 }
 
 const bare = (text: string) => (/\d/.test(text) ? text.replace(/\D/g, '') : text.toLowerCase());

@@ -4,7 +4,7 @@ import type { BoundField, Cell, Column, Field, Row } from '../../tables/kind.js'
 import type { CheckedColumn, Columns } from './columns.js';
 import type { Copy } from './copies.js';
 
-/** Whatever the policy says, the kind is told to hand the cell over. */
+/** Whatever the policy says, the kind is told to hand the cell over, unless its table is skimmed. */
 export interface ShownField extends Field {
   readonly checked: CheckedColumn;
   /** As the policy has it. */
@@ -49,15 +49,17 @@ export class CellOpener {
   constructor(
     private readonly copy: Copy,
     private readonly columns: Columns,
+    private readonly isCopy: boolean,
   ) {}
 
   bind(declared: readonly Column[]): (BoundField & ShownField)[] {
     return this.copy.binder.bind(declared).map((ruled) => {
       const { column, name, treatment } = ruled;
       const checked = this.columns.of(this.copy, column.path, ruled.json?.field ?? ruled, column);
+      const isRead = checked.readFrom === 'both' || (checked.readFrom === 'copy' && this.isCopy);
       return {
         name: name || column.path,
-        treatment: treatment === 'convert' ? treatment : 'read',
+        treatment: treatment === 'convert' ? treatment : isRead ? 'read' : 'keep',
         column,
         checked,
         ruled,

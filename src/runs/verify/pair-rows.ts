@@ -7,6 +7,7 @@ import type { CheckedColumn } from './columns.js';
 import type { Copy } from './copies.js';
 import type { ShownCell, ShownField } from './open-cells.js';
 import type { Batch, ShownRow } from './read-rows.js';
+import { agreeElsewhere, CannotSkim } from './skim.js';
 
 export interface CellPair {
   readonly field: ShownField;
@@ -26,17 +27,22 @@ const NONE: readonly ShownCell[] = [];
 function pairCells(originals: readonly ShownCell[], copies: readonly ShownCell[]): CellPair[] {
   const pairs: CellPair[] = [];
   let at = 0;
-  for (; at < originals.length && at < copies.length; at++) {
-    const { field, value } = originals[at];
-    if (field.checked !== copies[at].field.checked) break;
-    pairs.push({ field, original: value ?? '', copy: copies[at].value ?? '' });
+  let copyAt = 0;
+  for (; copyAt < copies.length; copyAt++) {
+    const cell = copies[copyAt];
+    const { checked } = cell.field;
+    if (checked.readFrom === 'both' && (at === originals.length || originals[at].field.checked !== checked))
+      break;
+    const { field, value } = checked.readFrom === 'both' ? originals[at++] : cell;
+    pairs.push({ field, original: value ?? '', copy: cell.value ?? '' });
   }
-  if (at === originals.length && at === copies.length) return pairs;
+  if (at === originals.length && copyAt === copies.length) return pairs;
   const keyOf = ({ field, place }: ShownCell) => `${field.path}\0${place}`;
   const unpaired = new Map(originals.slice(at).map((cell) => [keyOf(cell), cell]));
-  for (const cell of copies.slice(at)) {
+  for (const cell of copies.slice(copyAt)) {
+    const same = cell.field.checked.readFrom === 'both' ? unpaired.get(keyOf(cell)) : cell;
     // Only a value has a case, so an erased cell's is known from the original alone.
-    const { field, value } = unpaired.get(keyOf(cell)) ?? { field: cell.field };
+    const { field, value } = same ?? { field: cell.field };
     pairs.push({ field, original: value ?? '', copy: cell.value ?? '' });
     unpaired.delete(keyOf(cell));
   }
@@ -56,7 +62,8 @@ export const keepsLength = ({ rule }: CheckedColumn) => KEEPS_LENGTH.includes(ru
 
 /** Of the cells that can tell, how many show that the one row was not made from the other. */
 function disagreement(cells: readonly CellPair[]): { differing: number; telling: number } {
-  let [differing, telling] = [0, 0];
+  let differing = 0;
+  let telling = 0;
   for (const { field, original, copy } of cells) {
     const { isKept, rule } = field.checked;
     if (original === '' && copy === '') continue;
@@ -76,6 +83,8 @@ const hasRefusedValue = ({ cells }: ShownRow, trim: boolean | undefined) =>
     return takenBy(format.codec, trim ? value.trim() : value, 'value') === undefined;
   });
 
+const isEdited = ({ field, original, copy }: CellPair) => field.checked.isKept && original !== copy;
+
 /** An edited copy may have this many rows that are nothing like their originals. */
 const mostForeignRows = (rows: number) => Math.max(Math.min(3, rows / 2), rows / 20);
 
@@ -89,13 +98,16 @@ export async function pairRows(
   copy: Copy,
   originals: AsyncGenerator<Batch>,
   copies: AsyncGenerator<Batch>,
+  isSkimmed: boolean,
   visitor: PairVisitor,
 ): Promise<void> {
   const unpairable = (cause: string) =>
-    new SetupError(
-      `${copy.path} cannot be paired with ${copy.originalPath}: ${cause}. ` +
-        'Give the very file that the copy was made from, and the copy with its rows as they were written.',
-    );
+    isSkimmed
+      ? new CannotSkim()
+      : new SetupError(
+          `${copy.path} cannot be paired with ${copy.originalPath}: ${cause}. ` +
+            'Give the very file that the copy was made from, and the copy with its rows as they were written.',
+        );
   const at = (line: number) => `${copy.unit.toLowerCase()} ${line}`;
   let rejected = copy.originalRows - copy.manifest.rows;
   if (rejected < 0)
@@ -114,15 +126,21 @@ export async function pairRows(
   }
 
   /** False if the original is taken for one that was rejected. */
-  function pair(original: ShownRow, { line, cells: copied, isBroken }: ShownRow): boolean {
-    const cells = pairCells(original.cells, copied);
+  function pair(original: ShownRow, copied: ShownRow): boolean {
+    const { line, isBroken } = copied;
+    if (
+      isSkimmed &&
+      original.cells[0]?.field.checked.table.isSkimmed !== false &&
+      !agreeElsewhere(original, copied)
+    )
+      throw new CannotSkim();
+    const cells = pairCells(original.cells, copied.cells);
     const { differing, telling } = disagreement(cells);
     const isOther = differing > 0 || original.isBroken !== isBroken;
     if (rejected > 0 && (isOther || hasRefusedValue(original, copy.reading.trim))) {
       rejected -= original.size;
       return false;
     }
-    const isEdited = ({ field, original, copy }: CellPair) => field.checked.isKept && original !== copy;
     if (isOther && copy.isIntact && cells.some(isEdited))
       throw unpairable(`its ${at(line)} differs in a column that was kept`);
     if (!copy.hasLookalikes && 2 * differing > telling && foreign.count++ === 0) foreign.first = line;

@@ -5,9 +5,10 @@ import { classOf } from '../../formats/name/classify.js';
 import { isNull } from '../../policies/nulls.js';
 import type { CheckedColumn } from './columns.js';
 import { HashTable, HIGH_START, LOW_START, MOST_OWNERS, stepHigh, stepLow } from './hash-table.js';
+import { PREFIX, Prefixes, stepPrefix } from './prefixes.js';
 import type { ShownRow } from './read-rows.js';
 import { ShortNumbers } from './short-numbers.js';
-import { isUnspaced, Words } from './words.js';
+import { FEWEST_DIGITS, isUnspaced, Words } from './words.js';
 
 /** What a hash stands for, from the least telling to the most. */
 export const Tag = {
@@ -34,11 +35,7 @@ export interface Match {
 const MOST_WORDS = 10;
 const MOST_UNITS = 256;
 const MOST_NAME_WORDS = 12;
-export const FEWEST_DIGITS = 7;
 const NATIONAL_DIGITS = 10;
-/** A filter of how the values start spares most words a look into the table. */
-const PREFIX = 5;
-const FILTER_BITS = 22;
 
 /** What else is found in free text, such as a name or a date, is a guess, or may be anyone's. */
 const OWN_WHEREVER_FOUND = ['mailbox', 'ssn', 'pan', 'iban', 'iban-bank', 'id', 'tel'];
@@ -96,7 +93,7 @@ export class ProtectedValues {
   readonly #table = new HashTable();
   /** Each person's initial and last word, apart from the rest, since together they may spell a word. */
   readonly #initials = new HashTable();
-  readonly #prefixes = new Uint8Array(2 ** (FILTER_BITS - 3));
+  readonly #prefixes = new Prefixes();
   readonly #lengths = new Uint8Array(MOST_UNITS + 1);
   readonly #sources: Source[] = [];
   readonly #words = new Words();
@@ -143,8 +140,10 @@ export class ProtectedValues {
   /** Calls `onMatch` for each run of words that is held, the longest of each start last. `isClear` limits it to some words. */
   search(words: Words, isClear: Uint8Array | undefined, onMatch: (match: Match) => void): void {
     const { units, offsets, count } = words;
-    const [prefixes, lengths, table] = [this.#prefixes, this.#lengths, this.#table];
-    starts: for (let from = 0; from < count; from++) {
+    const lengths = this.#lengths;
+    const table = this.#table;
+    for (let from = 0; from < count; from++) {
+      if (!this.#prefixes.mayStart(words, from)) continue;
       const start = offsets[from];
       let high = HIGH_START;
       let low = LOW_START;
@@ -154,9 +153,6 @@ export class ProtectedValues {
         for (let at = offsets[word]; at < end; at++) {
           high = stepHigh(high, units[at]);
           low = stepLow(low, units[at]);
-          if (at - start !== PREFIX - 1) continue;
-          const bit = high >>> (32 - FILTER_BITS);
-          if ((prefixes[bit >>> 3] & (1 << (bit & 7))) === 0) continue starts;
         }
         const tag = lengths[end - start] === 0 ? 0 : table.tagOf(high, low);
         if (tag > Tag.plainWord) onMatch({ from, to: word + 1, tag, source: this.columns[table.owner] });
@@ -254,14 +250,14 @@ export class ProtectedValues {
     if (length > MOST_UNITS) return false;
     let high = HIGH_START;
     let low = LOW_START;
+    let prefix = 0;
     for (let at = 0; at < length; at++) {
       const unit = units[at < first ? start + at : thenStart + at - first];
       high = stepHigh(high, unit);
       low = stepLow(low, unit);
-      if (at !== PREFIX - 1) continue;
-      const bit = high >>> (32 - FILTER_BITS);
-      this.#prefixes[bit >>> 3] |= 1 << (bit & 7);
+      if (at < PREFIX) prefix = stepPrefix(prefix, unit);
     }
+    if (tag > Tag.plainWord) this.#prefixes.add(prefix);
     this.#lengths[length] = 1;
     return this.#table.add(high, low, tag, id < MOST_OWNERS ? id : 0);
   }

@@ -1,7 +1,7 @@
 /** A kind pushes its rows to a visitor. This lets them be pulled, so that two files can be read side by side. */
 import { SetupError } from '../../errors.js';
 import { AmbiguityError } from '../../tables/errors.js';
-import type { Input } from '../../tables/io/input.js';
+import { type Input, readBlocking } from '../../tables/io/input.js';
 import type { Constraint, FileKind, Row, Visitor } from '../../tables/kind.js';
 import { readFile } from '../../tables/read-file.js';
 import type { ReadingOptions } from '../../tables/reading.js';
@@ -17,6 +17,7 @@ export interface ShownRow {
   readonly cells: readonly ShownCell[];
   /** The kind could not take it apart. */
   readonly isBroken: boolean;
+  readonly source: Row;
 }
 
 export interface Batch {
@@ -26,8 +27,8 @@ export interface Batch {
   readonly newKeys: readonly ShownField[];
 }
 
-/** A wide table gets fewer rows in a batch, so that their cells die before the garbage collector must move them. */
-const [WIDE, BATCH_CELLS] = [10, 10_000];
+/** Batches are small, so that their cells die before the garbage collector must move them. */
+const [BATCH_ROWS, BATCH_CELLS] = [200, 4000];
 
 const END: Batch = { rows: [], texts: [], newKeys: [] };
 
@@ -60,7 +61,8 @@ function batcher(opener: CellOpener, kind: FileKind, input: Input, reading: Read
       const { line, isData, error } = row;
       const isBroken = error !== undefined && row.cells.length === 0;
       if ((!isData || isBroken) && 'text' in row) texts.push({ line, text: decode(String(row.text)) });
-      if (isData) rows.push({ line, size: row.lines?.all ?? 1, cells: opener.cellsOf(row), isBroken });
+      if (isData)
+        rows.push({ line, size: row.lines?.all ?? 1, cells: opener.cellsOf(row), isBroken, source: row });
     }
     return { rows, texts, newKeys: opener.newKeys.splice(0) };
   };
@@ -74,7 +76,7 @@ export async function* readRows(
 ): AsyncGenerator<Batch> {
   // The tokenizing run has settled what these guard.
   const reading = { ...given, title: 'keep', allowMultiline: true } as const;
-  const opener = new CellOpener(copy, columns);
+  const opener = new CellOpener(copy, columns, path === copy.path);
   let offer: (batch: Batch) => void;
   let offered = new Promise<Batch>((resolve) => {
     offer = resolve;
@@ -94,7 +96,7 @@ export async function* readRows(
         return isAbandoned;
       },
       get batchRows() {
-        return width > WIDE ? Math.ceil(BATCH_CELLS / width) : undefined;
+        return Math.min(BATCH_ROWS, Math.ceil(BATCH_CELLS / width));
       },
       bind(declared) {
         width = declared.length;
@@ -114,7 +116,7 @@ export async function* readRows(
   }
 
   let fail: { error: unknown } | undefined;
-  const ended = readFile(path, visitorFor, reading).then(
+  const ended = readFile(path, visitorFor, reading, readBlocking).then(
     () => offer(END),
     (error) => {
       fail = { error };

@@ -10,6 +10,7 @@ const SIZE = 300;
 /** Once there are so many in all, further columns get a small sample. */
 const BUDGET = 150_000;
 const SMALL_SIZE = 12;
+const FEW = 4;
 const MOST_OCCURRENCES = 1_000_000;
 const MOST_ROWS = 4;
 const LONGEST = 80;
@@ -25,6 +26,9 @@ export interface Occurrence {
 
 export class Sample {
   readonly values = new Set<string>();
+  /** The first of them. A column often has no others, and a list needs no hash. */
+  readonly few: string[] = [];
+  isFull = false;
   /** Counted only while the sample was filling. */
   repeats = 0;
   /** Of its own values, where no others are followed. */
@@ -69,11 +73,16 @@ export class Samples {
     const size = this.#sampled < BUDGET ? SIZE : SMALL_SIZE;
     for (const { field, value } of cells) {
       const sample = this.of(field.checked);
-      if (sample.values.size >= size || !value || value.length > LONGEST) continue;
+      if (sample.isFull || !value || value.length > LONGEST) continue;
+      const { values, few } = sample;
       const key = keyOf(value);
-      if (sample.values.has(key)) sample.repeats++;
+      sample.isFull = values.size >= size;
+      if (sample.isFull) continue;
+      if (few.includes(key) || values.has(key)) sample.repeats++;
       else {
-        sample.values.add(detached(key));
+        const own = detached(key);
+        values.add(own);
+        if (few.length < FEW) few.push(own);
         this.#sampled++;
       }
     }
@@ -85,6 +94,14 @@ export class Samples {
     sample.followed = followed;
     if (followed !== 'none')
       for (const value of sample.values) getOrAdd(this.#occurrences, value, () => new Map());
+  }
+
+  reads(column: CheckedColumn): boolean {
+    const { followed, repeats, values } = this.of(column);
+    return (
+      followed !== 'none' ||
+      (repeats === 0 && [...values].some(({ length }) => length >= SHORTEST_DISTINCTIVE))
+    );
   }
 
   row({ line, cells }: RowPair, dates: readonly DatedCell[]): void {

@@ -23,10 +23,12 @@ import { Leaks } from './leaks.js';
 import { clearPartOfRow, type KeyOpener } from './pair-parts.js';
 import { isDropped, pairRows } from './pair-rows.js';
 import { ProtectedValues } from './protected-values.js';
-import { type Batch, NotUtf8, readRows } from './read-rows.js';
+import { type Batch, NotUtf8, readRows, type ShownRow } from './read-rows.js';
 import { CANNOT_SEE, type Finding, type Verification } from './result.js';
 import { Samples } from './samples.js';
 import { keptSecrets } from './secrets.js';
+import { CannotSkim, skim } from './skim.js';
+import { isTooPlain } from './words.js';
 
 export interface VerifyOptions {
   readonly manifest?: string;
@@ -96,11 +98,32 @@ async function tokensOf(copies: readonly Copy[], columns: Columns): Promise<Prot
   return tokens;
 }
 
-async function compare(opened: Copies, copied: string, options: VerifyOptions): Promise<Verification> {
+function countCells({ cells }: ShownRow): void {
+  if (cells.length > 0) cells[0].field.checked.table.rows++;
+  for (const {
+    field: { checked: column },
+    value,
+    literal,
+  } of cells) {
+    if (literal) column.hasNumbers = true;
+    if (!value) continue;
+    column.values++;
+    if (column.isKept) column.needsReading ||= value.length > 1 && !isTooPlain(value);
+    else if (column.rule && column.role === 'id' && isNull(value, column.rule.nulls)) column.nulls++;
+  }
+}
+
+async function compare(
+  opened: Copies,
+  copied: string,
+  options: VerifyOptions,
+  maySkim: boolean,
+): Promise<Verification> {
   const { copies } = opened;
   const columns = new Columns();
   const values = new ProtectedValues(columns.all);
   const samples = new Samples();
+  const duplicates = new Duplicates();
   const progress = progressOf(copies, options);
   const readOriginal = (copy: Copy) =>
     readRows(copy.originalPath, copy, columns, { ...copy.reading, ...options.reading });
@@ -109,13 +132,8 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
     for await (const batch of readOriginal(copy)) {
       for (const row of batch.rows) {
         if (!isDropped(row)) copy.originalRows += row.size;
-        if (row.cells.length > 0) row.cells[0].field.checked.table.rows++;
-        for (const { field, value, literal } of row.cells) {
-          if (value) field.checked.values++;
-          const { rule, role } = field.checked;
-          if (value && rule && role === 'id' && isNull(value, rule.nulls)) field.checked.nulls++;
-          if (literal) field.checked.hasNumbers = true;
-        }
+        countCells(row);
+        duplicates.foresee(row);
         values.addRow(row);
         if (!copy.hasLookalikes) samples.sample(row);
       }
@@ -126,10 +144,13 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
   followRelated(samples, columns.all);
   const leaks = new Leaks(values, await tokensOf(copies, columns), columns.all);
   const changes = new Changes();
-  const duplicates = new Duplicates();
   const dates = new Dates(columns.all, Date.now() / 1000);
   for (const copy of copies) {
-    await pairRows(copy, readOriginal(copy), readRows(copy.path, copy, columns, copy.reading), {
+    const tables = columns.tables.filter((table) => table.copy === copy);
+    for (const table of maySkim ? tables : [])
+      skim(table, (column) => samples.reads(column) || dates.reads(column, samples));
+    const isSkimmed = tables.some((table) => table.isSkimmed);
+    await pairRows(copy, readOriginal(copy), readRows(copy.path, copy, columns, copy.reading), isSkimmed, {
       batch(batch) {
         for (const { line, text } of batch.texts) leaks.text(copy, line, text);
         for (const field of batch.newKeys) leaks.key(field);
@@ -145,7 +166,7 @@ async function compare(opened: Copies, copied: string, options: VerifyOptions): 
     });
     leaks.fileName(
       copy,
-      columns.tables.flatMap((table) => (table.copy === copy ? table.columns : [])),
+      tables.flatMap((table) => table.columns),
       copy.tokenizedPartitions,
     );
   }
@@ -196,13 +217,14 @@ export async function verify(
   options: VerifyOptions = {},
 ): Promise<Verification> {
   const opened = await openCopies(original, copied, options.manifest, options.openKeys);
-  for (;;) {
+  for (let maySkim = true; ; ) {
     try {
-      return await compare(opened, copied, options);
+      return await compare(opened, copied, options, maySkim);
     } catch (error) {
-      if (!(error instanceof NotUtf8)) throw error;
+      if (error instanceof CannotSkim) maySkim = false;
       // `tokenize` took it with no encoding, so its protected cells are ASCII, and any code page will do for the rest.
-      error.copy.reading = { ...error.copy.reading, encoding: 'latin1' };
+      else if (error instanceof NotUtf8) error.copy.reading = { ...error.copy.reading, encoding: 'latin1' };
+      else throw error;
       for (const copy of opened.copies) copy.originalRows = 0;
     }
   }

@@ -35,6 +35,21 @@ export function textInBase64(cell: string): string | undefined {
   return isUtf8(bytes) ? bytes.toString() : undefined;
 }
 
+export const FEWEST_DIGITS = 7;
+const TIME = /^\d{4}-\d\d-\d\d(?:[ T][\d:.]+(?:Z|[+-][\d:]+)?)?$/;
+const [COMMA, ZERO, NINE] = [...',09'].map((character) => character.charCodeAt(0));
+
+/** Most kept cells are short numbers, times or flags, which spell no protected value. */
+export function isTooPlain(text: string): boolean {
+  let digits = 0;
+  for (let at = 0; at < text.length && digits < FEWEST_DIGITS; at++) {
+    const code = text.charCodeAt(at);
+    if (code < COMMA || code > NINE) return text === 'true' || text === 'false';
+    if (code >= ZERO) digits++;
+  }
+  return digits < FEWEST_DIGITS || TIME.test(text);
+}
+
 const [UNKNOWN, SEPARATOR, LETTER, DIGIT, ALONE] = [0, 1, 2, 3, 4];
 const SORTS = new Uint8Array(0x10000);
 const LOWER = new Uint16Array(0x10000);

@@ -1,11 +1,11 @@
 /** Digests are of a file's content, so that compressing the file does not change them. */
 import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
-import { openInput } from './input.js';
+import { openInput, readBlocking } from './input.js';
 import { OpenFile } from './open-file.js';
 
 export async function digestOf(source: string | AsyncIterable<Buffer>): Promise<string> {
-  const input = await openInput(source);
+  const input = await openInput(source, readBlocking);
   const hash = createHash('sha256');
   try {
     for await (const chunk of input.chunks) hash.update(chunk);

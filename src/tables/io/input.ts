@@ -1,5 +1,6 @@
-import { createReadStream, statSync } from 'node:fs';
+import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { createGunzip } from 'node:zlib';
 import { SetupError, systemCode } from '../../errors.js';
 
@@ -57,7 +58,31 @@ export function inputOfPiece(file: readonly Uint8Array[]): Input {
   return { isPiece: true, start: bufferOf(file[0]), chunks: chunks(), async close() {} };
 }
 
-export async function openInput(source: string | AsyncIterable<Buffer>): Promise<Input> {
+export type ChunkReader = (path: string) => AsyncIterable<Buffer>;
+
+const CHUNKS_IN_TURN = 16;
+
+/** For a regular file, where there is nothing else to do meanwhile. A stream waits for another thread at each chunk. */
+export async function* readBlocking(path: string): AsyncGenerator<Buffer> {
+  const file = openSync(path, 'r');
+  try {
+    for (let count = 1; ; count++) {
+      const chunk = Buffer.allocUnsafe(START_BYTES);
+      const length = readSync(file, chunk);
+      if (length === 0) return;
+      yield chunk.subarray(0, length);
+      // Signals and timers get their turn.
+      if (count % CHUNKS_IN_TURN === 0) await setImmediate();
+    }
+  } finally {
+    closeSync(file);
+  }
+}
+
+export async function openInput(
+  source: string | AsyncIterable<Buffer>,
+  chunksOf: ChunkReader = createReadStream,
+): Promise<Input> {
   const name = typeof source === 'string' ? source : undefined;
   const shown = name ?? 'the input';
   let size: number | undefined;
@@ -67,7 +92,8 @@ export async function openInput(source: string | AsyncIterable<Buffer>): Promise
     try {
       const stats = name === undefined ? undefined : statSync(name);
       if (stats?.isFile()) size = stats.size;
-      for await (const chunk of typeof source === 'string' ? createReadStream(source) : source) {
+      const open = size === undefined ? createReadStream : chunksOf;
+      for await (const chunk of typeof source === 'string' ? open(source) : source) {
         bytesRead += chunk.length;
         yield chunk;
       }
