@@ -51,7 +51,7 @@ const SHARING = {
   columns: (answerOf) => ({
     convertColumns: async (run, columns) =>
       JSON.stringify(columns) &&
-      JSON.parse(await answerOf(() => JSON.stringify(local.convertColumns(run, columns)))),
+      JSON.parse(await answerOf(async () => JSON.stringify(await local.convertColumns(run, columns)))),
   }),
 };
 

@@ -1,7 +1,7 @@
 // From the built files, since a thread cannot load TypeScript.
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { singleKey } from '../../dist/keys/key-set.js';
 import { LocalBackend } from '../../dist/runs/backends/local.js';
 import { compilePolicy } from '../../dist/runs/backends/pin-policy.js';
@@ -100,7 +100,7 @@ onTwoCores('the other thread converts a piece as this one does', async () => {
 test('threads are added while work is left over, up to one for each other core', async () => {
   const backend = withThreads(makeLocal(), 4);
   const job = [runOf('pan'), [columnOf('a', Array(200).fill(CARD))]];
-  const expected = makeLocal().convertColumns(...job);
+  const expected = await makeLocal().convertColumns(...job);
   const flood = () =>
     Promise.all(Array.from({ length: backend.lookahead + 20 }, () => backend.convertColumns(...job)));
   await eventually(async () => {
@@ -128,4 +128,22 @@ test('batches come out in order, and before a later fault in reading, whichever 
   };
   await expect(readAll()).rejects.toThrow('unreadable');
   expect(seen).toEqual([1, 2, 3]);
+});
+
+test('a long batch lets the event loop turn, so that a signal is heard, and the next waits behind it', async () => {
+  const local = makeLocal();
+  const long = [runOf('ssn'), [columnOf('a', [...Array(9000).fill('x'), SSN])]];
+  const expected = await local.convertColumns(...long);
+  let now = 0;
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => (now += 50));
+  onTestFinished(() => clock.mockRestore());
+  const events = [];
+  setImmediate(() => events.push('turn'));
+  const answers = Object.entries({ long, short: ONE_SSN }).map(async ([name, job]) => {
+    const answer = await local.convertColumns(...job);
+    events.push(name);
+    return answer;
+  });
+  expect((await Promise.all(answers))[0]).toEqual(expected);
+  expect(events).toEqual(['turn', 'long', 'short']);
 });

@@ -6,7 +6,7 @@ import type { ConvertedPiece } from '../../tables/kind.js';
 import { REFUSALS } from '../../tokenizer/otherwise.js';
 import type { FileRun } from '../file-run.js';
 
-type Answer<Result> = Result | Promise<Result>;
+export type Answer<Result> = Result | Promise<Result>;
 
 export interface FormatFacts {
   readonly spec: { readonly type: string } & Readonly<Record<string, unknown>>;

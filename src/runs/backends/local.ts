@@ -1,19 +1,26 @@
+import { setImmediate } from 'node:timers/promises';
 import { CroupierError } from '../../errors.js';
 import type { ClearKeys } from '../../keys/key-set.js';
 import { Tokenizer, type TokenizerOptions } from '../../library/tokenizer.js';
 import type { CellColumn } from '../../policies/cell-columns.js';
 import { convertColumns } from '../../policies/convert.js';
 import type { ConvertedColumn } from '../../policies/open-column.js';
-import type { Outcome, Steps } from '../../tokenizer/batch.js';
+import type { Batch, Outcome, Outcomes, Steps } from '../../tokenizer/batch.js';
 import { Catalog } from '../../tokenizer/catalog.js';
 import { fingerprintOf, identityOf } from '../../tokenizer/fingerprint.js';
 import type { Limits } from '../../tokenizer/limits.js';
 import type { FileRun } from '../file-run.js';
 import { rulesOfRun } from '../run-rules.js';
-import type { Backend } from './backend.js';
+import type { Answer, Backend } from './backend.js';
 
 /** JSON arrays can put any number of values in one row, and each costs memory while it is enciphered. */
 const MAX_ITEMS = 4000;
+/** Such a row can take seconds, and a signal is heard only in a pause. */
+const LONGEST_TURN_MS = 200;
+
+function* alone(batch: Batch): Steps<Outcomes> {
+  return yield batch;
+}
 
 function* inSlices<Result>(steps: Steps<Result>): Steps<Result> {
   let step = steps.next();
@@ -44,6 +51,7 @@ export class LocalBackend extends Tokenizer implements Backend {
   readonly batchRows = 250;
   readonly #catalog: Catalog;
   readonly #keys: ClearKeys;
+  #paused: Promise<void> | undefined;
   /** Private, so that printing the backend shows no key. */
   readonly #constructorArguments: [TokenizerOptions, ClearKeys, Partial<Limits>?];
 
@@ -64,8 +72,28 @@ export class LocalBackend extends Tokenizer implements Backend {
     return this.#constructorArguments;
   }
 
-  convertColumns(run: FileRun, columns: readonly CellColumn[]): ConvertedColumn[] {
-    return this.run(inSlices(convertColumns(rulesOfRun(run), columns)));
+  /** Batches that come while a long one is paused wait behind it, so that only one holds memory. */
+  convertColumns(run: FileRun, columns: readonly CellColumn[]): Answer<ConvertedColumn[]> {
+    const start = () => this.#proceed(inSlices(convertColumns(rulesOfRun(run), columns)));
+    const answer = this.#paused ? this.#paused.then(start) : start();
+    if (answer instanceof Promise) {
+      const release = () => {
+        if (this.#paused === paused) this.#paused = undefined;
+      };
+      const paused = answer.then(release, release);
+      this.#paused = paused;
+    }
+    return answer;
+  }
+
+  #proceed<Result>(steps: Steps<Result>, from = steps.next()): Answer<Result> {
+    const pauseAt = performance.now() + LONGEST_TURN_MS;
+    let step = from;
+    while (!step.done) {
+      if (performance.now() > pauseAt) return setImmediate().then(() => this.#proceed(steps, step));
+      step = step.value ? steps.next(this.run(alone(step.value))) : steps.next();
+    }
+    return step.value;
   }
 
   policyNamed(name: string): unknown {

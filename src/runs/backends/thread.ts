@@ -18,7 +18,7 @@ async function answer([request, file]: Message): Promise<unknown> {
     current = { ...run, policy: run.policy && (await compilePolicy(run.policy, backend, 'The policy')) };
   }
   if (piece && file) return convertPiece(current as FileRun, backend, piece, file);
-  return JSON.stringify(backend.convertColumns(current as FileRun, columns));
+  return JSON.stringify(await backend.convertColumns(current as FileRun, columns));
 }
 
 let turn = Promise.resolve();
