@@ -12,6 +12,7 @@ export interface TokenScheme {
   readonly tweakField?: string;
   /** Values that differ only in case get unrelated tokens, and unrelated values may get tokens that differ only in case. */
   readonly dependsOnCase?: boolean;
+  readonly isFreeText?: boolean;
 }
 
 export interface FieldSchemes {
@@ -26,6 +27,8 @@ const OPENINGS = {
   halfKey: 'These foreign keys are not treated alike at both ends, so they will no longer hold',
   looseTweaks:
     'The ends of these foreign keys take their tweaks from two columns that no key ties, so they will hold only where those agree',
+  prefixes:
+    'The ends of these foreign keys have different keepPrefixes, so they will hold only for values whose prefix both keep',
   emptied:
     'These are NOT NULL and were erased to one empty value, so the server may refuse their unique keys',
   constant: 'These are set to one value, so the server may refuse their unique keys',
@@ -107,13 +110,28 @@ export class ConstraintCheck {
     if (!one || !other) return;
     const agreement = this.#compare(one.written, other.written);
     if (agreement === 'likely') this.warnings.add('looseTweaks', name);
-    if (!agreement.startsWith('other')) return;
+    if (!agreement.startsWith('other')) {
+      // What is found in free text may well be the rest after the prefix. Tokens that differ already may move to a new key.
+      const mayDiffer = one.written.isFreeText || other.written.isFreeText || one.read !== undefined;
+      this.#comparePrefixes(name, ends, mayDiffer);
+      return;
+    }
     // Tokens that differed already may still move to a new key.
     if (one.read && other.read && this.#compare(one.read, other.read).startsWith('other')) return;
     throw new SetupError(
       `The ends of the foreign key from ${name} get different ${agreement.replace('other ', '')}, so the dump ` +
         'could not be restored. Give both the same format, key version and tweak.',
     );
+  }
+
+  #comparePrefixes(name: string, ends: readonly BoundField[], mayDiffer: boolean): void {
+    const [own, far] = ends.map(({ keepPrefixes }) => new Set(keepPrefixes));
+    if (own.size === far.size && [...own].every((prefix) => far.has(prefix))) return;
+    if (!mayDiffer && (own.size === 0 || far.size === 0))
+      throw new SetupError(
+        `Only one end of the foreign key from ${name} has keepPrefixes, so the dump could not be restored. Give both the same.`,
+      );
+    this.warnings.add('prefixes', name);
   }
 
   #compare(one: TokenScheme, other: TokenScheme): Agreement {

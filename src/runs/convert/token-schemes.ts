@@ -28,7 +28,7 @@ export async function schemesOf({ byPath }: Rules, backend: Backend): Promise<Ma
     const spec =
       format?.spec ??
       (side.format && !find ? (await describeIfAllowed(backend, side.format))?.spec : undefined);
-    return { formats, tweak, tweakField, dependsOnCase: dependsOnCase(spec) };
+    return { formats, tweak, tweakField, dependsOnCase: dependsOnCase(spec), isFreeText: find !== undefined };
   }
 
   const schemes = new Map<string, FieldSchemes>();
