@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { progressLine } from '../../src/cli/file-report.js';
@@ -142,6 +142,32 @@ test.each(['SIGINT', 'SIGTERM'])('%s in mid-run leaves no file behind', async (s
   child.kill(signal);
   expect(await once(child, 'exit')).toEqual([null, signal]);
   expect(readdirSync(cwd)).toEqual([]);
+});
+
+test.each([
+  ['renameSync', 1, false],
+  ['renameSync', 2, false],
+  ['renameSync', 3, true],
+  ['rmSync', 2, true],
+])('--append loses and doubles no row after kill -9 at %s, call %i', async (step, nth, isAdded) => {
+  const killer = `const fs = require('fs'), real = fs.${step}; let calls = 0;
+    fs.${step} = (...args) => (++calls === ${nth} ? process.kill(process.pid, 'SIGKILL') : real(...args));
+    require('module').syncBuiltinESMExports();`;
+  const files = {
+    'a.csv': 'ssn\n123-45-6789\n',
+    'b.csv': 'ssn\n219-09-9999\n',
+    'p.yaml': 'fields: { ssn: ssn }',
+    'killer.cjs': killer,
+  };
+  const { cwd, run } = folderWith(files);
+  const append = 'tokenize b.csv --policy ./p.yaml -o out.csv --append';
+  await run('tokenize a.csv --policy ./p.yaml -o out.csv');
+  const args = ['--require', './killer.cjs', MAIN, ...append.split(' ')];
+  expect((await spawnProgram(process.execPath, args, { cwd, env }).ended).code).toBe('SIGKILL');
+  expect((await run(append)).stderr).toContain(isAdded ? 'rows are in it' : 'rows are not in it');
+  rmSync(join(cwd, 'out.csv.croupier.lock'));
+  if (!isAdded) await run(append);
+  expect((await run('detokenize out.csv')).stdout).toBe('ssn\n123-45-6789\n219-09-9999\n');
 });
 
 test('the progress line fits any terminal', () => {

@@ -1,5 +1,5 @@
 /** `--append` writes the output again, its earlier rows first, so that it still appears whole and has one manifest. */
-import { existsSync, rmSync, type Stats, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, type Stats, writeFileSync } from 'node:fs';
 import { SetupError } from '../../errors.js';
 import { groupBy } from '../../maps.js';
 import type { Destination } from '../../tables/io/destination.js';
@@ -114,10 +114,18 @@ export function appendingTo(output: Destination, { path, manifest }: EarlierRows
 /** Two runs that ended together would each write the file without the other's rows. Returns what lets the next one in. */
 export function lockOutput(path: string, isAsChecked: () => boolean): () => void {
   const lock = `${path}.croupier.lock`;
-  const create = () => writeFileSync(lock, '', { flag: 'wx' });
+  // After a kill, this tells whether the rows got in, so that they are not added twice.
+  const size = String(statOf(path)?.size ?? 0);
+  const create = () => writeFileSync(lock, size, { flag: 'wx' });
   if (!ifPossible(create)) {
-    if (existsSync(lock))
-      throw cannotAppend(path, `another run is adding to it. If none is, delete ${lock}.`);
+    let held = '';
+    if (ifPossible(() => (held = readFileSync(lock, 'utf8')))) {
+      const state = held === '' || held === size ? 'are not in it' : 'are in it, so do not add them again';
+      throw cannotAppend(
+        path,
+        `another run is adding to it, or was killed. That run's rows ${state}. If it has ended, delete ${lock}.`,
+      );
+    }
     attempt(lock, create);
   }
   let isHeld = true;
