@@ -1,8 +1,7 @@
 // Writes the manual's tables of flags and settings, from the built command's help and the settings' schema.
-import { execFile } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
+import { programFor } from '../dist/cli/program.js';
 import { readSettings, settingsSchema, variableOf } from '../dist/config/env.js';
 
 const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
@@ -13,22 +12,14 @@ const row = (cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).joi
 const table = (headings, rows) =>
   `${row(headings)}|${'---|'.repeat(headings.length)}\n${rows.map(row).join('')}`;
 
-/** The command that `words` name and all below it, each with its usage, description and flags. */
-async function commandsAt(words) {
-  const { stdout } = await promisify(execFile)(process.execPath, [
-    inProject('dist/cli/main.js'),
-    ...words,
-    '--help',
-  ]);
-  const [usage, description, ...sections] = stdout.replace(/\n {3,}/g, ' ').split('\n\n');
+/** This command and all below it, each with its usage, description and flags. */
+function commandsAt(command, words) {
+  if (command.commands.length > 0)
+    return command.commands.flatMap((below) => commandsAt(below, [...words, below.name()]));
+  const help = command.configureHelp({ helpWidth: 80 }).helpInformation();
+  const [usage, description, ...sections] = help.replace(/\n {3,}/g, ' ').split('\n\n');
   const entriesOf = (section) =>
     [...section.matchAll(/^ {2}(\S.*?) {2,}(.*)/gm)].map((entry) => entry.slice(1));
-  const below = sections
-    .filter((section) => section.startsWith('Commands:'))
-    .flatMap(entriesOf)
-    .map(([term]) => term.split(' ')[0])
-    .filter((name) => name !== 'help');
-  if (below.length > 0) return (await Promise.all(below.map((name) => commandsAt([...words, name])))).flat();
   return [
     {
       name: words.join(' '),
@@ -41,7 +32,7 @@ async function commandsAt(words) {
 
 /** A flag that several commands share stands once, under all their names. */
 async function commandTables() {
-  const commands = await commandsAt([]);
+  const commands = commandsAt(await programFor([]), []);
   const takers = new Map();
   for (const { name, flags } of commands) {
     for (const flag of flags.map((cells) => JSON.stringify(cells)))

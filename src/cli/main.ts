@@ -1,44 +1,11 @@
 #!/usr/bin/env node
-import { Command } from 'commander';
-import { VERSION } from '../version.js';
-import { refuseConnectionStrings } from './connection-strings.js';
-import { exitWith, guardCrashReports, withoutArguments } from './process.js';
+import { exitWith, guardCrashReports } from './process.js';
+import { programFor } from './program.js';
 
 guardCrashReports();
 
-/** In the order of the help. */
-const COMMANDS = [
-  { names: ['serve'], load: async () => (await import('./serve.js')).addServeCommand },
-  { names: ['keys'], load: async () => (await import('./keys.js')).addKeysCommand },
-  { names: ['clients'], load: async () => (await import('./clients.js')).addClientsCommand },
-  { names: ['formats'], load: async () => (await import('./formats.js')).addFormatsCommand },
-  { names: ['plan'], load: async () => (await import('./plan/command.js')).addPlanCommand },
-  { names: ['scan'], load: async () => (await import('./scan-command.js')).addScanCommand },
-  {
-    names: ['tokenize', 'detokenize', 'retokenize'],
-    load: async () => (await import('./file-commands.js')).addFileCommands,
-  },
-  { names: ['verify'], load: async () => (await import('./verify-command.js')).addVerifyCommand },
-];
-
-/** Only the help, and the answer to an unknown command, need them all. */
-function commandsFor(firstArgument: string) {
-  if (firstArgument === '--version' || firstArgument === '-V') return [];
-  const named = COMMANDS.filter(({ names }) => names.includes(firstArgument));
-  return named.length > 0 ? named : COMMANDS;
-}
-
-const args = process.argv.slice(2);
-const program = new Command('croupier')
-  .description('Format-preserving tokenization. Settings come from CROUPIER_* environment variables.')
-  .configureOutput({ outputError: (text, write) => write(withoutArguments(text, args)) })
-  .version(VERSION)
-  .hook('preAction', (_, command) => refuseConnectionStrings(command))
-  .hook('preAction', async () => (await import('./heap.js')).holdHeapLevel());
-
-async function main(): Promise<void> {
-  for (const { load } of commandsFor(args[0])) (await load())(program);
-  await program.parseAsync();
-}
-
-main().catch(exitWith);
+programFor(process.argv.slice(2))
+  .then((program) =>
+    program.hook('preAction', async () => (await import('./heap.js')).holdHeapLevel()).parseAsync(),
+  )
+  .catch(exitWith);

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { hasPostgres, startPostgres } from '../files/pgdump/server.js';
 import { dumpOf } from '../scan/support.js';
+import { callCli } from '../support/call-cli.js';
 import { MASTER_KEY, runCli, scratch } from '../support/cli.js';
 
 const env = { CROUPIER_MASTER_KEY: MASTER_KEY };
@@ -19,7 +20,7 @@ test.each([
   [['retokenize', 'a.csv', '--rejects', 'me:hunter2@localhost/db'], '--rejects takes a path'],
   [['keys', 'list'], 'CROUPIER_KEYRING takes a path', { CROUPIER_KEYRING: URL }],
 ])('a connection string is not quoted: %j', async (args, advice, settings = env) => {
-  const { code, stdout, stderr } = await runCli(args, { env: settings, cwd: scratch({ 'a.csv': 'a\n' }) });
+  const { code, stdout, stderr } = await callCli(args, { env: settings, cwd: scratch({ 'a.csv': 'a\n' }) });
   expect([code, stdout]).toEqual([1, '']);
   expect(stderr).toContain(advice);
   expect(stderr).not.toContain('hunter2');

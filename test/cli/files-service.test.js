@@ -5,7 +5,8 @@ import { CroupierClient } from '../../src/client/index.js';
 import { Tokenizer } from '../../src/library/tokenizer.js';
 import { ServiceBackend } from '../../src/runs/backends/service.js';
 import { folderWith } from '../files/commands.js';
-import { MASTER_KEY, runCli, scratch, startService } from '../support/cli.js';
+import { callCli } from '../support/call-cli.js';
+import { MASTER_KEY, scratch, startService } from '../support/cli.js';
 
 const tokenizer = new Tokenizer({ masterKey: MASTER_KEY });
 const ssns = (count) => Array.from({ length: count }, (_, n) => `123-45-${1000 + n}`);
@@ -32,7 +33,7 @@ test('--url gives the tokens that local keys give, within the rights of its API 
     { CROUPIER_MAX_ITEMS: '300' },
   );
   const run = (name, line, input) =>
-    runCli([...line.split(' '), '-c', 'ssn=ssn', '--url', url], {
+    callCli([...line.split(' '), '-c', 'ssn=ssn', '--url', url], {
       env: { CROUPIER_API_KEY: keyOf(name) },
       input,
     });

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { progressLine } from '../../src/cli/file-report.js';
 import { Tokenizer } from '../../src/library/tokenizer.js';
+import { callCli } from '../support/call-cli.js';
 import { eventually, MAIN, MASTER_KEY, runCli, scratch, spawnProgram } from '../support/cli.js';
 
 const env = { CROUPIER_MASTER_KEY: MASTER_KEY };
@@ -21,7 +22,7 @@ function folderWith(files, ownEnv = env) {
   const cwd = scratch(files);
   return {
     cwd,
-    run: (line, input) => runCli(line.split(' '), { cwd, env: ownEnv, input }),
+    run: (line, input) => callCli(line.split(' '), { cwd, env: ownEnv, input }),
     read: (name) => readFileSync(join(cwd, name), 'utf8'),
   };
 }
@@ -39,10 +40,8 @@ test('a file goes to tokens and back, with a summary', async () => {
 
 test('JSON Lines go from standard input to standard output', async () => {
   const input = fixture('people.jsonl');
-  const result = await folderWith().run(
-    'tokenize -q -c person.ssn=ssn -c cards[].number=pan --tweak t',
-    input,
-  );
+  const line = 'tokenize -q -c person.ssn=ssn -c cards[].number=pan --tweak t';
+  const result = await runCli(line.split(' '), { env, input });
   expect(result).toMatchObject({ code: 0, stdout: withTokens(input, 't'), stderr: '' });
 });
 

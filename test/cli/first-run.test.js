@@ -2,11 +2,12 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { freshClone } from '../docs/pages.js';
-import { MASTER_KEY, runCli, scratch, spawnProgram, startService } from '../support/cli.js';
+import { callCli } from '../support/call-cli.js';
+import { MASTER_KEY, scratch, spawnProgram, startService } from '../support/cli.js';
 
 const input = 'ssn\n123-45-6789\n';
 const convert = (operation, cwd, ...flags) =>
-  runCli([operation, '-c', 'ssn=ssn', '-q', ...flags], { cwd, input });
+  callCli([operation, '-c', 'ssn=ssn', '-q', ...flags], { cwd, input });
 
 test('--dev has the key of `serve --dev`, and says each time that it is not for real data', async () => {
   const cwd = scratch();
@@ -58,7 +59,7 @@ test.each([
   const cwd = scratch();
   writeFileSync(join(cwd, 'kek'), MASTER_KEY);
   const env = { CROUPIER_KEYRING: 'keyring.json' };
-  const { stderr } = await runCli(['keys', 'init', '--kms', uri, '--create-kek'], { cwd, env });
+  const { stderr } = await callCli(['keys', 'init', '--kms', uri, '--create-kek'], { cwd, env });
   expect(stderr).toContain(cause);
   expect(readFileSync(join(cwd, 'kek'), 'utf8')).toBe(MASTER_KEY);
   expect(existsSync(join(cwd, 'keyring.json'))).toBe(false);

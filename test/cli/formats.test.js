@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { openTokenizer } from '../../src/cli/open-tokenizer.js';
+import { callCli } from '../support/call-cli.js';
 import { MASTER_KEY, runCli, scratch } from '../support/cli.js';
 import { deployment } from '../support/service.js';
 
@@ -10,7 +11,7 @@ const id = { type: 'radix', radix: 10, keepFirst: 2 };
 async function lockedFolder() {
   const cwd = scratch({ config: { formats: { id } } });
   const env = { CROUPIER_MASTER_KEY: MASTER_KEY, CROUPIER_CONFIG: join(cwd, 'config') };
-  const cli = (line) => runCli(line.split(' '), { env });
+  const cli = (line) => callCli(line.split(' '), { env });
   expect((await cli('formats lock')).code).toBe(0);
   const define = (formats) => writeFileSync(env.CROUPIER_CONFIG, JSON.stringify({ formats }));
   return { env, cli, define, lockText: () => readFileSync(join(cwd, 'formats.lock.json'), 'utf8') };
@@ -54,11 +55,11 @@ describe('with a format lock', async () => {
 });
 
 it('locks again over a change only when told which format', async () => {
-  const { cli, define, lockText } = await lockedFolder();
+  const { env, cli, define, lockText } = await lockedFolder();
   const before = lockText();
   define({ id: { ...id, keepFirst: 3 } });
   expect(await cli('formats lock')).toMatchObject({ code: 1, stderr: expect.stringContaining('--replace') });
-  expect(await cli('serve')).toMatchObject({
+  expect(await runCli(['serve'], { env })).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('keepFirst was 2 and is now 3'),
   });
@@ -72,7 +73,7 @@ it('locks again over a change only when told which format', async () => {
 });
 
 it('lists the formats without a key', async () => {
-  expect((await runCli(['formats', 'list'])).stdout).toMatch(/^pan-fast .*"luhn":"solve"/m);
+  expect((await callCli(['formats', 'list'])).stdout).toMatch(/^pan-fast .*"luhn":"solve"/m);
 });
 
 it('refuses a restored keyring that has lost a locked version, or has another key under its number', async () => {
@@ -84,6 +85,6 @@ it('refuses a restored keyring that has lost a locked version, or has another ke
   writeFileSync(keyringPath, backup);
   await expect(openTokenizer(env)).rejects.toThrow('Key version 2 is missing');
   await run('keys', 'add');
-  for (const args of [['serve'], ['formats', 'lock']])
-    expect((await runCli(args, { env })).stderr).toContain('Key version 2 is a different key');
+  for (const { stderr } of [await runCli(['serve'], { env }), await callCli(['formats', 'lock'], { env })])
+    expect(stderr).toContain('Key version 2 is a different key');
 });

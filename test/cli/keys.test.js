@@ -12,44 +12,20 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Command } from 'commander';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { digestOf } from '../../src/access/digest.js';
-import { addKeysCommand } from '../../src/cli/keys.js';
 import { parseConfig } from '../../src/config/file.js';
 import { Tokenizer } from '../../src/index.js';
+import { callCli } from '../support/call-cli.js';
 import { MAIN, MASTER_KEY, runCli, scratch, spawnProgram } from '../support/cli.js';
-
-/** Runs `croupier keys` in this process, which is far quicker than starting one. One call at a time. */
-async function runKeys(line, cwd, input = '') {
-  const program = new Command().exitOverride();
-  addKeysCommand(program);
-  vi.stubEnv('CROUPIER_KEYRING', 'keyring.json');
-  vi.spyOn(process, 'stdin', 'get').mockReturnValue(Readable.from([input]));
-  const write = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
-  const home = process.cwd();
-  process.chdir(cwd);
-  try {
-    await program.parseAsync(['keys', ...line.split(' ')], { from: 'user' });
-    return { code: 0, stdout: write.mock.calls.map(([text]) => text).join('') };
-  } catch (error) {
-    if (error.name !== 'SetupError') throw error;
-    return { code: 1, stderr: error.message };
-  } finally {
-    process.chdir(home);
-    vi.restoreAllMocks();
-    vi.unstubAllEnvs();
-  }
-}
 
 /** A folder with two key-encryption keys and, unless `isEmpty`, a keyring of the vectors' key. */
 async function folderWithKeyring(isEmpty = false) {
   const cwd = scratch({ kek: `${'a'.repeat(64)}\n`, kek2: 'b'.repeat(64) });
   const path = join(cwd, 'keyring.json');
   const env = { CROUPIER_KEYRING: 'keyring.json' };
-  const keys = (line, input) => runKeys(line, cwd, input);
+  const keys = (line, input) => callCli(['keys', ...line.split(' ')], { cwd, env, input });
   const spawnKeys = (line, input) => runCli(['keys', ...line.split(' ')], { cwd, env, input });
   if (!isEmpty) expect((await keys('import --kms file:kek', `${MASTER_KEY}\r\n`)).code).toBe(0);
   const text = () => readFileSync(path, 'utf8');
@@ -209,7 +185,7 @@ it.each([
 });
 
 it('clients new prints a key, and a config entry with its digest', async () => {
-  const { stdout } = await runCli(['clients', 'new', 'checkout']);
+  const { stdout } = await callCli(['clients', 'new', 'checkout']);
   const [key] = /^croupier_[\w-]{43}$/m.exec(stdout);
   const { clients } = parseConfig(stdout.slice(stdout.indexOf('clients:')), 'config');
   expect(clients.checkout.apiKeySha256).toEqual([digestOf(key)]);

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
-import { MASTER_KEY, runCli } from '../support/cli.js';
+import { callCli } from '../support/call-cli.js';
+import { MASTER_KEY } from '../support/cli.js';
 
 const SSN = '123-45-6789';
 
@@ -16,7 +17,7 @@ it.each([
   [['tokenize', `--type=${SSN}`], {}, 'Allowed choices'],
   [['tokenise'], {}, "unknown command 'tokenise'"],
 ])('does not echo a key or value typed in the wrong place: %#', async (args, env, complaint) => {
-  const { code, stderr } = await runCli(args, { env });
+  const { code, stderr } = await callCli(args, { env });
   expect([code, stderr]).toEqual([1, expect.stringContaining(complaint)]);
   for (const secret of [MASTER_KEY, SSN]) expect(stderr).not.toContain(secret);
 });

@@ -6,7 +6,8 @@ import { fileURLToPath } from 'node:url';
 import { beforeAll, expect, test } from 'vitest';
 import { Tokenizer } from '../../src/index.js';
 import { expectProblem, keysOf, startApp } from '../support/app.js';
-import { MAIN, scratch, spawnProgram } from '../support/cli.js';
+import { callCli } from '../support/call-cli.js';
+import { scratch } from '../support/cli.js';
 import { withApiKeys } from '../support/samples.js';
 import { MASTER_KEY, tokenize } from './support.js';
 
@@ -127,11 +128,7 @@ test('a configured format called name keeps its tokens', () => {
 test('the command agrees between columns, gives the file back, and plans', async () => {
   const table = 'first,last,full\nJane,Smith,Dr. Jane Smith\n';
   const cwd = scratch({ 'in.csv': table });
-  const croupier = (line) =>
-    spawnProgram(process.execPath, [MAIN, ...line.split(' ')], {
-      cwd,
-      env: { CROUPIER_MASTER_KEY: MASTER_KEY },
-    }).ended;
+  const croupier = (line) => callCli(line.split(' '), { cwd, env: { CROUPIER_MASTER_KEY: MASTER_KEY } });
   await croupier('tokenize in.csv -o safe.csv -c first=name -c last=name -c full=name');
   const [first, last] = ['Jane', 'Smith'].map((word) => tokenize(format, word));
   expect(readFileSync(join(cwd, 'safe.csv'), 'utf8')).toBe(

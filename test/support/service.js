@@ -3,7 +3,8 @@ import { randomBytes } from 'node:crypto';
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { eventually, MASTER_KEY, runCli, scratch } from './cli.js';
+import { callCli } from './call-cli.js';
+import { eventually, MASTER_KEY, scratch } from './cli.js';
 import { seriesOf } from './samples.js';
 
 export function replace(path, content) {
@@ -18,7 +19,7 @@ export async function deployment({ config = {}, kms } = {}) {
   const [keyringPath, configPath] = [join(cwd, 'keyring.json'), join(cwd, 'config.yaml')];
   const env = { CROUPIER_KEYRING: keyringPath, CROUPIER_CONFIG: configPath, ...kms?.env };
   async function run(...args) {
-    expect(await runCli(args, { cwd, env, input: MASTER_KEY })).toMatchObject({ stderr: '', code: 0 });
+    expect(await callCli(args, { cwd, env, input: MASTER_KEY })).toMatchObject({ stderr: '', code: 0 });
   }
   await run('keys', 'import', '--kms', kms?.uri ?? `file:${join(cwd, 'kek')}`);
   return { cwd, env, kek, keyringPath, configPath, run };

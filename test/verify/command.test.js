@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { callCli } from '../support/call-cli.js';
 import { runCli } from '../support/cli.js';
 import { copyOf } from './support.js';
 
 const POLICY = { fields: { name: 'name' }, unlisted: 'keep' };
 const copyWith = (note, header = 'note') =>
   copyOf('a.csv', `name,${header}\nZelda Kowalczyk,Fine\nAnn Lee,${note}\n`, POLICY);
-const run = ({ path }, ...flags) => runCli(['verify', 'a.csv', 'safe-a.csv', ...flags], { cwd: path('.') });
+const run = ({ path }, ...flags) => callCli(['verify', 'a.csv', 'safe-a.csv', ...flags], { cwd: path('.') });
 
 test('a clean copy exits 0 with no key, and says what cannot be seen', async () => {
   const { code, stdout, stderr } = await run(await copyWith('Fine'));
@@ -16,7 +17,8 @@ test('a clean copy exits 0 with no key, and says what cannot be seen', async () 
 
 test('a finding exits 2, with its place and its mend, and no value', async () => {
   const copy = await copyWith('Ask Kowalczyk', 'note\x1b[2J');
-  const [plain, json] = await Promise.all([run(copy, '-q'), run(copy, '--json', '--report', 'r.html')]);
+  const plain = await runCli(['verify', 'a.csv', 'safe-a.csv', '-q'], { cwd: copy.path('.') });
+  const json = await run(copy, '--json', '--report', 'r.html');
   expect(plain).toMatchObject({
     code: 2,
     stdout:

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { scanned } from '../../scan/support.js';
+import { callCli } from '../../support/call-cli.js';
 import { MASTER_KEY, runCli } from '../../support/cli.js';
 import { folderWith } from '../commands.js';
 import { converted, run as pipe } from '../support.js';
@@ -111,7 +112,7 @@ for (const flavour of ['MariaDB', 'MySQL']) {
       const dump = server.dump(shop);
       const { folder } = await scanned({ 'a.sql': dump });
       await folder.run('tokenize ./in/a.sql --policy ./policy.yaml -o ./safe.sql');
-      const verified = () => runCli(['verify', 'in/a.sql', 'safe.sql'], { cwd: folder.path('.') });
+      const verified = () => callCli(['verify', 'in/a.sql', 'safe.sql'], { cwd: folder.path('.') });
       expect((await verified()).code).toBe(0);
       const leaky = latin1(readFileSync(folder.path('safe.sql'))).replace(
         /SSN [\d-]+/,
