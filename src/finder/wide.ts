@@ -13,6 +13,7 @@ import type { Match } from './match.js';
 import { numberGrouper } from './number-groups.js';
 import { phpValues } from './php.js';
 import type { TextPlace } from './scan.js';
+import { withoutYamlSyntax } from './yaml.js';
 
 const LONGEST_PIECE = 100;
 const PIECES_BETWEEN_PAUSES = 256;
@@ -137,8 +138,9 @@ export function* findWidely(text: string, wanted: Wanted, mostPlaces: number): P
   let count = 0;
   for (const part of (yield* phpValues(text, wanted.take === 'all')) ?? [{ start: 0, end: text.length }]) {
     const decoded = yield* Decoded.of(text.slice(part.start, part.end));
-    const shareOf = numberGrouper(decoded.text);
-    for (const place of placesIn(withoutLiterals(decoded.text), wanted)) {
+    const searched = wanted.take === 'most' ? withoutYamlSyntax(decoded.text) : decoded.text;
+    const shareOf = numberGrouper(searched);
+    for (const place of placesIn(withoutLiterals(searched), wanted)) {
       if (++count % PIECES_BETWEEN_PAUSES === 0) yield;
       if (!place) continue;
       const { start, end, escaping, position } = decoded.locate(place);

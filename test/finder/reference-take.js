@@ -103,6 +103,35 @@ function outsideStrings(text) {
   return [...text.matchAll(/"(?:[^"\\]|\\.)*"|[A-Za-z]+/gs)].filter(([found]) => found[0] !== '"');
 }
 
+/** The text with `~` for the letters and digits of YAML's syntax. */
+function yamlAsRead(written) {
+  if (!/^---[ \r\n]/.test(written)) return written;
+  let text = written;
+  const hide = (from, to) => {
+    text = text.slice(0, from) + text.slice(from, to).replace(/[0-9A-Za-z]/g, '~') + text.slice(to);
+  };
+  for (let at = 0; at < text.length; at++)
+    if (text[at] === '\\') hide(at, fit('YAML_ESCAPE', text, at) ?? at);
+  let passedOver = Infinity;
+  for (const { 0: whole, index } of text.matchAll(/[^\r\n]+/g)) {
+    if (/^ *$/.test(whole) || /^ */.exec(whole)[0].length > passedOver) continue;
+    const [line, offset] = index === 0 ? [whole.slice(3), 3] : [whole, index];
+    const keyStart = fit('YAML_MARKS', line, 0) ?? 0;
+    const keyEnd = fit('YAML_KEY', line, keyStart) ?? keyStart;
+    const lastMark = line.slice(0, keyStart).search(/[^ ] *$/);
+    if (index === 0 && (keyEnd > keyStart || lastMark >= 0)) break;
+    let valueStart = keyEnd;
+    for (const _ of [1, 2]) valueStart = fit('YAML_PROPERTY', line, valueStart) ?? valueStart;
+    const value = line.slice(valueStart);
+    if (fit('YAML_PLAIN_KEY', line.slice(keyStart, keyEnd), 0)) hide(offset + keyStart, offset + keyEnd);
+    hide(offset + keyEnd, offset + (fit('YAML_WHOLE', value, 0) ? line.length : valueStart));
+    const letter = offset + valueStart + value.search(/[a-z]/);
+    if (fit('YAML_EXPONENT', value, 0)) hide(letter, letter + 1);
+    passedOver = value === '' ? Infinity : keyEnd > keyStart ? keyStart : lastMark;
+  }
+  return text;
+}
+
 /** Each UTF-16 unit of the decoded text, with how it was written, and its own backslashes if it was encoded. */
 function unitsOf(written) {
   const units = [];
@@ -150,7 +179,8 @@ function convertedNumbers(text, sorts, convert) {
 
 function plain(written, { take, keepWords = [] }, convert) {
   const units = unitsOf(written);
-  const text = units.map(({ unit }) => unit).join('');
+  const decoded = units.map(({ unit }) => unit).join('');
+  const text = take === 'most' ? yamlAsRead(decoded) : decoded;
   const isUpper = /^\d*[A-F]/.test(units.map(({ hex }) => hex ?? '').join(''));
   let sorts = [...text]
     .map((one) => (/[0-9]/.test(one) ? 'n' : isWordAt(one) ? 'w' : ' ').repeat(one.length))

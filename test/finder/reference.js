@@ -9,7 +9,7 @@ export const expand = (source) =>
   source
     .replace(/«(.*?)»/g, (_, words) => `(?:${words.replace(/[a-z]/g, (c) => `[${c}${c.toUpperCase()}]`)})`)
     .replace(/\{([A-Z_]+)\}/g, (_, other) => sources[other]);
-for (const [, block] of specification.matchAll(/```patterns\n(.*?)```/gs)) {
+for (const [, block] of tokenFormat.matchAll(/```patterns\n(.*?)```/gs)) {
   for (const [, name, source] of block.replace(/\n +/g, '').matchAll(/^(\w+) = (.*)$/gm))
     sources[name] = expand(source);
 }

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { parse, stringify } from 'yaml';
 import { Tokenizer } from '../../src/index.js';
 import { LINES } from '../formats/name-reference.js';
 import { SEED } from '../support/seed.js';
@@ -73,6 +74,21 @@ test.each([
     expect(tokenOf('most', layout.replace('%', name)).slice(at, at + name.length)).not.toBe(name);
 });
 
+test('most leaves the keys of YAML, and nothing of its values that only looks like a key', () => {
+  const person = { first_name: 'Jane', notes: 'jsmith: hello\n  mdoe: bye\n', paid: true, seen: null };
+  const token = tokenOf('most', `---\n${stringify({ cf_12: [person, person] })}`);
+  const [first, second] = parse(token).cf_12;
+  expect([Object.keys(first), first.paid, first.seen]).toEqual([Object.keys(person), true, null]);
+  expect(second).toEqual(first);
+  expect(token).not.toMatch(/Jane|jsmith|mdoe/);
+  for (const text of [
+    '--- Original message ---\njsmith: hello',
+    '---\nHello\njsmith: hello',
+    '--- jsmith: hello',
+  ])
+    expect(tokenOf('most', text)).not.toContain('jsmith');
+});
+
 test('every letter and short word comes back from where some of them are spared', () => {
   const short = LINES.find(({ words }) => words[0] === 'ad').words;
   const words = [...'abcdefghijklmnopqrstuvwxyz', ...short].flatMap((word) => [
@@ -136,6 +152,13 @@ const KINDS = {
   'JSON with spaces': data.map((value) => JSON.stringify([value], null, 1).replace(/\n */g, ' ')),
   'JSON in ASCII': json.map(ascii),
   'JSON in JSON': json.map((text) => JSON.stringify([ascii(text)])),
+  YAML: data.map((value) => `---\n${stringify({ one: value, Jane: [value] }, { lineWidth: 20 })}`),
+  'broken YAML': rowOf([
+    ...`jsmith: :jane: Jane: José 'a': - ? &1 *1 &id001 !ruby/object:Jane |2- 1.5e3 18:0.5x3 \\x1B He was 12`.split(
+      ' ',
+    ),
+    ...[' ', ' ', ' ', ' ', '\n', '\n', '\n  ', '\n- ', '\r\n'].flatMap((one) => [one, one]),
+  ]).map((text) => `--- ${text}`),
   PHP: data.map((value) => php([value])),
   'PHP in PHP': fc
     .tuple(fc.oneof(prose, json.map(ascii)), fc.nat(5))
