@@ -150,3 +150,24 @@ test('--url takes a policy with more inline specs than one request may have', as
   await run('detokenize ./safe.csv -o ./back.csv', await openTokenizer({ CROUPIER_MASTER_KEY: MASTER_KEY }));
   expect(read('back.csv')).toBe(read('in.csv'));
 });
+
+test('take steps past its spared words through a service too, and a new key then needs the right to detokenize', async () => {
+  const retokenize = [{ from: 'name', to: 'name' }];
+  const { url } = await serviceFor({
+    loader: { tokenize: ['name'], detokenize: ['name'] },
+    rotator: { retokenize },
+  });
+  const as = (name) => new ServiceBackend({ url, apiKey: keyOf(name) });
+  const field = { find: ['name'], finder: 2, take: 'most', keepWords: [...'bcdefghijklm'] };
+  const text = 'N O P Q R S T U V W X Y Z';
+  const policy = { fields: { note: field } };
+  const { run, read } = folderWith({ 'in.csv': `note\n${text}\n`, 'p.json': policy });
+  const local = new Tokenizer({ masterKey: MASTER_KEY, policies: { policy } });
+  const { note } = local.tokenizeRecords({ policy: 'policy', records: [{ note: text }] }).results[0].record;
+  await run('tokenize ./in.csv --policy ./p.json -o ./safe.csv', as('loader'));
+  const rotate = 'retokenize ./safe.csv --to-key-version primary';
+  await expect(run(rotate, as('rotator'))).rejects.toThrow(/forbidden/);
+  await run(rotate, as('loader'));
+  await run('detokenize ./safe.csv -o ./back.csv', as('loader'));
+  expect([read('safe.csv'), read('back.csv')]).toEqual([`note\n${note}\n`, read('in.csv')]);
+});
