@@ -74,7 +74,7 @@ export async function runVerify(original: string, copy: string, flags: VerifyFla
     stderr,
     quiet ? 'nothing' : stderr.isTTY && env.TERM !== 'dumb' ? 'bar' : 'lines',
   );
-  // V8 would take the cells of a file's first, large batch for long-lived, and make all later ones in the old generation.
+  // Once some cells have outlived a collection, V8 would make all later ones in the old generation.
   setFlagsFromString('--no-allocation-site-pretenuring');
   try {
     const onProgress = bar.progress.bind(bar);

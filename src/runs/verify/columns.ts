@@ -39,10 +39,11 @@ export class CheckedColumn {
   hasNumbers = false;
   /** Values that the policy takes for null, such as a guest's user id 0. */
   nulls = 0;
-  /** It is kept, and has a cell that may spell or repeat a protected value. */
-  needsReading = false;
+  /** For a kept column: some cell is more than a short number, a time or a flag; some cell repeats a protected one. */
+  hasText = false;
+  mayRepeat = false;
   /** The files that the second pass takes its cells from. */
-  readFrom: 'both' | 'copy' | 'neither' = 'both';
+  readFrom: 'both' | 'copy' | 'start of copy' | 'neither' = 'both';
 
   /** `root` is the cell that holds it, for a path inside JSON text. */
   constructor(

@@ -2,20 +2,21 @@
 import { getOrAdd } from '../../maps.js';
 import type { CheckedColumn, CheckedTable } from './columns.js';
 import { type Fault, Tally } from './findings.js';
+import type { ShownCell } from './open-cells.js';
 import type { RowPair } from './pair-rows.js';
 import type { ShownRow } from './read-rows.js';
 import type { Samples } from './samples.js';
-import { isTooPlain } from './words.js';
 
 const ROWS_COMPARED = 2000;
 const FEWEST_DISTINCT = 5;
+const SHORTEST = 4;
 const SHARE = 0.8;
 const DAY = /^\d{4}-\d\d-\d\d/;
 const BIRTH = /birth|\bdob\b|born/;
 
 /** A time gives its day away. Short numbers agree by chance, as two columns that count rows do. */
 function gistOf(value: string): string {
-  if (value.length < 4) return '';
+  if (value.length < SHORTEST) return '';
   // A note may start with its own date, and is no copy of it.
   return value.length > 10 && value.length <= 40 && value[4] === '-' && DAY.test(value)
     ? value.slice(0, 10)
@@ -30,12 +31,15 @@ export class Duplicates {
   readonly #equal = new Map<CheckedColumn, Map<CheckedColumn, { tally: Tally; gists: Set<string> }>>();
 
   /** In the first pass: marks the columns that `row` must be shown, though they have nothing to search. */
-  foresee({ cells }: ShownRow): void {
+  foresee({ cells }: ShownRow, hidden: readonly ShownCell[]): void {
     if (cells[0]?.field.checked.table.rows > ROWS_COMPARED) return;
-    const gists = cells.filter(({ field }) => !field.checked.isKept).map(({ value }) => gistOf(value ?? ''));
-    const hidden = new Set(gists.filter((gist) => gist !== '' && isTooPlain(gist)));
-    for (const { field, value } of hidden.size > 0 ? cells : [])
-      field.checked.needsReading ||= hidden.has(gistOf(value ?? ''));
+    const gists = new Set(hidden.map(({ value }) => gistOf(value ?? '')));
+    // Most cells are told from these without a hash.
+    const initials = new Uint8Array(0x100);
+    for (const gist of gists) if (gist !== '') initials[gist.charCodeAt(0) & 0xff] = 1;
+    for (const { field, value } of cells)
+      if (value && initials[value.charCodeAt(0) & 0xff])
+        field.checked.mayRepeat ||= value.length >= SHORTEST && gists.has(gistOf(value));
   }
 
   row({ line, cells }: RowPair): void {

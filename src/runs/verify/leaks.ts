@@ -52,6 +52,13 @@ export class Leaks {
     }
   }
 
+  /** Whether a kept cell with this text has no bearing on any finding, wherever it stands. */
+  passesOver(text: string): boolean {
+    if (isTooPlain(text)) return true;
+    if (textInBase64(text) || this.#matchesIn(text, false).length > 0) return false;
+    return this.#words.digits(0, this.#words.count) <= 4;
+  }
+
   key(field: ShownField): void {
     const matches = this.#matchesIn(field.keys ?? '', true);
     if (matches.length === 0) return;

@@ -6,6 +6,7 @@ import type { Copy } from './copies.js';
 
 /** Whatever the policy says, the kind is told to hand the cell over, unless its table is skimmed. */
 export interface ShownField extends Field {
+  treatment: Field['treatment'];
   readonly checked: CheckedColumn;
   /** As the policy has it. */
   readonly ruled: Field;
@@ -56,7 +57,7 @@ export class CellOpener {
     return this.copy.binder.bind(declared).map((ruled) => {
       const { column, name, treatment } = ruled;
       const checked = this.columns.of(this.copy, column.path, ruled.json?.field ?? ruled, column);
-      const isRead = checked.readFrom === 'both' || (checked.readFrom === 'copy' && this.isCopy);
+      const isRead = checked.readFrom === 'both' || (checked.readFrom !== 'neither' && this.isCopy);
       return {
         name: name || column.path,
         treatment: treatment === 'convert' ? treatment : isRead ? 'read' : 'keep',

@@ -5,8 +5,8 @@ import { classOf } from '../../formats/name/classify.js';
 import { isNull } from '../../policies/nulls.js';
 import type { CheckedColumn } from './columns.js';
 import { HashTable, HIGH_START, LOW_START, MOST_OWNERS, stepHigh, stepLow } from './hash-table.js';
+import type { ShownCell } from './open-cells.js';
 import { PREFIX, Prefixes, stepPrefix } from './prefixes.js';
-import type { ShownRow } from './read-rows.js';
 import { ShortNumbers } from './short-numbers.js';
 import { FEWEST_DIGITS, isUnspaced, Words } from './words.js';
 
@@ -100,14 +100,14 @@ export class ProtectedValues {
 
   constructor(private readonly columns: readonly CheckedColumn[]) {}
 
-  addRow({ cells }: ShownRow): void {
+  addRow(cells: readonly ShownCell[]): void {
     let last: { column: CheckedColumn; value: string } | undefined;
     let beforeLast: typeof last;
     for (const { field, value } of cells) {
       const column = field.checked;
       const { treatment, rule, role } = column;
       if (value && rule?.wanted) this.#addFinds(value, rule.wanted, column);
-      if (!value || treatment === 'kept' || treatment === 'searched') continue;
+      if (!value || treatment === 'searched') continue;
       if (rule ? isNull(value, rule.nulls) : value === String(column.field.constant ?? '')) continue;
       this.count++;
       if (treatment !== 'emptied') this.shortNumbers.add(value, column);
@@ -121,7 +121,8 @@ export class ProtectedValues {
         this.#addName(`${other.value} ${value}`, column, false);
         if (isUnspaced(value)) this.#addName(value + other.value, column, false);
       }
-      [beforeLast, last] = [last, { column, value }];
+      beforeLast = last;
+      last = { column, value };
     }
   }
 
@@ -232,7 +233,8 @@ export class ProtectedValues {
     for (let word = 0; word < count; word++) {
       if (words.length(word, word + 1) < 3 || words.digits(word, word + 1) > 0) continue;
       if (hasCapitals && /^\p{Ll}/u.test(words.slice(word))) continue;
-      const [start, end] = [offsets[word], offsets[word + 1]];
+      const start = offsets[word];
+      const end = offsets[word + 1];
       if (!this.#put(start, end, isStreet ? Tag.plainInStreet : Tag.plainWord, column)) continue;
       const text = words.slice(word);
       const tag = tagOfWord(text);

@@ -4,13 +4,11 @@ import type { CheckedColumn } from './columns.js';
 
 import type { DatedCell } from './date-order.js';
 import type { RowPair } from './pair-rows.js';
-import type { ShownRow } from './read-rows.js';
 
 const SIZE = 300;
 /** Once there are so many in all, further columns get a small sample. */
 const BUDGET = 150_000;
 const SMALL_SIZE = 12;
-const FEW = 4;
 const MOST_OCCURRENCES = 1_000_000;
 const MOST_ROWS = 4;
 const LONGEST = 80;
@@ -26,9 +24,9 @@ export interface Occurrence {
 
 export class Sample {
   readonly values = new Set<string>();
-  /** The first of them. A column often has no others, and a list needs no hash. */
-  readonly few: string[] = [];
   isFull = false;
+  /** The column has no other values. */
+  isComplete = true;
   /** Counted only while the sample was filling. */
   repeats = 0;
   /** Of its own values, where no others are followed. */
@@ -69,22 +67,18 @@ export class Samples {
     return this.#occurrences.get(value) as Map<CheckedColumn, Occurrence>;
   }
 
-  sample({ cells }: ShownRow): void {
-    const size = this.#sampled < BUDGET ? SIZE : SMALL_SIZE;
-    for (const { field, value } of cells) {
-      const sample = this.of(field.checked);
-      if (sample.isFull || !value || value.length > LONGEST) continue;
-      const { values, few } = sample;
-      const key = keyOf(value);
-      sample.isFull = values.size >= size;
-      if (sample.isFull) continue;
-      if (few.includes(key) || values.has(key)) sample.repeats++;
-      else {
-        const own = detached(key);
-        values.add(own);
-        if (few.length < FEW) few.push(own);
-        this.#sampled++;
-      }
+  sample(column: CheckedColumn, value: string): void {
+    const sample = this.of(column);
+    if (sample.isFull) return;
+    const { values } = sample;
+    sample.isFull = values.size >= (this.#sampled < BUDGET ? SIZE : SMALL_SIZE);
+    const key = keyOf(value);
+    if (sample.isFull || key !== value || value.length > LONGEST) sample.isComplete = false;
+    if (sample.isFull || value.length > LONGEST) return;
+    if (values.has(key)) sample.repeats++;
+    else {
+      values.add(detached(key));
+      this.#sampled++;
     }
   }
 
@@ -96,10 +90,11 @@ export class Samples {
       for (const value of sample.values) getOrAdd(this.#occurrences, value, () => new Map());
   }
 
-  reads(column: CheckedColumn): boolean {
+  /** Whether another column's value may be found in it, so that it is read to its end. */
+  isTarget(column: CheckedColumn): boolean {
     const { followed, repeats, values } = this.of(column);
     return (
-      followed !== 'none' ||
+      followed === 'any' ||
       (repeats === 0 && [...values].some(({ length }) => length >= SHORTEST_DISTINCTIVE))
     );
   }
@@ -114,6 +109,7 @@ export class Samples {
       // Once each of its own values is noted, a cell that was kept can only add its row's dates.
       const isDone =
         followed === 'none' || (noted === values.size && original === copy && dates.length === 0);
+      if (isDone && field.checked.readFrom === 'start of copy') field.treatment = 'keep';
       if (!isTarget && (isDone || !values.has(keyOf(original)))) continue;
       const holders = this.#occurrences.get(keyOf(original));
       if (!holders) continue;

@@ -4,8 +4,11 @@
  */
 import type { TextRow } from '../../tables/text/text-table.js';
 import type { CheckedColumn, CheckedTable } from './columns.js';
+import type { Dates } from './dates.js';
+import type { Leaks } from './leaks.js';
 import type { ShownField } from './open-cells.js';
 import type { ShownRow } from './read-rows.js';
+import type { Samples } from './samples.js';
 
 /** A copy's rows differ from the original's where they were not read, so it must be read in full. */
 export class CannotSkim extends Error {}
@@ -18,16 +21,30 @@ function canSkim({ copy, columns }: CheckedTable): boolean {
   return isAsWritten && copy.unit === 'Line' && !columns.some(needsAll);
 }
 
-export function skim(table: CheckedTable, isAskedAbout: (column: CheckedColumn) => boolean): void {
+type Checks = { readonly samples: Samples; readonly leaks: Leaks; readonly dates: Dates };
+
+export function skim(table: CheckedTable, { samples, leaks, dates }: Checks): void {
   if (!canSkim(table)) return;
   const { columns } = table;
   const changing = new Set(columns.filter(({ isKept }) => !isKept).map(({ holder }) => holder));
   const withJson = new Set(columns.map(({ root }) => root));
+  const dated = new Set(columns.filter((column) => dates.reads(column, samples)));
+
+  function placeOf(column: CheckedColumn): CheckedColumn['readFrom'] {
+    const { followed, isComplete, values } = samples.of(column);
+    if (column.root || withJson.has(column) || column.mayRepeat || dated.has(column)) return 'copy';
+    if (column.hasText && !(isComplete && [...values].every((value) => leaks.passesOver(value))))
+      return 'copy';
+    if (samples.isTarget(column)) return 'copy';
+    if (followed === 'none') return 'neither';
+    // Once its sampled values have been met, a row can only add its dates.
+    return dated.size > 0 ? 'copy' : 'start of copy';
+  }
+
   for (const column of columns) {
     // A row's first cell tells its table.
     if (!column.holder.declared || column.holder === columns[0] || changing.has(column.holder)) continue;
-    const isRead = column.root || withJson.has(column) || column.needsReading || isAskedAbout(column);
-    column.readFrom = isRead ? 'copy' : 'neither';
+    column.readFrom = placeOf(column);
     table.isSkimmed = true;
   }
 }

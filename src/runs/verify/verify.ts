@@ -20,6 +20,7 @@ import { Duplicates } from './duplicates.js';
 import type { Fault } from './findings.js';
 import { followRelated, Joins } from './joins.js';
 import { Leaks } from './leaks.js';
+import type { ShownCell } from './open-cells.js';
 import { clearPartOfRow, type KeyOpener } from './pair-parts.js';
 import { isDropped, pairRows } from './pair-rows.js';
 import { ProtectedValues } from './protected-values.js';
@@ -93,24 +94,26 @@ async function tokensOf(copies: readonly Copy[], columns: Columns): Promise<Prot
   const tokens = new ProtectedValues(columns.all);
   for (const copy of copies)
     for await (const { rows } of readRows(copy.path, copy, columns, copy.reading))
-      for (const row of rows)
-        tokens.addRow({ ...row, cells: row.cells.filter(({ field }) => field.checked.rule?.format) });
+      for (const row of rows) tokens.addRow(row.cells.filter(({ field }) => field.checked.rule?.format));
   return tokens;
 }
 
-function countCells({ cells }: ShownRow): void {
+/** Counts and samples a row of the original, and gives the cells that are not kept. */
+function survey({ cells }: ShownRow, samples: Samples | undefined): ShownCell[] {
+  const hidden: ShownCell[] = [];
   if (cells.length > 0) cells[0].field.checked.table.rows++;
-  for (const {
-    field: { checked: column },
-    value,
-    literal,
-  } of cells) {
-    if (literal) column.hasNumbers = true;
+  for (const cell of cells) {
+    const { value } = cell;
+    const column = cell.field.checked;
+    if (cell.literal) column.hasNumbers = true;
     if (!value) continue;
     column.values++;
-    if (column.isKept) column.needsReading ||= value.length > 1 && !isTooPlain(value);
-    else if (column.rule && column.role === 'id' && isNull(value, column.rule.nulls)) column.nulls++;
+    samples?.sample(column, value);
+    if (column.isKept) column.hasText ||= value.length > 1 && !isTooPlain(value);
+    else hidden.push(cell);
+    if (column.rule && column.role === 'id' && isNull(value, column.rule.nulls)) column.nulls++;
   }
+  return hidden;
 }
 
 async function compare(
@@ -132,10 +135,9 @@ async function compare(
     for await (const batch of readOriginal(copy)) {
       for (const row of batch.rows) {
         if (!isDropped(row)) copy.originalRows += row.size;
-        countCells(row);
-        duplicates.foresee(row);
-        values.addRow(row);
-        if (!copy.hasLookalikes) samples.sample(row);
+        const hidden = survey(row, copy.hasLookalikes ? undefined : samples);
+        duplicates.foresee(row, hidden);
+        values.addRow(hidden);
       }
       progress(0, batch);
     }
@@ -147,8 +149,7 @@ async function compare(
   const dates = new Dates(columns.all, Date.now() / 1000);
   for (const copy of copies) {
     const tables = columns.tables.filter((table) => table.copy === copy);
-    for (const table of maySkim ? tables : [])
-      skim(table, (column) => samples.reads(column) || dates.reads(column, samples));
+    for (const table of maySkim ? tables : []) skim(table, { samples, leaks, dates });
     const isSkimmed = tables.some((table) => table.isSkimmed);
     await pairRows(copy, readOriginal(copy), readRows(copy.path, copy, columns, copy.reading), isSkimmed, {
       batch(batch) {

@@ -29,8 +29,16 @@ export const blankAt = (text: string, start: number, end: number, atEnd: boolean
  */
 export const escapesOf = (needsEscape: RegExp, controls: string, letters: string) => ({
   escaped: (text: string) => text.replace(needsEscape, (one) => `\\${letters[controls.indexOf(one)] ?? one}`),
-  unescaped: (raw: string) =>
-    raw.includes('\\') ? raw.replace(/\\(.)/gs, (_, one) => controls[letters.indexOf(one)] ?? one) : raw,
+  unescaped(raw: string): string {
+    let text = '';
+    let copied = 0;
+    for (let at = raw.indexOf('\\'); at >= 0 && at < raw.length - 1; at = raw.indexOf('\\', copied)) {
+      const index = letters.indexOf(raw[at + 1]);
+      text += raw.slice(copied, at) + (index < 0 ? raw[at + 1] : controls[index]);
+      copied = at + 2;
+    }
+    return text + raw.slice(copied);
+  },
 });
 
 /** Keywords have no case. Other letters are bytes, which must stay as they are. */

@@ -33,7 +33,14 @@ export interface Encoding {
 export class EncodingError extends AmbiguityError {}
 
 const NOT_ASCII = /[\u0080-\uffff]/;
-export const isAscii = (text: string) => !NOT_ASCII.test(text);
+/** Up to here a loop is quicker than a call of the expression. */
+const SHORT = 12;
+
+export function isAscii(text: string): boolean {
+  if (text.length > SHORT) return !NOT_ASCII.test(text);
+  for (let at = 0; at < text.length; at++) if (text.charCodeAt(at) > 0x7f) return false;
+  return true;
+}
 
 const SAMPLE_BYTES = 1 << 16;
 

@@ -66,7 +66,8 @@ export function passText(
     let rowCount = 0;
     let head: string | undefined;
 
-    for await (const rows of visitAhead(source.batches(table, visitor, input.isPiece), visitor)) {
+    const checksTitles = !input.isPiece && options.title === undefined;
+    for await (const rows of visitAhead(source.batches(table, visitor, checksTitles), visitor)) {
       const { piece } = rows;
       const isFirst = head === undefined;
       head ??= marks.output + (table.outputHead?.(rows) ?? table.head);

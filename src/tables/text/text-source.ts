@@ -60,13 +60,13 @@ export class TextSource {
 
   /**
    * The rows below the table's head. There is always a last batch, though it may be empty.
-   * A file's first is always of full size, since titles are checked against its values.
+   * The first is of full size if titles are to be checked against its values.
    */
-  async *batches(table: TextTable, visitor: Visitor, isPiece?: boolean): AsyncGenerator<TextBatch> {
+  async *batches(table: TextTable, visitor: Visitor, checksTitles: boolean): AsyncGenerator<TextBatch> {
     this.#line += countLineEnds(table.head);
     this.text = this.text.slice(table.head.length);
     const laterRows = visitor.batchRows ?? BATCH_ROWS;
-    let maxRows = isPiece ? laterRows : BATCH_ROWS;
+    let maxRows = checksTitles ? BATCH_ROWS : laterRows;
     let pieces: Pieces | undefined;
     for (;;) {
       if (this.#readRows(table, maxRows)) {

@@ -110,9 +110,9 @@ export class CsvTable implements TextTable {
       const field = this.#fields[index];
       // A row may lack cells at its end, and a tweak is then empty.
       const end = record.ends[index];
-      if (end === undefined && field.treatment !== 'read') continue;
+      if (field.treatment === 'keep' || (end === undefined && field.treatment !== 'read')) continue;
       const value = this.#valueOf(cellText(record, index, dialect), field);
-      if (value !== '') this.#samples[index] = value;
+      if (value !== '' && !this.options.allowMultiline) this.#samples[index] = value;
       cells.push({ field, value, start: startOfCell(record, index), end, replacement: undefined });
     }
     return { line, text: record.text, isData: true, cells, error: this.#hiddenRows(record) };
