@@ -132,6 +132,53 @@ describe('dates', () => {
     await expectMended('stays.csv', csvOf(rows), policyOf({ ends }), ['date-order ends starts']);
   });
 
+  describe('as Unix times', () => {
+    const seconds = (date) => Date.parse(date) / 1000 + 7;
+    const lines = (make) =>
+      linesOf(
+        stays.map(({ starts, ends, ...ids }) => ({
+          ...ids,
+          start: seconds(starts),
+          end: seconds(ends),
+          ...make?.({ starts, ends, ...ids }),
+        })),
+      );
+    const unix = {
+      spec: { type: 'timestamp', shiftBackDays: 365, layout: 'unix' },
+      tweakField: 'patient_id',
+    };
+
+    test.each([
+      ['seconds', undefined, unix],
+      ['milliseconds', (row) => ({ start: Date.parse(row.starts) }), unix],
+      ['ISO 8601', (row) => ({ start: row.starts }), unix],
+      ['seconds, and the other is not', (row) => ({ end: row.ends }), shift('patient_id')],
+    ])('pass a kept date in %s', (_, make, end) =>
+      expectMended('stays.jsonl', lines(make), policyOf({ end }), ['date-order end start']),
+    );
+
+    test('are scrambled into the future', () =>
+      expectMended(
+        'a.jsonl',
+        linesOf(rowsOf(90, (id) => ({ user_id: id, created: seconds(day(id)) }))),
+        policyOf({ created: 'number' }),
+        ['future-date created'],
+      ));
+
+    test('give their shift away by a 0 that moves', async () => {
+      const text = lines((row) => row.id % 4 === 0 && { start: 0 });
+      const gistWith = async (nulls) =>
+        gistOf(await verified('stays.jsonl', text, policyOf({ start: { ...unix, nulls }, end: unix })));
+      expect(await gistWith([])).toEqual(['date-shift start']);
+      expect(await gistWith(['0'])).toEqual([]);
+    });
+
+    test('are not compared with a kept id or amount', async () => {
+      const text = lines((row) => ({ order_id: seconds(row.starts) - 1, total: seconds(row.starts) - 2 }));
+      expect(gistOf(await verified('stays.jsonl', text, policyOf({ start: unix, end: unix })))).toEqual([]);
+    });
+  });
+
   test('of one person change their order', () =>
     expectMended(
       'stays.csv',

@@ -4,13 +4,9 @@ import { HeaderHint } from './headers.js';
 import type { Sketch } from './sketch.js';
 
 const DIGITS_LAYOUT = 'YYYYMMDDHHmmss';
-export const NUMERIC_SPELLINGS = new Map(
-  ['unix', 'unix-ms', DIGITS_LAYOUT].map((one) => [one, layoutSpelling(one, 0)]),
-);
+const SPELLINGS = new Map(['unix', 'unix-ms', DIGITS_LAYOUT].map((one) => [one, layoutSpelling(one, 0)]));
 const YEAR = 31_556_952;
 const LATEST = Date.now() / 1000 + 15 * YEAR;
-/** Below this share of likely times, a column holds other numbers. */
-export const MOST_ARE_TIMES = 0.8;
 
 const UNIT = /(?: in)? (?:ms|millis|milliseconds|secs?|seconds|utc|gmt)$/;
 /** These endings make a time of any header, as of `phone_verified_at`. */
@@ -26,25 +22,22 @@ export function speaksOfTime(header: HeaderHint): boolean {
   return TIME.test(words) || (EVENT.test(words) && !header.isMeasure && !new HeaderHint(words).hint);
 }
 
-/** Alone, these words more often name someone's number. */
-export const mayBeCode = ({ words }: HeaderHint) => /^(?:log ?(?:in|on)|access)$/.test(words);
-
 /** What programs store for "never" and "for ever". */
 export const isNever = (text: string) =>
   /^(?:-?[01](?:\.0+)?|(?:2147483647|4294967295|253402300799)(?:000|999)?|9{10,14}|9223372036854775807|19700101000000|99991231235959)$/.test(
     text,
   );
 
-export interface NumericTime {
+interface NumericTime {
   readonly layout: string;
   /** In seconds since 1970. */
   readonly instant: number;
 }
 
-const instantOf = (text: string, layout: string) => NUMERIC_SPELLINGS.get(layout)?.(text)?.instant;
+const instantOf = (text: string, layout: string) => SPELLINGS.get(layout)?.(text)?.instant;
 
 /** What reads a number as a time, if it is a likely one under this header. */
-export function timeGuesser(header: HeaderHint): (text: string) => NumericTime | undefined {
+function timeGuesser(header: HeaderHint): (text: string) => NumericTime | undefined {
   const isTime = speaksOfTime(header);
   const mayBeOld = header.hint?.format === 'date' || /date$/.test(header.words);
   const layouts = [
@@ -63,9 +56,20 @@ export function timeGuesser(header: HeaderHint): (text: string) => NumericTime |
   };
 }
 
+/** The layout of a column with these different values, if they are times. */
+export function numericLayoutOf(header: HeaderHint, values: readonly string[]): string | undefined {
+  // Alone, these words more often name someone's number, which is never 0.
+  if (/^(?:log ?(?:in|on)|access)$/.test(header.words) && !values.includes('0')) return undefined;
+  const guess = timeGuesser(header);
+  const layouts = values.filter((text) => !isNever(text)).map((text) => guess(text)?.layout);
+  // Of people's births, some lie too near 1970 to tell.
+  const least = (header.hint?.format === 'date' ? 0.5 : 0.8) * Math.max(1, layouts.length);
+  return [...SPELLINGS.keys()].find((one) => layouts.filter((other) => other === one).length >= least);
+}
+
 const isoOf = (instant: number) => new Date(instant * 1000).toISOString();
 
-/** What a column's numbers show, until all are seen and `settle` decides whether they are times. */
+/** What a column's numbers show, until all are seen and it is known whether they are times. */
 export class NumericTimes {
   /** Set only if they are. */
   layout: string | undefined;
@@ -107,16 +111,8 @@ export class NumericTimes {
     this.#highest = Math.max(this.#highest, other.#highest);
   }
 
-  settle(sketch: Sketch): void {
-    if (mayBeCode(this.header) && !this.nevers.has('0')) return;
-    const layouts = [...sketch.held.values()].flatMap((text) =>
-      isNever(text) ? [] : [this.#guess(text)?.layout],
-    );
-    // Of people's births, some lie too near 1970 to tell.
-    const least = (this.header.hint?.format === 'date' ? 0.5 : MOST_ARE_TIMES) * Math.max(1, layouts.length);
-    this.layout = [...NUMERIC_SPELLINGS.keys()].find(
-      (one) => layouts.filter((other) => other === one).length >= least,
-    );
+  settle({ held }: Sketch): void {
+    this.layout = numericLayoutOf(this.header, [...held.values(), ...this.nevers.keys()]);
   }
 
   /** Any other text stays as it is. */

@@ -37,6 +37,8 @@ export class CheckedColumn {
   values = 0;
   changed = 0;
   hasNumbers = false;
+  /** How its numbers spell times, where no format says so. */
+  guessedLayout: string | undefined;
   /** Values that the policy takes for null, such as a guest's user id 0. */
   nulls = 0;
   /** For a kept column: some cell is more than a short number, a time or a flag; some cell repeats a protected one. */

@@ -1,7 +1,9 @@
 /** Dates that have moved into the future, that have changed their order, or that give their shift away. */
-import { layoutSpelling } from '../../formats/timestamp/layout.js';
+import { hasDate, layoutSpelling } from '../../formats/timestamp/layout.js';
 import { readIso, type Spelling } from '../../formats/timestamp/spelling.js';
+import { isUnix } from '../../formats/timestamp/unix.js';
 import { getOrAdd } from '../../maps.js';
+import { isNever } from '../scan/numeric-times.js';
 import type { CheckedColumn, CheckedTable } from './columns.js';
 import { type DatedCell, faultsAcrossRows, Orders } from './date-order.js';
 import { type Fault, Tally } from './findings.js';
@@ -44,13 +46,15 @@ export const isShifted = (column: CheckedColumn) =>
 export const isSharedShift = (column: CheckedColumn) =>
   isShifted(column) && column.rule?.definition.tweakField === undefined;
 
-/** A kept column is taken to be spelt as a protected one of its table is. */
+/** A kept column with no times as numbers is taken to be spelt as a protected one of its table is, but never as a Unix time. */
 function spellingOf(column: CheckedColumn): Spelling | undefined {
+  if (column.guessedLayout) return layoutSpelling(column.guessedLayout, 0);
   if (!column.isKept && !hasDateFormat(column)) return undefined;
+  const isModel = (one: CheckedColumn) => hasDateFormat(one) && !isUnix(specOf(one).layout);
   const { layout, min = '1900' } = specOf(
-    column.isKept ? (column.table.columns.find(hasDateFormat) ?? column) : column,
+    column.isKept ? (column.table.columns.find(isModel) ?? column) : column,
   );
-  const own = layout?.includes('Y') ? layoutSpelling(layout, Number(min.slice(0, 4))) : undefined;
+  const own = layout && hasDate(layout) ? layoutSpelling(layout, Number(min.slice(0, 4))) : undefined;
   return (text) => own?.(text) ?? (text[4] === '-' && text[7] === '-' ? readIso(text) : undefined);
 }
 
@@ -80,7 +84,7 @@ class DateColumn {
     if (original <= now) this.latest = Math.max(this.latest, day);
     this.#first ??= text;
     this.#varies ||= text !== this.#first;
-    if (PLACEHOLDERS.has(day)) this.placeholders.add(line);
+    if (PLACEHOLDERS.has(day) || isNever(text)) this.placeholders.add(line);
     if (this.days.size < 100 || this.days.has(day)) this.days.set(day, (this.days.get(day) ?? 0) + 1);
   }
 
@@ -106,7 +110,7 @@ export class Dates {
     columns: readonly CheckedColumn[],
     private readonly now: number,
   ) {
-    this.#hasAny = columns.some(hasDateFormat);
+    this.#hasAny = columns.some((one) => hasDateFormat(one) || (one.guessedLayout && !one.isKept));
   }
 
   reads(column: CheckedColumn, samples: Samples): boolean {
@@ -118,11 +122,11 @@ export class Dates {
     if (!this.#hasAny) return NO_DATES;
     const dates: DatedCell[] = [];
     for (const cell of cells) {
-      if (cell.original.length < 6 || cell.original.length > 40) continue;
       const column = cell.field.checked;
+      if ((cell.original.length < 6 && !isShifted(column)) || cell.original.length > 40) continue;
       const known = this.#columns.get(column) ?? this.#start(column);
       const original = known.spelling?.(cell.original)?.instant;
-      if (original === undefined) continue;
+      if (original === undefined || (cell.copy === cell.original && isNever(cell.original))) continue;
       const copy = cell.copy === cell.original ? original : known.spelling?.(cell.copy)?.instant;
       if (copy === undefined) continue;
       const date = { column, original, copy };

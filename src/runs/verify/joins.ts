@@ -1,4 +1,6 @@
 /** Finds which columns joined in the original, and whether they still do. */
+import { HeaderHint } from '../scan/headers.js';
+import { numericLayoutOf } from '../scan/numeric-times.js';
 import type { CheckedColumn } from './columns.js';
 import { type Fault, Tally } from './findings.js';
 import { PEOPLE, POINTS_TO_PERSON } from './roles.js';
@@ -43,11 +45,26 @@ const nameOf = (column: CheckedColumn) =>
 const isNamedAfter = (child: CheckedColumn, key: CheckedColumn) =>
   child.root !== undefined && ` ${singular(key.owner)}`.endsWith(` ${child.leaf.replaceAll(' ', '')}`);
 
+const typeOf = ({ rule }: CheckedColumn) => rule?.format?.spec.type ?? '';
+/** Times are long numbers, which two columns share without any join. */
+const holdsTimes = (column: CheckedColumn) =>
+  column.guessedLayout !== undefined || typeOf(column) === 'timestamp';
+
+/** For a column that is kept, or whose tokens are numbers, which still read as times. */
+function guessLayout(column: CheckedColumn, samples: Samples): string | undefined {
+  if (!column.isKept && !['integer', 'number'].includes(typeOf(column))) return undefined;
+  const values = [...samples.of(column).values];
+  if (column.references.size > 0 || !values.some((value) => /^-?\d{9}/.test(value))) return undefined;
+  return numericLayoutOf(new HeaderHint(column.path), values);
+}
+
 /**
  * Tells the samples which columns a check may ask about: keys, what may refer to one, and what is named like a
  * protected column. Following the values of all others would take most of the time on a wide table.
+ * It first marks the columns whose numbers are times, and so no keys.
  */
 export function followRelated(samples: Samples, columns: readonly CheckedColumn[]): void {
+  for (const column of columns) column.guessedLayout = guessLayout(column, samples);
   const keys = columns.filter(isOwnKey);
   const parents = new Set([...keys, ...columns.flatMap(({ references }) => [...references])]);
   const owners = new Set(keys.map(({ owner }) => lastWord(owner)));
@@ -64,7 +81,8 @@ export function followRelated(samples: Samples, columns: readonly CheckedColumn[
     (column.role === 'id' && PEOPLE.test(column.leaf)) ||
     mayRefer(nameOf(column)) ||
     keys.some((key) => isNamedAfter(column, key)) ||
-    [...samples.of(column).values].every((value) => isDistinctive(value) && !DATE_OR_AMOUNT.test(value));
+    (!holdsTimes(column) &&
+      [...samples.of(column).values].every((value) => isDistinctive(value) && !DATE_OR_AMOUNT.test(value)));
   for (const column of columns)
     samples.follow(
       column,
@@ -119,7 +137,7 @@ export class Joins {
   #likelyParents(child: CheckedColumn): CheckedColumn[] {
     const { table } = child;
     const values = [...this.samples.of(child).values];
-    if (values.some((value) => DATE_OR_AMOUNT.test(value))) return [];
+    if (holdsTimes(child) || values.some((value) => DATE_OR_AMOUNT.test(value))) return [];
     const areDistinctive = values.every(isDistinctive);
     const name = nameOf(child);
     const isSerial = values.every((value) => /^\d+$/.test(value)) && !isInner(child) && isOwnKey(child);

@@ -1,5 +1,6 @@
 /** What to do about a finding, and the lines of a policy that would do it. */
 import { stringify } from 'yaml';
+import { isUnix } from '../../formats/timestamp/unix.js';
 import { canErase } from '../../policies/bind.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import { CheckedColumn } from './columns.js';
@@ -40,6 +41,7 @@ function treatmentLike(model: CheckedColumn, column: CheckedColumn): unknown {
   const { keyVersion, tweakField, nulls, ...rest } = model.rule.definition;
   const definition: FieldDefinition = {
     ...rest,
+    ...(rest.spec?.type === 'timestamp' && { spec: { ...rest.spec, layout: layoutOf(column, model) } }),
     ...(keyVersion !== undefined && keyVersion > 1 && { keyVersion }),
     ...(tweakField && (canTweakBy(tweakField, column) ? { tweakField } : tweakOf(column))),
   };
@@ -60,10 +62,22 @@ function tweakOf(column: CheckedColumn, mayBeByRow = true): FieldDefinition {
   return id ? { tweakField: id.path } : { tweak: 'all rows' };
 }
 
-function shiftOf(column: CheckedColumn, other = column, mayBeByRow = true): FieldDefinition {
+/** Nothing for ISO 8601. A kept column that holds no numbers is taken to be spelt as the `other` is. */
+function layoutOf(column: CheckedColumn, other = column): string | undefined {
   const { layout } = ((column.rule ?? other.rule)?.format?.spec ?? {}) as { layout?: string };
+  const isIso = layout === 'YYYY-MM-DD' || (!column.rule && isUnix(layout));
+  return column.guessedLayout ?? (isIso ? undefined : layout);
+}
+
+/** A named format reads one layout only. */
+const canShiftLike = (model: CheckedColumn, column: CheckedColumn) =>
+  model.rule?.definition.spec !== undefined || layoutOf(column, model) === layoutOf(model);
+
+/** A built-in and an inline spec draw different shifts, so one layout makes both inline. */
+function shiftOf(column: CheckedColumn, other = column, mayBeByRow = true): FieldDefinition {
+  const layout = layoutOf(column, other);
   const format: FieldDefinition =
-    layout && layout !== 'YYYY-MM-DD'
+    layout || layoutOf(other, column)
       ? { spec: { type: 'timestamp', shiftBackDays: 365, layout } }
       : { format: 'date-shift-back' };
   return { ...format, ...tweakOf(column, mayBeByRow) };
@@ -132,6 +146,7 @@ export function mendOf(fault: Fault, pathOf: PathOf): Mend {
         policy: `erase: ${flow([pathOf(at).replace(/\.[^.]*\*.*/, '')])}`,
       };
     case 'date-shift':
+      if (other && !canShiftLike(other, at)) return mendOf({ ...fault, kind: 'date-order' }, pathOf);
       if (other) return { advice: 'Shift both alike.', policy: lines(at, treatmentLike(other, at)) };
       return { advice: 'Keep this date, or list a placeholder under nulls.', policy: lines(at, 'keep') };
     case 'future-date':
@@ -160,7 +175,13 @@ export function mendOf(fault: Fault, pathOf: PathOf): Mend {
       const model = [other, at].find((one) => isShifted(one) && isByPerson(one));
       const changed = model === other ? at : other;
       const canFollow = changed.table === model?.table || tweakOf(changed, false).tweakField !== undefined;
-      if (model && other !== at && canFollow && !(isShifted(changed) && isByPerson(changed)))
+      if (
+        model &&
+        other !== at &&
+        canFollow &&
+        canShiftLike(model, changed) &&
+        !(isShifted(changed) && isByPerson(changed))
+      )
         return { advice, policy: lines(changed, treatmentLike(model, changed)) };
       // Rows of different people, or of nobody, keep their order only under a shift that they share.
       const isShared =
