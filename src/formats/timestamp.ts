@@ -12,6 +12,7 @@ import { numberOfPoint, pointOfNumber } from './points.js';
 import { dayOf, fieldsOf, modulo, SECONDS_A_DAY } from './timestamp/calendar.js';
 import { flawInLayout, hasDate, hasShortYear, layoutSpelling } from './timestamp/layout.js';
 import { type Moment, readIso } from './timestamp/spelling.js';
+import { isUnix, keepingZero } from './timestamp/unix.js';
 
 const DEFAULT_MIN = '1900-01-01';
 const DEFAULT_MAX = '2099-12-31';
@@ -191,6 +192,16 @@ function timestampFormat(spec: TimestampSpec): Format {
     throw new CroupierError('out_of_range', "The date, in UTC, is not between the format's min and max.");
   }
 
+  function parse(text: string, reading: 'value' | 'token'): Parsed {
+    const moment = read(text);
+    if (shiftDays) return shifted(moment, range, shiftDays, reading === 'value' ? 1 : -1);
+    if (shiftBackDays) return shiftedBack(moment, range, least, shiftBackDays, reading === 'value');
+    if (!keep) return { ...shuffled(moment, range, ''), isOwnToken: isTimeOnly && moment.instant === 0 };
+    const { year } = fieldsOf(moment.instant);
+    const first = Math.max(range.first, dayOf(year, 1, 1));
+    return shuffled(moment, { first, last: Math.min(range.last, dayOf(year, 12, 31)) }, String(year));
+  }
+
   return {
     checkSymbols: 0,
     hasFixedContext: !keep,
@@ -216,15 +227,7 @@ function timestampFormat(spec: TimestampSpec): Format {
       return { size: BigInt(days * perDay), expectedSteps: 1, assumes };
     },
 
-    parse(text, reading) {
-      const moment = read(text);
-      if (shiftDays) return shifted(moment, range, shiftDays, reading === 'value' ? 1 : -1);
-      if (shiftBackDays) return shiftedBack(moment, range, least, shiftBackDays, reading === 'value');
-      if (!keep) return { ...shuffled(moment, range, ''), isOwnToken: isTimeOnly && moment.instant === 0 };
-      const { year } = fieldsOf(moment.instant);
-      const first = Math.max(range.first, dayOf(year, 1, 1));
-      return shuffled(moment, { first, last: Math.min(range.last, dayOf(year, 12, 31)) }, String(year));
-    },
+    parse: isUnix(layout) ? keepingZero(parse, shifts !== undefined) : parse,
   };
 }
 

@@ -169,12 +169,25 @@ test.each([{}, { keep: 'year' }, { shiftDays: 365 }, { shiftBackDays: 365 }])(
       fc.property(times, fc.constantFrom(1, 1000, DAY), (any, unit) => {
         const time = any - (any % unit);
         const moved = Date.parse(tokenize(spec(options), iso(time), 't'));
+        fc.pre([time, moved].every((one) => one < 0 || one >= 1000));
         const tokenOf = (layout, value) => roundTrip(spec({ ...options, layout }), value, 't');
         expect(tokenOf('unix-ms', String(time))).toBe(String(moved));
         expect(tokenOf('unix', String(Math.floor(time / 1000)))).toBe(String(Math.floor(moved / 1000)));
         expect(tokenOf('unix', (time / 1000).toFixed(3))).toBe((moved / 1000).toFixed(3));
       }),
     );
+  },
+);
+
+test.each([{}, { keep: 'year' }, { shiftDays: 10 }, { shiftBackDays: 10 }])(
+  'with %j, the Unix time 0 stays, and no other lands on it',
+  (options) => {
+    const format = spec({ ...options, layout: 'unix', min: '1969-12-01', max: '1970-01-21' });
+    const values = Array.from({ length: 41 }, (_, at) => String((at - 20) * 86_400));
+    for (const tweak of 'abcde') {
+      const tokens = values.map((value) => roundTrip(format, value, tweak));
+      expect([tokens.indexOf('0'), new Set(tokens).size]).toEqual([20, 41]);
+    }
   },
 );
 

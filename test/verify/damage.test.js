@@ -165,12 +165,12 @@ describe('dates', () => {
         ['future-date created'],
       ));
 
-    test('give their shift away by a 0 that moves', async () => {
-      const text = lines((row) => row.id % 4 === 0 && { start: 0 });
+    test('give their shift away by a -1 that moves', async () => {
+      const text = lines((row) => row.id % 4 === 0 && { start: -1 });
       const gistWith = async (nulls) =>
         gistOf(await verified('stays.jsonl', text, policyOf({ start: { ...unix, nulls }, end: unix })));
       expect(await gistWith([])).toEqual(['date-shift start']);
-      expect(await gistWith(['0'])).toEqual([]);
+      expect(await gistWith(['-1'])).toEqual([]);
     });
 
     test('are not compared with a kept id or amount', async () => {
