@@ -107,11 +107,10 @@ describe.each([
     expect(result.text.includes('croupier-staging')).toBe(isForStaging);
   });
 
-  it('loses an audit trail in YAML, which no path can enter, and says so', async () => {
-    const { copy, lineOf, erased } = await copyOf('d.sql', railsDump(people, asYaml), { isForStaging });
+  it('hides everyone in an audit trail in YAML, and loses none of it', async () => {
+    const { copy, policy } = await copyOf('d.sql', railsDump(people, asYaml), { isForStaging });
     expectNobodyIn(copy);
-    expect(erased).toContain('public.versions.object');
-    expect(lineOf('public.versions.object')).toContain('CHECK');
+    expect(policy.fields['public.versions.object']).toMatchObject({ take: 'most' });
   });
 });
 

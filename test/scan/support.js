@@ -64,7 +64,7 @@ export function dumpOf(tables, after = []) {
 }
 
 /** The rows of one table of such a dump, as the dump spells them. */
-export function rowsIn(dump, table) {
+function rowsIn(dump, table) {
   const [, names, lines] = new RegExp(`COPY public.${table} \\((.*)\\) FROM stdin;\\n([^]*?)\\\\\\.\\n`).exec(
     dump,
   );
@@ -73,4 +73,12 @@ export function rowsIn(dump, table) {
     .split('\n')
     .slice(0, -1)
     .map((line) => rowOf(line.split('\t')));
+}
+
+/** Scans and tokenizes a dump of these tables, and gives the rows of each in the copy. */
+export async function tablesInCopy(tables, constraints, options) {
+  const result = await scanned({ 'd.sql': dumpOf(tables, constraints) }, options);
+  await result.thereAndBack();
+  const copy = result.folder.read('safe/d.sql');
+  return Object.fromEntries(Object.keys(tables).map((name) => [name, rowsIn(copy, name)]));
 }

@@ -5,8 +5,9 @@ import { canErase } from '../../policies/bind.js';
 import { randomShapeOf, takesRandomValues } from '../../policies/random-value.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import type { TypeClass } from '../../tables/types.js';
-import type { Classification } from './classify.js';
-import type { ScannedColumn } from './column.js';
+import { type Classification, mostly } from './classify.js';
+import { type ScannedColumn, YAML_DATA } from './column.js';
+import { extensionsIn, pathWordsIn } from './link-words.js';
 import { positionFormat } from './positions.js';
 
 export type ColumnChoice =
@@ -147,21 +148,32 @@ function removalFor(columns: readonly ScannedColumn[], isForStaging: boolean): C
   return blank === undefined ? undefined : { set: blank };
 }
 
-const takingWords = (take: 'most' | 'all'): FieldDefinition => ({ find: ['name'], finder: 2, take });
+function takingWords(take: 'most' | 'all', words: readonly string[]): FieldDefinition {
+  const keepWords = [...new Set(words)].sort();
+  return { find: ['name'], finder: 2, take, ...(keepWords.length > 0 && { keepWords }) };
+}
 
 /** For text that `find` is not enough for. `take` leaves its markup. `name` changes all words, so slugs and paths still agree. */
 function wholeTextFormats(columns: readonly ScannedColumn[]): FieldDefinition[] {
-  const takes = [takingWords('most'), takingWords('all')];
+  const extensions = extensionsIn(columns);
+  const takes = [
+    takingWords('most', [...extensions, ...pathWordsIn(columns)]),
+    takingWords('all', extensions),
+  ];
   // A secret may be made of ordinary words.
   if (columns.some(({ secrets }) => secrets > 0)) takes.shift();
   const isStructured = ({ serialized, values, typeClass }: ScannedColumn) =>
     (serialized > 0 && serialized * 10 >= values) || typeClass !== 'text';
+  // `all` would change its keys.
+  if (columns.some((column) => mostly(column, YAML_DATA))) return takes.slice(0, -1);
   if (columns.some(isStructured)) return takes.length > 1 ? takes : [];
   const words = { format: 'words' };
   const hasMarkupOrSentences = ({ sketch, jsonCells }: ScannedColumn) =>
-    jsonCells > 0 || sketch.share((value) => /\s|:\/\/|[<{]/.test(value)) > 0.1;
+    jsonCells > 0 || sketch.share((value) => /\s|:\/\/|^mailto:|[<{]/.test(value)) > 0.1;
   // Under `name` each part of a date has a token of its own, which other cells would give away.
-  return columns.some(hasMarkupOrSentences) ? [...takes, words] : [{ format: 'name' }, words, ...takes];
+  return extensions.length > 0 || columns.some(hasMarkupOrSentences)
+    ? [...takes, words]
+    : [{ format: 'name' }, words, ...takes];
 }
 
 /** Under `name`, it agrees with its mentions in text and addresses. */

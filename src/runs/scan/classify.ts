@@ -4,12 +4,12 @@ import { findAll } from '../../finder/find.js';
 import type { FormatLookup, Wanted } from '../../finder/kinds.js';
 import { countOf } from '../../tables/errors.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
-import { EMPTY_PHP_ARRAY, ENOUGH_FINDS, PHP_DATA, type ScannedColumn } from './column.js';
+import { EMPTY_PHP_ARRAY, ENOUGH_FINDS, PHP_DATA, type ScannedColumn, YAML_DATA } from './column.js';
 import { type DateOptions, dateReadingOf } from './dates.js';
 import { HeaderHint, type Hint } from './headers.js';
 import type { Axis } from './positions.js';
 import { programValuesIn } from './programs.js';
-import { hasSerializedSecret, isRandomCode, isSecretSetting } from './secrets.js';
+import { hasSerializedSecret, isAccessCode, isRandomCode, isSecretSetting } from './secrets.js';
 import { isDictionaryText, isFullName, isListedName, isOrdinaryWord, looksLikePerson } from './words.js';
 
 export interface Classification {
@@ -118,7 +118,7 @@ function byType(column: ScannedColumn, { isForStaging }: Tools): Classification 
       holds: 'prose',
       reason: jsonCells > 0 && values > 0 ? 'JSON and other text' : 'JSON with no keys so far',
     };
-  if (column.holdsTokens || values === 0) return undefined;
+  if (column.holdsTokens || values === 0 || typeClass === 'enumeration') return undefined;
   if (typeClass === 'search index')
     return {
       holds: 'opaque',
@@ -145,18 +145,18 @@ function asSecret(column: ScannedColumn): Classification | undefined {
   if (knownHash && mostly(column, /^\S+$/))
     return { holds: 'secret', reason: 'hashes of passwords', isSure: true };
   if (
-    (header.hint?.format === 'secret' || isSecretSetting(column)) &&
+    (header.hint?.format === 'secret' || isSecretSetting(column) || isAccessCode(column)) &&
     column.typeClass !== 'boolean' &&
     sketch.share((value) => FLAG.test(value)) < 1
   )
     return { holds: 'secret', reason: 'a secret, by the header', isSure: true };
-  if (secrets * 2 > values && mostly(column, /^\S+$/))
+  if (secrets * 2 > values && mostly(column, /^(?:Bearer )?\S+$/))
     return { holds: 'secret', reason: 'secrets, by the contents', isSure: true };
   return undefined;
 }
 
 /** Tokens would spoil such text for its program, and `find` would leave its ids, dates and secrets. */
-function asSerialized(column: ScannedColumn): Classification | undefined {
+function asSerialized(column: ScannedColumn, { isForStaging }: Tools): Classification | undefined {
   const { serialized, values, sketch, finds, secrets, header } = column;
   if (mostly(column, /^[\w+/=:.-]{150,}$/)) return { holds: 'opaque', reason: 'encoded data' };
   if (serialized === 0) return undefined;
@@ -182,6 +182,8 @@ function asSerialized(column: ScannedColumn): Classification | undefined {
       reason: 'serialized data with no personal key in its sample',
       warning: LEFT_BY_FIND,
     };
+  if (mostly(column, YAML_DATA) && !(isForStaging && column.hasRubyObjects))
+    return { holds: 'prose', take: true, reason: 'YAML that may be personal' };
   return mostly(column, PHP_DATA)
     ? { holds: 'prose', take: true, reason: "data of PHP's serialize that may be personal" }
     : { holds: 'opaque', reason: 'serialized data that may be personal, and that no path can enter' };
@@ -197,9 +199,10 @@ function asProgramValues(column: ScannedColumn): Classification | undefined {
   };
 }
 
-/** As in FHIR: `Patient/` or `urn:uuid:`, and then the id. */
+/** As in FHIR: `Patient/` or `urn:uuid:`, and then the id. A file may be named after an id too. */
 function asTypedReference(column: ScannedColumn, { isForStaging }: Tools): Classification | undefined {
-  const isByUuid = column.uuids > 0 && mostly(column, /^[\w:/.-]*[/:][\da-f]{8}-[\da-f-]{27}$/i);
+  const isByUuid =
+    column.uuids > 0 && mostly(column, /^(?:[\w:/.-]*[/:])?[\da-f]{8}-[\da-f-]{27}(?:\.\w{1,5})?$/i);
   if (!isByUuid && column.prefixes.length === 0) return undefined;
   // The host in an address may be someone's own.
   if (isForStaging) return (mostly(column, /:\/\//) ? nothing : vocabulary)('references to generated ids');
@@ -245,6 +248,11 @@ function contradicts(column: ScannedColumn, { format, isWeak }: Hint): boolean {
   const { header, sketch } = column;
   const all = (test: (value: string) => boolean) => sketch.share(test) === 1;
   if (all((value) => FLAG.test(value))) return true;
+  // `mail_id` refers to a table of mails.
+  const isKey = column.facts.references?.length || ['integer', 'uuid'].includes(column.typeClass);
+  if (isKey && ['mailbox', 'name'].includes(format) && header.idOf !== undefined) return true;
+  // `content_address` holds `tt:12`.
+  if (format === 'name' && all((value) => /^[a-z]+:\d+$/.test(value))) return true;
   // `email_subject` is free text, but `address_details` is an address.
   if (header.isProse && (isWeak || !['words', 'name'].includes(format))) return true;
   // `mail_notification` holds a setting.
@@ -371,7 +379,10 @@ function asCodes(column: ScannedColumn): Classification | undefined {
 function asText(column: ScannedColumn): Classification {
   if (mostly(column, TIME_OF_DAY)) return nothing('times of day');
   // It may be a credential, or lead to the person in another system, so not even staging keeps it.
-  if (column.sketch.share(isRandomCode) > 0.5 && !column.header.isHarmless)
+  if (
+    column.sketch.share(isRandomCode) > 0.5 &&
+    (!column.header.isHarmless || column.header.words === 'code')
+  )
     return { ...maybe('words', 'random codes or encoded text'), isCode: true };
   // A code that differs in every row is an id.
   const isId = column.header.words.endsWith('code') && column.seemsUnique && column.values > MOST_CODES;
@@ -402,7 +413,7 @@ export function classify(
   const classification =
     (column.jsonCells > 0 ? undefined : asSecret(column)) ??
     byType(column, tools) ??
-    asSerialized(column) ??
+    asSerialized(column, tools) ??
     byFinder(column, tools) ??
     asProgramValues(column) ??
     asTypedReference(column, tools) ??

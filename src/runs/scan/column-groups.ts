@@ -8,7 +8,7 @@ import { fitForFolders } from './partitions.js';
 import { ownersOf, protectOwnId } from './people.js';
 import { shortShapeOf } from './placeholders.js';
 import { DatePlanner } from './shifts.js';
-import { areGeneratedIds, relaxed } from './staging.js';
+import { areGeneratedIds, relaxGuesses } from './staging.js';
 import { groupBy, type ScannedTable, type TableMember } from './tables.js';
 
 /** What a dry run saw in one column. */
@@ -186,7 +186,7 @@ export function groupsOf(
 ): Groups {
   const all = tables.flatMap(({ members }) => members);
   keepCopiesOfThings(all);
-  if (isForStaging) for (const member of all) member.classification = relaxed(member);
+  if (isForStaging) relaxGuesses(all);
   takeFromOriginals(all);
   for (const table of tables) protectOwnId(table);
   joinColumns(tables);

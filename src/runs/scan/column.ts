@@ -8,13 +8,15 @@ import type { TypeClass } from '../../tables/types.js';
 import { HeaderHint } from './headers.js';
 import { NumericTimes } from './numeric-times.js';
 import { isPlaceholder, shortShapeOf } from './placeholders.js';
-import { hasPhpSecret, hasSecret, type KnownHash, knownHashLike } from './secrets.js';
+import { hasPhpSecret, hasSecret, hasYamlSecret, type KnownHash, knownHashLike } from './secrets.js';
 import { detached, Sketch } from './sketch.js';
 import type { Split } from './splits.js';
 import { isDictionaryText } from './words.js';
 
 /** What the file says of a column, and its constraints. */
 export interface Facts extends Column {
+  /** What its name starts with, as all those of its table do. */
+  initials?: string;
   /** Part of a primary key or a unique index. */
   isUnique?: boolean;
   /** The paths of each such key. */
@@ -42,6 +44,7 @@ const UUID_INSIDE = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/i;
 const SERIALIZED = /^(?:---\s|[aO]:\d+:[{"]|<\?xml|\{\s*["']|\[\s*["'{])/;
 export const EMPTY_PHP_ARRAY = 'a:0:{}';
 export const PHP_DATA = /^[aO]:\d+:[{"]/;
+export const YAML_DATA = /^---\s/;
 /** As in FHIR: `Patient/17`. */
 const TYPED_REFERENCE = /^((?:[A-Z][a-z]+){1,5}\/)(?=[\w.-]{1,64}$)/;
 const MOST_PREFIXES = 200;
@@ -99,6 +102,8 @@ export class ScannedColumn {
   serialized = 0;
   secrets = 0;
   uuids = 0;
+  /** Its YAML has objects such as times, which may not load once their digits have changed. */
+  hasRubyObjects = false;
   /** Where it has hashes of passwords: one in the scheme of the last. */
   knownHash: KnownHash | undefined;
   split: Split | undefined;
@@ -114,9 +119,9 @@ export class ScannedColumn {
   ) {
     const { path, table = '' } = facts;
     [this.path, this.table, this.name] = [path, table, table ? path.slice(table.length + 1) : path];
-    this.header = new HeaderHint(
-      when?.split.role === 'value' && when.key ? `${this.name}.${when.key}` : this.name,
-    );
+    // Without them, `pc_aid` would be a word.
+    const bare = /_[a-z]id$/.test(this.name) ? this.name : this.name.slice(facts.initials?.length);
+    this.header = new HeaderHint(when?.split.role === 'value' && when.key ? `${bare}.${when.key}` : bare);
     this.times = new NumericTimes(this.header);
     this.#mayRefer = !when && /^(?:reference|subject|patient)$/.test(this.header.words);
   }
@@ -264,7 +269,13 @@ export class ScannedColumn {
 
   #addLong(text: string): void {
     if (SERIALIZED.test(text)) this.serialized++;
-    if (hasSecret(text) || (PHP_DATA.test(text) && hasPhpSecret(text))) this.secrets++;
+    if (
+      hasSecret(text) ||
+      (PHP_DATA.test(text) && hasPhpSecret(text)) ||
+      (YAML_DATA.test(text) && hasYamlSecret(text))
+    )
+      this.secrets++;
+    this.hasRubyObjects ||= YAML_DATA.test(text) && text.includes(' !ruby/object');
     if (text.length > 36 && UUID_INSIDE.test(text)) this.uuids++;
     this.knownHash = knownHashLike(text) ?? this.knownHash;
   }

@@ -128,7 +128,7 @@ const PROSE = ending(`notes? comments? remarks? description message body text me
   details? subject narrative content excerpt caption template`);
 const MEANINGLESS = /^(?:|\p{L}|col|column|field|var|attr|unnamed|data|value)$/u;
 
-const PERSON_ID = new RegExp(`(?:^| )(?:${PERSON} ?(?:${ID}|code)|mrn)$|^${PERSON}$`);
+const PERSON_ID = new RegExp(`(?:^| )(?:${PERSON} ?(?:${ID}|code)|mrn)$|^${PERSON}$|^\\w+ user$`);
 /** Of several people in a row, these are the ones that it is about. */
 const SUBJECT = having('patient person customer client member subject student participant employee mrn');
 /** It names someone who did something to the row. */
@@ -145,6 +145,16 @@ function withIdApart(words: string): string {
   const kind = kindOf(`${stem}id`);
   const isId = kind === 'unlisted' || (stem.length === 1 && (kind === 'name' || /^\w{1,3} $/.test(before)));
   return isId ? `${before}${stem} id` : words;
+}
+
+/** Some schemas start all of a table's columns with its initials, as in `rev_id` and `rev_page`. They say nothing. */
+export function initialsOf(names: readonly string[]): string | undefined {
+  const [initials, word] = /^([a-z]{1,10})_/i.exec(names[0]) ?? [];
+  if (!initials || names.length < 2 || !names.every((name) => name.startsWith(initials))) return undefined;
+  const { hint, isPersonId, isHarmless } = new HeaderHint(word);
+  return hint || isPersonId || isHarmless || (word.length > 3 && kindOf(word) !== 'unlisted')
+    ? undefined
+    : initials;
 }
 
 /** A column's name, read. */

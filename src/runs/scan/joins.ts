@@ -1,6 +1,6 @@
 /** Finds the columns that join, and so need one format: by foreign keys, by their names, and by the values that they share. */
 import { MOST_CODES, mostly, UUID } from './classify.js';
-import { namesPeople } from './headers.js';
+import { namesPeople, wordsOf } from './headers.js';
 import { parentOf } from './splits.js';
 import { TableNames } from './table-names.js';
 import {
@@ -83,7 +83,7 @@ class References {
     const thing = isBare ? header.words : header.idOf || header.above.replace(/s$/, '');
     if ((/(?:^| )parent$/.test(thing) && !outer) || /reply to$/.test(thing)) return ownIdsOf([table]);
     const isPerson = header.isActor || header.isPersonId;
-    const mayName = !isBare || isPerson || (outer && column.path.endsWith('[]'));
+    const mayName = !isBare || isPerson || column.facts.initials || (outer && column.path.endsWith('[]'));
     const tied = !isBare || outer ? (this.#tied.get(thing) ?? []) : [];
     const found = [
       tied.length > 0 && new Set(tied.map(({ joined }) => joined)).size === 1 ? tied : [],
@@ -113,8 +113,12 @@ function joinByHeaders(open: readonly TableMember[]): void {
   const byName = groupBy(open, (member) => {
     const { header, facts, types } = member.column;
     if (facts.references?.length || types.length > 0 || !member.classification.identifies) return [];
-    if (header.isMeaningless || header.idOf === '' || header.idOf === 'parent') return [];
-    return [`${formOf(member)} ${(!header.isSerialNumber && header.idOf) || header.words}`];
+    const thing = header.idOf === undefined || header.isSerialNumber ? header.words : header.idOf;
+    // Other tables call the `id` of a table with the initials `rev` its `rev_id`.
+    const things = [thing, ...(facts.initials ? [wordsOf(facts.initials + thing)] : [])];
+    return header.isMeaningless || thing === 'parent'
+      ? []
+      : things.flatMap((one) => (one ? `${formOf(member)} ${one}` : []));
   });
   for (const group of byName.values()) {
     for (const member of group) if (member.table !== group[0].table) join(group[0], member);
@@ -227,6 +231,18 @@ export function joinColumns(tables: readonly ScannedTable[]): void {
   }
 }
 
+const sampledNumbersOf = ({ column }: TableMember) =>
+  [...column.sketch.held.values()].map(Number).filter((number) => number > 0);
+
+/** Whether numbers under a header that says nothing are ids of the other's rows, and from all over its table. */
+function rangesOver(member: TableMember, id: TableMember): boolean {
+  const { header, sketch, table } = member.column;
+  const isTold = header.isKnown || header.dateUnit || PLACE_IN_LIST.test(header.words);
+  if (!table || isTold || member === id || sketch.distinct <= MOST_CODES) return false;
+  const [own, all] = [member, id].map(sampledNumbersOf).map((some) => Math.max(...some) - Math.min(...some));
+  return own >= all / 2 && sketch.liesIn(id.column.sketch, '0');
+}
+
 /**
  * An id that names no table may refer to any. It gets one format with all the ids that it could be, if one of those is
  * protected, so that its join holds whichever it is.
@@ -256,7 +272,7 @@ export function joinLooseIds(tables: readonly ScannedTable[]): void {
     const isUnsure =
       classification.holds === 'reference'
         ? classification.warning || isInDump
-        : classification.holds === 'nothing' && isUnnamed;
+        : classification.holds === 'nothing' && (isUnnamed || ids.some((id) => rangesOver(member, id)));
     if (!hasUnknownType && (!isUnsure || hasOwnId(member))) {
       if (isUnsure) member.classification = { ...classification, warning: undefined };
       continue;

@@ -41,7 +41,9 @@ function timeGuesser(header: HeaderHint): (text: string) => NumericTime | undefi
   const isTime = speaksOfTime(header);
   const mayBeOld = header.hint?.format === 'date' || /date$/.test(header.words);
   const layouts = [
-    ...(isTime || (header.idOf === undefined && !header.hint) ? [DIGITS_LAYOUT] : []),
+    ...(isTime || (header.idOf === undefined && (header.hint?.format ?? 'mailbox') === 'mailbox')
+      ? [DIGITS_LAYOUT]
+      : []),
     ...(isTime ? ['unix', 'unix-ms'] : []),
   ];
   return (text) => {

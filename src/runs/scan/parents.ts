@@ -29,6 +29,8 @@ export class Parents {
     const possible = joined.filter((one) => one !== member && isOwnId(one)).map((one) => one.table);
     const named = this.#names.find(header.idOf || header.words).filter((one) => possible.includes(one));
     if (named.length > 0) return named;
+    const alike = joined.find((one) => one !== member && isOwnId(one) && one.column.name === column.name);
+    if (alike && header.idOf !== '') return [alike.table];
     if (header.isActor || header.isPersonId) {
       const people = possible.filter(({ name }) => namesPeople(name));
       if (people.length > 0) return people;

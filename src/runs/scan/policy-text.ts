@@ -164,6 +164,16 @@ function passwordWarnings(groups: Groups, destroyed: ReadonlySet<string>, hasPas
     );
 }
 
+/** What a scan would protect, and cannot. */
+function clearWarnings(groups: Groups, kept: ReadonlySet<string>): string[] {
+  const left = [...groups].filter(
+    ([{ path, values }, { classification, wasRaised }]) =>
+      kept.has(path) && values > 0 && (wasRaised || !['nothing', 'reference'].includes(classification.holds)),
+  );
+  const paths = left.map(([{ path }]) => path).join(', ');
+  return paths ? [oneLine(`These may be personal, and stay in clear. Their lines say why: ${paths}.`)] : [];
+}
+
 /** All but the text. */
 export function summaryOf(
   files: readonly ScannedFile[],
@@ -193,6 +203,7 @@ export function summaryOf(
       ...files.flatMap((file) =>
         warningsOn(file).map((one) => (wording.isByName ? `${file.source.name}: ${one}` : one)),
       ),
+      ...clearWarnings(groups, new Set(having('keep'))),
       ...(wording.isIndexFull ? [TOO_MANY] : []),
       ...(wording.isForStaging ? passwordWarnings(groups, new Set(having('erase', 'set')), hasPassword) : []),
     ],

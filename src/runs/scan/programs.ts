@@ -1,6 +1,6 @@
 /** What programs depend on, and people are not in. */
 import type { ScannedColumn } from './column.js';
-import { isDictionaryText, isListedName, looksLikePerson } from './words.js';
+import { isDictionaryText, isListedName, isProgramWord, looksLikePerson } from './words.js';
 
 /** These take the name of a table in words. */
 const FRAMEWORK_TABLE =
@@ -19,7 +19,8 @@ const TIME_ZONE =
   /^(?:UTC|GMT|(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|Etc|US)\/[\w/+-]+)$/;
 const MEDIA_TYPE = /^(?:application|audio|font|image|multipart|text|video)\/[\w.+-]+$/;
 const SETTING =
-  /(?:^| )(?:time ?zone|tz|scopes?|permissions?|capabilities|roles?|locale|mime|codename|use|version|event|action|queue|template|theme|level|format)$/;
+  /(?:^| )(?:time ?zone|tz|scopes?|permissions?|capabilities|roles?|locales?(?: array| list)?|mime|codename|use|version|event|action|queue|template|theme|level|format)$/;
+const OF_SETTINGS = /(?:settings|flags|config|options|preferences)$/;
 const LISTS = /(?:zone|scopes?|permissions|capabilities)$/;
 const DEFINITION = /^(?:system|url|profile|schema|context|namespace)$/;
 const IDENTIFIER = /^[A-Za-z]+(?:(?:[_.#\\]|::?)[A-Za-z]+)+$/;
@@ -53,6 +54,8 @@ export function programValuesIn({
   if (SETTING.test(header.words) && !isWhole && all(isShort) && !header.hint?.identifies)
     return 'settings that programs read, by the header';
   const isUnhinted = !header.hint || header.hint.isWeak;
+  if (isUnhinted && OF_SETTINGS.test(header.above) && sketch.share(isProgramWord) === 1)
+    return 'settings that programs read, by the header';
   if (
     isUnhinted &&
     isRepeated &&

@@ -1,4 +1,5 @@
 /** Looks for the values of protected columns in the text that would stay in clear: in slugs, paths, logs and notes. */
+import { isIPv4 } from 'node:net';
 import { findAll } from '../../finder/find.js';
 import { type FormatLookup, type Wanted, wantedOf } from '../../finder/kinds.js';
 import { replace } from '../../finder/rewrite.js';
@@ -101,6 +102,11 @@ function indexerByFormat(
   // An order's number stands in mails and links.
   if (header.isSerialNumber && holds === 'id')
     return (text) => (/^\d{6,8}$/.test(text) ? index.add(text, WORD) : addWhole(index, text, flag));
+  if (format === 'ip')
+    return (text) => {
+      addWhole(index, text, flag);
+      if (isIPv4(text)) index.add(Buffer.from(text.split('.').map(Number)).toString('hex'), WORD);
+    };
   if (format === 'tel') return (text) => addWhole(index, text.replace(/\D/g, '').slice(-10), flag);
   if (format !== 'mailbox') return (text) => addWhole(index, text, flag);
   return (text) => {

@@ -134,10 +134,13 @@ export function remarkOn(group: ColumnGroup, column: ScannedColumn): Remark {
   const own = group.members.find((member) => member.column === column)?.classification;
   const warnings = warningsOn(group, column).filter((warning) => typeof warning === 'string');
   const [setback] = [...setbacks].filter((one) => !warnings.includes(sentenceOf(one)));
+  const isOwn = own?.holds === classification.holds && choice !== 'keep';
+  const shared =
+    classification.holds === 'id' && own
+      ? 'in the format of the ids that it may join'
+      : classification.reason;
   const reason = [
-    column.hasValuesAsKeys
-      ? 'an object'
-      : (own?.holds === classification.holds && choice !== 'keep' ? own : classification).reason,
+    column.hasValuesAsKeys ? 'an object' : isOwn ? own.reason : shared,
     column.values > 0 && countOf(column.values, 'value') + (dirty > 0 ? `, ${dirty} in another form` : ''),
     choice !== 'keep' && joinsOf(group, column),
     setback && `no closer format fits, as ${setback}`,

@@ -1,10 +1,12 @@
 /** Takes each cell of a row to its column: into JSON, and to the case that its key or type selects. */
 
+import { groupBy } from '../../maps.js';
 import { ancestorsOf } from '../../policies/paths.js';
 import { JsonCells } from '../../tables/json/cells.js';
-import type { Cell, Field, Row } from '../../tables/kind.js';
+import type { Cell, Column, Field, Row } from '../../tables/kind.js';
 import { signOfValueIn, withoutRoot } from '../../tables/names.js';
 import type { ScannedColumn } from './column.js';
+import { initialsOf } from './headers.js';
 import { speaksOfTime } from './numeric-times.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
 import { detached } from './sketch.js';
@@ -89,11 +91,10 @@ export class RowOpener {
   #inspector(onRow: (row: Row) => void): Inspector {
     return {
       named: [],
-      bind: (columns) =>
-        columns.map((column) => {
-          if (this.#isLearning) this.#declared.add(this.file.add(column).name);
-          return { name: column.path, treatment: 'read', column };
-        }),
+      bind: (columns) => {
+        if (this.#isLearning) this.#declare(columns);
+        return columns.map((column) => ({ name: column.path, treatment: 'read', column }));
+      },
       fieldAt: (path) => {
         this.file.isSchemaless = true;
         this.#outer = undefined;
@@ -103,6 +104,13 @@ export class RowOpener {
         for (const row of rows) onRow(row);
       },
     };
+  }
+
+  #declare(columns: readonly Column[]): void {
+    for (const [table, own] of groupBy(columns, (column) => column.table)) {
+      const initials = table && initialsOf(own.map(({ path }) => path.slice(table.length + 1)));
+      for (const column of own) this.#declared.add(this.file.add({ ...column, initials }).name);
+    }
   }
 
   #fieldAt(given: string): Field {

@@ -1,12 +1,12 @@
 /** A file under a scan: how it is read, and what is known of it so far. */
 import { SetupError } from '../../errors.js';
 import { AmbiguityError, describeRowError } from '../../tables/errors.js';
-import type { Column, FileKind, Row, Visitor } from '../../tables/kind.js';
+import type { FileKind, Row, Visitor } from '../../tables/kind.js';
 import { readFile } from '../../tables/read-file.js';
 import type { ReadingOptions } from '../../tables/reading.js';
 import type { Source } from '../convert/sources.js';
 import { readParts } from '../datasets/read.js';
-import { ScannedColumn } from './column.js';
+import { type Facts, ScannedColumn } from './column.js';
 import type { EarlierEntry } from './earlier-policy.js';
 
 export interface ScanSource {
@@ -80,7 +80,7 @@ export class ScannedFile {
   }
 
   /** The children of a table share its columns, and any one of them may forbid nulls. */
-  add(column: Column, outer?: ScannedColumn): ScannedColumn {
+  add(column: Facts, outer?: ScannedColumn): ScannedColumn {
     const scanned = this.columns.get(column.path) ?? new ScannedColumn({ ...column }, outer);
     const { isNotNull, isPartitionKey } = scanned.facts;
     // The cases of a column share this object.

@@ -1,6 +1,6 @@
 /** Secrets get no tokens, since whoever may detokenize could then use them. */
 import type { ScannedColumn } from './column.js';
-import { namesSecret } from './headers.js';
+import { namesSecret, wordsOf } from './headers.js';
 
 /** Every user of a staging copy has it. The manual documents it, so it must not change. */
 export const STAGING_PASSWORD = 'croupier-staging';
@@ -37,6 +37,11 @@ const SCHEMES: readonly (readonly [start: string, name: string, hash: string])[]
     'scrypt$16384$croupierstagingsalt000$8$5$3Jk9cO/S5I4j04pLBz9OchXo/eCcmHknTZLx93N8MWafENOkNehXiTF0+Km/UuhiUlloeh++pkYh/SujLbF4KQ==',
   ],
   ['md5$', "Django's MD5", 'md5$croupierstagingsalt000$da4a114e87f037f96df88408d42e60a2'],
+  [
+    ':pbkdf2:sha512:',
+    "MediaWiki's PBKDF2",
+    ':pbkdf2:sha512:30000:64:Y3JvdXBpZXJzdGFnaW5ncw==:Qz994Jjdsfiv4uxoVimtlt/txnXrMcQgsCK/2XmnlS7PJudj9ts28EiLl2JKYZ8cPba0fQ1o4cTM74Nt6QuV+w==',
+  ],
   ['$P$', 'phpass', '$P$BcroupierjAKrP/dFbEK/3mViX.kS5/'],
   ['$wp$2y$', "WordPress's bcrypt", '$wp$2y$10$croupierstagingsalt00.iaeQNIciddVZUVWSKckTesZN5xH8RlW'],
   ['$5$', 'SHA-256 crypt', '$5$croupier$GzGu.DwKKP46qS6FtrarmEYpRNrxi.mJJHoG/2D5HX0'],
@@ -68,7 +73,7 @@ export function knownHashLike(text: string): KnownHash | undefined {
 }
 
 const SECRET =
-  /\b[sr]k_(?:live|test)_\w{8}|\bsk-[\w-]{20}|\bwhsec_\w{8}|\bgh[pousr]_\w{20}|\bglpat-[\w-]{12}|\bxox[abprs]-\w|\bA[KS]IA[A-Z\d]{16}|\bAIza[\w-]{30}|\beyJ[\w-]{8,200}\.eyJ|PRIVATE KEY-----|\$2[aby]\$\d\d\$|\$argon2|pbkdf2[_:]sha|:\/\/[^\s/:@]{1,64}:[^\s/@]{1,128}@|[?&](?:access_token|api_?key|token|password)=[^\s&]{8}/;
+  /\b[sr]k_(?:live|test)_\w{8}|\bsk-[\w-]{20}|\bwhsec_\w{8}|\bgh[pousr]_\w{20}|\bglpat-[\w-]{12}|\bxox[abprs]-\w|\bA[KS]IA[A-Z\d]{16}|\bAIza[\w-]{30}|\beyJ[\w-]{8,200}\.eyJ|\bBearer (?=[\w.~+/-]{0,40}\d)[\w.~+/-]{16}|PRIVATE KEY-----|\$2[aby]\$\d\d\$|\$argon2|pbkdf2[_:]sha|:\/\/[^\s/:@]{1,64}:[^\s/@]{1,128}@|[?&](?:access_token|api_?key|token|password)=[^\s&]{8}/;
 
 /** Whether a key, a token or a hash of a well-known shape stands anywhere in the text. */
 export const hasSecret = (text: string) => text.length >= 16 && SECRET.test(text);
@@ -88,6 +93,12 @@ export function isSecretSetting({ when, header, sketch }: ScannedColumn): boolea
     : /(?:^| )(?:keys?|api|auth|credentials?|nonce)$/.test(header.words) && sketch.share(isRandom) > 0.5;
 }
 
+const GRANT_TABLE = /(?:access|invit[a-z]+|reset|auth|verification|confirmation) ?(?:code|key)?s?$/;
+
+/** An invitation's code lets its holder in. */
+export const isAccessCode = ({ table, header, sketch }: ScannedColumn) =>
+  /^(?:code|key)$/.test(header.words) && GRANT_TABLE.test(wordsOf(table)) && sketch.share(isRandomCode) > 0.5;
+
 /** The same inside PHP's `serialize`, or JSON that stays text. */
 export const hasSerializedSecret = (text: string) =>
   /[_"](?:pass|pw)";s:[1-9]|[_"](?:key|api|auth|nonce)";s:(?:1[6-9]|[2-9]\d|\d{3})/i.test(text) ||
@@ -96,9 +107,15 @@ export const hasSerializedSecret = (text: string) =>
 export const hasPhpSecret = (text: string) =>
   hasSerializedSecret(text) || (text.match(/(?<=:")[\w-]{3,40}(?=";s:[1-9])/g) ?? []).some(namesSecret);
 
+/** A key that names a secret, and has a value on its line or in a list below it. */
+export const hasYamlSecret = (text: string) =>
+  (text.match(/(?<=^[ :-]*)[\w-]{3,40}(?=:(?: +(?!''|""|null|~)\S|\n *- ))/gm) ?? []).some(
+    (key) => namesSecret(key) || /(?:^|_)(?:pass|pw|key)$/.test(key),
+  );
+
 const SESSION_TABLE = /(?:^| )session(?:s| activations?)?$/;
 const TOKEN_TABLE =
-  /(?:^| )(?:\w*tokens?|password resets?|api ?keys?|access grants?|push subscriptions?|cache(?: entries)?)$/;
+  /(?:^| )(?:\w*tokens?|password resets?|api ?keys?|access grants?|push subscriptions?|\w*cache(?: entries)?)$/;
 
 /** `name` is in words. A table of therapy sessions has no such column. */
 export function holdsOnlySecrets(name: string, columns: readonly ScannedColumn[]): boolean {
@@ -116,5 +133,5 @@ export function holdsOnlySecrets(name: string, columns: readonly ScannedColumn[]
   const hasCodes = columns.some(
     (one) => one.header.words === 'value' && one.sketch.share(isRandomCode) > 0.5,
   );
-  return TOKEN_TABLE.test(name) && (hasCodes || hasText(/(?:^| )(?:key|token|secret|digest|hash)$|^key /));
+  return TOKEN_TABLE.test(name) && (hasCodes || hasText(/(?:^| )(?:key|token|secret|digest|hash)$|^key/));
 }

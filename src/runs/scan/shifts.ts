@@ -7,6 +7,7 @@ import { countOf } from '../../tables/errors.js';
 import type { ColumnChoice } from './choices.js';
 import { type Classification, IF_PERSONAL, LEFT_BY_FIND } from './classify.js';
 import { namesPeople } from './headers.js';
+import { speaksOfTime } from './numeric-times.js';
 import type { Owners } from './people.js';
 import { groupBy, isSurelyPersonal, type ScannedTable, type TableMember } from './tables.js';
 import { Timelines } from './timelines.js';
@@ -42,23 +43,34 @@ const samplesOf = ({ column }: TableMember) =>
   [...column.sketch.held.values()].map((value) => column.times.inIso(value));
 
 /** The header need not say that these are dates of birth. */
-const mayBeBirth = (date: TableMember) =>
-  date.column.dates.firstYear < 1990 &&
-  !samplesOf(date).some((value) => /\d:\d\d/.test(value) && !/00:00:00/.test(value));
+function mayBeBirth(date: TableMember): boolean {
+  const { dates, header } = date.column;
+  const isOld =
+    dates.firstYear < 1990 || (dates.lastYear < new Date().getUTCFullYear() - 12 && !speaksOfTime(header));
+  return isOld && !samplesOf(date).some((value) => /\d:\d\d/.test(value) && !/00:00:00/.test(value));
+}
 
 const daysOf = (date: TableMember) =>
   samplesOf(date).flatMap((value) => /^\d{4}-\d\d-\d\d/.exec(value) ?? []);
 const isConstant = ({ column }: TableMember) => column.sketch.distinct === 1;
 
+/** Whether anyone could guess the one day of a column: the data ends about then, or a month starts. Both count days since 1970. */
+export const isGuessableDay = (day: number, lastDay: number) =>
+  day >= lastDay - 7 || new Date(day * 86_400_000).getUTCDate() === 1;
+
 /** Those that anyone knows, as the day of the export, and those that must stay after them. */
-function knownAmong(events: readonly TableMember[]): TableMember[] {
+function knownAmong(events: readonly TableMember[], isShared: boolean): TableMember[] {
   const today = new Date().toISOString().slice(0, 10);
   const lastDay = events.flatMap(daysOf).reduce((last, day) => (day > last && day <= today ? day : last), '');
   const isLast = ({ column }: TableMember) => (column.oneDay as string) >= lastDay;
+  const isGuessed = ({ column: { oneDay } }: TableMember) =>
+    !oneDay || !lastDay || isGuessableDay(Date.parse(oneDay) / 86_400_000, Date.parse(lastDay) / 86_400_000);
   const known = events.filter(
     (date) =>
       date.column.oneDay !== undefined &&
-      (isLast(date) || isConstant(date) || MADE_BY_EXPORT.test(date.column.header.words)),
+      (isLast(date) ||
+        MADE_BY_EXPORT.test(date.column.header.words) ||
+        (isConstant(date) && (!isShared || isGuessed(date)))),
   );
   // A constant belongs to nobody, so only a CHECK minds if a date passes it.
   const [start] = known
@@ -138,6 +150,25 @@ export class DatePlanner {
       else this.#planStrictly(timeline, causes);
     }
     this.#moveThingsToo(dates);
+    this.#keepCopiesEqual(dates.filter(isBirth));
+  }
+
+  /** A log may repeat a date of birth without its person's id. A shift for each copy would narrow the date down. */
+  #keepCopiesEqual(births: readonly TableMember[]): void {
+    const isCopy = ({ column }: TableMember) => Boolean(column.outer || column.when);
+    for (const stray of births.filter(isCopy)) {
+      const alike = births.filter((one) => one.column.sketch.overlaps(stray.column.sketch));
+      const originals = alike.filter((one) => !isCopy(one));
+      const [original] = originals;
+      if (!original || originals.some((one) => this.#timelines.haveOnePerson(stray, one))) continue;
+      for (const date of alike) {
+        const shared = { spec: { ...FURTHER_SHIFT, ...date.classification.date }, tweak: SHARED_TWEAK };
+        this.#plans.set(date, {
+          choices: [withoutId({ ...original, classification: date.classification }, shared)],
+          setback: `${stray.column.path} repeats dates of birth without their people's ids`,
+        });
+      }
+    }
   }
 
   /** Once events share a shift, any date of the database that stayed could be held against one that moved. */
@@ -152,7 +183,7 @@ export class DatePlanner {
     const isThing = ({ table }: TableMember) =>
       files.has(table.file) && !table.isFramework && !staying.has(table);
     const others = [...this.#plans.keys()].filter((date) => !ofPeople.includes(date) && isThing(date));
-    const known = knownAmong([...sharing, ...others]);
+    const known = knownAmong([...sharing, ...others], true);
     for (const date of others.filter((one) => !known.includes(one) && !one.column.facts.isPartitionKey))
       this.#plans.set(date, {
         choices: [sharedShift(date, this.#sharing.get(sharing[0]))],
@@ -225,8 +256,10 @@ export class DatePlanner {
     const events = dates.filter((date) => !births.includes(date));
     const keys = events.filter(({ column: { facts } }) => facts.isPartitionKey || facts.isInFolderName);
     const pinned = events.filter((date) => !isDeath(date) && keys.some(({ table }) => table === date.table));
-    const known = knownAmong(events);
-    const moving = events.filter((date) => !pinned.includes(date) && !known.includes(date));
+    const movingBeside = (known: readonly TableMember[]) =>
+      events.filter((date) => !pinned.includes(date) && !known.includes(date));
+    let known = knownAmong(events, false);
+    let moving = movingBeside(known);
     const causeOf = (date: TableMember) =>
       (moving.includes(date) && causes.get(date)) ||
       (keys.includes(date) && 'it stays in clear') ||
@@ -235,6 +268,11 @@ export class DatePlanner {
         'many rows share a day');
     const culprit = [...moving, ...events].find(causeOf);
     const isShared = earlier ? earlier.tweakField === undefined : culprit && moving.length > 0;
+    // A constant that stayed amid dates that all move alike would change its order with them.
+    if (isShared) {
+      known = knownAmong(events, true);
+      moving = movingBeside(known);
+    }
     const explained = culprit && moving.includes(culprit) ? culprit : moving[0];
     const cause =
       culprit && `${culprit === explained ? '' : `as for ${culprit.column.path}, `}${causeOf(culprit)}`;

@@ -71,8 +71,10 @@ export class Sketch {
   }
 
   /** Whether all of its values are in the other, as far as both can tell. */
-  liesIn(other: Sketch): boolean {
-    const own = [...this.held.keys()].filter((hash) => hash <= other.ceiling);
+  liesIn(other: Sketch, except?: string): boolean {
+    const own = [...this.held.keys()].filter(
+      (hash) => hash <= other.ceiling && this.held.get(hash) !== except,
+    );
     return own.length > 0 && own.every((hash) => other.held.has(hash));
   }
 

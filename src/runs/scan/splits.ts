@@ -10,17 +10,17 @@ const MOST_CASES = 200;
 /** For all of a scan's columns together. */
 export const MOST_CASES_IN_FILE = 4000;
 
-const VALUE = /^(?:(?:\w+ )?(?:value|val)|value \w+(?: time)?)$/;
+const VALUE = /^(?:(?:\w+ )?(?:value|val)|answer|value \w+(?: time)?)$/;
 /** The likeliest first. */
 const KEYS = [
   /^(?:(?:meta|setting|option|config|attribute|attr|field|prop|property|column|param|parameter|variable|preference) ?)?key$/,
   /^(?:meta|setting|option|config|attribute|attr|field|property|column|param|parameter|variable|preference) ?name$/,
-  /^(?:system|field|attribute|property|setting|var|url)$/,
+  /^(?:system|field|attribute|property|setting|var|url|header)$/,
   /^(?:custom )?(?:field|attribute|property|question) id$/,
   /^(?:type|kind|name|label)$/,
 ];
 const ANY_OBJECT = /^(?:object|content object|model|record|entity|row|res|item|target)$/;
-const ANY_TYPE = /^(?:content type(?: id)?|(?:res )?model(?: name)?|table(?: name)?)$/;
+const ANY_TYPE = /^(?:content type(?: id)?|(?:res )?model(?: name)?|(?:table|collection)(?: name)?)$/;
 
 export const parentOf = (path: string) => path.slice(0, Math.max(0, path.lastIndexOf('.')));
 
@@ -31,10 +31,7 @@ export function keyAmong(column: ScannedColumn, others: readonly ScannedColumn[]
   const siblings = others.filter(
     ({ path }) => parentOf(path) === parentOf(column.path) && !path.endsWith('[]'),
   );
-  // `gl_name` beside `gl_value`. A longer prefix, as in `deal_value`, names a thing.
-  const [prefix] = /^\w{1,3} /.exec(column.header.words) ?? [];
-  const own = prefix ? [new RegExp(`^${prefix}(?:key|name)$`)] : [];
-  return [...KEYS, ...own].flatMap((words) => siblings.filter(({ header }) => words.test(header.words)))[0];
+  return KEYS.flatMap((words) => siblings.filter(({ header }) => words.test(header.words)))[0];
 }
 
 /** `commentable_type` for `commentable_id`, and `content_type_id` for `object_id`. */
@@ -42,7 +39,8 @@ export function typeAmong(
   column: ScannedColumn,
   others: readonly ScannedColumn[],
 ): ScannedColumn | undefined {
-  const thing = column.header.idOf;
+  const { idOf, words } = column.header;
+  const thing = idOf ?? (ANY_OBJECT.test(words) ? words : '');
   if (!thing || column.path.endsWith('[]')) return undefined;
   const siblings = others.filter(
     ({ path }) => parentOf(path) === parentOf(column.path) && path !== column.path,

@@ -3,7 +3,7 @@ import { type Classification, hasLongDigits, LEFT_BY_FIND, mostly } from './clas
 import { namesThings } from './headers.js';
 import { formOf } from './joins.js';
 import { describesPeople, ownIdOf, type TableMember } from './tables.js';
-import { isDictionaryText } from './words.js';
+import { isDictionaryText, isProgramWord } from './words.js';
 
 const TIME = /(?:^| )(?:at|on|time|timestamp|ts|date|activity|expires|expiry)$/;
 
@@ -51,7 +51,7 @@ function isPlainSetting({ column: { when, values, sketch } }: TableMember): bool
 }
 
 /** A guess protects only in a table that describes people. Elsewhere, text is searched for them. */
-export function relaxed(member: TableMember): Classification {
+function relaxed(member: TableMember): Classification {
   const { classification, column, table } = member;
   const { header, finds, typeClass } = column;
   if (!classification.isGuess || classification.holds !== 'personal') return classification;
@@ -68,6 +68,12 @@ export function relaxed(member: TableMember): Classification {
   )
     return classification;
   if (
+    classification.isUnknown &&
+    column.when?.split.role !== 'value' &&
+    column.sketch.share(isProgramWord) === 1
+  )
+    return stays("a program's own words");
+  if (
     describesPeople(table) ||
     (column.when?.split.role === 'value' && !column.outer && !isPlainSetting(member)) ||
     !(classification.isUnknown || isBareName)
@@ -80,4 +86,18 @@ export function relaxed(member: TableMember): Classification {
   )
     return stays('text without spaces, in a table that describes no person');
   return { holds: 'prose', reason: 'text, in a table that describes no person', warning: LEFT_BY_FIND };
+}
+
+/** But for a column that repeats people's user names or addresses, which must still join them. */
+export function relaxGuesses(members: readonly TableMember[]): void {
+  const handles = members.filter(
+    ({ classification: { isSure, identifies, holds }, column }) =>
+      isSure && identifies && holds === 'personal' && !column.isWhole,
+  );
+  for (const member of members) {
+    const { sketch } = member.column;
+    const looser = relaxed(member);
+    if (looser !== member.classification && !handles.some(({ column }) => column.sketch.overlaps(sketch)))
+      member.classification = looser;
+  }
 }

@@ -142,6 +142,29 @@ const asLineOfAddress = (
     ? { holds: 'personal', format: 'name', reason: 'a line of an address', isSure: true }
     : undefined;
 
+/** Permissions and logs name the database's own tables and columns. */
+function keepSchemaNames(members: readonly TableMember[]): void {
+  const names = new Set(
+    members.flatMap(({ column: { table, name, outer } }) =>
+      table && !outer ? [table.replace(/^.*\./, ''), name] : [],
+    ),
+  );
+  for (const member of members) {
+    const { classification, column } = member;
+    if (classification.isSure || !['personal', 'nothing'].includes(classification.holds) || column.finds > 0)
+      continue;
+    const share = column.sketch.share((value) => names.has(value));
+    const reason = 'names of tables or columns';
+    if (share > 0.6)
+      member.classification = {
+        holds: 'nothing',
+        reason,
+        isVocabulary: true,
+        isPinned: share === 1 && column.sketch.holdsAll,
+      };
+  }
+}
+
 export function tablesOf(file: ScannedFile, tools: Tools): ScannedTable[] {
   const byTable = groupBy(file.units, ({ table }) => [table]);
   findEmptied(file, byTable);
@@ -162,6 +185,7 @@ export function tablesOf(file: ScannedFile, tools: Tools): ScannedTable[] {
       keepSelectors(table);
       return table;
     });
+  keepSchemaNames(tables.flatMap(({ members }) => members));
   const codes = tables.flatMap(({ members }) =>
     members.filter(({ classification, column }) => classification.areCodes && column.sketch.distinct > 1),
   );

@@ -71,6 +71,15 @@ export class Timelines {
     return this.#candidatesFor(date, isBirth).filter((id) => isUsable(id, date));
   }
 
+  /** Whether the tweaks of two dates of birth are ids of the same people. */
+  haveOnePerson(one: TableMember, other: TableMember): boolean {
+    const [own, others] = [one, other].map((date) => {
+      const [id] = this.idsFor(date, true);
+      return id ? this.#peopleOf(id) : [];
+    });
+    return own.some((person) => others.includes(person));
+  }
+
   /** Ties a date to those that it must keep its order with. Says, as a clause, why it cannot move with its person. */
   tie(date: TableMember): string | undefined {
     const { table, column } = date;

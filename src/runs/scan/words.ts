@@ -15,6 +15,11 @@ export const isDictionaryText = (text: string) =>
     .split(' ')
     .every((word) => word.length <= 2 || isDictionaryWord(word));
 
+/** Such as `en`, `grid` or `pre_schedule`. */
+export const isProgramWord = (value: string) =>
+  /^[a-z][a-z_,-]*$/.test(value) &&
+  value.split(/[_,-]/).every((word) => word.length <= 2 || isOrdinaryWord(word));
+
 /** Two words run together, as in WordPress, but not McDonald or RoseMary. */
 export function isBrand(word: string): boolean {
   const parts = /^(\p{Lu}\p{Ll}{3,})(\p{Lu}\p{Ll}{3,})$/u.exec(word)?.slice(1) ?? [];

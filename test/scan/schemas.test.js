@@ -1,0 +1,192 @@
+// Habits of real applications' schemas.
+import { describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { peopleOf } from '../verify/support.js';
+import { dumpOf, scanned, tablesInCopy } from './support.js';
+import { times } from './tables.js';
+
+const people = peopleOf(40).map((one) => ({ ...one, name: `${one.first_name} ${one.last_name}` }));
+const day = (number) => new Date(Date.UTC(2020, 0, number)).toISOString().slice(0, 10);
+const bornOn = (at) => day(-25_000 + at * 401);
+const uuid = (at) => `3f2b8c1e-5a4d-4e6f-9b7a-${String(at * 7919).padStart(12, '0')}`;
+const users = {
+  columns: ['id integer', 'name text', 'email text', 'birthday date'],
+  rows: people.map(({ name, email }, at) => [at + 1, name, email, bornOn(at)]),
+};
+const each = (rowOf) => times(40, rowOf);
+
+describe('strictly', () => {
+  test('initials before all columns of a table hide no join', async () => {
+    const copy = await tablesInCopy({
+      users,
+      page: {
+        columns: ['page_id integer', 'page_user integer', 'page_latest integer'],
+        rows: each((at) => [at + 1, 1 + (at % 3), 40 - at]),
+      },
+      revision: {
+        columns: ['rev_id integer', 'rev_page integer', 'rev_user integer'],
+        rows: each((at) => [at + 1, 1 + (at % 5), 1 + (at % 3)]),
+      },
+    });
+    expect(copy.page[0].page_id).not.toBe('1');
+    expect(copy.revision[7]).toMatchObject({ rev_page: copy.page[2].page_id, rev_user: copy.users[1].id });
+    expect(copy.page[7]).toMatchObject({
+      page_user: copy.users[1].id,
+      page_latest: copy.revision[32].rev_id,
+    });
+  });
+
+  test('numbers that cover a small part of the ids are no references', async () => {
+    const { vitals } = await tablesInCopy({
+      users,
+      vitals: { columns: ['breaths integer'], rows: each((at) => [10 + (at % 15)]) },
+    });
+    expect(vitals[3].breaths).toBe('13');
+  });
+
+  test('an item beside the name of its table joins that table', async () => {
+    const copy = await tablesInCopy({
+      users,
+      activity: {
+        columns: ['collection text', 'item text'],
+        rows: [
+          ['users', 7],
+          ['users', 9],
+        ],
+      },
+    });
+    expect(copy.activity).toEqual([6, 8].map((at) => ({ collection: 'users', item: copy.users[at].id })));
+  });
+
+  test('a file that is named after its id still is', async () => {
+    const { files } = await tablesInCopy({
+      files: { columns: ['id uuid', 'stored_as text'], rows: each((at) => [uuid(at), `${uuid(at)}.pdf`]) },
+    });
+    expect(files[1].id).not.toBe(uuid(1));
+    expect(files.map((row) => row.stored_as)).toEqual(files.map(({ id }) => `${id}.pdf`));
+  });
+
+  test('under one shift, a constant day amid the others moves with them', async () => {
+    const { orders } = await tablesInCopy({
+      users,
+      orders: {
+        columns: ['user_id integer', 'placed_on date', 'fair_on date', 'exported_on date'],
+        rows: each((at) => [at % 4 ? at : null, day(at * 5), day(100), day(300)]),
+      },
+    });
+    const daysToFair = (row) => (Date.parse(row.fair_on) - Date.parse(row.placed_on)) / 86_400_000;
+    expect(orders.map(daysToFair)).toEqual(each((at) => 100 - at * 5));
+    expect([orders[0].fair_on === day(100), orders[0].exported_on]).toEqual([false, day(300)]);
+  });
+});
+
+describe.each([false, true])('for staging: %s', (isForStaging) => {
+  const copyOf = (tables, constraints) => tablesInCopy({ users, ...tables }, constraints, { isForStaging });
+
+  test("a log without the person's id has the same date of birth", async () => {
+    const copy = await copyOf({
+      revisions: {
+        columns: ['id integer', 'data jsonb'],
+        rows: times(80, (at) => [at + 1, JSON.stringify({ birthday: bornOn(at % 40) })]),
+      },
+    });
+    const births = copy.users.map(({ birthday }) => birthday);
+    expect(copy.revisions.map(({ data }) => JSON.parse(data).birthday)).toEqual([...births, ...births]);
+    expect(births.filter((one, at) => one === bornOn(at)).length).toBeLessThan(3);
+  });
+
+  test('answers to questions are protected', async () => {
+    const answerOf = (at) => (at % 2 ? [1, day(-9000 - at * 37)] : [2, `zq${at}xv_gamer`]);
+    const { answers } = await copyOf({
+      answers: {
+        columns: ['user_id integer', 'question_id integer', 'answer text'],
+        rows: each((at) => [at + 1, ...answerOf(at)]),
+      },
+    });
+    expect(answers.filter(({ answer }, at) => answer === answerOf(at)[1])).toEqual([]);
+  });
+
+  test('a bearer token, an access code and a cache go for good', async () => {
+    const code = (at) => `9fK2x7Qm4Zp1Lw8R${at}t5Yb3`;
+    const tables = {
+      hooks: {
+        columns: ['options jsonb'],
+        rows: [[JSON.stringify({ headers: [{ header: 'X-Caller', value: `Bearer ${code(1)}` }] })]],
+      },
+      accesscodes: { columns: ['code text'], rows: [[code(2)]] },
+      objectcache: { columns: ['keyname text', 'value text'], rows: [['page:1', code(3)]] },
+    };
+    const result = await scanned({ 'd.sql': dumpOf(tables) }, { isForStaging });
+    await result.thereAndBack();
+    expect(result.folder.read('back/d.sql')).not.toContain('9fK2');
+  });
+
+  test('the id of a mail is no address', async () => {
+    const tables = {
+      mails: { columns: ['id integer', 'user_id integer'], rows: each((at) => [at + 1, at + 1]) },
+      parts: { columns: ['mail_id integer'], rows: [] },
+    };
+    const dump = dumpOf({ users, ...tables }, [
+      'parts ADD CONSTRAINT a FOREIGN KEY (mail_id) REFERENCES public.mails(id)',
+    ]);
+    const { fields } = (await scanned({ 'd.sql': dump }, { isForStaging })).policy;
+    expect(fields['public.mails.id']?.spec?.type ?? fields['public.mails.id']).toBe(
+      isForStaging ? undefined : 'integer',
+    );
+  });
+
+  test('settings and locales beside an address stay', async () => {
+    const row = ['desk@example.org', 'en', '{"display_settings": {"schedule": "grid"}}'];
+    const [event] = (
+      await copyOf({ events: { columns: ['email text', 'locale_array text', 'more jsonb'], rows: [row] } })
+    ).events;
+    expect([event.locale_array, event.more]).toEqual(row.slice(1));
+  });
+
+  test('links keep their constant words, and files their extensions', async () => {
+    const slugOf = (at) => people[at].name.toLowerCase().replace(/\W+/g, '_');
+    const { posts } = await copyOf({
+      posts: {
+        columns: ['link text', 'file_name text'],
+        rows: each((at) => [`https://example.org/users/${slugOf(at)}/statuses`, `${slugOf(at)}.pdf`]),
+      },
+    });
+    for (const [at, { link, file_name: file }] of posts.entries()) {
+      expect(`${link} ${file}`).toMatch(/\/users\/[^/]+\/statuses \S+\.pdf$/);
+      expect(link + file).not.toContain(slugOf(at));
+    }
+  });
+
+  test('YAML keeps its keys, unless it has a secret', async () => {
+    const yamlOf = (at) => `---\nfull_name: ${people[at].name}\nemail: ${people[at].email}\nactive: true\n`;
+    const copy = await copyOf({
+      versions: { columns: ['object text'], rows: each((at) => [yamlOf(at)]) },
+      mailers: { columns: ['options text'], rows: [['---\n:host: localhost\n:password: horse battery\n']] },
+    });
+    const loaded = parse(copy.versions[3].object.replaceAll('\\n', '\n'));
+    expect(loaded).toEqual({
+      full_name: copy.users[3].name,
+      email: expect.stringContaining('@'),
+      active: true,
+    });
+    expect(loaded.email).not.toBe(people[3].email);
+    expect(copy.mailers).toEqual([{ options: '\\N' }]);
+  });
+
+  test('an IP address does not stay in hexadecimal', async () => {
+    const { ranges } = await copyOf({
+      edits: { columns: ['ip text'], rows: [['203.10.113.77']] },
+      ranges: { columns: ['hex text'], rows: [['CB0A714D']] },
+    });
+    expect(ranges[0].hex).not.toBe('CB0A714D');
+  });
+});
+
+test('a scan warns of what it would protect and cannot', async () => {
+  const dump = dumpOf({ t: { columns: ['a bytea NOT NULL'], rows: [['\\x00ff']] } }, [
+    't ADD CONSTRAINT k PRIMARY KEY (a)',
+  ]);
+  expect((await scanned({ 'd.sql': dump })).warnings).toEqual([
+    expect.stringMatching(/stay in clear.*public\.t\.a/),
+  ]);
+});
