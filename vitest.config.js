@@ -50,6 +50,8 @@ export const shared = {
       '--max-semi-space-size=32',
       '--initial-old-space-size=256',
       '--single-threaded-gc',
+      // Node 20 optimizes early, and would spend a quarter of the run on code that is soon done with.
+      ...(process.version.startsWith('v20.') ? ['--interrupt-budget=500000'] : []),
     ],
     include: ['test/**/*.test.{js,ts}'],
     exclude: NEEDING_A_PROCESS,
