@@ -20,7 +20,7 @@ const NEEDING_A_PROCESS = readdirSync(inProject('test'), { recursive: true })
   .filter((path) => /\.test\.[jt]s$/.test(path))
   .filter(
     (path) =>
-      path.startsWith('test/keys/kms/') ||
+      /^test\/keys\/kms\/(?:aws|azure|gcp|index|proxy)/.test(path) ||
       /\bvi\.(?:mock|doMock|resetModules)\(/.test(readFileSync(inProject(path), 'utf8')),
   );
 
@@ -73,7 +73,7 @@ class ServersFirst extends BaseSequencer {
 
 export default defineConfig({
   test: {
-    globalSetup: 'test/support/build.js',
+    globalSetup: ['test/support/build.js', 'test/support/temporary-folder.js'],
     sequence: { sequencer: ServersFirst },
     // Many tests wait on other processes, so the default of one fewer than the cores leaves them idle.
     maxWorkers: availableParallelism() + 1,

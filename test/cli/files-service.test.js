@@ -5,8 +5,9 @@ import { CroupierClient } from '../../src/client/index.js';
 import { Tokenizer } from '../../src/library/tokenizer.js';
 import { ServiceBackend } from '../../src/runs/backends/service.js';
 import { folderWith } from '../files/commands.js';
+import { startApp } from '../support/app.js';
 import { callCli } from '../support/call-cli.js';
-import { MASTER_KEY, scratch, startService } from '../support/cli.js';
+import { MASTER_KEY } from '../support/cli.js';
 
 const tokenizer = new Tokenizer({ masterKey: MASTER_KEY });
 const ssns = (count) => Array.from({ length: count }, (_, n) => `123-45-${1000 + n}`);
@@ -18,10 +19,7 @@ function serviceFor(clients, env) {
   for (const [name, client] of Object.entries(clients)) {
     client.apiKeySha256 = [createHash('sha256').update(keyOf(name)).digest('hex')];
   }
-  return startService({
-    cwd: scratch({ 'config.json': { clients } }),
-    env: { CROUPIER_CONFIG: 'config.json', ...env },
-  });
+  return startApp({ config: { clients }, env });
 }
 
 test('--url gives the tokens that local keys give, within the rights of its API key', async () => {
@@ -58,7 +56,7 @@ test('--url gives the tokens that local keys give, within the rights of its API 
 });
 
 test("the client's single calls", async () => {
-  const client = new CroupierClient({ url: (await startService()).url });
+  const client = new CroupierClient({ url: (await startApp()).url });
   const [format, value] = ['ssn', '123-45-6789'];
   const { token } = await client.tokenize({ format, value });
   expect(token).toBe(tokenizer.tokenize({ format, value }).token);
@@ -100,10 +98,7 @@ test.each([
 
 test('--url takes a configured policy, and its manifest is checked against the keys of the service', async () => {
   const policies = { staff: { fields: { ssn: { format: 'ssn', tweakField: 'id' } }, keep: ['id'] } };
-  const { url } = await startService({
-    cwd: scratch({ 'c.json': { policies } }),
-    env: { CROUPIER_CONFIG: 'c.json' },
-  });
+  const { url } = await startApp({ config: { policies } });
   const { run, read } = folderWith({ 'in.csv': fileOf(ssns(3)) });
   const service = new ServiceBackend({ url });
   await run('tokenize ./in.csv --policy staff --key-version primary -o ./safe.csv', service);
@@ -122,10 +117,7 @@ test('--url takes a configured policy, and its manifest is checked against the k
 
 test('the service shows a policy with random values, and sets them in records and files', async () => {
   const policies = { staff: { fields: { ssn: 'ssn' }, set: { id: { random: true } } } };
-  const { url } = await startService({
-    cwd: scratch({ 'c.json': { policies } }),
-    env: { CROUPIER_CONFIG: 'c.json' },
-  });
+  const { url } = await startApp({ config: { policies } });
   const records = [{ id: 'my-key' }, { id: 1234 }];
   const { results } = await new CroupierClient({ url }).tokenizeRecords({ policy: 'staff', records });
   expect(JSON.stringify(results)).toMatch(/"id":"(?!my-key)\w\w-\w{3}".*"id":(?!1234)\d{4}\}/);
@@ -135,7 +127,7 @@ test('the service shows a policy with random values, and sets them in records an
 });
 
 test('--url takes a policy with more inline specs than one request may have', async () => {
-  const service = new ServiceBackend({ url: (await startService()).url });
+  const service = new ServiceBackend({ url: (await startApp()).url });
   const names = Array.from({ length: 70 }, (_, index) => `c${index}`);
   const fields = names.map((name, index) => [
     name,

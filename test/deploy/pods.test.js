@@ -5,9 +5,10 @@ import { request } from 'node:http';
 import { basename, join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { beforeAll, expect, test } from 'vitest';
-import { eventually, MAIN, MASTER_KEY, scratch, startService } from '../support/cli.js';
+import { callCli } from '../support/call-cli.js';
+import { eventually, MASTER_KEY, scratch, startService } from '../support/cli.js';
 import { LAYOUTS, manifestsOf, readLayout } from './manifests.js';
-import { inProject, succeed } from './tools.js';
+import { inProject } from './tools.js';
 
 const API_KEY = 'croupier_a-key-for-this-test-and-nothing-else';
 
@@ -23,7 +24,8 @@ beforeAll(async () => {
     CROUPIER_CONFIG: inProject('deploy/kubernetes/shared/config.yaml'),
     CROUPIER_FORMAT_LOCK: 'lock/formats.lock.json',
   };
-  const croupier = (args, input) => succeed(process.execPath, [MAIN, ...args], { cwd, env, input });
+  const croupier = async (args, input) =>
+    expect(await callCli(args, { cwd, env, input })).toMatchObject({ code: 0 });
   await croupier(['keys', 'import', '--kms', 'file:kek/kek'], MASTER_KEY);
   await croupier(['formats', 'lock']);
   const fromFile = (path) => ({ [basename(path)]: fs.readFileSync(join(cwd, path)) });

@@ -1,3 +1,4 @@
+import { Agent } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { MASTER_KEY, startService } from '../support/cli.js';
@@ -171,9 +172,10 @@ test.concurrent.each(['1', '2'])(
       seen.push(JSON.stringify([headers, errors, typeof body === 'string' && body]));
       return body;
     }
-    const ask = async (path, body, headers = bearer('all')) =>
-      note(await send(service.url + path, body, { headers }));
+    const ask = async (path, body, headers = bearer('all'), agent = false) =>
+      note(await send(service.url + path, body, { headers, agent }));
     async function askEachRoute(cases, headers) {
+      const agent = new Agent({ keepAlive: true });
       const itemsOf = {
         tokenize: cases.map(([selector, value]) => ({ ...selector, value })),
         detokenize: cases.map(([selector, token]) => ({ ...selector, token })),
@@ -183,22 +185,24 @@ test.concurrent.each(['1', '2'])(
         ]),
       };
       for (const [operation, items] of Object.entries(itemsOf)) {
-        for (const item of items) await ask(`/${operation}`, item, headers);
+        for (const item of items) await ask(`/${operation}`, item, headers, agent);
         await ask(
           `/${operation}/batch`,
           { items: items.map((item) => ({ ...item, reference: MARK })) },
           headers,
+          agent,
         );
-        await ask(`/${operation}/batch`, { ...cases[0][0], items: MARK }, headers);
+        await ask(`/${operation}/batch`, { ...cases[0][0], items: MARK }, headers, agent);
       }
       // They pass on the same errors, so a sample of a long list will do.
       const sample = cases.filter((_, index) => cases.length <= formats.length || index % 7 === 2);
       for (const [index, [selector, text]] of sample.entries()) {
         const operation = index % 2 === 0 ? 'detokenize' : 'tokenize';
         await Promise.all(
-          otherRequests(operation, selector, text).map(([path, body]) => ask(path, body, headers)),
+          otherRequests(operation, selector, text).map(([path, body]) => ask(path, body, headers, agent)),
         );
       }
+      agent.destroy();
     }
 
     const broken = await Promise.all(BROKEN_HTTP.map((bytes) => connect(service.url, bytes)));
@@ -268,10 +272,10 @@ test.concurrent.each(['1', '2'])(
     const secrets = [
       ...[MARK, ...texts, ...texts.map((text) => text.replace(/[ -]/g, ''))],
       ...[apiKeyOf(''), sha256(apiKeyOf('all')), site.kek, MASTER_KEY, key.toString('base64'), key.join()],
-    ];
+    ].map((secret) => secret.toLowerCase());
     // Measured times could hold any digits by chance.
     const output = [stdout, stderr, metrics, ...seen].join('\n').replace(/\d\.\d{5,}/g, '');
     const lines = output.toLowerCase().split('\n');
-    expect(lines.filter((line) => secrets.some((secret) => line.includes(secret.toLowerCase())))).toEqual([]);
+    expect(lines.filter((line) => secrets.some((secret) => line.includes(secret)))).toEqual([]);
   },
 );

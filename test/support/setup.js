@@ -1,9 +1,12 @@
 import fc from 'fast-check';
-import { afterAll, vi } from 'vitest';
+import { afterAll, expect, vi } from 'vitest';
 import { cleanUp } from './cleanup.js';
 import { SEED } from './seed.js';
 
 fc.configureGlobal({ seed: SEED, numRuns: 50 });
+
+// Without this, `toEqual` walks two buffers byte by byte, several times.
+expect.addEqualityTesters([(a, b) => (Buffer.isBuffer(a) && Buffer.isBuffer(b) ? a.equals(b) : undefined)]);
 
 // The developer's own settings must not reach a test, and no SDK may look for a cloud's metadata address.
 for (const name of Object.keys(process.env)) {

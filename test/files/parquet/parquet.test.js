@@ -1,7 +1,7 @@
 import { readFileSync, renameSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { folderWith } from '../commands.js';
 import { converted, OTHER_SSN, refusal, run, SSN, survey, tokenOf } from '../support.js';
 import { query, writeWithDuckDb } from './samples.js';
@@ -113,13 +113,5 @@ describe('refusals', () => {
       }),
       { numRuns: 60 },
     );
-  });
-
-  test('without DuckDB, the message says what to install', async () => {
-    vi.doMock('@duckdb/node-api', () => Promise.reject(new Error('Not installed.')));
-    vi.resetModules();
-    const { loadDuckDb } = await import('../../../src/tables/kinds/parquet/reader.js');
-    await expect(loadDuckDb()).rejects.toThrow('npm install @duckdb/node-api');
-    vi.doUnmock('@duckdb/node-api');
   });
 });

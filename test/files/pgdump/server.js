@@ -52,6 +52,8 @@ export async function startPostgres(programs = chosen) {
   let databases = 0;
 
   await vi.waitFor(() => sql('postgres', 'SELECT 1'), { timeout: 60_000, interval: 100 });
+  // From version 15 on, a new database is by default copied page by page through the log.
+  const strategy = Number(sql('postgres', 'SHOW server_version_num')) >= 150_000 ? 'STRATEGY FILE_COPY' : '';
   return {
     env,
     programs,
@@ -61,7 +63,7 @@ export async function startPostgres(programs = chosen) {
     /** A new database that `script` has run in without an error. */
     create(script = '') {
       const name = `db${++databases}`;
-      sql('postgres', `CREATE DATABASE ${name}`);
+      sql('postgres', `CREATE DATABASE ${name} ${strategy}`);
       sql(name, script);
       return name;
     },
