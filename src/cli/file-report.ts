@@ -11,6 +11,8 @@ const LINE_MS = 30_000;
 const WIDTH_WITHOUT_BAR = 59;
 const MAX_BAR = 30;
 const REJECTS_SHOWN = 20;
+/** A longer summary leaves out the columns that have no values. */
+const MOST_COLUMNS_SHOWN = 30;
 const CLEAR_LINE = '\r\x1b[K';
 
 function duration(seconds: number): string {
@@ -93,7 +95,12 @@ export class FileReport {
     this.print(
       `Wrote ${countOf(rows, summary.type === 'text' ? 'line' : 'row')}${where} in ${this.#seconds().toFixed(1)} s (${layout}).`,
     );
-    for (const column of columns) this.print(`  ${column.name}: ${columnLine(column, run)}`);
+    const listed = columns.filter(
+      (one) => columns.length <= MOST_COLUMNS_SHOWN || one.converted + one.unchanged > 0,
+    );
+    for (const column of listed) this.print(`  ${column.name}: ${columnLine(column, run)}`);
+    if (listed.length < columns.length)
+      this.print(`  ${countOf(columns.length - listed.length, 'more column')} had no values.`);
     if (untouched.length > 0) {
       this.print(
         `Left in clear, though they look personal: ${untouched.join(', ')}. \`croupier scan\` covers every column.`,

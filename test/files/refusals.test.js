@@ -82,3 +82,16 @@ test('the summary tells erased cells, empty ones and words for "no value" apart'
     'lat: 2 erased, 1 empty',
   ]);
 });
+
+test('a long summary only counts the columns that have no values', async () => {
+  const names = Array.from({ length: 40 }, (_, at) => `c${at}`);
+  const { run } = start({
+    'wide.csv': `${names}\n${SSN}${','.repeat(39)}\n`,
+    'p.json': { fields: Object.fromEntries(names.map((name) => [name, 'ssn'])) },
+  });
+  const summary = await run('tokenize ./wide.csv --policy ./p.json -o ./x.csv');
+  const lines = [];
+  const report = new FileReport({ write: (line) => lines.push(line.trim()) }, 'nothing');
+  report.summary({ run: { operation: 'tokenize' }, files: {} }, summary, false);
+  expect(lines.slice(1, 3)).toEqual(['c0: 1 tokenized with key version 1', '39 more columns had no values.']);
+});
