@@ -1,4 +1,5 @@
 /** The treatment that a scan has in mind for a column, or for several that join. */
+import { groupByEach } from '../../maps.js';
 import { type ColumnChoice, choicesFor, markersOfNobody, withoutFindingNames } from './choices.js';
 import { type Classification, EMPTY, LEFT_BY_FIND } from './classify.js';
 import type { ScannedColumn } from './column.js';
@@ -9,7 +10,7 @@ import { ownersOf, protectOwnId } from './people.js';
 import { shortShapeOf } from './placeholders.js';
 import { DatePlanner } from './shifts.js';
 import { areGeneratedIds, relaxGuesses } from './staging.js';
-import { groupBy, type ScannedTable, type TableMember } from './tables.js';
+import type { ScannedTable, TableMember } from './tables.js';
 
 /** What a dry run saw in one column. */
 export class DryRunTally {
@@ -110,7 +111,7 @@ function isKeptUnseen({ column, classification: { holds } }: TableMember, isForS
 
 /** An order's line copies the title of its product. Its tokens would stand beside the same text in clear. */
 function keepCopiesOfThings(members: readonly TableMember[]): void {
-  const things = groupBy(members, ({ column, classification }) =>
+  const things = groupByEach(members, ({ column, classification }) =>
     classification.holds === 'nothing' && classification.isVocabulary ? [column.header.words] : [],
   );
   for (const member of members.filter(({ classification }) => classification.isUnknown)) {
@@ -122,7 +123,7 @@ function keepCopiesOfThings(members: readonly TableMember[]): void {
 
 /** JSON often holds copies of rows. A key that says little is taken for the column whose name and values it has. */
 function takeFromOriginals(members: readonly TableMember[]): void {
-  const originals = groupBy(members, ({ column }) =>
+  const originals = groupByEach(members, ({ column }) =>
     column.outer || column.when ? [] : [column.header.words],
   );
   for (const member of members) {
@@ -185,6 +186,7 @@ export function groupsOf(
   earlier?: EarlierPolicy,
 ): Groups {
   const all = tables.flatMap(({ members }) => members);
+  // Before staging relaxes the guesses that this goes by. JSON then follows its originals as they end up.
   keepCopiesOfThings(all);
   if (isForStaging) relaxGuesses(all);
   takeFromOriginals(all);

@@ -1,16 +1,10 @@
 /** Finds the columns that join, and so need one format: by foreign keys, by their names, and by the values that they share. */
+import { groupBy, groupByEach } from '../../maps.js';
 import { MOST_CODES, mostly, UUID } from './classify.js';
 import { namesPeople, wordsOf } from './headers.js';
 import { parentOf } from './splits.js';
 import { TableNames } from './table-names.js';
-import {
-  describesPeople,
-  groupBy,
-  ownIdOf,
-  preferAsOwnId,
-  type ScannedTable,
-  type TableMember,
-} from './tables.js';
+import { describesPeople, ownIdOf, preferAsOwnId, type ScannedTable, type TableMember } from './tables.js';
 import { isOrdinaryWord } from './words.js';
 
 export function join(one: TableMember, other: TableMember): void {
@@ -51,7 +45,7 @@ class References {
 
   constructor(tables: readonly ScannedTable[]) {
     this.#names = new TableNames(tables);
-    this.#tied = groupBy(
+    this.#tied = groupByEach(
       tables.flatMap(({ members }) => members),
       ({ column: { facts, header } }) => (facts.references?.length ? [header.idOf || header.words] : []),
     );
@@ -110,7 +104,7 @@ class References {
 
 /** `patient` and `patient_id` get the same key, in files that have no table of patients. */
 function joinByHeaders(open: readonly TableMember[]): void {
-  const byName = groupBy(open, (member) => {
+  const byName = groupByEach(open, (member) => {
     const { header, facts, types } = member.column;
     if (facts.references?.length || types.length > 0 || !member.classification.identifies) return [];
     const thing = header.idOf === undefined || header.isSerialNumber ? header.words : header.idOf;
@@ -127,7 +121,7 @@ function joinByHeaders(open: readonly TableMember[]): void {
 
 /** An audit trail's JSON has an order's `number` too, which may be too short to join by its values alone. */
 function joinCopiedNumbers(open: readonly TableMember[]): void {
-  const byName = groupBy(open, ({ column: { header } }) => (header.isSerialNumber ? [header.words] : []));
+  const byName = groupByEach(open, ({ column: { header } }) => (header.isSerialNumber ? [header.words] : []));
   for (const group of byName.values()) {
     for (const copy of group.filter(({ column }) => column.outer))
       for (const one of group)
@@ -149,9 +143,7 @@ function joinUnnamedIds(open: readonly TableMember[]): void {
       !facts.references?.length &&
       !PLACE_IN_LIST.test(header.words),
   );
-  for (const group of groupBy(unnamed, ({ column: { header } }) => [
-    header.gluedId ?? header.words,
-  ]).values()) {
+  for (const group of groupBy(unnamed, ({ column: { header } }) => header.gluedId ?? header.words).values()) {
     const filled = group.filter(({ column }) => column.values > 0 && !column.outer);
     const isDeclared = ({ column }: TableMember) =>
       column.facts.uniqueKeys?.some(({ length }) => length === 1);
@@ -184,7 +176,7 @@ function joinByValues(open: readonly TableMember[]): void {
     ({ column }) =>
       column.sketch.share((one) => !/^(?:.{1,3}|\d{1,6})$/.test(one) && !isPlainCode(one)) > 0.5,
   );
-  for (const group of groupBy(telling, ({ column }) => column.sketch.held.keys()).values()) {
+  for (const group of groupByEach(telling, ({ column }) => column.sketch.held.keys()).values()) {
     const id = group.find((member) => member.classification.identifies || member === ownIdOf(member.table));
     for (const member of group) {
       if (id && id.joined !== member.joined && id.column.sketch.overlaps(member.column.sketch))
@@ -195,7 +187,7 @@ function joinByValues(open: readonly TableMember[]): void {
 
 export function joinColumns(tables: readonly ScannedTable[]): void {
   const all = tables.flatMap(({ members }) => members);
-  const byPath = groupBy(all, ({ table, column }) =>
+  const byPath = groupByEach(all, ({ table, column }) =>
     column.when
       ? []
       : [column.path, ...(column.facts.references ?? [])].map((path) => `${table.file.source.name}\0${path}`),

@@ -1,11 +1,11 @@
 /** The policy quotes the keys of JSON objects and of key and value tables. This takes out those that turn out to be values.
  * Each function says whether it found any, and the choices must then be made anew. */
+import { groupBy } from '../../maps.js';
 import { ancestorsOf } from '../../policies/paths.js';
 import type { ScannedColumn } from './column.js';
 import type { Groups } from './column-groups.js';
 import { HeaderHint } from './headers.js';
 import type { ScannedFile } from './scanned-file.js';
-import { groupBy } from './tables.js';
 import { type ValueIndex, WHOLE } from './value-index.js';
 import { isDictionaryText, looksLikePerson, looksLikeUsername } from './words.js';
 
@@ -55,9 +55,9 @@ export function dropMaps(file: ScannedFile, index: ValueIndex): boolean {
     [...columns.values()].flatMap(({ outer, name }) => (outer || isSchemaless ? [] : name)),
   );
   let hasDropped = false;
-  for (const [parent, inside] of groupBy(paths.keys(), (path) => [
+  for (const [parent, inside] of groupBy(paths.keys(), (path) =>
     path.slice(0, Math.max(0, path.lastIndexOf('.'))),
-  ])) {
+  )) {
     const found = inside.map((path) => index.search(path.slice(parent.length)));
     const keys = inside.map((path) => path.slice(parent.length).replace(/^\./, ''));
     const people = peopleAmong(keys, declared);

@@ -1,5 +1,7 @@
 /** Writes one file's rules as lines of YAML, each with its reason. */
+
 import { Document, Scalar, visit } from 'yaml';
+import { groupBy } from '../../maps.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import { countOf } from '../../tables/errors.js';
 import { constantOf, fieldOf } from './choices.js';
@@ -14,7 +16,6 @@ import {
   type Section,
   sectionOf,
 } from './rules.js';
-import { groupBy } from './tables.js';
 
 export const MARK = 'CHECK';
 /** For what is protected only to be safe, where marks for all of it would bury the others. */
@@ -137,9 +138,7 @@ export class LineWriter {
   /** Keys that get the same treatment share a line. `warning` is added to each. */
   casesOf(cases: readonly ProposedCase[], warning?: string): { written: object[]; lines: string[] } {
     const merged = [
-      ...groupBy(cases, (one) => [
-        `${one.column.when?.key === undefined} ${this.#treatmentOf(one)}`,
-      ]).values(),
+      ...groupBy(cases, (one) => `${one.column.when?.key === undefined} ${this.#treatmentOf(one)}`).values(),
     ];
     const written = merged.map((alike) => caseOf(alike, this.#definitionOf(alike[0])));
     const lines = merged.map((alike, at) => {

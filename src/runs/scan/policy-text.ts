@@ -1,4 +1,5 @@
 /** Writes the choices as a policy file. */
+import { groupBy } from '../../maps.js';
 import { countOf } from '../../tables/errors.js';
 import type { ReadingOptions } from '../../tables/reading.js';
 import type { ScannedColumn } from './column.js';
@@ -10,7 +11,6 @@ import { READING_REMARKS, setsPassword } from './remarks.js';
 import { proposedRules, SECTIONS, type Section } from './rules.js';
 import type { ScannedFile } from './scanned-file.js';
 import { STAGING_PASSWORD } from './secrets.js';
-import { groupBy } from './tables.js';
 
 export interface Proposal {
   /** YAML. */
@@ -65,7 +65,7 @@ function readingLines({ reading, given }: ScannedFile, writer: LineWriter): stri
 
 /** The long sections go table by table, with a blank line between. */
 function sectionLines(section: Section, entries: readonly PolicyEntry[]): string[] {
-  const byTable = [...groupBy(entries, ({ table }) => [table]).values()];
+  const byTable = [...groupBy(entries, ({ table }) => table).values()];
   const hasGaps = section === 'fields' || section === 'keep';
   return byTable.flatMap((own, at) => [
     ...(hasGaps && at > 0 ? [''] : []),
@@ -80,7 +80,7 @@ export function entriesOf(
   writer: LineWriter,
   isWanted = (_column: ScannedColumn) => true,
 ): PolicyEntry[] {
-  const byTable = groupBy(proposedRules(file, groups), ({ column }) => [column.table]);
+  const byTable = groupBy(proposedRules(file, groups), ({ column }) => column.table);
   return [...byTable].flatMap(([table, all]): PolicyEntry[] => {
     const rules = all.filter(({ column }) => isWanted(column));
     const { group, column } = all[0];

@@ -1,6 +1,8 @@
 /** The first pass: finds a file's columns, and what each holds. */
+
 import { SetupError } from '../../errors.js';
 import type { Wanted } from '../../finder/kinds.js';
+import { groupBy } from '../../maps.js';
 import { ancestorsOf } from '../../policies/paths.js';
 import type { Row } from '../../tables/kind.js';
 import { barePath, withoutRoot } from '../../tables/names.js';
@@ -10,7 +12,6 @@ import { RowDates } from './row-dates.js';
 import { MOST_KEYS, RowOpener } from './row-opener.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
 import { detached } from './sketch.js';
-import { groupBy } from './tables.js';
 
 const MOST_TYPES = 5000;
 
@@ -94,7 +95,7 @@ function mergeTwins(file: ScannedFile): void {
     (one) => (isSchemaless || one.outer || one.jsonCells > 0) && !isHolder(one),
   );
   const merged = new Set<ScannedColumn | undefined>();
-  for (const twins of groupBy(inJson, ({ path }) => [withoutRoot(path)]).values()) {
+  for (const twins of groupBy(inJson, ({ path }) => withoutRoot(path)).values()) {
     if (twins.length === 1) continue;
     const [kept, ...others] = twins.toSorted((a, b) => a.path.length - b.path.length);
     for (const other of others) {

@@ -2,6 +2,7 @@
  * How dates move. All of one person's move by the same days, and each person's by other days. Where that would break an
  * order or a key, the events share one shift. It is easily guessed, so dates of birth then have their own, and move further.
  */
+import { groupBy } from '../../maps.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import { countOf } from '../../tables/errors.js';
 import type { ColumnChoice } from './choices.js';
@@ -9,7 +10,7 @@ import { type Classification, IF_PERSONAL, LEFT_BY_FIND } from './classify.js';
 import { namesPeople } from './headers.js';
 import { speaksOfTime } from './numeric-times.js';
 import type { Owners } from './people.js';
-import { groupBy, isSurelyPersonal, type ScannedTable, type TableMember } from './tables.js';
+import { isSurelyPersonal, type ScannedTable, type TableMember } from './tables.js';
 import { Timelines } from './timelines.js';
 import { isFullName } from './words.js';
 
@@ -56,7 +57,7 @@ const isConstant = ({ column }: TableMember) => column.sketch.distinct === 1;
 
 /** Whether anyone could guess the one day of a column: the data ends about then, or a month starts. Both count days since 1970. */
 export const isGuessableDay = (day: number, lastDay: number) =>
-  day >= lastDay - 7 || new Date(day * 86_400_000).getUTCDate() === 1;
+  day >= lastDay - 1 || new Date(day * 86_400_000).getUTCDate() === 1;
 
 /** Those that anyone knows, as the day of the export, and those that must stay after them. */
 function knownAmong(events: readonly TableMember[], isShared: boolean): TableMember[] {
@@ -131,7 +132,7 @@ export class DatePlanner {
       members.filter((one) => one.classification.holds === 'date' && !this.#keepsAsNobodys(one)),
     );
     const causes = new Map(dates.map((date) => [date, timelines.tie(date)]));
-    const all = [...groupBy(dates, (date) => [timelines.of(date)]).values()];
+    const all = [...groupBy(dates, (date) => timelines.of(date)).values()];
     const withIds = all.filter((tied) => tied.some((date) => timelines.idsFor(date, true).length > 0));
     const names = new Set<string>();
     for (const tied of all) {

@@ -1,5 +1,6 @@
+import { groupByEach } from '../../maps.js';
 import { wordsOf } from './headers.js';
-import { groupBy, pluralsOf } from './tables.js';
+import { pluralsOf } from './tables.js';
 
 const FILLER = / (?:data|info|master|table|tbl)$/;
 
@@ -14,9 +15,9 @@ export class TableNames<Table extends { readonly name: string }> {
   readonly #starting: Map<string, Table[]>;
 
   constructor(tables: readonly Table[]) {
-    this.#whole = groupBy(tables, ({ name }) => endsOf(name).slice(0, 1));
-    this.#ending = groupBy(tables, ({ name }) => endsOf(name).slice(1));
-    this.#starting = groupBy(tables, ({ name }) =>
+    this.#whole = groupByEach(tables, ({ name }) => endsOf(name).slice(0, 1));
+    this.#ending = groupByEach(tables, ({ name }) => endsOf(name).slice(1));
+    this.#starting = groupByEach(tables, ({ name }) =>
       FILLER.test(name) ? endsOf(name.replace(FILLER, '')) : [],
     );
   }

@@ -1,4 +1,5 @@
 /** Sees columns in their tables. */
+import { groupBy } from '../../maps.js';
 import { type Classification, classify, type Tools } from './classify.js';
 import type { ScannedColumn } from './column.js';
 import { namesPeople, namesThings, wordsOf } from './headers.js';
@@ -25,17 +26,6 @@ export interface TableMember {
   classification: Classification;
   /** Itself and the columns that it joins. They share the one list, and get one format. */
   joined: TableMember[];
-}
-
-export function groupBy<Item, Key>(
-  items: Iterable<Item>,
-  keysOf: (item: Item) => Iterable<Key>,
-): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    for (const key of keysOf(item)) if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
 }
 
 /** In words. A file of one table has an empty key. */
@@ -166,7 +156,7 @@ function keepSchemaNames(members: readonly TableMember[]): void {
 }
 
 export function tablesOf(file: ScannedFile, tools: Tools): ScannedTable[] {
-  const byTable = groupBy(file.units, ({ table }) => [table]);
+  const byTable = groupBy(file.units, ({ table }) => table);
   findEmptied(file, byTable);
   const tables = [...byTable]
     .filter(([key]) => !file.emptied.has(key))

@@ -1,4 +1,5 @@
 /** Adds lines to the text of a policy, and leaves every other character as it is. */
+
 import {
   isMap,
   isPair,
@@ -11,6 +12,7 @@ import {
   type YAMLSeq,
 } from 'yaml';
 import { SetupError } from '../../errors.js';
+import { groupBy, groupByEach } from '../../maps.js';
 import { fieldOf } from './choices.js';
 import type { Groups } from './column-groups.js';
 import type { EarlierEntry, EarlierPolicy } from './earlier-policy.js';
@@ -18,7 +20,6 @@ import { LineWriter, type PolicyEntry } from './policy-lines.js';
 import { entriesOf, indented, namedLines, type Proposal, summaryOf, type Wording } from './policy-text.js';
 import { type ProposedCase, SECTIONS, type Section } from './rules.js';
 import type { ScannedFile } from './scanned-file.js';
-import { groupBy } from './tables.js';
 
 const nameOf = (item: unknown) => {
   const node = isPair(item) ? item.key : item;
@@ -54,7 +55,7 @@ class Inserter {
 
   /** New sections go last, since they may start where another section's new lines do. */
   addEntries(map: YAMLMap, entries: readonly PolicyEntry[]): void {
-    const bySection = groupBy(entries, ({ section }) => [section]);
+    const bySection = groupBy(entries, ({ section }) => section);
     const names = SECTIONS.filter((name) => bySection.has(name));
     for (const name of names.toSorted((a, b) => Number(!pairIn(map, a)) - Number(!pairIn(map, b))))
       this.#addToSection(map, name, bySection.get(name) as PolicyEntry[]);
@@ -89,7 +90,7 @@ class Inserter {
       const items: unknown[] = section.items;
       if (section.flow) this.#addInBrackets(section, items, bare);
       else
-        for (const [table, own] of groupBy(entries, (entry) => [entry.table])) {
+        for (const [table, own] of groupBy(entries, (entry) => entry.table)) {
           const last =
             items.findLast((item) => table !== '' && nameOf(item).startsWith(`${table}.`)) ?? items.at(-1);
           this.#addAfter(
@@ -151,8 +152,8 @@ function addCases(
   );
   const added: PolicyEntry[] = [];
   const warnings: string[] = [];
-  for (const [name, all] of groupBy(lacking, (one) => [one.name])) {
-    const own = [...groupBy(all, ({ column }) => [column.when?.key]).values()].map(([first]) => first);
+  for (const [name, all] of groupBy(lacking, (one) => one.name)) {
+    const own = [...groupBy(all, ({ column }) => column.when?.key).values()].map(([first]) => first);
     const [{ rest, column }] = own;
     const hidesRest = rest === 'erase' || (typeof rest === 'object' && rest.format !== undefined);
     const leavesText = ({ group: { choice } }: ProposedCase) => choice === 'keep' || fieldOf(choice)?.find;
@@ -196,7 +197,7 @@ export function updated(
   const inserter = new Inserter(earlier.text);
   const added: PolicyEntry[] = [];
   const newKeys: string[] = [];
-  for (const [entry, own] of groupBy(files, (file) => (file.earlier ? [file.earlier] : []))) {
+  for (const [entry, own] of groupByEach(files, (file) => (file.earlier ? [file.earlier] : []))) {
     // Files under one pattern share their lines.
     const paths = new Set<string>();
     const entries = own.flatMap((file) => {
