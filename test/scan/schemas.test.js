@@ -121,6 +121,16 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
     expect(result.folder.read('back/d.sql')).not.toContain('9fK2');
   });
 
+  test('UUIDs as bytes still join', async () => {
+    const bytesOf = (at) => `\\x${uuid(at).replaceAll('-', '')}`;
+    const copy = await copyOf({
+      carts: { columns: ['id bytea'], rows: each((at) => [bytesOf(at)]) },
+      items: { columns: ['cart_id bytea'], rows: each((at) => [bytesOf(at)]) },
+    });
+    expect(copy.items.map((row) => row.cart_id)).toEqual(copy.carts.map(({ id }) => id));
+    expect(new Set(copy.carts.map(({ id }) => id)).size).toBe(40);
+  });
+
   test('the id of a mail is no address', async () => {
     const tables = {
       mails: { columns: ['id integer', 'user_id integer'], rows: each((at) => [at + 1, at + 1]) },

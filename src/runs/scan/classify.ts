@@ -119,6 +119,12 @@ function byType(column: ScannedColumn, { isForStaging }: Tools): Classification 
       reason: jsonCells > 0 && values > 0 ? 'JSON and other text' : 'JSON with no keys so far',
     };
   if (column.holdsTokens || values === 0 || typeClass === 'enumeration') return undefined;
+  // Erasing one end of such a join would break it.
+  if (column.header.idOf !== undefined && sketch.share((value) => /^\\x[\da-f]{32}$/.test(value)) > 0.9)
+    return nothing(
+      'UUIDs as bytes, which hold no token',
+      isForStaging ? undefined : 'They may lead back to a person.',
+    );
   if (typeClass === 'search index')
     return {
       holds: 'opaque',
