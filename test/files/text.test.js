@@ -84,7 +84,7 @@ describe('a text file', () => {
   });
 
   test('verify pairs its pieces', async () => {
-    const { path } = await thereAndBack(`${SSN}\n${'ok\n'.repeat(500)}`);
+    const { path } = await thereAndBack(`${SSN}\n${'12:00:00 ok\n'.repeat(500)}`);
     expect(await verify(path('app.log'), path('safe.log'))).toMatchObject({
       clean: true,
       notes: [expect.stringContaining('NOT seen')],
@@ -107,6 +107,24 @@ describe('a text file', () => {
   });
 
   test.each([
+    ['a list', 'ssn', (ssn) => ssn],
+    ['a list with gaps', '    ssn\n-----------', (ssn, n) => (n % 50 > 20 ? `${ssn}\n` : `${ssn}\nNULL`)],
+    ['columns', 'id   ssn         note', (ssn, n) => `${n}    ${ssn}   a b c d e f g h`],
+    ['drawn columns', '│ id │ ssn │ a │ b │', (ssn, n) => `│ ${n} │ ${ssn} │ a │ b │`],
+  ])('keeps %s under a header that is the last line of a piece', async (_, header, rowOf) => {
+    const rows = repeated(600, (n) => rowOf(219090001 + n, n));
+    const log = [...repeated(399, () => '12:00:00 ok'), header, ...rows].join('\n');
+    const { safe, isExact, summary } = await thereAndBack(log);
+    expect(String(safe)).not.toMatch(/219090\d{3}/);
+    expect([isExact, summary.warnings]).toEqual([true, []]);
+  });
+
+  test('a UUID heads nothing, whatever digits it or its token has', async () => {
+    const log = 'aaaaaaaa-aaaa-4aaa-aaaa-aaaaaaaaaaaa,ok\n'.repeat(401);
+    expect((await thereAndBack(log, ' --find uuid')).isExact).toBe(true);
+  });
+
+  test.each([
     ['GET /?to=jane%40example.com\n', /^Line 1 has an @/],
     ['ok\nfrom 2606:2800::00c8\n', /^Line 2 has a value that will come back in its standard spelling/],
     ['my name is Jose\u0301\n', /^Line 1 has a value that will come back in its standard spelling/],
@@ -114,7 +132,7 @@ describe('a text file', () => {
       `id,ssn\n${'1,219090001\n'.repeat(10_001)}`,
       /^Line 10001 has what may be a row of a table or list too long/,
     ],
-    [`ssn\n${'219090001\n'.repeat(500)}`, /^Line 401 has what may be a row of a table or list/],
+    [`ssn\n${'219090001\n'.repeat(10_001)}`, /^Line 10001 has what may be a row of a table or list/],
   ])('says where it falls short (%#)', async (content, warning) => {
     expect((await thereAndBack(content)).summary.warnings).toContainEqual(expect.stringMatching(warning));
   });
@@ -132,17 +150,26 @@ describe('a text file', () => {
   });
 });
 
+const PROSE = 'a b c d e f g h i';
+
 // Stored files come back only if they are cut as they were, so these lengths can never change.
 test.each([
-  ['plain lines', () => 'a', 400],
-  ['paragraphs', (n) => (n % 70 === 69 ? ' ' : 'a'), 210],
-  ['a label', (n) => (n === 399 ? 'SSN:' : 'a'), 401],
-  ['a table', (n) => (n === 390 ? 'list: a|b' : n > 390 && n < 500 ? '123|456' : 'a'), 501],
+  ['plain lines', () => PROSE, 400],
+  ['paragraphs', (n) => (n % 70 === 69 ? ' ' : PROSE), 210],
+  ['a label', (n) => (n === 399 ? 'SSN:' : PROSE), 401],
+  ['a table', (n) => (n === 390 ? 'list: a|b' : n > 390 && n < 500 ? '123|456' : PROSE), 501],
   [
     'a table with a rule',
-    (n) => ({ 390: 'a|b', 391: '', 392: '-+-' })[n] ?? (n > 390 && n < 500 ? '123|456' : 'a'),
+    (n) => ({ 390: 'a|b', 391: '', 392: '-+-' })[n] ?? (n > 390 && n < 500 ? '123|456' : PROSE),
     501,
   ],
+  [
+    'a list',
+    (n) => (n === 399 ? 'SSN' : n > 399 && n < 500 ? ['123', '', '1  2 3 4 5 6 7 8'][n % 3] : PROSE),
+    501,
+  ],
+  ['short lines with no header', () => '123', 400],
+  ['JSON lines', () => '{"a":1}', 400],
   ['commas with no header', () => '12:00,123', 400],
   ['an endless table', () => 'a\tb', 10_000],
   ['long lines', () => 'a '.repeat(1 << 16), 4],

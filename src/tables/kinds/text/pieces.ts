@@ -9,7 +9,11 @@ const MOST_LINES = 10_000;
 const MOST_MARKS = 1 << 18;
 
 const DELIMITERS = ['\t', '|', ';', ','];
-const NO_HEADER = /[@:]|\d{3}|\d[.-]\d/;
+/** Signs of a value, which its token has too. The last is that of a UUID. */
+const NO_HEADER = /@|\d{3}|\d[.-]\d|:[^ :]*:|-[\dA-Fa-f]{4}-/;
+/** A list's line has few words, or columns that are lined up. */
+const MOST_MARKS_IN_LIST = 7;
+const BETWEEN_COLUMNS = / {2}|\u2502/;
 const RULE = /^[ \r+|:=\u2500-\u257f-]*$/;
 
 /** All that the cutting knows of a line. */
@@ -24,6 +28,8 @@ export interface Outline {
   readonly delimiters: string;
   /** The delimiter of the table that it could be the header of. */
   readonly heads?: string;
+  /** What it could be in a list, or in a table without delimiters. */
+  readonly inList?: 'header' | 'row';
 }
 
 function marksIn(line: string): number {
@@ -50,24 +56,22 @@ function endOfLabel(line: string): number {
 export function outlineOf(line: string): Outline {
   const delimiters = DELIMITERS.filter((one) => line.includes(one));
   const header = line.slice(endOfLabel(line));
-  const mayHead = delimiters.length > 0 && !line.startsWith('{') && !NO_HEADER.test(header);
+  const mayHead =
+    delimiters.length > 0 && !line.startsWith('{') && !header.includes(':') && !NO_HEADER.test(header);
+  const isRuleOrBlank = RULE.test(line);
+  const marks = marksIn(line);
+  const isRow =
+    isRuleOrBlank || (!line.startsWith('{') && (marks <= MOST_MARKS_IN_LIST || BETWEEN_COLUMNS.test(line)));
   return {
-    marks: marksIn(line),
+    marks,
     isBlank: /^[ \t]*$/.test(line),
-    isRule: RULE.test(line) && line.trim() !== '',
+    isRule: isRuleOrBlank && line.trim() !== '',
     isLabel: isLabelColon(line, line.length - 1),
     delimiters: delimiters.join(''),
     heads: mayHead ? delimiters.find((one) => header.includes(one)) : undefined,
+    inList: isRow ? (isRuleOrBlank || NO_HEADER.test(line) ? 'row' : 'header') : undefined,
   };
 }
-
-export const isSameOutline = (a: Outline, b: Outline) =>
-  a.marks === b.marks &&
-  a.isBlank === b.isBlank &&
-  a.isRule === b.isRule &&
-  a.isLabel === b.isLabel &&
-  a.delimiters === b.delimiters &&
-  a.heads === b.heads;
 
 /** Follows one piece. It knows nothing of those before it, so a piece that is set aside moves no other cut. */
 export class PieceEnd {
@@ -76,21 +80,29 @@ export class PieceEnd {
   /** The delimiters of the tables that may be going on. */
   #tables: string[] = [];
   #isUnderHeader = false;
+  #isInList = false;
 
   get isInTable(): boolean {
     return this.#tables.length > 0;
   }
 
   /** Takes the piece's next line, and says whether it is the last. */
-  isAfter({ marks, isBlank, isRule, isLabel, delimiters, heads }: Outline): boolean {
+  isAfter({ marks, isBlank, isRule, isLabel, delimiters, heads, inList }: Outline): boolean {
     this.#lines++;
     this.#marks += marks;
     if (!isRule && !(isBlank && this.#isUnderHeader))
       this.#tables = this.#tables.filter((delimiter) => delimiters.includes(delimiter));
     this.#isUnderHeader = heads !== undefined;
     if (heads !== undefined && !this.#tables.includes(heads)) this.#tables.push(heads);
+    this.#isInList = inList === 'header' || (this.#isInList && inList === 'row');
     if (this.#lines >= MOST_LINES || this.#marks >= MOST_MARKS) return true;
-    if (this.isInTable) return false;
+    if (this.isInTable || this.#isInList) return false;
     return this.#lines >= (isBlank ? PARAGRAPHS_FROM : LINES_FROM) && !isLabel;
   }
+}
+
+/** The index of the line that ends a piece, or -1 if it goes on. */
+export function lastLineOf(outlines: readonly Outline[]): number {
+  const end = new PieceEnd();
+  return outlines.findIndex((outline) => end.isAfter(outline));
 }

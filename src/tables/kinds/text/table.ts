@@ -13,7 +13,7 @@ import { endOfLine } from '../../text/lines.js';
 import { passText } from '../../text/pass-text.js';
 import type { TextCell, TextRow, TextTable } from '../../text/text-table.js';
 import { closeLine, type OpenLine, openLine } from './line.js';
-import { isSameOutline, type Outline, outlineOf, PieceEnd } from './pieces.js';
+import { lastLineOf, type Outline, outlineOf, PieceEnd } from './pieces.js';
 import { hasEncodedAddress, LineRemarks, losesLoneNumber, losesSpelling } from './remarks.js';
 
 const MAX_PIECE_MIB = 64;
@@ -102,6 +102,8 @@ class Pieces implements TextTable {
       at >= content.length - LAST_LINES && losesLoneNumber(line.text, texts[at]);
     if (mayCutList && content.some(endsInList)) this.#remarks.add('longTable', row.line + content.length);
     let written = '';
+    const outlines = content.map(({ outline }) => outline);
+    const lastLine = lastLineOf(outlines);
     for (const [index, line] of content.entries()) {
       const text = texts[index];
       const raw = text === line.text ? line.raw : closeLine(text, line, this.encoding);
@@ -111,14 +113,12 @@ class Pieces implements TextTable {
       lines.changed++;
       if (!this.visitor.writesTokens) continue;
       const again = openLine(raw, this.encoding);
-      if (
-        again.text !== text ||
-        again.capitals.join() !== line.capitals.join() ||
-        !isSameOutline(outlineOf(text), line.outline)
-      )
+      if (again.text !== text || again.capitals.join() !== line.capitals.join())
         return { cause: CUT_OTHERWISE };
+      outlines[index] = outlineOf(text);
       if (losesSpelling(line.text, text)) this.#remarks.add('respelled', row.line + index);
     }
+    if (lastLineOf(outlines) !== lastLine) return { cause: CUT_OTHERWISE };
     return this.visitor.writesTokens && written.length > this.maxLength
       ? { cause: 'With its tokens the text is too long to read back. Raise --max-row-mib.' }
       : written;
