@@ -87,6 +87,12 @@ function opened(line, offset, wanted) {
     : undefined;
 }
 
+function isFalseId(text, { start, end, kind }, wanted) {
+  if (!kind.startsWith('id:')) return false;
+  if (wanted.has('ssn') && fit('GROUPED_SSN', text, start) === end) return true;
+  return !isMatch(text.slice(start, end), { kind }, wanted.get(kind));
+}
+
 function looseTables(lines, wanted) {
   const cells = [];
   let columns = [];
@@ -114,7 +120,14 @@ function looseTables(lines, wanted) {
       for (const [index, part] of parts.entries()) tryIn(part, columns[index]);
     else
       for (const part of parts.filter(({ text }) => anywhere.BARE_NUMBER.test(text)))
-        COLUMNS.some(({ kind }) => columns.some((column) => column?.kind === kind && tryIn(part, column)));
+        COLUMNS.some(({ kind }) =>
+          columns.some(
+            (column) =>
+              column?.kind === kind &&
+              !isFalseId(part.text, { start: 0, end: part.text.length, kind }, wanted) &&
+              tryIn(part, column),
+          ),
+        );
   }
   return cells;
 }
@@ -162,10 +175,16 @@ function cut(text, wanted, cells) {
     );
   });
   const isFree = (cell) => !spans.some(({ start, end }) => start < cell.end && cell.start < end);
-  spans = sorted([...spans, ...cells.filter((cell) => cell.kind !== 'name' && isFree(cell))]);
+  spans = sorted([
+    ...spans,
+    ...cells.filter((cell) => cell.kind !== 'name' && isFree(cell) && !isFalseId(text, cell, wanted)),
+  ]);
   spans = run(text, spans, ({ text, at, lead }) => {
     const fitting = ({ kind, label, shape }) =>
-      wanted.has(kind) && endOf(shape, text, at) && label.test(lead);
+      wanted.has(kind) &&
+      endOf(shape, text, at) &&
+      label.test(lead) &&
+      !isFalseId(text, { start: at, end: endOf(shape, text, at), kind }, wanted);
     const id = fits('ID_START', text, at) && IDS.find(fitting);
     return id && { end: endOf(id.shape, text, at), kind: id.kind };
   });

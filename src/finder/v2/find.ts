@@ -11,7 +11,7 @@ import { ipv4PassForLogs, knownAddressPass, numberPassForLogs } from './logs.js'
 import { findNames } from './names/find-names.js';
 import type { LastReading } from './names/items.js';
 import { TOKEN_MARK } from './names/keep-words.js';
-import { idPass } from './national-ids.js';
+import { falseIdTest, type IdTest, idPass } from './national-ids.js';
 import { forEachIndex, inOrder, overlapFinder } from './places.js';
 import { withRepeats } from './repeats.js';
 import { findCells } from './tables.js';
@@ -29,17 +29,25 @@ function* withKnownAddresses(text: string, shapes: readonly Shape[]): Pausing<re
   return yield* scan(text, knownAddressPass(known), revived);
 }
 
-function* cut(text: string, wanted: Wanted, cells: readonly Shape[]): Pausing<readonly Shape[]> {
+function* cut(
+  text: string,
+  wanted: Wanted,
+  isFalseId: IdTest,
+  cells: readonly Shape[],
+): Pausing<readonly Shape[]> {
   let shapes: readonly Shape[] = [];
   for (const pass of [emailPass, uuidPass, wanted.has('date') && datePass, ipv6Pass, ipv4PassForLogs])
     if (pass) shapes = yield* scan(text, pass, shapes);
   shapes = yield* withKnownAddresses(text, shapes);
   const overlapping = overlapFinder(shapes);
-  shapes = inOrder(
-    shapes,
-    cells.filter(({ start, end }) => !overlapping(start, end)),
-  );
-  for (const pass of [idPass(wanted), numberPassForLogs]) if (pass) shapes = yield* scan(text, pass, shapes);
+  const free: Shape[] = [];
+  yield* forEachIndex(cells.length, (index) => {
+    const cell = cells[index];
+    if (!overlapping(cell.start, cell.end) && !isFalseId(text, cell)) free.push(cell);
+  });
+  shapes = inOrder(shapes, free);
+  for (const pass of [idPass(wanted, isFalseId), numberPassForLogs])
+    if (pass) shapes = yield* scan(text, pass, shapes);
   return shapes;
 }
 
@@ -70,8 +78,9 @@ export function* findByFinder2(
 ): Pausing<Match[]> {
   const decoded = yield* Decoded.of(written);
   const text = maskEscapes(decoded.text);
-  const cells = yield* findCells(text, wanted);
-  const shapes = yield* cut(text, wanted, cells.numbers);
+  const isFalseId = falseIdTest(wanted, reading);
+  const cells = yield* findCells(text, wanted, isFalseId);
+  const shapes = yield* cut(text, wanted, isFalseId, cells.numbers);
   let found = yield* withRepeats(text, yield* taken(text, shapes, wanted, reading));
   const nameFormat = wanted.get('name');
   if (nameFormat) {

@@ -13,6 +13,7 @@ import {
   type TableCells,
   trimmed,
 } from './columns.js';
+import type { IdTest } from './national-ids.js';
 
 const BETWEEN_PARTS = / {2}|[\t|;,\u2502]/g;
 /** Signs of a value. Two colons are those of an IPv6 address, whatever its token. */
@@ -42,13 +43,14 @@ export class LooseTables {
   private constructor(
     private readonly rules: Rules,
     private readonly found: TableCells,
+    private readonly isFalseId: IdTest,
   ) {}
 
   /** Nothing if the text can have no such cell. */
-  static in(text: string, all: Rules, found: TableCells): LooseTables | undefined {
+  static in(text: string, all: Rules, found: TableCells, isFalseId: IdTest): LooseTables | undefined {
     const rules = all.filter(([, { shape }]) => shape);
     const mayHaveCells = rules.some(([kind]) => kind.startsWith('id:')) || SEVEN_DIGITS.test(text);
-    return mayHaveCells ? new LooseTables(rules, found) : undefined;
+    return mayHaveCells ? new LooseTables(rules, found, isFalseId) : undefined;
   }
 
   read(line: string, offset: number): void {
@@ -74,7 +76,9 @@ export class LooseTables {
     for (const [index, part] of parts.entries()) {
       if (parts.length === columns.length) add(columns[index], part);
       else if (parts.length > 1 && BARE_NUMBER.test(textOf(part)))
-        this.#ofEachKind.some((column) => add(column, part));
+        this.#ofEachKind.some(
+          (column) => !this.isFalseId(line, { ...part, kind: column.kind }) && add(column, part),
+        );
     }
     return parts.length > 1;
   }

@@ -1,8 +1,9 @@
 /** National ids and other checked codes. Their shapes are too common to be taken without a label. */
-import { DASH, END, SPACE } from '../digit-shapes.js';
+import { DASH, END, GROUPED_SSN, SPACE } from '../digit-shapes.js';
 import type { Kind, Wanted } from '../kinds.js';
 import { AFTER_LABEL, inAnyCase, type Label, labelOf } from '../labels.js';
-import { endOf, type FinderPass, leadUpTo, WORD } from '../scan.js';
+import { isTaken, type Reading } from '../match.js';
+import { endOf, type FinderPass, leadUpTo, type Shape, WORD } from '../scan.js';
 
 export interface IdRule {
   readonly label: Label;
@@ -33,7 +34,20 @@ export const ID_RULES: ReadonlyMap<Kind, IdRule> = new Map<Kind, IdRule>([
 
 const START = new RegExp(`(?<![${WORD}])`, 'y');
 
-export function idPass(wanted: Wanted): FinderPass | undefined {
+export type IdTest = (text: string, span: Shape) => boolean;
+
+/** Such a span is left to the later passes: an SSN or a phone number may stand under `SIN` or `NHS`. */
+export const falseIdTest =
+  (wanted: Wanted, reading: Reading): IdTest =>
+  (text, { start, end, kind }) => {
+    const format = kind?.startsWith('id:') && wanted.get(kind);
+    if (!format) return false;
+    // By its grouping, since one SSN in ten passes an id's check, and so does one token in ten.
+    const isSsn = wanted.has('ssn') && endOf(GROUPED_SSN, text, start) === end;
+    return isSsn || !isTaken(text.slice(start, end), format, reading);
+  };
+
+export function idPass(wanted: Wanted, isFalseId: IdTest): FinderPass | undefined {
   const rules = [...ID_RULES].filter(([kind]) => wanted.has(kind));
   if (rules.length === 0) return undefined;
   return {
@@ -41,8 +55,8 @@ export function idPass(wanted: Wanted): FinderPass | undefined {
     shapeAt(text, start, floor) {
       if (endOf(START, text, start) === 0) return undefined;
       for (const [kind, { shape, label }] of rules) {
-        const end = endOf(shape, text, start);
-        if (end > 0 && label(leadUpTo(text, start, floor))) return { start, end, kind };
+        const span = { start, end: endOf(shape, text, start), kind };
+        if (span.end > 0 && label(leadUpTo(text, start, floor)) && !isFalseId(text, span)) return span;
       }
       return undefined;
     },

@@ -13,6 +13,7 @@ import {
   trimmed,
 } from './columns.js';
 import { LooseTables } from './loose-tables.js';
+import type { IdTest } from './national-ids.js';
 import { inOrder } from './places.js';
 
 const DELIMITERS = ['\t', '|', ';', ','];
@@ -61,11 +62,11 @@ const mayHaveRows = (line: string, next = 'end') =>
 const isPassedOver = (line: string, { hasRows }: Table) =>
   RULE.test(line) && (!hasRows || line.trim() !== '');
 
-export function* findCells(text: string, wanted: Wanted): Pausing<TableCells> {
+export function* findCells(text: string, wanted: Wanted, isFalseId: IdTest): Pausing<TableCells> {
   const found: TableCells = { numbers: [], names: [], labels: [] };
   if (!text.includes('\n')) return found;
   const rules = rulesOf(wanted);
-  const loose = LooseTables.in(text, rules, found);
+  const loose = LooseTables.in(text, rules, found, isFalseId);
   let table: Table | undefined;
   let [offset, nextPause] = [0, STRIDE];
   const lines = text.split('\n');
