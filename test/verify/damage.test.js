@@ -56,6 +56,89 @@ describe('joins', () => {
     ).toEqual([]);
   });
 
+  test.each([
+    ['pc_aid', (id) => 1 + (id % 12), ['join public.events.pc_aid public.users.id']],
+    ['pc_aid', (id) => 1 + (id % 6), []],
+    ['rating', (id) => 1 + (id % 12), []],
+    ['active_users', () => 7, []],
+  ])(
+    '%s, with no name to go by, joins only a key that has the very same numbers',
+    (column, make, expected) => {
+      const dump = dumpOf({
+        events: { rows: rowsOf(40, (id) => ({ [column]: make(id) })) },
+        users: { ...users, rows: users.rows.slice(0, 12) },
+      });
+      return expectMended('db.sql', dump, policy, expected);
+    },
+  );
+
+  test('a table whose columns share a prefix refers to another by its bare name', () => {
+    const dump = dumpOf({
+      page: { rows: rowsOf(30, (id) => ({ page_id: id })) },
+      revision: { rows: rowsOf(40, (id) => ({ rev_id: id, rev_page: 1 + (id % 9) })) },
+      settings: { rows: rowsOf(40, (id) => ({ id, per_page: 1 + (id % 9) })) },
+    });
+    return expectMended('db.sql', dump, { fields: { 'public.page.page_id': ID }, unlisted: 'keep' }, [
+      'join public.revision.rev_page public.page.page_id',
+    ]);
+  });
+
+  test('the values of one key in a key and value table', () => {
+    const meta = rowsOf(60, (id) => ({
+      meta_key: ['_customer_user', 'views', 'colour'][id % 3],
+      meta_value: id % 3 === 2 ? 'red' : id * 7,
+    }));
+    return expectMended('db.sql', dumpOf({ meta: { rows: meta }, users }), policy, [
+      'join public.meta.meta_value public.users.id',
+    ]);
+  });
+
+  test.each([
+    ['email addresses', ['email'], ['public.contacts.email']],
+    [
+      'email addresses and phone numbers',
+      ['email', 'phone'],
+      ['public.contacts.email', 'public.contacts.phone'],
+    ],
+  ])('a column of mixed values, of which the %s join', (_, sorts, parents) => {
+    const contacts = rowsOf(60, (id) => ({ email: `c${id}@example.org`, phone: `+1415970${1000 + id * 7}` }));
+    const inboxes = contacts.map((one, at) => ({ source: one[sorts[at % 3]] ?? `widget-${at}-x7` }));
+    const fields = {
+      'public.contacts.email': 'mailbox',
+      'public.contacts.phone': 'tel',
+      'public.inboxes.source': 'words',
+    };
+    return expectMended(
+      'db.sql',
+      dumpOf({ contacts: { rows: contacts }, inboxes: { rows: inboxes } }),
+      { fields },
+      [`join public.inboxes.source ${parents.join(' ')}`],
+    );
+  });
+
+  test.each([
+    ['public.options.option_id', 'public.patients.status'],
+    ['public.patients.status', 'public.options.option_id'],
+  ])("a lookup table's codes, with only %s changed", (changed) => {
+    const codes = ['single', 'married', 'other', 'nurse', 'clerk', 'other'];
+    const dump = dumpOf({
+      options: { rows: codes.map((option_id, at) => ({ list: at < 3 ? 1 : 2, option_id })) },
+      patients: { rows: rowsOf(20, (id) => ({ id, status: codes[id % 2] })) },
+    });
+    return expectMended('db.sql', dump, { fields: { [changed]: 'words' }, unlisted: 'keep' }, [
+      'join public.patients.status public.options.option_id',
+    ]);
+  });
+
+  test('a column that names tables, whose names in the statements are no leak', () => {
+    const grants = rowsOf(9, (id) => ({ id, collection: id % 2 ? 'zorba_files' : 'zorba_grants' }));
+    const dump = dumpOf({ zorba_files: users, zorba_grants: { rows: grants } });
+    const fields = { 'public.zorba_grants.collection': 'words' };
+    return expectMended('db.sql', dump, { fields, unlisted: 'keep' }, [
+      'join public.zorba_grants.collection',
+    ]);
+  });
+
   test('two formats for one value', () => {
     const orders = { rows: rowsOf(40, (id) => ({ buyer: `u${1 + (id % 20)}@example.org` })) };
     const fields = { 'public.users.email': 'mailbox', 'public.orders.buyer': 'words' };
@@ -221,6 +304,50 @@ describe('dates', () => {
     ]);
   });
 
+  test('of one person, in two tables, are no longer the same', () => {
+    const people = rowsOf(30, (id) => ({ pid: 100 + id, born: day(-9000 - id * 97) }));
+    const dump = dumpOf({
+      patient_data: { rows: people.map((one, at) => ({ id: at + 1, ...one })) },
+      policies: { rows: people.map(({ pid, born }, at) => ({ id: 500 + at, pid, holder_born: born })) },
+    });
+    const fields = {
+      'public.patient_data.born': shift('public.patient_data.id'),
+      'public.policies.holder_born': shift('public.policies.id'),
+    };
+    return expectMended('db.sql', dump, policyOf(fields), [
+      'mismatch public.policies.holder_born public.patient_data.born',
+    ]);
+  });
+
+  test.each([
+    ['1 January', 'stamp', (id) => `${2000 + (id % 9)}-01-01`, true],
+    ['the 15th', 'stamp', (id) => `2010-0${1 + (id % 9)}-15`, true],
+    ["a month's end", 'stamp', (id) => ['2010-02-28', '2010-03-31', '2010-04-30'][id % 3], true],
+    ['two days that are the 15th by chance', 'stamp', (id) => `2010-0${1 + (id % 2)}-15`, false],
+    ['one day amid the data', 'stamp', () => '2010-03-17', false],
+    ['that day, named for the export', 'exported', () => '2010-03-17', true],
+    ['one day at the end of the data', 'stamp', () => day(38), true],
+  ])('under a shared shift: %s', async (_, name, dateOf, isKnown) => {
+    const csv = csvOf(rowsOf(40, (id) => ({ id, seen: day(id), [name]: dateOf(id) })));
+    const shared = { format: 'date-shift-back', tweak: 'all rows' };
+    const result = await verified('people.csv', csv, policyOf({ seen: shared, [name]: shared }));
+    expect(gistOf(result)).toEqual(isKnown ? [`date-shift ${name}`] : []);
+  });
+
+  test('that are kept, and all one day, pass the one date of the row that they refer to', async () => {
+    const dump = dumpOf({
+      events: { rows: [{ id: 1, opens: day(10) }] },
+      slots: { rows: rowsOf(5, (id) => ({ id, event_id: 1, starts: day(9) })) },
+    });
+    const opens = {
+      spec: { type: 'timestamp', shiftBackDays: 730, shiftBackAtLeast: 366 },
+      tweak: 'all rows',
+    };
+    expect(gistOf(await verified('db.sql', dump, policyOf({ 'public.events.opens': opens })))).toEqual([
+      'date-order public.slots.starts public.events.opens',
+    ]);
+  });
+
   test('move into the future', () => {
     const ago = (days) => new Date(Date.now() - days * 86_400_000).toISOString().slice(0, 10);
     const csv = csvOf(rowsOf(40, (id) => ({ id, seen: ago(id) })));
@@ -236,6 +363,18 @@ describe('dates', () => {
       'date-shift stamp',
     ]);
   });
+});
+
+test("a person's street, which a row of theirs repeats under another format", () => {
+  const customers = rowsOf(20, (id) => ({ id, street: `${id} Quorn Lane` }));
+  const orders = customers.map(({ id, street }) => ({ id: 100 + id, customer_id: id, ship_to: street }));
+  const fields = { 'public.customers.street': 'name', 'public.orders.ship_to': 'words' };
+  return expectMended(
+    'db.sql',
+    dumpOf({ customers: { rows: customers }, orders: { rows: orders } }),
+    { fields, unlisted: 'keep' },
+    ['mismatch public.orders.ship_to public.customers.street'],
+  );
 });
 
 describe('a table in which guests have the user id 0', () => {

@@ -309,14 +309,15 @@ describe('in a dump', () => {
     expect(gistOf(await verified('db.sql', dump, mended(policy, result)))).toEqual([]);
   });
 
-  test('bytes are searched as text', async () => {
-    const rows = [{ data: `\\x${Buffer.from('To Zelda').toString('hex')}` }];
-    const result = await verified(
-      'db.sql',
-      dumpOf({ users, files: { types: { data: 'bytea' }, rows } }),
-      policy,
-    );
-    expect(result.findings).toMatchObject([{ kind: 'value', policy: 'erase: [ public.files.data ]' }]);
+  test.each([
+    ['To Zelda', 'fields: { public.files.data: name }'],
+    ['\0To Zelda', 'erase: [ public.files.data ]'],
+  ])('bytes are searched as text: %j', async (text, mend) => {
+    const rows = [{ data: `\\x${Buffer.from(text).toString('hex')}` }];
+    const dump = dumpOf({ users, files: { types: { data: 'bytea' }, rows } });
+    const result = await verified('db.sql', dump, policy);
+    expect(result.findings).toMatchObject([{ kind: 'value', policy: mend }]);
+    expect(gistOf(await verified('db.sql', dump, mended(policy, result)))).toEqual([]);
   });
 
   test('cases, constants, patterns and emptied tables are followed', async () => {
@@ -517,3 +518,58 @@ test('the mend for what `find` has left takes a text of any length', async () =>
   const { clean, tables } = await verified('t.csv', csv, mended(policy, result));
   expect([clean, tables[0].columns[1].format]).toEqual([true, 'all words']);
 });
+
+describe('a user name that is also a word', () => {
+  const gistWith = async (user, noteOf) => {
+    const rows = ['jpham', user, 'lbaker', 'jpham'].map((one, at) => ({ user: one, note: noteOf(at) }));
+    return gistOf(await verified('notes.csv', csvOf(rows), { fields: { user: 'words' }, keep: ['note'] }));
+  };
+
+  test('counts in its own row', async () => {
+    expect(await gistWith('abates', (at) => (at === 1 ? '(abates to desk) Sent.' : 'Sent.'))).toEqual([
+      'value note user',
+    ]);
+  });
+
+  test.each([
+    ['in other rows', 'abates', (at) => (at === 0 ? 'The pain abates.' : 'Sent.')],
+    ['if all rows have the word', 'abates', (at) => `The pain abates after ${at} days.`],
+    ["if it is nobody's", 'support', (at) => (at === 1 ? 'Sent to support.' : 'Sent.')],
+  ])('does not count %s', async (_, user, noteOf) => expect(await gistWith(user, noteOf)).toEqual([]));
+});
+
+test.each([
+  ['directory', []],
+  ['username', ['value public.kinds.label public.registry.username']],
+])('ordinary words that spell a %s when run together', async (column, expected) => {
+  const dump = dumpOf({
+    registry: { rows: [{ [column]: 'newpatient' }] },
+    kinds: { rows: [{ label: 'New Patient' }] },
+  });
+  const policy = { fields: { [`public.registry.${column}`]: 'words' }, unlisted: 'keep' };
+  expect(gistOf(await verified('db.sql', dump, policy))).toEqual(expected);
+});
+
+test('a row of zeros is no value', async () => {
+  const dump = dumpOf(
+    { cache: { rows: [{ id: 1, stamp: '00000000000000000' }] } },
+    "COMMENT ON TABLE public.cache IS '00000000000000000';",
+  );
+  expect(gistOf(await verified('db.sql', dump, { erase: ['public.cache.stamp'], unlisted: 'keep' }))).toEqual(
+    [],
+  );
+});
+
+test.each([[{ keep: ['header'] }], [{ fields: { header: { find: ['mailbox'] } } }]])(
+  'a bearer token is a secret in any column: %j',
+  async (policy) => {
+    const csv = csvOf(
+      ['text/html', 'Bearer of bad news', 'Bearer q8Zr4tP9v2Xq7wLm3Kd0Hs6B'].map((header) => ({
+        header,
+        ssn: '321-54-9876',
+      })),
+    );
+    const result = await verified('hooks.csv', csv, { ...policy, fields: { ...policy.fields, ssn: 'ssn' } });
+    expect(result.findings).toMatchObject([{ kind: 'secret', count: 1, rows: [4] }]);
+  },
+);

@@ -30,6 +30,13 @@ describe('columns that hold nothing to search', () => {
     expect(gistOf(await verified('people.csv', csvOf(rows), NAMES))).toEqual(['value visits last_name']);
   });
 
+  it('are searched if one of their few values is a name', async () => {
+    const rows = people.map((one) => ({ ...one, visits: one.id % 20 ? 'none' : 'by Kowalczyk' }));
+    rows[0].last_name = 'Kowalczyk';
+    const { findings } = await verified('people.csv', csvOf(rows), NAMES);
+    expect(findings).toMatchObject([{ kind: 'value', count: 3, rows: [21, 41, 61] }]);
+  });
+
   it('are read if they repeat a protected one', async () => {
     const rows = [...people, ...people.slice(0, 3)].map((one) => ({
       ...one,

@@ -1,9 +1,12 @@
 /** The columns of a copy, each with what was to be done to it. A path inside JSON is a column too. */
+
+import { getOrAdd } from '../../maps.js';
 import { type Column, type Field, isSet } from '../../tables/kind.js';
 import { signOfValueIn } from '../../tables/names.js';
 import type { Copy, TokenRule } from './copies.js';
+import { isKeyName } from './key-names.js';
 import type { ColumnResult } from './result.js';
-import { holdsVocabulary, type Role, roleOf, wordsOfName } from './roles.js';
+import { holdsLogins, holdsVocabulary, type Role, roleOf, wordsOfName } from './roles.js';
 
 export interface CheckedTable {
   readonly copy: Copy;
@@ -21,6 +24,14 @@ function treatmentOf(field: Field, rule: TokenRule | undefined): ColumnResult['t
   return !rule ? 'kept' : rule.format ? 'tokenized' : 'searched';
 }
 
+/** The rows of a key and value table that have one key, where that says that their numbers are ids. */
+export interface Entry {
+  readonly keyColumn: CheckedColumn;
+  readonly key: string;
+  /** The words of the key. */
+  readonly name: string;
+}
+
 /** A field with cases is one of these for each case. */
 export class CheckedColumn {
   readonly treatment: ColumnResult['treatment'];
@@ -31,12 +42,14 @@ export class CheckedColumn {
   readonly leaf: string;
   readonly owner: string;
   readonly holdsVocabulary: boolean;
+  readonly holdsLogins: boolean;
   /** The columns that its foreign keys refer to. */
   readonly references = new Set<CheckedColumn>();
   /** Cells of the original that are not empty, and those of them that the copy has changed. */
   values = 0;
   changed = 0;
   hasNumbers = false;
+  hasBytes = false;
   /** How its numbers spell times, where no format says so. */
   guessedLayout: string | undefined;
   /** Values that the policy takes for null, such as a guest's user id 0. */
@@ -55,6 +68,7 @@ export class CheckedColumn {
     readonly field: Field,
     readonly declared: Column | undefined,
     readonly root: CheckedColumn | undefined,
+    readonly entry?: Entry,
   ) {
     const parts = [table.copy.name.replace(/\..*/, ''), ...path.split('.')].map(wordsOfName).filter(Boolean);
     [this.leaf = '', this.owner = ''] = parts.reverse();
@@ -63,6 +77,7 @@ export class CheckedColumn {
     this.isKept = this.treatment === 'kept';
     this.role = roleOf(this.leaf, this.owner, this.rule, declared);
     this.holdsVocabulary = holdsVocabulary(this.leaf, this.owner);
+    this.holdsLogins = holdsLogins(this.leaf);
   }
 
   /** The column of the file that it is, or that holds it. */
@@ -91,6 +106,7 @@ export class Columns {
   readonly tables: CheckedTable[] = [];
   readonly #byCopy = new Map<Copy, Map<string, CheckedColumn>>();
   readonly #keys = new Map<string, Set<string>>();
+  readonly #entries = new Map<CheckedColumn, Map<string, CheckedColumn>>();
   #keyCount = 0;
 
   of(copy: Copy, path: string, field: Field, declared?: Column, root?: CheckedColumn): CheckedColumn {
@@ -108,6 +124,22 @@ export class Columns {
     table.columns.push(column);
     this.all.push(column);
     return column;
+  }
+
+  /** The cells of `column` whose rows have this key. Each is a column of its own, since each refers to something else. */
+  entryOf(column: CheckedColumn, keyColumn: CheckedColumn, key: string): CheckedColumn {
+    const entries = getOrAdd(this.#entries, column, () => new Map<string, CheckedColumn>());
+    let found = entries.get(key);
+    if (found || entries.size >= MOST_KEYS) return found ?? column;
+    const { table, path, field, declared, root } = column;
+    const entry = { keyColumn, key: structuredClone(key), name: wordsOfName(key) };
+    found =
+      /^[\w.-]+$/.test(key) && !isData(key) && isKeyName(entry.name)
+        ? new CheckedColumn(this.all.length, table, path, field, declared, root, entry)
+        : column;
+    entries.set(entry.key, found);
+    if (found !== column) for (const list of [table.columns, this.all]) list.push(found);
+    return found;
   }
 
   /** The path that `key` goes by, in the object that goes by `outer`. */

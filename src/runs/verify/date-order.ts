@@ -4,7 +4,8 @@ import { getOrAdd } from '../../maps.js';
 import { namesPeople } from '../scan/headers.js';
 import type { CheckedColumn, CheckedTable } from './columns.js';
 import { type Fault, Tally } from './findings.js';
-import { holdsPeople, type Join, POINTS_ANYWHERE } from './joins.js';
+import type { Join } from './joins.js';
+import { holdsPeople, POINTS_ANYWHERE } from './key-names.js';
 import { PEOPLE } from './roles.js';
 import type { Samples } from './samples.js';
 
@@ -30,10 +31,12 @@ class Order {
   readonly echoes = new Tally();
   /** Two are enough to show that a kept column is not one date, such as the export's, which belongs to nobody. */
   readonly #keptDates = new Set<number>();
+  readonly #movedDates = new Set<number>();
 
   add(one: DatedCell, other: DatedCell, line: number): void {
     const kept = one.column.isKept ? one : other.column.isKept ? other : undefined;
     if (kept && this.#keptDates.size < 2) this.#keptDates.add(kept.original);
+    if (kept && this.#movedDates.size < 2) this.#movedDates.add((kept === one ? other : one).original);
     if (kept && one.original === other.original && one.original % 60 !== 0 && one.copy !== other.copy)
       this.echoes.add(line);
     if (one.original < other.original) this.before++;
@@ -44,7 +47,7 @@ class Order {
 
   get broken(): Tally | undefined {
     const { before, after } = this;
-    if (this.#keptDates.size === 1) return undefined;
+    if (this.#keptDates.size === 1 && this.#movedDates.size > 1) return undefined;
     if (before + after < FEWEST_FOR_ORDER || Math.min(before, after) > EXCEPTIONS * (before + after))
       return undefined;
     const tally = before > after ? this.nowAfter : this.nowBefore;

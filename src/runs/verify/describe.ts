@@ -7,7 +7,7 @@ import type { Fault } from './findings.js';
 import { mendOf } from './mends.js';
 import type { ColumnResult, Finding, Place, TableResult } from './result.js';
 
-const DAMAGE: readonly Finding['kind'][] = ['join', 'date-order', 'future-date', 'edited'];
+const DAMAGE: readonly Finding['kind'][] = ['join', 'mismatch', 'date-order', 'future-date', 'edited'];
 const MOST_NAMED = 4;
 
 function listOf(names: readonly string[]): string {
@@ -29,11 +29,12 @@ function messageOf(
     key: `${own} has a value of ${others} as a JSON key, above ${cells}.`,
     'outside-cells': `${own} has a value of ${others} outside its cells, in ${countOf(count, 'line')}.`,
     name: `The path ${own} has a value of ${others}.`,
-    secret: `${own} is kept, and seems to hold secrets in ${ofSample}.`,
+    secret: `${own} seems to hold secrets in clear, in ${ofSample}.`,
     'date-shift': other
       ? `${own} keeps a time that ${others} has shifted, in at least ${countOf(count, 'row')}. That gives the shift away.`
       : `${own} is shifted, though anyone can know its date in ${cells}. That gives the shift away.`,
-    join: `${own} no longer joins ${others}, in ${ofSample}.`,
+    join: `${own} no longer ${other ? `joins ${others}` : 'names a table'}, in ${ofSample}.`,
+    mismatch: `${own} no longer equals ${others} of the row that it joins, in ${ofSample}.`,
     'date-order':
       other === at
         ? `${own} has one person's dates in another order, in at least ${cells}.`
@@ -98,7 +99,7 @@ export class Describer {
     };
   }
 
-  readonly #pathOf = ({ path }: CheckedColumn) => this.masked(path);
+  readonly #pathOf = ({ path }: Pick<CheckedColumn, 'path'>) => this.masked(path);
 
   #placeOf(at: Fault['at']): Place {
     return at instanceof CheckedColumn

@@ -1,6 +1,7 @@
 /** Findings while they are being counted. Their names are still as the files have them. */
 import type { CheckedColumn } from './columns.js';
 import type { Copy } from './copies.js';
+import type { Join } from './joins.js';
 import type { Finding } from './result.js';
 
 const FIRST_ROWS = 5;
@@ -32,6 +33,8 @@ export interface Fault {
   readonly tally: Tally;
   /** Its cells hold the other column's values, and nothing else. */
   readonly isWhole?: boolean;
+  /** What ties its rows to those of the other column. */
+  readonly join?: Join;
   /** How many were looked at, if they were a sample. */
   readonly sampled?: number;
 }

@@ -1,10 +1,28 @@
 /** Finds which columns joined in the original, and whether they still do. */
+import { getOrAdd, groupBy } from '../../maps.js';
 import { HeaderHint } from '../scan/headers.js';
 import { numericLayoutOf } from '../scan/numeric-times.js';
 import type { CheckedColumn } from './columns.js';
 import { type Fault, Tally } from './findings.js';
-import { PEOPLE, POINTS_TO_PERSON } from './roles.js';
+import {
+  ENDS_IN_ID,
+  hasTablePrefix,
+  holdsPeople,
+  isCount,
+  isInner,
+  isKeyName,
+  isNamedAfter,
+  isOwnKey,
+  KEY_NAME,
+  lastWord,
+  nameOf,
+  namesPerson,
+  POINTS_ANYWHERE,
+  stemOf,
+} from './key-names.js';
+import { PEOPLE } from './roles.js';
 import { type Samples, SHORTEST_DISTINCTIVE } from './samples.js';
+import { isCredential } from './secrets.js';
 
 export interface Join {
   readonly child: CheckedColumn;
@@ -12,38 +30,22 @@ export interface Join {
 }
 
 const SHARE = 0.8;
-/** Small numbers are in any column of ids, so only a name shows that they refer to it. */
-export const POINTS_ANYWHERE =
-  /(?:able|object|item|record|entity|target|subject|resource|model) (?:ids?|pks?)$/;
-const KEY_NAME = /\b(?:ids?|pks?|key|no|number|code|ref|uuid)$/;
+/** A column of mixed values joins another by this many, if they are this share of its own. */
+const [FEWEST_IN_PART, PART] = [3, 0.1];
+/** Fewer small numbers than this are in a column of ids by chance. */
+const FEWEST_IDS = 5;
+const COVER = 0.9;
+const SORTS = [/@/, /^[\d+().-]+$/, /^[\da-f-]{32,36}$/i];
+const INTEGER = /^-?\d+$/;
 const DATE_OR_AMOUNT = /^(?:\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{4}|-?\d+\.\d+$)/;
-
-const singular = (words: string) => words.replace(/ies$/, 'y').replace(/(?<=ss|x|ch|sh)es$|(?<!s)s$/, '');
-const lastWord = (words: string) => singular(words.slice(words.lastIndexOf(' ') + 1));
-const isOwnKey = ({ leaf, owner }: CheckedColumn) =>
-  /^(?:id|pk|uuid|key)$/.test(leaf) || (KEY_NAME.test(leaf) && stemOf(leaf) === lastWord(owner));
-const stemOf = (leaf: string) => lastWord(leaf.replace(KEY_NAME, '').trim());
-
-export const holdsPeople = ({ owner, leaf }: CheckedColumn) =>
-  PEOPLE.test(lastWord(owner)) || PEOPLE.test(leaf);
-
-const namesPerson = (name: string) =>
-  POINTS_TO_PERSON.test(name.replace(KEY_NAME, '').trim().split(' ').at(-1) ?? '');
-const isKeyName = (name: string) => KEY_NAME.test(name) || namesPerson(name) || PEOPLE.test(lastWord(name));
 
 /** Such values show a join by themselves, whatever their columns are called. */
 const isDistinctive = (value: string) =>
   value.length >= SHORTEST_DISTINCTIVE && /\d|@/.test(value) && !value.includes(' ');
 
-/** Inside JSON, `user.id` refers to a user. */
-const isInner = ({ root, table, path }: CheckedColumn) =>
-  root !== undefined || (table.name === undefined && path.includes('.'));
-const nameOf = (column: CheckedColumn) =>
-  isInner(column) && /^(?:id|pk)$/.test(column.leaf) ? `${column.owner} ${column.leaf}` : column.leaf;
-
-/** Inside JSON, `billing_address` may hold the id of a row of `shop_billingaddress`. */
-const isNamedAfter = (child: CheckedColumn, key: CheckedColumn) =>
-  child.root !== undefined && ` ${singular(key.owner)}`.endsWith(` ${child.leaf.replaceAll(' ', '')}`);
+/** As `patient_data.pid`, if it is unique. */
+const isPersonNumber = ({ leaf, owner }: CheckedColumn) =>
+  /^\w+$/.test(leaf) && ENDS_IN_ID.test(leaf) && PEOPLE.test(owner);
 
 const typeOf = ({ rule }: CheckedColumn) => rule?.format?.spec.type ?? '';
 /** Times are long numbers, which two columns share without any join. */
@@ -66,20 +68,28 @@ function guessLayout(column: CheckedColumn, samples: Samples): string | undefine
 export function followRelated(samples: Samples, columns: readonly CheckedColumn[]): void {
   for (const column of columns) column.guessedLayout = guessLayout(column, samples);
   const keys = columns.filter(isOwnKey);
-  const parents = new Set([...keys, ...columns.flatMap(({ references }) => [...references])]);
+  const hidden = columns.filter(({ rule }) => rule).flatMap((column) => [...samples.of(column).values]);
+  const hiddenTexts = new Set(hidden.filter((value) => !INTEGER.test(value) && !DATE_OR_AMOUNT.test(value)));
+  const parents = new Set([
+    ...keys,
+    ...columns.filter((one) => isPersonNumber(one) && samples.of(one).repeats === 0),
+    ...columns.flatMap(({ references }) => [...references]),
+  ]);
   const owners = new Set(keys.map(({ owner }) => lastWord(owner)));
   const protectedNames = new Set(columns.filter(({ isKept }) => !isKept).map(({ leaf }) => leaf));
   const mayRefer = (name: string) =>
-    isKeyName(name) &&
-    (owners.has(stemOf(name)) ||
-      namesPerson(name) ||
-      stemOf(name) === 'parent' ||
-      POINTS_ANYWHERE.test(name));
+    owners.has(stemOf(name)) ||
+    namesPerson(name) ||
+    ENDS_IN_ID.test(name) ||
+    POINTS_ANYWHERE.test(name) ||
+    (isKeyName(name) && stemOf(name) === 'parent');
   const isRelated = (column: CheckedColumn) =>
     column.references.size > 0 ||
     protectedNames.has(column.leaf) ||
     (column.role === 'id' && PEOPLE.test(column.leaf)) ||
     mayRefer(nameOf(column)) ||
+    (column.hasText &&
+      [...samples.of(column).values].some((value) => hiddenTexts.has(value) || isCredential(value))) ||
     keys.some((key) => isNamedAfter(column, key)) ||
     (!holdsTimes(column) &&
       [...samples.of(column).values].every((value) => isDistinctive(value) && !DATE_OR_AMOUNT.test(value)));
@@ -93,70 +103,181 @@ export function followRelated(samples: Samples, columns: readonly CheckedColumn[
 export class Joins {
   readonly holding: Join[] = [];
   readonly faults: Fault[] = [];
-  readonly #keys: CheckedColumn[];
+  readonly #keys: ReadonlySet<CheckedColumn>;
+  readonly #mixed = new Map<CheckedColumn, boolean>();
+  readonly #tables: ReadonlySet<string>;
 
   constructor(
     private readonly samples: Samples,
     columns: readonly CheckedColumn[],
   ) {
-    this.#keys = columns.filter(isOwnKey);
+    this.#keys = new Set(columns.filter((column) => isOwnKey(column) && this.#isUnique(column)));
+    this.#tables = new Set(
+      columns.flatMap(({ table: { name } }) => (name ? [name, name.replace(/.*\./, '')] : [])),
+    );
     for (const child of columns) {
       const { values, followed } = samples.of(child);
       if (child.isDestroyed || followed === 'none' || values.size === 0) continue;
       if (child.references.size > 0) for (const parent of child.references) this.#check(child, [parent]);
-      else this.#check(child, this.#likelyParents(child));
+      else if (!holdsTimes(child) && !this.#checkTableNames(child)) this.#checkUndeclared(child, [...values]);
     }
+  }
+
+  #checkUndeclared(child: CheckedColumn, values: readonly string[]): void {
+    const isSerial = values.every((value) => INTEGER.test(value)) && !isInner(child) && isOwnKey(child);
+    if (isSerial) return;
+    const parents = values.some((value) => DATE_OR_AMOUNT.test(value))
+      ? []
+      : this.#likelyParents(child, values);
+    if (parents.length > 0) this.#check(child, parents);
+    else if (!this.#checkCodes(child, values)) this.#checkParts(child, values);
   }
 
   /** Where it is not sure which of several a column refers to, one that still joins is enough. */
   #check(child: CheckedColumn, parents: readonly CheckedColumn[]): void {
-    const isReported = (parent: CheckedColumn) =>
-      this.faults.some(({ at, others }) => at === parent && others[0] === child);
     const results = parents.map((parent) => ({ parent, tally: this.#lost(child, parent) }));
     const held = results.filter(({ tally }) => tally.count === 0);
     this.holding.push(...held.map(({ parent }) => ({ child, parent })));
-    if (held.length > 0 || parents.length === 0 || parents.some(isReported)) return;
+    if (held.length > 0) return;
     const [{ parent, tally }] = results.sort((a, b) => a.tally.count - b.tally.count);
-    const sampled = this.samples.of(child).values.size;
-    this.faults.push({ kind: 'join', at: child, others: [parent], tally, sampled });
+    if (!this.#isReported(child, parents)) this.#report(child, [parent], tally);
   }
 
-  #lost(child: CheckedColumn, parent: CheckedColumn): Tally {
+  #isReported(child: CheckedColumn, parents: readonly CheckedColumn[]): boolean {
+    return this.faults.some(
+      ({ at, others }) => parents.includes(at as CheckedColumn) && others.includes(child),
+    );
+  }
+
+  #report(at: CheckedColumn, others: readonly CheckedColumn[], tally: Tally, isWhole = true): void {
+    this.faults.push({ kind: 'join', at, others, tally, isWhole, sampled: this.samples.of(at).values.size });
+  }
+
+  #stillJoins(value: string, child: CheckedColumn, parent: CheckedColumn): boolean {
+    const holders = this.samples.holdersOf(value);
+    return holders.get(child)?.tokens.some((token) => holders.get(parent)?.tokens.includes(token)) !== false;
+  }
+
+  #tallyOf(child: CheckedColumn, values: readonly string[]): Tally {
     const tally = new Tally();
-    // A parent row that was rejected is in neither the copy nor the pairs.
-    const parentValues = this.samples.of(parent).values;
-    for (const value of this.samples.of(child).values) {
-      const holders = this.samples.holdersOf(value);
-      const [own, other] = [holders.get(child), holders.get(parent)];
-      if (!own || (!other && !parentValues.has(value))) continue;
-      if (!own.tokens.some((token) => other?.tokens.includes(token))) tally.add(own.rows[0].line);
-    }
+    for (const value of values) tally.add(this.samples.holdersOf(value).get(child)?.rows[0].line);
     return tally;
   }
 
-  #likelyParents(child: CheckedColumn): CheckedColumn[] {
-    const { table } = child;
-    const values = [...this.samples.of(child).values];
-    if (holdsTimes(child) || values.some((value) => DATE_OR_AMOUNT.test(value))) return [];
-    const areDistinctive = values.every(isDistinctive);
-    const name = nameOf(child);
-    const isSerial = values.every((value) => /^\d+$/.test(value)) && !isInner(child) && isOwnKey(child);
-    // `version_number` counts, and is not `versions.id`.
-    if (isSerial || (!areDistinctive && name.endsWith('number'))) return [];
-    const isUnique = (other: CheckedColumn) =>
-      !other.isDestroyed && other.root === undefined && this.samples.of(other).repeats === 0;
-    if (areDistinctive && values.length > 1) return this.samples.containersOf(child, SHARE, isUnique);
-    const containing = (isMeant: (key: CheckedColumn) => boolean) => {
-      const meant = new Set(this.#keys.filter((key) => isUnique(key) && isMeant(key)));
-      return meant.size === 0 ? [] : this.samples.containersOf(child, SHARE, (other) => meant.has(other));
+  #lost(child: CheckedColumn, parent: CheckedColumn): Tally {
+    const { samples } = this;
+    // A parent row that was rejected is in neither the copy nor the pairs.
+    const joined = (value: string) =>
+      samples.holdersOf(value).has(parent) || samples.of(parent).values.has(value);
+    const values = [...samples.of(child).values];
+    return this.#tallyOf(
+      child,
+      values.filter((value) => joined(value) && !this.#stillJoins(value, child, parent)),
+    );
+  }
+
+  /** Programs look up the tables that such a column names. Says whether it is one. */
+  #checkTableNames(child: CheckedColumn): boolean {
+    const { values } = this.samples.of(child);
+    const names = [...values].filter((value) => this.#tables.has(value));
+    if (names.length < Math.max(2, SHARE * values.size)) return false;
+    const lost = names.filter(
+      (name) => this.samples.holdersOf(name).get(child)?.tokens.includes(name) === false,
+    );
+    if (lost.length > 0) this.#report(child, [], this.#tallyOf(child, lost));
+    return true;
+  }
+
+  /** A few words that recur, and are all keys of a lookup table. Says whether they are. */
+  #checkCodes(child: CheckedColumn, values: readonly string[]): boolean {
+    const isCodes = values.length > 1 && this.samples.of(child).repeats >= values.length;
+    if (!isCodes || !values.every((value) => /\p{L}{2}/u.test(value))) return false;
+    const isLookup = (other: CheckedColumn) => {
+      const { repeats, values: codes } = this.samples.of(other);
+      // One table may hold several lists, which share some codes.
+      const isKey = repeats === 0 || (KEY_NAME.test(other.leaf) && 2 * repeats < codes.size);
+      return isKey && other.table !== child.table && !other.isDestroyed && !other.root;
     };
-    if (!areDistinctive && !isKeyName(name)) return containing((key) => isNamedAfter(child, key));
+    const parents = this.samples.containersOf(child, 1, isLookup);
+    // Rows that share a code share no dates, so this join is not one of those that are `holding`.
+    const results = parents.map((parent) => this.#lost(child, parent));
+    if (parents.length > 0 && results.every(({ count }) => count > 0))
+      this.#report(child, [parents[0]], results[0]);
+    return parents.length > 0;
+  }
+
+  /** A column of mixed values, such as email addresses and phone numbers, each sort of which has a parent of its own. */
+  #checkParts(child: CheckedColumn, values: readonly string[]): void {
+    const lost = new Map<CheckedColumn, string[]>();
+    const isParent = (other: CheckedColumn) => this.#isUnique(other) && !this.#isMixed(other);
+    for (const value of values.filter((one) => isDistinctive(one) && !DATE_OR_AMOUNT.test(one))) {
+      const holders = [...this.samples.holdersOf(value).keys()];
+      const parents = holders.filter((other) => other.table !== child.table && isParent(other));
+      if (parents.length > 0 && !parents.some((parent) => this.#stillJoins(value, child, parent)))
+        getOrAdd(lost, parents.find(({ field }) => !field.rule) ?? parents[0], () => []).push(value);
+    }
+    const fewest = Math.max(FEWEST_IN_PART, PART * values.length);
+    const parts = [...lost].filter(
+      ([parent, part]) => part.length >= fewest && !this.#isReported(child, [parent]),
+    );
+    const parents = parts.map(([parent]) => parent);
+    if (parts.length > 0)
+      this.#report(
+        child,
+        parents,
+        this.#tallyOf(
+          child,
+          parts.flatMap(([, part]) => part),
+        ),
+        parents.length === 1 && !this.#isMixed(child),
+      );
+  }
+
+  #isMixed(column: CheckedColumn): boolean {
+    return getOrAdd(this.#mixed, column, () => {
+      const values = [...this.samples.of(column).values];
+      const sorts = groupBy(values, (value) => SORTS.findIndex((sort) => sort.test(value)));
+      return [...sorts.values()].every(({ length }) => length < (1 - PART) * values.length);
+    });
+  }
+
+  #isUnique(column: CheckedColumn): boolean {
+    return !column.isDestroyed && !column.root && !column.entry && this.samples.of(column).repeats === 0;
+  }
+
+  #likelyParents(child: CheckedColumn, values: readonly string[]): CheckedColumn[] {
+    const { table } = child;
+    const name = nameOf(child);
+    const areDistinctive = values.every(isDistinctive);
+    const among = (isMeant: (other: CheckedColumn) => boolean) =>
+      this.samples.containersOf(child, SHARE, isMeant);
+    const keys = (isMeant: (key: CheckedColumn) => boolean) =>
+      among((other) => this.#keys.has(other) && isMeant(other));
+    if (areDistinctive && values.length > 1) return among((other) => this.#isUnique(other));
+    // `version_number` counts, and is not `versions.id`.
+    if (!areDistinctive && (name.endsWith('number') || isCount(name, child))) return [];
     const stem = stemOf(name);
-    const named = containing((key) => stem !== '' && lastWord(key.owner) === stem);
+    const isNamed = areDistinctive || isKeyName(name);
+    const mayBeIds = values.length >= FEWEST_IDS && values.every((value) => INTEGER.test(value));
+    const named = keys(
+      (key) =>
+        (stem !== '' && lastWord(key.owner) === stem && (isNamed || (mayBeIds && hasTablePrefix(child)))) ||
+        (!isNamed && isNamedAfter(child, key)),
+    );
     if (named.length > 0) return named;
     if (namesPerson(name))
-      return containing((key) => holdsPeople(key) || (key.table === table && /\bto$/.test(name)));
-    if (stem === 'parent') return containing((key) => key.table === table);
-    return POINTS_ANYWHERE.test(name) ? containing(() => true) : [];
+      return keys((key) => holdsPeople(key) || (key.table === table && /\bto$/.test(name)));
+    if (isNamed && stem === 'parent') return keys((key) => key.table === table);
+    if (POINTS_ANYWHERE.test(name)) return keys(() => true);
+    if (!mayBeIds || !ENDS_IN_ID.test(name) || isOwnKey(child)) return [];
+    // A name such as `pid` says only that it is an id. So its key has the same name, or the very same numbers.
+    const numbers = among((other) => isPersonNumber(other) && this.#isUnique(other));
+    const namesakes = numbers.filter(
+      ({ leaf }) => leaf === name.slice(name.lastIndexOf(' ') + 1) && leaf !== 'id',
+    );
+    if (namesakes.length > 0 || this.#isUnique(child)) return namesakes;
+    return [...numbers, ...keys(() => true)].filter(
+      (key) => key.table !== table && COVER * key.values <= values.length,
+    );
   }
 }

@@ -1,5 +1,7 @@
 /** Whether words that spell a protected value give someone away where they stand, or only happen to spell it. */
+import { classOf } from '../../formats/name/classify.js';
 import { hasDistinctiveWord, type Match, type ProtectedValues, Tag, tagOfWord } from './protected-values.js';
+import { PEOPLE } from './roles.js';
 import { isUnspaced, type Words } from './words.js';
 
 /**
@@ -8,9 +10,10 @@ import { isUnspaced, type Words } from './words.js';
  * - `number`: it counts unless so many numbers were tried that chance explains it.
  * - `common`: a name that is also a word. It counts only in its owner's row.
  * - `opening`: the same at the start of a sentence, where any word has a capital.
+ * - `login`: a user name that is also a word. It too counts only in its owner's row.
  * - `prose`: such a word in a sentence, with no capital to show that it is a name.
  */
-export type Evidence = 'sure' | 'word' | 'prose' | 'number' | 'common' | 'opening';
+export type Evidence = 'sure' | 'word' | 'prose' | 'number' | 'common' | 'opening' | 'login';
 
 const TIME_ZONE =
   /^(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)\/[\w/+-]+$/;
@@ -41,6 +44,11 @@ function isWrittenAsName(words: Words, word: number): boolean {
   return CAPITALISED.test(spelt) || (spelt.length === SHORT && around.includes(' '));
 }
 
+function isAllOrdinary(words: Words, from: number, to: number): boolean {
+  for (let word = from; word < to; word++) if (classOf(words.slice(word))?.kind === undefined) return false;
+  return words.length(from, to) < 2 * LONG_ENOUGH_TO_BE_SURE;
+}
+
 export function judge(
   words: Words,
   { from, to, tag, source }: Match,
@@ -57,7 +65,8 @@ export function judge(
     return undefined;
   if (tag === Tag.value && digits > 0) return 'sure';
   if (to - from === 1) {
-    if (tag === Tag.commonName) return CAPITALISED.test(text) ? 'common' : undefined;
+    if (tag === Tag.commonName && CAPITALISED.test(text)) return 'common';
+    if (tag === Tag.commonName) return words.count > 1 && values.logins.has(text) ? 'login' : undefined;
     const isDistinctive = tag === Tag.nameWord || tagOfWord(text) === Tag.nameWord;
     const isThing = words.text.startsWith('Mozilla/') || isCountry(words.text);
     return isDistinctive && !isThing && isWrittenAsName(words, from) ? 'word' : undefined;
@@ -66,6 +75,14 @@ export function judge(
   if (tag < Tag.phrase || length <= SHORT) return undefined;
   if (hasDistinctiveWord(words, from, to))
     return length > 2 * SHORT || ALL_START_CAPITAL.test(text) ? 'sure' : 'word';
+  // `New Patient` is not the code `newpatient`, which is nobody's.
+  if (
+    tag === Tag.value &&
+    !source.holdsLogins &&
+    !PEOPLE.test(source.owner) &&
+    isAllOrdinary(words, from, to)
+  )
+    return undefined;
   // `will call` is no name, though someone is called Will Call.
   if (digits > 0 || length >= 2 * LONG_ENOUGH_TO_BE_SURE) return 'sure';
   return ALL_START_CAPITAL.test(text) || words.text[words.end(to - 1)] === '@' ? 'sure' : undefined;

@@ -40,6 +40,8 @@ export class Leaks {
     for (const { declared, rule } of columns) {
       const names = [declared?.path ?? '', ...(rule?.definition.keepWords ?? [])].join(' ');
       for (const word of names.toLowerCase().split(/[^\p{L}]+/u)) this.#exempt.add(word);
+      for (const name of declared?.path.toLowerCase().split('.') ?? [])
+        this.#exempt.add(name.replace(/[_ -]/g, ''));
     }
   }
 
@@ -76,7 +78,9 @@ export class Leaks {
         /^\p{Lu}\p{Ll}/u.test(words.slice(from)) ||
         words.text.slice(0, words.starts[from]).split("'").length % 2 === 0;
       this.#search(place, line + index, undefined, (match, evidence) =>
-        evidence === 'common' || (evidence === 'word' && !isInProse(match)) ? undefined : evidence,
+        evidence === 'common' || evidence === 'login' || (evidence === 'word' && !isInProse(match))
+          ? undefined
+          : evidence,
       );
     }
   }
@@ -155,14 +159,14 @@ export class Leaks {
     const matches: Match[] = [];
     this.values.search(words, undefined, (match) => {
       const evidence = this.#judge(match);
-      if (evidence && (evidence !== 'common' || !isStrict)) matches.push(match);
+      if (evidence && ((evidence !== 'common' && evidence !== 'login') || !isStrict)) matches.push(match);
     });
     return matches;
   }
 
   #judge(match: Match): Evidence | undefined {
     const evidence = judge(this.#words, match, this.values);
-    const isWord = evidence === 'word' || evidence === 'common';
+    const isWord = evidence === 'word' || evidence === 'common' || evidence === 'login';
     const isExempt =
       (isWord || (evidence === 'sure' && match.tag === Tag.value)) &&
       this.#exempt.has(
@@ -202,6 +206,11 @@ export class Leaks {
       if (evidence === 'sure') return evidence;
       const text = words.slice(match.from, match.to);
       if (evidence === 'number') return text.length > 8 && isInRow(text, row) ? 'sure' : evidence;
+      if (evidence === 'login') {
+        if (row.cells.some((cell) => !cell.field.checked.isKept && cell.original === text)) return 'opening';
+        place.opening(text).elsewhere++;
+        return undefined;
+      }
       const before = words.text.slice(Math.max(0, words.starts[match.from] - 4), words.starts[match.from]);
       const startsSentence = words.count > 1 && (match.from === 0 || /[.!?]\s+$/.test(before));
       if (evidence === 'word') {

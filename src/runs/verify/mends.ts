@@ -6,15 +6,17 @@ import type { FieldDefinition } from '../../policies/schema.js';
 import { CheckedColumn } from './columns.js';
 import { isShifted } from './dates.js';
 import type { Fault } from './findings.js';
-import { holdsPeople } from './joins.js';
+import type { Join } from './joins.js';
+import { holdsPeople } from './key-names.js';
 import type { Finding } from './result.js';
 import { PEOPLE } from './roles.js';
 
 type Mend = Pick<Finding, 'advice' | 'policy'>;
 /** A column's path as it may be shown. */
-type PathOf = (column: CheckedColumn) => string;
+type PathOf = (column: Pick<CheckedColumn, 'path'>) => string;
 
-const flow = (value: unknown) => stringify(value, { collectionStyle: 'flow', lineWidth: 0 }).trim();
+const flow = (value: unknown) =>
+  stringify(value, { collectionStyle: 'flow', lineWidth: 0, aliasDuplicateObjects: false }).trim();
 
 /** One line for each section. A path inside JSON text needs its cells listed under `json`. */
 function linesFor(column: CheckedColumn, treatment: unknown, pathOf: PathOf): string {
@@ -91,7 +93,8 @@ function destroy(at: CheckedColumn, pathOf: PathOf): Mend {
 
 function mendValue({ others, isWhole }: Fault, at: CheckedColumn, pathOf: PathOf): Mend {
   const [source] = others;
-  const isText = !at.hasNumbers && ['text', undefined].includes(at.declared?.type?.class);
+  const isText =
+    !at.hasNumbers && !at.hasBytes && ['text', 'binary', undefined].includes(at.declared?.type?.class);
   const sharesFormat = others.every(({ rule }) => rule?.definition.format === source.rule?.definition.format);
   if (
     isWhole &&
@@ -115,6 +118,53 @@ function mendValue({ others, isWhole }: Fault, at: CheckedColumn, pathOf: PathOf
       policy: `json: ${flow([pathOf(at)])}\n${linesFor(at, 'words', pathOf)}`,
     };
   return destroy(at, pathOf);
+}
+
+/** For a column that joins by some of its values, or by those of one key. */
+function mendPart({ others }: Fault, at: CheckedColumn, pathOf: PathOf): Mend {
+  const like = treatmentLike(others[0], at);
+  const definition =
+    like === 'keep'
+      ? { keep: true }
+      : typeof like === 'string'
+        ? { format: like }
+        : (like as FieldDefinition);
+  if (at.entry) {
+    const { keyColumn, key } = at.entry;
+    const cases = [{ when: { [pathOf(keyColumn)]: pathOf({ path: key }) }, ...definition }];
+    return {
+      advice: 'Give both the same format and tweak. Put this before its other cases.',
+      policy: linesFor(at, at.isKept ? [...cases, { keep: true }] : cases, pathOf),
+    };
+  }
+  const advice = 'Give each sort of its values the format of the column that it joins.';
+  if (others.some(({ isKept }) => isKept)) return { advice: `${advice} That takes a case for each sort.` };
+  if (others.length === 1)
+    return { advice, policy: linesFor(at, { ...definition, otherwise: 'words' }, pathOf) };
+  const formats = others.flatMap(({ rule }) => rule?.definition.format ?? []);
+  return {
+    advice,
+    policy: linesFor(at, { find: [...new Set([...formats, 'name'])], finder: 2, take: 'all' }, pathOf),
+  };
+}
+
+/** A tweak's field must be the same value in both rows, as the two ends of their join are. */
+function mendMismatch(
+  at: CheckedColumn,
+  other: CheckedColumn,
+  { child, parent }: Join,
+  pathOf: PathOf,
+): Mend {
+  const advice = 'Give both the same format and tweak.';
+  const like = treatmentLike(other, other) as FieldDefinition;
+  if (!like.tweakField) return { advice, policy: linesFor(at, like, pathOf) };
+  const own = linesFor(at, { ...like, tweakField: child.path }, pathOf);
+  if (like.tweakField === parent.path) return { advice, policy: own };
+  const fields = {
+    [pathOf(other)]: { ...like, tweakField: parent.path },
+    [pathOf(at)]: { ...like, tweakField: child.path },
+  };
+  return { advice, policy: `fields: ${flow(fields)}` };
 }
 
 const AGAIN = { advice: 'The copy is not as `tokenize` wrote it. Make it again.' };
@@ -151,7 +201,11 @@ export function mendOf(fault: Fault, pathOf: PathOf): Mend {
       return { advice: 'Keep this date, or list a placeholder under nulls.', policy: lines(at, 'keep') };
     case 'future-date':
       return { advice: 'Shift dates only backward.', policy: lines(at, shiftOf(at)) };
+    case 'mismatch':
+      return mendMismatch(at, other, fault.join as Join, pathOf);
     case 'join': {
+      if (!other) return { advice: 'Keep it.', policy: lines(at, 'keep') };
+      if (!other.isDestroyed && (at.entry || !fault.isWhole)) return mendPart(fault, at, pathOf);
       // Other columns may refer to the key too, so it is the model.
       const [model, changed] = other.isDestroyed ? [at, other] : [other, at];
       if (

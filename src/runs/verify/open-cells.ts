@@ -1,7 +1,7 @@
 /** Shows every cell of a file, kept ones too, with its JSON opened and its case chosen. */
 import { JsonCells } from '../../tables/json/cells.js';
 import type { BoundField, Cell, Column, Field, Row } from '../../tables/kind.js';
-import type { CheckedColumn, Columns } from './columns.js';
+import type { CheckedColumn, CheckedTable, Columns } from './columns.js';
 import type { Copy } from './copies.js';
 
 /** Whatever the policy says, the kind is told to hand the cell over, unless its table is skimmed. */
@@ -23,6 +23,7 @@ export interface ShownCell extends Cell {
 }
 
 const KEPT: Field = { name: '', treatment: 'keep' };
+const VALUE = /^(?:[a-z]+ )?value$/;
 const MOST_NESTING = 8;
 const MOST_REMEMBERED = 50_000;
 const [BRACE, BRACKET] = [0x7b, 0x5b];
@@ -45,6 +46,8 @@ export class CellOpener {
   readonly newKeys: ShownField[] = [];
   readonly #fields = new Map<string, ShownField>();
   readonly #json = new JsonCells((path) => this.fieldAt(path));
+  /** Those of key and value tables. */
+  readonly #keyColumns = new Map<CheckedTable, CheckedColumn>();
   #root: ShownField | undefined;
 
   constructor(
@@ -54,7 +57,7 @@ export class CellOpener {
   ) {}
 
   bind(declared: readonly Column[]): (BoundField & ShownField)[] {
-    return this.copy.binder.bind(declared).map((ruled) => {
+    const fields = this.copy.binder.bind(declared).map((ruled) => {
       const { column, name, treatment } = ruled;
       const checked = this.columns.of(this.copy, column.path, ruled.json?.field ?? ruled, column);
       const isRead = checked.readFrom === 'both' || (checked.readFrom !== 'neither' && this.isCopy);
@@ -66,8 +69,14 @@ export class CellOpener {
         ruled,
         path: column.path,
         opening: openingOf(ruled, checked),
-      };
+      } as const;
     });
+    const columns = fields.map(({ checked }) => checked);
+    const value = columns.find(({ leaf }) => VALUE.test(leaf));
+    const keyName = new RegExp(`^${value?.leaf.replace(/value$/, '(?:key|name)')}$|^(?:[a-z]+ )?key$`);
+    const key = value && columns.find(({ leaf, isKept }) => isKept && keyName.test(leaf));
+    if (key) this.#keyColumns.set(key.table, key);
+    return fields;
   }
 
   fieldAt(path: string): ShownField {
@@ -106,7 +115,18 @@ export class CellOpener {
       for (const cell of cells) this.#open(cell, opened, 0);
       cells = opened;
     }
-    return this.copy.resolver && cells.some(hasOwnTreatment) ? this.#withCases(cells) : cells;
+    if (this.copy.resolver && cells.some(hasOwnTreatment)) cells = this.#withCases(cells);
+    return this.#keyColumns.has(cells[0]?.field.checked.table) ? cells.map(this.#asEntry, this) : cells;
+  }
+
+  #asEntry(cell: ShownCell, _: number, cells: readonly ShownCell[]): ShownCell {
+    const { checked } = cell.field;
+    if (!checked.declared || !VALUE.test(checked.leaf) || !/^\d+$/.test(cell.value ?? '')) return cell;
+    const keyColumn = this.#keyColumns.get(checked.table) as CheckedColumn;
+    const key = cells.find(({ field }) => field.checked === keyColumn)?.value;
+    return key
+      ? { ...cell, field: { ...cell.field, checked: this.columns.entryOf(checked, keyColumn, key) } }
+      : cell;
   }
 
   #forgetData(): void {

@@ -42,8 +42,10 @@ const OWN_WHEREVER_FOUND = ['mailbox', 'ssn', 'pan', 'iban', 'iban-bank', 'id', 
 
 const CALENDAR =
   /^(?:jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun|april|june|july|august|march)$/i;
-/** Times, decimals and structures are shared by many, or are no one value. */
-const NO_IDENTIFIER = /^(?:\d{4}-\d\d-\d\d(?:$|[ T]\d\d:)|\d\d?[./]\d\d?[./]\d{4}|-?\d+\.\d+$|[[{])/;
+const NOBODY =
+  /^(?:admin(?:istrator)?|root|system|guest|test(?:er)?|user|anonymous|support|demo|default|unknown|none|null|staff|editor|manager|owner|service|robot|deleted)$/;
+/** Times, decimals, structures and rows of zeros are shared by many, or are no one value. */
+const NO_IDENTIFIER = /^(?:\d{4}-\d\d-\d\d(?:$|[ T]\d\d:)|\d\d?[./]\d\d?[./]\d{4}|-?\d+\.\d+$|[[{]|0+$)/;
 
 /** A column such as `patient` or `contact` may hold a number or a code, and no name. */
 const CODE = /^(?:[\d\s()+./-]+|[A-Za-z-]{1,6}\d{4}\S*)$/;
@@ -90,6 +92,8 @@ export class ProtectedValues {
   /** How many different numbers there are of each length, which says how often one is met by chance. */
   readonly numbersByLength = new Float64Array(MOST_UNITS + 1);
   readonly shortNumbers = new ShortNumbers();
+  /** User names that are also words, such as A. Bates's `abates`. */
+  readonly logins = new Set<string>();
   readonly #table = new HashTable();
   /** Each person's initial and last word, apart from the rest, since together they may spell a word. */
   readonly #initials = new HashTable();
@@ -179,6 +183,7 @@ export class ProtectedValues {
     const words = this.#words.read(value);
     const { role, id } = column;
     if (words.count === 0) return false;
+    if (column.holdsLogins && words.count === 1) this.#addLogin(value, column);
     const isWords = (role === 'name' || role === 'street') && words.count <= MOST_NAME_WORDS;
     if (isWords && !/[@_]/.test(value) && !CODE.test(value)) {
       const isShort = words.count <= 2 || isUnspaced(value);
@@ -214,6 +219,18 @@ export class ProtectedValues {
     )
       this.numbersByLength[NATIONAL_DIGITS]++;
     return false;
+  }
+
+  #addLogin(value: string, column: CheckedColumn): void {
+    if (
+      !/^[a-z]{4,}$/.test(value) ||
+      NOBODY.test(value) ||
+      this.logins.has(value) ||
+      tagOfWord(value) === Tag.nameWord
+    )
+      return;
+    this.logins.add(structuredClone(value));
+    this.#put(0, value.length, Tag.commonName, column);
   }
 
   #addName(name: string, column: CheckedColumn, isOwnCell: boolean): void {

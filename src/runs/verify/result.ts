@@ -2,7 +2,7 @@
 
 export type LeakKind =
   'value' | 'unchanged' | 'duplicate' | 'key' | 'outside-cells' | 'name' | 'secret' | 'date-shift';
-export type DamageKind = 'join' | 'date-order' | 'future-date' | 'edited';
+export type DamageKind = 'join' | 'mismatch' | 'date-order' | 'future-date' | 'edited';
 
 export interface Place {
   readonly file: string;

@@ -38,6 +38,10 @@ const THING =
   anyOf(`title slug post page path url subject body text note comment message description label company employer
   org organi[sz]ation product file filename host domain user username login handle`);
 
+export const holdsLogins = (leaf: string) =>
+  /(?:user ?name|login|handle|nick(?: ?name)?|screen name)$/.test(leaf) ||
+  [PEOPLE, POINTS_TO_PERSON].some((words) => words.test(leaf.slice(leaf.lastIndexOf(' ') + 1)));
+
 /** A word in such a kept column is the name of a place or a thing, though someone may share it. */
 export const holdsVocabulary = (leaf: string, owner: string) =>
   SHARED.test(leaf) ||

@@ -3,6 +3,7 @@ import { getOrAdd } from '../../maps.js';
 import type { CheckedColumn } from './columns.js';
 
 import type { DatedCell } from './date-order.js';
+import { HIGH_START, stepHigh } from './hash-table.js';
 import type { RowPair } from './pair-rows.js';
 
 const SIZE = 300;
@@ -14,12 +15,33 @@ const MOST_ROWS = 4;
 const LONGEST = 80;
 export const SHORTEST_DISTINCTIVE = 8;
 
+interface SampledRow {
+  /** In the copy. */
+  readonly line: number;
+  readonly dates: readonly DatedCell[];
+  /** Hashes stand for the values and their tokens. */
+  readonly tokenized: readonly {
+    readonly column: CheckedColumn;
+    readonly original: number;
+    readonly copy: number;
+  }[];
+}
+
+const MOST_TOKENIZED = 32;
+const MOST_HASHED = 500_000;
+
+function hashOf(text: string): number {
+  let hash = HIGH_START;
+  for (let at = 0; at < text.length; at++) hash = stepHigh(hash, text.charCodeAt(at));
+  return hash;
+}
+
 /** A sampled value in one column. */
 export interface Occurrence {
   /** What the copy has in its place. With a tweak there may be several. */
   tokens: readonly string[];
   /** The first row that has it, and the next that also have dates. */
-  rows: readonly { readonly line: number; readonly dates: readonly DatedCell[] }[];
+  rows: readonly SampledRow[];
 }
 
 export class Sample {
@@ -56,6 +78,7 @@ export class Samples {
   readonly #occurrences = new Map<string, Map<CheckedColumn, Occurrence>>();
   #sampled = 0;
   #held = 0;
+  #hashed = 0;
 
   of({ id }: CheckedColumn): Sample {
     this.#samples[id] ??= new Sample();
@@ -99,9 +122,28 @@ export class Samples {
     );
   }
 
-  row({ line, cells }: RowPair, dates: readonly DatedCell[]): void {
-    const here = [{ line, dates }];
-    for (const { field, original, copy } of cells) {
+  #rowOf({ line, cells }: RowPair, dates: readonly DatedCell[]): SampledRow[] {
+    const tokenized = cells
+      .filter(
+        ({ field, original, copy }) =>
+          field.checked.rule?.format &&
+          original !== copy &&
+          original.length >= 4 &&
+          original.length <= LONGEST,
+      )
+      .slice(0, this.#hashed < MOST_HASHED ? MOST_TOKENIZED : 0)
+      .map(({ field, original, copy }) => ({
+        column: field.checked,
+        original: hashOf(original),
+        copy: hashOf(copy),
+      }));
+    this.#hashed += tokenized.length;
+    return [{ line, dates, tokenized }];
+  }
+
+  row(row: RowPair, dates: readonly DatedCell[]): void {
+    let here: SampledRow[] | undefined;
+    for (const { field, original, copy } of row.cells) {
       if (original.length > LONGEST) continue;
       const sample = this.of(field.checked);
       const { followed, repeats, values, noted } = sample;
@@ -116,13 +158,15 @@ export class Samples {
       const occurrence = holders.get(field.checked);
       if (!occurrence) {
         if (!isTarget) sample.noted++;
-        if (this.#held++ <= MOST_OCCURRENCES)
-          holders.set(field.checked, { tokens: [detached(keyOf(copy))], rows: here });
+        if (this.#held++ > MOST_OCCURRENCES) continue;
+        here ??= this.#rowOf(row, dates);
+        holders.set(field.checked, { tokens: [detached(keyOf(copy))], rows: here });
         continue;
       }
       // A push would make room for 16 more in each of a million lists.
       const { tokens, rows } = occurrence;
-      if (dates.length > 0 && rows.length < MOST_ROWS) occurrence.rows = rows.concat(here);
+      if (dates.length > 0 && rows.length < MOST_ROWS)
+        occurrence.rows = rows.concat(here ?? { line: row.line, dates, tokenized: [] });
       if (tokens.length < MOST_ROWS && !tokens.includes(keyOf(copy)))
         occurrence.tokens = tokens.concat(detached(keyOf(copy)));
     }

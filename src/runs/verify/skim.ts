@@ -15,9 +15,9 @@ export class CannotSkim extends Error {}
 
 function canSkim({ copy, columns }: CheckedTable): boolean {
   const isAsWritten = copy.isIntact && !copy.hasLookalikes && copy.originalRows === copy.manifest.rows;
-  // A case depends on kept cells, and an erased array loses the brackets around its cells.
-  const needsAll = ({ field, isDestroyed, path }: CheckedColumn) =>
-    field.hasCases || (isDestroyed && path.endsWith('[]'));
+  // A case or an entry depends on kept cells, and an erased array loses the brackets around its cells.
+  const needsAll = ({ field, entry, isDestroyed, path }: CheckedColumn) =>
+    field.hasCases || entry || (isDestroyed && path.endsWith('[]'));
   return isAsWritten && copy.unit === 'Line' && !columns.some(needsAll);
 }
 

@@ -5,6 +5,7 @@
 import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import { isNull } from '../../policies/nulls.js';
+import { showsBytes } from '../../tables/bytes.js';
 import { countOf } from '../../tables/errors.js';
 import { statOf } from '../../tables/io/places.js';
 import type { ReadingOptions } from '../../tables/reading.js';
@@ -20,6 +21,7 @@ import { Duplicates } from './duplicates.js';
 import type { Fault } from './findings.js';
 import { followRelated, Joins } from './joins.js';
 import { Leaks } from './leaks.js';
+import { mismatches } from './mismatches.js';
 import type { ShownCell } from './open-cells.js';
 import { clearPartOfRow, type KeyOpener } from './pair-parts.js';
 import { isDropped, pairRows } from './pair-rows.js';
@@ -108,6 +110,7 @@ function survey({ cells }: ShownRow, samples: Samples | undefined): ShownCell[] 
     if (cell.literal) column.hasNumbers = true;
     if (!value) continue;
     column.values++;
+    if (value[0] === '\\') column.hasBytes ||= column.declared?.type?.class === 'binary' && showsBytes(value);
     samples?.sample(column, value);
     if (column.isKept) column.hasText ||= value.length > 1 && !isTooPlain(value);
     else hidden.push(cell);
@@ -185,6 +188,7 @@ async function compare(
     ...keptSecrets(samples, columns.all),
     ...changes.faults(),
     ...joins.faults.filter(({ at, others }) => ![at, ...others].some(isMendedAsLeak)),
+    ...mismatches(joins.holding, samples, joins.faults),
     ...dates.faults(samples, joins.holding, columns.tables),
   ]);
   const isAccepted = ({ columns: [{ file, column }] }: Finding) => options.accept?.includes(column ?? file);
