@@ -573,3 +573,13 @@ test.each([[{ keep: ['header'] }], [{ fields: { header: { find: ['mailbox'] } } 
     expect(result.findings).toMatchObject([{ kind: 'secret', count: 1, rows: [4] }]);
   },
 );
+
+test.each([
+  ['MediaWiki default', []],
+  ['MediaWiki', ['value url author']],
+])('a brand in the name %s', async (author, expected) => {
+  const csv = csvOf([{ author, url: 'https://www.mediawiki.org/wiki/Help' }]);
+  expect(gistOf(await verified('t.csv', csv, { fields: { author: 'name' }, keep: ['url'] }))).toEqual(
+    expected,
+  );
+});

@@ -143,8 +143,8 @@ function mendPart({ others }: Fault, at: CheckedColumn, pathOf: PathOf): Mend {
     return { advice, policy: linesFor(at, { ...definition, otherwise: 'words' }, pathOf) };
   const formats = others.flatMap(({ rule }) => rule?.definition.format ?? []);
   return {
-    advice,
-    policy: linesFor(at, { find: [...new Set([...formats, 'name'])], finder: 2, take: 'all' }, pathOf),
+    advice: `${advice} Its other values then stay in clear, so look at them first.`,
+    policy: linesFor(at, { find: [...new Set(formats)], finder: 2 }, pathOf),
   };
 }
 

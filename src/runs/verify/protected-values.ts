@@ -3,6 +3,7 @@ import { findAll } from '../../finder/find.js';
 import type { Wanted } from '../../finder/kinds.js';
 import { classOf } from '../../formats/name/classify.js';
 import { isNull } from '../../policies/nulls.js';
+import { isBrand } from '../scan/words.js';
 import type { CheckedColumn } from './columns.js';
 import { HashTable, HIGH_START, LOW_START, MOST_OWNERS, stepHigh, stepLow } from './hash-table.js';
 import type { ShownCell } from './open-cells.js';
@@ -245,11 +246,11 @@ export class ProtectedValues {
       if (count > 2) this.#put(0, offsets[1], Tag.phrase, column, offsets[count], offsets[count - 1]);
     }
     if (!isOwnCell) return;
-    // Beside a capital, a word without one is no name, as in `Can edit pages`.
+    // Beside a capital, a word without one is no name, as in `Can edit pages`. Nor is a brand, as in `MediaWiki default`.
     const hasCapitals = count > 1 && /\p{Lu}/u.test(name);
     for (let word = 0; word < count; word++) {
       if (words.length(word, word + 1) < 3 || words.digits(word, word + 1) > 0) continue;
-      if (hasCapitals && /^\p{Ll}/u.test(words.slice(word))) continue;
+      if (hasCapitals && (/^\p{Ll}/u.test(words.slice(word)) || isBrand(words.slice(word)))) continue;
       const start = offsets[word];
       const end = offsets[word + 1];
       if (!this.#put(start, end, isStreet ? Tag.plainInStreet : Tag.plainWord, column)) continue;
