@@ -23,6 +23,22 @@ const SPELLINGS = {
         texts.map((one) => `\\x${hexOf(one)}`),
       ),
   ],
+  'bytea_output = escape': [
+    'public.t.a',
+    (texts) =>
+      postgresOf(
+        'bytea',
+        texts.map((one) =>
+          [...Buffer.from(one)]
+            .map((byte) =>
+              byte < 32 || byte > 126
+                ? `\\${byte.toString(8).padStart(3, '0')}`
+                : String.fromCharCode(byte).repeat(byte === 92 ? 2 : 1),
+            )
+            .join(''),
+        ),
+      ),
+  ],
   MariaDB: ['t.a', (texts) => mysqlOf('`a` varbinary(255)', texts.map(quoted))],
   MySQL: [
     't.a',
@@ -82,6 +98,13 @@ describe.each(Object.entries(SPELLINGS))('%s', (_, [path, dumpWith]) => {
     const { policy } = await scanned({ 'd.sql': dumpWith([...texts, '\x01\x02']) });
     expect([policy.erase, policy.json]).toEqual([[path], undefined]);
   });
+});
+
+test.each(['\\x4a6f', 'Jo'])('a case is chosen by the text of %s', async (id) => {
+  const dump = dumpOf({ t: { columns: ['id bytea', 'a text'], rows: [[id, 'Jane']] } });
+  const cases = [{ when: { 'public.t.id': 'Jo' }, format: 'words' }, { keep: true }];
+  const { copy, back } = await copyOf(dump, { fields: { 'public.t.a': cases }, keep: ['public.t.id'] });
+  expect([copy.includes('Jane'), back]).toEqual([false, dump]);
 });
 
 test('as a tweak, a cell counts in hexadecimal', async () => {
