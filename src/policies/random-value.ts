@@ -25,7 +25,9 @@ export function randomShapeOf(value: string): { drawn: RegExp; count: number; al
 
 /** If no draw fits the column's type, the kind refuses the last. */
 export function randomValueFor({ value, literal, field }: Cell): string {
-  const old = (literal === 'number' ? value?.replace(/e.*/i, '') : value) ?? '';
+  // The length alone would tell true from false.
+  const old =
+    literal === 'boolean' ? 'false' : ((literal === 'number' ? value?.replace(/e.*/i, '') : value) ?? '');
   const { drawn, alphabet } = randomShapeOf(old);
   const type = field.column?.type;
   for (let draws = 1; ; ) {

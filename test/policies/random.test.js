@@ -41,6 +41,10 @@ describe('records', () => {
     expect([null, ''].map((key) => drawsFor(key, 1)[0])).toEqual([null, '']);
   });
 
+  test('true cannot be told from false', () => {
+    expect([true, false].map((key) => drawsFor(key, 1)[0].length)).toEqual([5, 5]);
+  });
+
   test('it reaches patterns, lists and JSON text, and nothing is read back', () => {
     const policy = { json: ['doc'], set: { 'doc.key': RANDOM }, patterns: { set: { '*.token': RANDOM } } };
     const old = { doc: JSON.stringify({ key: UUID }), apps: [{ token: UUID }, { token: UUID }] };
@@ -77,8 +81,12 @@ describe('files', () => {
   });
 
   test('JSON keeps its strings and numbers apart', async () => {
-    const { safe } = await copyOf('in.jsonl', '{"key":"1234"}\n{"key":-12.5e3}\n{"key":null}\n', policy);
-    expect(safe).toMatch(/^\{"key":"\d{4}"\}\n\{"key":-[1-9]\d\.\d\}\n\{"key":null\}\n$/);
+    const { safe } = await copyOf(
+      'in.jsonl',
+      '{"key":"1234"}\n{"key":-12.5e3}\n{"key":null}\n{"key":true}\n',
+      policy,
+    );
+    expect(safe).toMatch(/^\{"key":"\d{4}"\}\n\{"key":-[1-9]\d\.\d\}\n\{"key":null\}\n\{"key":"\w{5}"\}\n$/);
   });
 
   test('Parquet gives each row its own, though they share an entry of the dictionary', async () => {
