@@ -17,7 +17,7 @@ export default defineConfig({
       'test/files/{csv,fuzz,threads}.test.js',
       'test/finder/{chat-guide,find,find-2}.test.js',
       'test/{keys/keyring,keys/search-example,tokenizer/work-queue}.test.js',
-      'test/http/{connection-limit,contract,limits,vectors}.test.js',
+      'test/http/{connection-limit,limits,vectors}.test.js',
       // Their vectors still run.
       'test/formats/{iban-bank,id,ip,known-pitfalls,mailbox,name,name-ways-in,number,regex,tel,timestamp,uuid,words}.test.js',
     ],

@@ -4,7 +4,7 @@ import { Agent } from 'node:http';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { z } from 'zod';
-import { startApp } from '../support/app.js';
+import { scratch, startService } from '../support/cli.js';
 import { BUILT_IN_SPECS, CARD, SSN } from '../support/samples.js';
 import { send } from '../support/wire.js';
 
@@ -119,8 +119,12 @@ const checkerOf = (schema) =>
 const agent = new Agent({ keepAlive: true });
 let service;
 beforeAll(async () => {
-  const policies = { patient: { fields: { ssn: 'ssn' }, keep: ['state'] } };
-  service = await startApp({ config: { policies }, env: { CROUPIER_MAX_WORK: '5000000' } });
+  const cwd = scratch({ 'config.yaml': 'policies: {patient: {fields: {ssn: ssn}, keep: [state]}}' });
+  service = await startService({
+    cwd,
+    env: { CROUPIER_MAX_WORK: '5000000', CROUPIER_CONFIG: 'config.yaml' },
+  });
+  return () => service.stop();
 });
 
 const operations = Object.entries(document.paths).flatMap(([path, methods]) =>
@@ -150,7 +154,8 @@ test.each(operations)('%s %s', async (method, path, { parameters = [], requestBo
       }
       const { status, headers, body: answer } = await send(url, JSON.stringify(body), { method, agent });
       const type = headers['content-type'].split(';')[0];
-      expect(status, status < 500 ? '' : JSON.stringify(service.logs.slice(-3))).toBeLessThan(500);
+      // Only for a failure, as each look at the growing log copies all of it.
+      expect(status, status < 500 ? '' : service.stdout.slice(-2000)).toBeLessThan(500);
       expect(Object.keys(responses[status]?.content ?? {}), `status ${status}`).toContain(type);
       if (!checkers.has(status)) checkers.set(status, checkerOf(responses[status].content[type].schema));
       expect(checkers.get(status).parse(answer)).toEqual(answer);
