@@ -103,9 +103,9 @@ test.each([
   );
 });
 
-test('croupier serve loads no package for a KMS, proxy, file, pattern, JWT or Redis that is not configured', async () => {
+test('croupier serve loads no package for a KMS, proxy, file, pattern, JWT, rate limit or Redis that is not configured', async () => {
   const packages = packagesOf(await (await startService({ cwd: folder(), env })).stop());
   expect(packages).toContain('fastify');
-  const optional = /aws|azure|google|proxy|iconv|ioredis|jose|lockfile|refa/;
+  const optional = /aws|azure|google|proxy|iconv|ioredis|jose|lockfile|rate-limiter|refa/;
   expect(packages.filter((name) => optional.test(name))).toEqual([]);
 });

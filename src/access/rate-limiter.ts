@@ -1,7 +1,10 @@
 import { createHmac, hkdfSync, randomBytes } from 'node:crypto';
-import { RateLimiterMemory, type RateLimiterRes } from 'rate-limiter-flexible';
+import type { RateLimiterMemory, RateLimiterRes } from 'rate-limiter-flexible';
 import type { RateLimit } from '../config/clients.js';
 import type { ClearKeys } from '../keys/key-set.js';
+import { lazyPackage } from '../lazy-package.js';
+
+const limiters = lazyPackage<typeof import('rate-limiter-flexible')>('rate-limiter-flexible');
 
 /** Counts that all replicas add to. */
 export interface SharedCounts {
@@ -15,7 +18,7 @@ export const secondsToWait = ({ msBeforeNext }: RateLimiterRes): number =>
 /** Counts each client's values in fixed windows. One process keeps the count for all workers, across reloads. */
 export class RateLimiter {
   /** It only counts: the limit and the window come with each request, so that a new limit finds the old count. */
-  readonly #own = new RateLimiterMemory({ points: 1, duration: 1 });
+  #own: RateLimiterMemory | undefined;
   #hidingKey: Uint8Array = randomBytes(32);
 
   constructor(private readonly shared?: SharedCounts) {}
@@ -33,6 +36,7 @@ export class RateLimiter {
   async consume(rateKey: string, limit: RateLimit, values: number): Promise<number> {
     const wait = this.shared && (await this.shared.consume(this.#hidden(rateKey), limit, values));
     if (wait) return wait;
+    this.#own ??= new limiters.RateLimiterMemory({ points: 1, duration: 1 });
     // Also what was counted elsewhere, so that an outage of the shared counts does not begin with a fresh allowance.
     let count = await this.#own.penalty(rateKey, values, { customDuration: limit.seconds });
     if (count.msBeforeNext > 1000 * limit.seconds)
