@@ -83,6 +83,31 @@ describe('joins', () => {
     ]);
   });
 
+  test.each([
+    ['state_group', (id) => id, 'id'],
+    ['stream_ordering', (id) => id, 'stream_ordering'],
+  ])('%s is named like a table or its unique column', (column, make, key) => {
+    const dump = dumpOf({
+      state_groups: { rows: rowsOf(30, (id) => ({ [key]: make(id) })) },
+      links: { rows: rowsOf(50, (id) => ({ [column]: make(1 + (id % 25)), rank: id % 25 })) },
+    });
+    return expectMended(
+      'db.sql',
+      dump,
+      { fields: { [`public.state_groups.${key}`]: ID }, unlisted: 'keep' },
+      [`join public.links.${column} public.state_groups.${key}`],
+    );
+  });
+
+  test('a kept Unix time that is offered the layout of the one that it equals', () => {
+    const rows = rowsOf(4, (id) => ({ a: 1_700_000_000_000 + id * 977, b: 1_700_000_000_000 + id * 977 }));
+    const b = { spec: { type: 'timestamp', shiftBackDays: 365, layout: 'unix-ms' }, tweak: 'all rows' };
+    const dump = dumpOf({ brute: { types: { a: 'bigint', b: 'bigint' }, rows } });
+    return verified('db.sql', dump, { fields: { 'public.brute.b': b }, unlisted: 'keep' }).then(
+      ({ findings }) => expect(findings.at(-1).policy).toContain('layout: unix-ms'),
+    );
+  });
+
   test('the values of one key in a key and value table', () => {
     const meta = rowsOf(60, (id) => ({
       meta_key: ['_customer_user', 'views', 'colour'][id % 3],
@@ -326,7 +351,7 @@ describe('dates', () => {
     ['two days that are the 15th by chance', 'stamp', (id) => `2010-0${1 + (id % 2)}-15`, false],
     ['one day amid the data', 'stamp', () => '2010-03-17', false],
     ['that day, named for the export', 'exported', () => '2010-03-17', true],
-    ['one day at the end of the data', 'stamp', () => day(38), true],
+    ['one day at the end of the data', 'stamp', () => day(39), true],
   ])('under a shared shift: %s', async (_, name, dateOf, isKnown) => {
     const csv = csvOf(rowsOf(40, (id) => ({ id, seen: day(id), [name]: dateOf(id) })));
     const shared = { format: 'date-shift-back', tweak: 'all rows' };

@@ -34,6 +34,7 @@ const SHARE = 0.8;
 const [FEWEST_IN_PART, PART] = [3, 0.1];
 /** Fewer small numbers than this are in a column of ids by chance. */
 const FEWEST_IDS = 5;
+const FEWEST_BY_NAME = 20;
 const COVER = 0.9;
 const SORTS = [/@/, /^[\d+().-]+$/, /^[\da-f-]{32,36}$/i];
 const INTEGER = /^-?\d+$/;
@@ -269,7 +270,13 @@ export class Joins {
       return keys((key) => holdsPeople(key) || (key.table === table && /\bto$/.test(name)));
     if (isNamed && stem === 'parent') return keys((key) => key.table === table);
     if (POINTS_ANYWHERE.test(name)) return keys(() => true);
-    if (!mayBeIds || !ENDS_IN_ID.test(name) || isOwnKey(child)) return [];
+    if (!mayBeIds || isOwnKey(child)) return [];
+    if (!ENDS_IN_ID.test(name)) {
+      const isNamesake = (other: CheckedColumn) => other.leaf === name && other.isKept !== child.isKept;
+      return values.length < FEWEST_BY_NAME
+        ? []
+        : among((other) => isNamesake(other) && this.#isUnique(other));
+    }
     // A name such as `pid` says only that it is an id. So its key has the same name, or the very same numbers.
     const numbers = among((other) => isPersonNumber(other) && this.#isUnique(other));
     const namesakes = numbers.filter(

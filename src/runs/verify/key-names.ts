@@ -50,6 +50,8 @@ export function nameOf(column: CheckedColumn): string {
   return entry?.name ?? (isInner(column) && /^(?:id|pk)$/.test(leaf) ? `${owner} ${leaf}` : leaf);
 }
 
-/** Inside JSON, `billing_address` may hold the id of a row of `shop_billingaddress`. */
-export const isNamedAfter = (child: CheckedColumn, key: CheckedColumn) =>
-  child.root !== undefined && ` ${singular(key.owner)}`.endsWith(` ${child.leaf.replaceAll(' ', '')}`);
+/** `state_group` may hold the id of a row of `state_groups`, and inside JSON `billing_address` one of `shop_billingaddress`. */
+export function isNamedAfter({ root, leaf }: CheckedColumn, { owner }: CheckedColumn): boolean {
+  if (root) return ` ${singular(owner)}`.endsWith(` ${leaf.replaceAll(' ', '')}`);
+  return owner.startsWith(leaf) && leaf.includes(' ') && singular(owner) === leaf;
+}

@@ -66,8 +66,10 @@ function tweakOf(column: CheckedColumn, mayBeByRow = true): FieldDefinition {
 
 /** Nothing for ISO 8601. A kept column that holds no numbers is taken to be spelt as the `other` is. */
 function layoutOf(column: CheckedColumn, other = column): string | undefined {
-  const { layout } = ((column.rule ?? other.rule)?.format?.spec ?? {}) as { layout?: string };
-  const isIso = layout === 'YYYY-MM-DD' || (!column.rule && isUnix(layout));
+  const isNumber = column.declared?.type?.class === 'integer';
+  const { layout } = ((isNumber && !isShifted(column) ? other.rule : (column.rule ?? other.rule))?.format
+    ?.spec ?? {}) as { layout?: string };
+  const isIso = layout === 'YYYY-MM-DD' || (!column.rule && isUnix(layout) && !isNumber);
   return column.guessedLayout ?? (isIso ? undefined : layout);
 }
 
@@ -140,7 +142,10 @@ function mendPart({ others }: Fault, at: CheckedColumn, pathOf: PathOf): Mend {
   const advice = 'Give each sort of its values the format of the column that it joins.';
   if (others.some(({ isKept }) => isKept)) return { advice: `${advice} That takes a case for each sort.` };
   if (others.length === 1)
-    return { advice, policy: linesFor(at, { ...definition, otherwise: 'words' }, pathOf) };
+    return {
+      advice,
+      policy: linesFor(at, like === 'words' ? like : { ...definition, otherwise: 'words' }, pathOf),
+    };
   const formats = others.flatMap(({ rule }) => rule?.definition.format ?? []);
   return {
     advice: `${advice} Its other values then stay in clear, so look at them first.`,
