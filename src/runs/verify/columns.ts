@@ -43,6 +43,7 @@ export class CheckedColumn {
   readonly owner: string;
   readonly holdsVocabulary: boolean;
   readonly holdsLogins: boolean;
+  readonly isBinary: boolean;
   /** The columns that its foreign keys refer to. */
   readonly references = new Set<CheckedColumn>();
   /** Cells of the original that are not empty, and those of them that the copy has changed. */
@@ -77,6 +78,7 @@ export class CheckedColumn {
     this.isKept = this.treatment === 'kept';
     this.role = roleOf(this.leaf, this.owner, this.rule, declared);
     this.holdsVocabulary = holdsVocabulary(this.leaf, this.owner);
+    this.isBinary = declared?.type?.class === 'binary';
     this.holdsLogins = holdsLogins(this.leaf);
   }
 

@@ -10,6 +10,7 @@ const SIZE = 300;
 /** Once there are so many in all, further columns get a small sample. */
 const BUDGET = 150_000;
 const SMALL_SIZE = 12;
+const LENGTHS = 16;
 const MOST_OCCURRENCES = 1_000_000;
 const MOST_ROWS = 4;
 const LONGEST = 80;
@@ -46,6 +47,8 @@ export interface Occurrence {
 
 export class Sample {
   readonly values = new Set<string>();
+  /** One of them for each length. Most cells of a category are found here, with no hash. */
+  readonly byLength: string[] = Array(LENGTHS).fill('');
   isFull = false;
   /** The column has no other values. */
   isComplete = true;
@@ -93,14 +96,20 @@ export class Samples {
   sample(column: CheckedColumn, value: string): void {
     const sample = this.of(column);
     if (sample.isFull) return;
-    const { values } = sample;
+    const { values, byLength } = sample;
+    if (byLength[value.length % LENGTHS] === value) {
+      sample.repeats++;
+      return;
+    }
     sample.isFull = values.size >= (this.#sampled < BUDGET ? SIZE : SMALL_SIZE);
     const key = keyOf(value);
     if (sample.isFull || key !== value || value.length > LONGEST) sample.isComplete = false;
     if (sample.isFull || value.length > LONGEST) return;
     if (values.has(key)) sample.repeats++;
     else {
-      values.add(detached(key));
+      const own = detached(key);
+      values.add(own);
+      byLength[own.length % LENGTHS] = own;
       this.#sampled++;
     }
   }

@@ -11,7 +11,7 @@ const CONTENT = /^(?:value|key|hash|digest|code)$/;
 const CREDENTIAL = /^(?:Bearer (?=\S*\d)|[sr]k_live_|gh[pousr]_|xox[bp]-)[\w.~+/=-]{16,}$/;
 const RANDOM = /^(?=.*\d)(?=.*[a-z])\S{20,}$/i;
 
-export const isCredential = (value: string) => CREDENTIAL.test(value);
+export const isCredential = (value: string) => value.length > 16 && CREDENTIAL.test(value);
 
 export function keptSecrets(samples: Samples, columns: readonly CheckedColumn[]): Fault[] {
   return columns.flatMap((at): Fault[] => {

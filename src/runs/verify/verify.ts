@@ -110,7 +110,7 @@ function survey({ cells }: ShownRow, samples: Samples | undefined): ShownCell[] 
     if (cell.literal) column.hasNumbers = true;
     if (!value) continue;
     column.values++;
-    if (value[0] === '\\') column.hasBytes ||= column.declared?.type?.class === 'binary' && showsBytes(value);
+    if (column.isBinary) column.hasBytes ||= showsBytes(value);
     samples?.sample(column, value);
     if (column.isKept) column.hasText ||= value.length > 1 && !isTooPlain(value);
     else hidden.push(cell);
