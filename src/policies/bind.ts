@@ -275,7 +275,8 @@ function fitted(field: BoundField, erased: ReadonlySet<string>): BoundField {
   const constant = field.constant === undefined ? undefined : String(field.constant);
   if (constant !== undefined && checksConstants(type) && type?.write?.(constant, constant) === undefined)
     throw unfitConstant(column);
-  if (field.isRandom && !takesRandomValues(column))
+  const { caseSettings = [] } = field;
+  if ([field, ...caseSettings].some(({ isRandom }) => isRandom) && !takesRandomValues(column))
     throw columnError(
       column,
       `has the type ${type?.name}, which takes no random value. Set it to a constant.`,
@@ -289,6 +290,9 @@ function fitted(field: BoundField, erased: ReadonlySet<string>): BoundField {
       `has the type ${type.name}, which holds no token. Keep it or erase it.${advice}`,
     );
   }
+  // A case's constant is written as a token is.
+  for (const text of caseSettings.flatMap((one) => one.constant?.toString() ?? []))
+    if (type?.write && type.write(text, text) === undefined) throw unfitConstant(column);
   if (treatment !== 'erase' && !field.mayBeErased) return field;
   if (!isNotNull || nullsWith?.every((path) => erased.has(path))) return field;
   if (canErase(column)) return { ...field, empty: type?.empty };

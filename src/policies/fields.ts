@@ -2,9 +2,17 @@
 import { CroupierError } from '../errors.js';
 import { type FormatLookup, type Wanted, wantedOf } from '../finder/kinds.js';
 import { type CompiledSpec, compileSpec } from '../formats/spec.js';
+import type { Setting } from '../tables/kind.js';
 import { describeFailure } from '../validation.js';
 import { nullsOf, withoutPadding } from './nulls.js';
-import { caseSchema, type FieldCase, type FieldDefinition, fieldSchema, isObject } from './schema.js';
+import {
+  caseSchema,
+  type FieldCase,
+  type FieldDefinition,
+  fieldSchema,
+  isObject,
+  settingSchema,
+} from './schema.js';
 
 export interface PolicyField {
   readonly path: string;
@@ -21,7 +29,8 @@ export interface PolicyField {
 export interface Case {
   /** For each path, the texts that it may hold. Null stands for no value. */
   readonly when: readonly (readonly [path: string, texts: readonly (string | null)[]])[];
-  readonly treatment: PolicyField | 'keep' | 'erase';
+  readonly treatment: PolicyField | 'keep' | 'erase' | 'set';
+  readonly setting?: Setting;
 }
 
 export interface CompiledField {
@@ -31,7 +40,18 @@ export interface CompiledField {
   readonly cases?: readonly Case[];
 }
 
+/** No path has a NUL, or two could have one key. */
+export const caseKeyOf = (path: string, index: number) => `${path}\0${index}`;
+
 export const mistake = (cause: string) => new CroupierError('invalid_request', cause);
+
+export function settingOf(given: unknown): Setting {
+  const { data } = settingSchema.safeParse(given);
+  if (data !== undefined) return typeof data === 'object' ? { isRandom: true } : { constant: data };
+  throw mistake(
+    'Give set a text, true, false, a number or { random: true }. Put a long number in quotes, and use erase for null.',
+  );
+}
 
 function errorIn(definition: FieldDefinition) {
   const { format, spec, find, otherwise, keepPrefixes } = definition;
@@ -85,7 +105,7 @@ export function compileField(
   const cases = list.map((one, index): Case => {
     const checked = caseSchema.safeParse(typeof one === 'string' ? { format: one } : one);
     if (!checked.success) throw mistake(`Case ${index + 1}: ${describeFailure(checked.error, 'It', true)}`);
-    const { when = {}, keep, erase, ...rest } = checked.data;
+    const { when = {}, keep, erase, set, ...rest } = checked.data;
     const tests = Object.entries(when).map(
       ([source, texts]) =>
         [
@@ -94,19 +114,20 @@ export function compileField(
         ] as const,
     );
     if (tests.length === 0 && index < list.length - 1) throw mistake('Only the last case may lack when.');
-    if ((keep || erase) && ((keep && erase) || Object.keys(rest).length > 0))
-      throw mistake('A case with keep or erase takes nothing else but when.');
+    const [plain, another] = (['keep', 'erase', 'set'] as const).filter(
+      (one) => checked.data[one] !== undefined,
+    );
+    if (plain && (another || Object.keys(rest).length > 0))
+      throw mistake('A case with keep, erase or set takes nothing else but when.');
     if (rest.keepPrefixes) throw mistake('A case takes no keepPrefixes.');
-    // No path has a NUL, or two could have one key.
-    const field =
-      keep || erase
-        ? undefined
-        : { path, key: `${path}\0${index}`, ...compileFormat(rest, shared, formatOf) };
+    const field = plain
+      ? undefined
+      : { path, key: caseKeyOf(path, index), ...compileFormat(rest, shared, formatOf) };
     written.push({
       ...(tests.length > 0 && { when: Object.fromEntries(tests) }),
-      ...(field?.definition ?? (keep ? { keep } : { erase })),
+      ...(field?.definition ?? { [plain]: checked.data[plain] }),
     });
-    return { when: tests, treatment: field ?? (keep ? 'keep' : 'erase') };
+    return { when: tests, treatment: field ?? plain, ...(plain === 'set' && { setting: settingOf(set) }) };
   });
   const fields = cases.flatMap(({ treatment }) => (typeof treatment === 'string' ? [] : treatment));
   return { definition: { cases: written }, fields, cases };

@@ -43,6 +43,7 @@ export function binderOf(policy: Policy, operation: Operation): Binder {
         tweakField:
           tweakField === undefined || isInner || policy.isInsideJson(tweakField) ? undefined : tweakField,
         hasCases: cases !== undefined,
+        caseSettings: isProtecting ? cases?.flatMap(({ setting }) => setting ?? []) : undefined,
         keepPrefixes: field?.definition.keepPrefixes,
         mayBeErased:
           isProtecting &&

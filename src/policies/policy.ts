@@ -4,7 +4,7 @@ import type { FormatLookup } from '../finder/kinds.js';
 import { isSet } from '../tables/kind.js';
 import { outerPaths, withoutRoot } from '../tables/names.js';
 import { describeFailure } from '../validation.js';
-import { type Case, compileField, mistake, type PolicyField } from './fields.js';
+import { type Case, compileField, mistake, type PolicyField, settingOf } from './fields.js';
 import { nullsOf } from './nulls.js';
 import { PathMatcher, type Reach } from './path-matcher.js';
 import { listPartOf } from './paths.js';
@@ -12,12 +12,10 @@ import { isSamePattern, starCountOf } from './patterns.js';
 import {
   type CheckedSections,
   type Constant,
-  constantSchema,
   type FieldDefinition,
   type PolicyDefinition,
   type PolicySections,
   policySchema,
-  randomSchema,
 } from './schema.js';
 
 export type { PolicyField };
@@ -124,7 +122,8 @@ export class Policy {
   /** Whether it does anything that cannot be undone. */
   get destroys(): boolean {
     const destroys = ({ treatment, cases }: Entry) =>
-      (treatment !== 'convert' && treatment !== 'keep') || cases?.some((one) => one.treatment === 'erase');
+      (treatment !== 'convert' && treatment !== 'keep') ||
+      cases?.some((one) => one.treatment === 'erase' || one.setting);
     return this.unlisted === 'erase' || [...this.entries.values()].some(destroys);
   }
 
@@ -196,16 +195,8 @@ export class Policy {
     }
     for (const treatment of ['keep', 'erase', 'empty'] as const)
       for (const path of sections[treatment]) name(path, () => ({ treatment }));
-    for (const [path, given] of Object.entries(sections.set)) {
-      name(path, () => {
-        const checked = constantSchema.safeParse(given);
-        if (checked.success) return { treatment: 'set', constant: checked.data };
-        if (randomSchema.safeParse(given).success) return { treatment: 'set', isRandom: true };
-        throw mistake(
-          'Give set a text, true, false, a number or { random: true }. Put a long number in quotes, and use erase for null.',
-        );
-      });
-    }
+    for (const [path, given] of Object.entries(sections.set))
+      name(path, () => ({ treatment: 'set', ...settingOf(given) }));
     // Older releases refuse what they do not know, so these are written only where they are used.
     return {
       fields: Object.fromEntries(fields),

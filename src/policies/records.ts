@@ -152,9 +152,10 @@ export function* records(
   }
   for (let at = 0; at < placed.length; at++) {
     if (isPause(at)) yield;
-    const { holder, key, field, literal, replacement, row } = placed[at];
+    const { holder, key, field, literal, replacement, setBy, row } = placed[at];
     if (replacement === undefined) continue;
-    const result = literal === 'number' && replacement !== null ? numberOf(replacement) : replacement;
+    const result =
+      setBy?.constant ?? (literal === 'number' && replacement !== null ? numberOf(replacement) : replacement);
     holder[key] = result;
     if (result === undefined) fail(row, { code: 'invalid_value', detail: INEXACT, path: field.name });
   }

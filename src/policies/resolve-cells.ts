@@ -5,6 +5,7 @@ import { type Cell, type Field, isSet, type JsonRoot, type Row, type RowError } 
 import { barePath } from '../tables/names.js';
 import type { Binder } from './bind.js';
 import { tweakKeyOf } from './cell-columns.js';
+import { caseKeyOf } from './fields.js';
 import { isNull, withoutPadding } from './nulls.js';
 import { listDepthOf } from './paths.js';
 import { starCountOf } from './patterns.js';
@@ -182,8 +183,8 @@ export class CellResolver {
   }
 
   #caseOf(cell: Cell, sources: Sources): Field | RowError {
-    const { name, stars } = cell.field;
-    for (const { when, treatment } of this.policy.entries.get(name)?.cases ?? []) {
+    const { name, stars, column } = cell.field;
+    for (const [at, { when, treatment, setting }] of this.policy.entries.get(name)?.cases?.entries() ?? []) {
       let isMet = true;
       for (const [path, texts] of when) {
         const source = this.#sourceOf(path, cell, sources);
@@ -191,7 +192,17 @@ export class CellResolver {
         isMet &&= holdsOneOf(source, texts);
       }
       if (!isMet) continue;
-      if (typeof treatment === 'string') return { name, treatment: this.isProtecting ? treatment : 'keep' };
+      if (typeof treatment === 'string' && !this.isProtecting) return { name, treatment: 'keep' };
+      if (treatment === 'set')
+        return {
+          name,
+          column,
+          treatment: 'convert',
+          rule: caseKeyOf(name, at),
+          takesNumbers: true,
+          ...setting,
+        };
+      if (typeof treatment === 'string') return { name, treatment };
       return {
         name,
         stars,
@@ -214,6 +225,7 @@ function standIn(cell: Cell, field: Field, steps: Step[]): Cell {
   const other: Cell = { field, value: cell.value, literal: cell.literal, place: cell.place };
   steps.push(() => {
     cell.replacement = other.replacement;
+    if (isSet(field)) cell.setBy = field;
     return undefined;
   });
   return other;

@@ -38,6 +38,8 @@ export interface FieldCase extends Omit<FieldDefinition, 'cases' | 'keepPrefixes
   when?: Record<string, Constant | null | (Constant | null)[]>;
   keep?: true;
   erase?: true;
+  /** As under the policy's `set`. This cannot be undone. */
+  set?: Constant | { random: true };
 }
 
 /** What a policy says of paths, or of patterns. */
@@ -91,13 +93,14 @@ export const fieldSchema = z.strictObject({
 });
 
 /** A larger number may have lost digits by the time that it is read. */
-export const constantSchema = z.union([
+const constantSchema = z.union([
   wellFormedString,
   z.boolean(),
   z.number().min(-Number.MAX_SAFE_INTEGER).max(Number.MAX_SAFE_INTEGER),
 ]);
 
 export const randomSchema = z.strictObject({ random: z.literal(true) });
+export const settingSchema = z.union([constantSchema, randomSchema]);
 
 /** Its entries are checked one by one later: zod would drop a key called `__proto__`. */
 const byPath = z.custom<Record<string, unknown>>(isObject, 'must be an object');
@@ -117,6 +120,7 @@ export const caseSchema = z.looseObject({
     .optional(),
   keep: z.literal(true).optional(),
   erase: z.literal(true).optional(),
+  set: z.unknown().optional(),
 });
 
 const sectionsSchema = z.strictObject({

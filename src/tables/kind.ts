@@ -130,6 +130,8 @@ export interface Field {
   readonly constant?: string | number | boolean;
   /** Or each becomes a random one of its own shape. */
   readonly isRandom?: boolean;
+  /** What its cases set. */
+  readonly caseSettings?: readonly Setting[];
   /** It is erased to an empty list, or its table to no rows. Then it `dropsRows`. */
   readonly empties?: boolean;
   readonly dropsRows?: boolean;
@@ -151,8 +153,8 @@ export interface BoundField extends Field {
 }
 
 export const isChanged = ({ treatment }: Field) => treatment === 'convert' || treatment === 'erase';
-export const isSet = ({ constant, isRandom }: Pick<Field, 'constant' | 'isRandom'>) =>
-  constant !== undefined || isRandom === true;
+export type Setting = Pick<Field, 'constant' | 'isRandom'>;
+export const isSet = ({ constant, isRandom }: Setting) => constant !== undefined || isRandom === true;
 
 /** The one column of a file that is plain text, as a policy names it. */
 export const TEXT_COLUMN = 'text';
@@ -205,6 +207,8 @@ export interface Cell {
   readonly place?: readonly number[];
   /** Undefined leaves the cell as it is. */
   replacement?: string | null;
+  /** The case that has set it. */
+  setBy?: Field;
 }
 
 export interface Row {

@@ -80,6 +80,7 @@ CONFIG = {
                     {"when": {"key": "secret"}, "erase": True},
                     {"keep": True},
                 ],
+                "bonus": [{"when": {"key": "ssn"}, "set": 1}, {"set": {"random": True}}],
             },
             "set": {"password": "x", "salary": 0, "is_admin": False, "pin": {"random": True}},
             "empty": ["sessions", "device"],

@@ -77,6 +77,11 @@ def test_random_values_take_the_columns_type(client):
     assert new != Decimal("12.50") and 10 <= new < 100 and absent is None
 
 
+def test_what_a_case_sets_takes_the_columns_type(client):
+    constant, drawn = convert(client, {"key": ["ssn", "b"], "bonus": [Decimal("12.50")] * 2})["bonus"].to_pylist()
+    assert constant == 1 and drawn != Decimal("12.50") and 10 <= drawn < 100
+
+
 def test_only_reads_some_fields(client):
     columns = {"key": ["ssn"], "value": [SSN_TOKEN], "doc": [f'{{"ssn": "{SSN_TOKEN}"}}']}
     assert convert(client, columns, operation="detokenize", only=["value"]).to_pydict() == columns | {"value": [SSN]}

@@ -46,17 +46,19 @@ const recordsSchema = (operation: 'tokenize' | 'detokenize'): FastifySchema => (
 
 const texts = z.array(z.string());
 const plainField = z.object({ ...fieldSchema.shape, spec: spec.optional(), nulls: texts.optional() });
+const setting = z.union([z.string(), z.number(), z.boolean(), randomSchema]);
 const fieldCase = plainField.omit({ keepPrefixes: true }).extend({
   when: z.record(z.string(), z.array(z.string().nullable())).optional(),
   keep: z.literal(true).optional(),
   erase: z.literal(true).optional(),
+  set: setting.optional(),
 });
 const sections = z.object({
   fields: z.record(z.string(), plainField.extend({ cases: z.array(fieldCase).optional() })),
   keep: texts,
   erase: texts,
   json: texts.optional(),
-  set: z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), randomSchema])).optional(),
+  set: z.record(z.string(), setting).optional(),
   empty: texts.optional(),
 });
 

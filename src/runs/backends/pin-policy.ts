@@ -42,7 +42,7 @@ export async function withKeyVersions(
   backend: Backend,
 ): Promise<Policy> {
   async function pinned(path: string, definition: FieldCase): Promise<FieldCase> {
-    if (definition.keep || definition.erase) return definition;
+    if (definition.keep || definition.erase || definition.set !== undefined) return definition;
     const defaults = new Set<number>();
     for (const name of definition.find ?? [definition.format]) {
       defaults.add(name === undefined ? 1 : (await backend.describe(name)).keyVersion);

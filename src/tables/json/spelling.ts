@@ -6,11 +6,8 @@ export const escapeToAscii = (json: string) =>
   json.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
 /** The JSON for a cell's replacement. */
-export function jsonOf(
-  replacement: string | null,
-  { field, literal, value }: Cell,
-  quoteNumbers = false,
-): string | RowError {
+export function jsonOf(replacement: string | null, cell: Cell, quoteNumbers = false): string | RowError {
+  const { setBy: field = cell.field, literal, value } = cell;
   if (replacement === null) return (field.empties && { '[': '[]', '{': '{}' }[value?.[0] ?? '']) || 'null';
   if (field.constant !== undefined) return JSON.stringify(field.constant);
   if (literal !== 'number' || !field.takesNumbers || quoteNumbers) return JSON.stringify(replacement);

@@ -27,6 +27,15 @@ def needs_whole_rows(definition: Fields) -> bool:
     return has_row_options or not ROW_SECTIONS.isdisjoint(definition)
 
 
+def constants_of(definition: Fields) -> Iterator[str | float | bool]:
+    """What `set` writes, as a rule or in a case. A random value is none."""
+    for sections in (definition, definition.get("patterns", {})):
+        cases = [case for field in sections.get("fields", {}).values() for case in field.get("cases", [])]
+        for setting in (*sections.get("set", {}).values(), *(case["set"] for case in cases if "set" in case)):
+            if not isinstance(setting, dict):
+                yield setting
+
+
 def _unknown_in(definition: Fields) -> Iterator[str]:
     patterns = definition.get("patterns", {})
     yield from definition.keys() - SETTINGS
@@ -36,4 +45,4 @@ def _unknown_in(definition: Fields) -> Iterator[str]:
     for field in (*definition["fields"].values(), *patterns.get("fields", {}).values()):
         yield from field.keys() - OPTIONS - {"cases"}
         for case in field.get("cases", []):
-            yield from case.keys() - OPTIONS - {"when", "keep", "erase"}
+            yield from case.keys() - OPTIONS - {"when", "keep", "erase", "set"}

@@ -13,6 +13,7 @@ from . import _arrow
 from ._arrow import Array, DataType
 from ._errors import CroupierError, TransportError, about
 from ._policy_call import PolicyCall
+from ._policy_settings import constants_of
 from ._results import ItemFailure
 
 # Stands in for a value that has no text, such as bytes. It can be kept or erased, and every format refuses it.
@@ -88,14 +89,9 @@ class RowTask:
 
     def _constants_in(self, kind: DataType) -> dict[str | None, str]:
         """How the type spells the constants of `set`, such as `0.00` for `0`. Unlike tokens, they are not read back."""
-        definition, spelled = self.call.definition, {}
+        spelled: dict[str | None, str] = {}
         if pa.types.is_decimal(kind) or pa.types.is_floating(kind) or pa.types.is_timestamp(kind):
-            for constant in (
-                *definition.get("set", {}).values(),
-                *definition.get("patterns", {}).get("set", {}).values(),
-            ):
-                if isinstance(constant, dict):  # A random value has the shape of the old one.
-                    continue
+            for constant in constants_of(self.call.definition):
                 text = _text_of(constant)
                 with contextlib.suppress(pa.ArrowException):
                     spelled[text] = _arrow.texts_of(pa.array([text]).cast(kind))[0].as_py()
