@@ -66,6 +66,27 @@ describe('strictly', () => {
     expect(files.map((row) => row.stored_as)).toEqual(files.map(({ id }) => `${id}.pdf`));
   });
 
+  test('a table of history that names people by their addresses moves with them', async () => {
+    const joined = each((at) => [at + 1, people[at].email, day(at * 9)]);
+    const copy = await tablesInCopy({
+      users: { columns: ['id integer', 'email text', 'joined_on date'], rows: joined },
+      history: {
+        columns: ['id integer', 'email text', 'joined_on date'],
+        rows: joined.map(([id, ...rest]) => [id + 70, ...rest]),
+      },
+    });
+    expect(copy.history.map((row) => row.joined_on)).toEqual(copy.users.map((row) => row.joined_on));
+    expect(copy.users[0].joined_on).not.toBe(day(0));
+  });
+
+  test('a code joins the one row that has it under the same name', async () => {
+    const copy = await tablesInCopy({
+      apps: { columns: ['provider text'], rows: [['gitlab']] },
+      logins: { columns: ['provider text'], rows: each(() => ['gitlab']) },
+    });
+    expect(copy.logins[0]).toEqual(copy.apps[0]);
+  });
+
   test('under one shift, a constant day amid the others moves with them', async () => {
     const { orders } = await tablesInCopy({
       users,
@@ -119,6 +140,19 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
     const result = await scanned({ 'd.sql': dumpOf(tables) }, { isForStaging });
     await result.thereAndBack();
     expect(result.folder.read('back/d.sql')).not.toContain('9fK2');
+  });
+
+  test("a queue's subject, password and list of addresses are each taken for what they are", async () => {
+    const row = ['(Updated)', 'correct9horse', `${people[1].email},${people[2].email}`];
+    const copy = await copyOf({
+      queues: { columns: ['subject text', 'email_box_pass text', 'cc text'], rows: [row] },
+      mfa_authenticator: { columns: ['user_id integer'], rows: [[1]] },
+    });
+    const cc = `${copy.users[1].email},${copy.users[2].email}`;
+    expect([copy.queues, copy.mfa_authenticator]).toEqual([
+      [{ subject: '(Updated)', email_box_pass: '\\N', cc }],
+      [],
+    ]);
   });
 
   test('UUIDs as bytes still join', async () => {

@@ -229,6 +229,8 @@ function asPeople(column: ScannedColumn): Classification | undefined {
 
 function byFinder({ sketch, finds }: ScannedColumn, { wanted }: Tools): Classification | undefined {
   if (finds === 0) return undefined;
+  if (sketch.share((value) => /^\S+@\S+[,;] ?\S+@/.test(value)) > 0.05)
+    return { holds: 'prose', reason: 'lists of email addresses' };
   const formats = [...sketch.held.values()].map((value) => {
     const [match] = findAll(value, wanted);
     return match && match.end - match.start >= value.length - 1 ? match.format : undefined;
@@ -267,7 +269,9 @@ function contradicts(column: ScannedColumn, { format, isWeak }: Hint): boolean {
   if (isWeak) return all((value) => isSetting(value) && !isListedName(value)) && !!asCodes(column);
   // `email.html_content` holds a message, and `in_reply_to` its id.
   const isAddress = (value: string) => value.includes('@') && !value.includes(' ');
-  return format === 'mailbox' && sketch.share(isAddress) === 0 && (column.isWhole || !!asProse(column));
+  const isOther =
+    column.isWhole || !!asProse(column) || (column.values > 0 && /mail \w+ \w/.test(header.words));
+  return format === 'mailbox' && sketch.share(isAddress) === 0 && isOther;
 }
 
 function byHeader(column: ScannedColumn, { formatOf }: Tools): Classification | undefined {
@@ -296,7 +300,9 @@ function asId(column: ScannedColumn): Classification | undefined {
   const isUuid = column.typeClass === 'uuid' || mostly(column, UUID);
   const format = isUuid ? 'uuid' : 'words';
   const isActorId = header.isActor && (column.isWhole || isUuid || column.typeClass === 'integer');
-  if ((header.isPersonId || isActorId) && !mostly(column, /\p{L} \p{L}/u)) {
+  // A `subject` may be a study's or a mail's.
+  const isText = mostly(column, header.isProse && !isUuid ? /^\D+$|\p{L} \p{L}/u : /\p{L} \p{L}/u);
+  if ((header.isPersonId || isActorId) && !isText) {
     return { holds: 'id', format, reason: "a person's id, by the header", isSure: true, identifies: true };
   }
   if (isUuid)

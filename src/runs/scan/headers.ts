@@ -41,7 +41,7 @@ const scheme = (format: string) => identifier('an official number', format);
 const HINTS: readonly (readonly [RegExp, Hint])[] = [
   [
     new RegExp(
-      `(?:^| )${anyOf(`pass(?:word|wd|wort|phrase|code)s? user_pass pwd kennwort mot_de_passe contrasena secrets? (?:session_tokens|\\w*token) pin cvv cvc otp salt
+      `(?:^| )${anyOf(`pass(?:word|wd|wort|phrase|code)s? (?:user|\\w*mail|box|smtp|imap|db|ftp|ldap|proxy|bind)_(?:pass|pw) pwd kennwort mot_de_passe contrasena secrets? (?:session_tokens|\\w*token) pin cvv cvc otp salt
       (?:api|access|secret|private|auth|activation|session|signing|encryption|license)_keys? (?:recovery|backup)_codes? (?:t?otp|mfa|twofa)_(?:key|seed) authorization cookie`)}(?: ?${anyOf('hash digest salt value code key encrypted ciphertext')})?$`,
     ),
     { what: 'a secret', format: 'secret' },

@@ -119,14 +119,16 @@ function joinByHeaders(open: readonly TableMember[]): void {
   }
 }
 
-/** An audit trail's JSON has an order's `number` too, which may be too short to join by its values alone. */
-function joinCopiedNumbers(open: readonly TableMember[]): void {
-  const byName = groupByEach(open, ({ column: { header } }) => (header.isSerialNumber ? [header.words] : []));
-  for (const group of byName.values()) {
-    for (const copy of group.filter(({ column }) => column.outer))
+/** An audit trail's JSON has an order's `number` too, and a login its `provider`. Such values are too short to join alone. */
+function joinNamesakes(open: readonly TableMember[]): void {
+  const isCopy = ({ column, classification }: TableMember, original: TableMember) =>
+    column.header.isSerialNumber
+      ? column.outer && !original.column.outer
+      : classification.areCodes && original.classification.isUnknown;
+  for (const group of groupBy(open, ({ column }) => column.header.words).values())
+    for (const copy of group.filter(({ column, classification }) => column.outer || classification.areCodes))
       for (const one of group)
-        if (!one.column.outer && one.column.sketch.overlaps(copy.column.sketch)) join(one, copy);
-  }
+        if (isCopy(copy, one) && one.column.sketch.overlaps(copy.column.sketch)) join(one, copy);
 }
 
 const isPlainCode = (value: string) => /^[a-z_]+$/.test(value) && value.split('_').every(isOrdinaryWord);
@@ -178,9 +180,12 @@ function joinByValues(open: readonly TableMember[]): void {
   );
   for (const group of groupByEach(telling, ({ column }) => column.sketch.held.keys()).values()) {
     const id = group.find((member) => member.classification.identifies || member === ownIdOf(member.table));
+    // A log's label repeats a page's title.
+    const named = group.find(({ classification }) => classification.format === 'name');
     for (const member of group) {
-      if (id && id.joined !== member.joined && id.column.sketch.overlaps(member.column.sketch))
-        join(id, member);
+      const other = id ?? (member.classification.isUnknown ? named : undefined);
+      if (other && other.joined !== member.joined && other.column.sketch.overlaps(member.column.sketch))
+        join(other, member);
     }
   }
 }
@@ -214,7 +219,7 @@ export function joinColumns(tables: readonly ScannedTable[]): void {
       if (isOpen(target) && isAlike(member, target)) join(target, member);
   }
   joinByHeaders(open);
-  joinCopiedNumbers(open);
+  joinNamesakes(open);
   joinByValues(open.filter(({ classification }) => !classification.isVocabulary));
   for (const member of open.filter(({ column }) => column.prefixes.length > 0)) {
     // One file may hold resources of all types.

@@ -95,9 +95,11 @@ export function isSecretSetting({ when, header, sketch }: ScannedColumn): boolea
 
 const GRANT_TABLE = /(?:access|invit[a-z]+|reset|auth|verification|confirmation) ?(?:code|key)?s?$/;
 
-/** An invitation's code lets its holder in. */
+/** An invitation's code lets its holder in, and so does the seed of recovery codes. */
 export const isAccessCode = ({ table, header, sketch }: ScannedColumn) =>
-  /^(?:code|key)$/.test(header.words) && GRANT_TABLE.test(wordsOf(table)) && sketch.share(isRandomCode) > 0.5;
+  (/(?:^| )(?:seed|credentials?)$/.test(header.words) ||
+    (/^(?:code|key)$/.test(header.words) && GRANT_TABLE.test(wordsOf(table)))) &&
+  sketch.share(isRandomCode) > 0.5;
 
 /** The same inside PHP's `serialize`, or JSON that stays text. */
 export const hasSerializedSecret = (text: string) =>
@@ -114,6 +116,8 @@ export const hasYamlSecret = (text: string) =>
   );
 
 const SESSION_TABLE = /(?:^| )session(?:s| activations?)?$/;
+const SECOND_FACTOR_TABLE =
+  /(?:^| )(?:mfa|t?otp|two ?factor|webauthn) ?\w*(?:authenticator|device|credential|secret|code)s?$/;
 const TOKEN_TABLE =
   /(?:^| )(?:\w*tokens?|password resets?|api ?keys?|access grants?|push subscriptions?|\w*cache(?: entries)?)$/;
 
@@ -129,6 +133,7 @@ export function holdsOnlySecrets(name: string, columns: readonly ScannedColumn[]
         words.test(one.header.words),
     );
   if (columns.some(({ knownHash, header }) => knownHash && /pass/.test(header.words))) return false;
+  if (SECOND_FACTOR_TABLE.test(name)) return true;
   if (SESSION_TABLE.test(name)) return hasText(/^(?:session (?:id|key|data|token)|sess|payload|token)$/);
   const hasCodes = columns.some(
     (one) => one.header.words === 'value' && one.sketch.share(isRandomCode) > 0.5,

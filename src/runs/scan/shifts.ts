@@ -47,7 +47,8 @@ const samplesOf = ({ column }: TableMember) =>
 function mayBeBirth(date: TableMember): boolean {
   const { dates, header } = date.column;
   const isOld =
-    dates.firstYear < 1990 || (dates.lastYear < new Date().getUTCFullYear() - 12 && !speaksOfTime(header));
+    dates.firstYear < 1990 ||
+    (dates.lastYear > 0 && dates.lastYear < new Date().getUTCFullYear() - 12 && !speaksOfTime(header));
   return isOld && !samplesOf(date).some((value) => /\d:\d\d/.test(value) && !/00:00:00/.test(value));
 }
 
@@ -132,6 +133,12 @@ export class DatePlanner {
       members.filter((one) => one.classification.holds === 'date' && !this.#keepsAsNobodys(one)),
     );
     const causes = new Map(dates.map((date) => [date, timelines.tie(date)]));
+    const events = dates.filter((date) => !isBirth(date) && date.column.values > 0);
+    const dated = new Set(dates.map(({ table }) => table));
+    for (const date of events) {
+      const cause = timelines.tieByHandles(date, dated);
+      causes.set(date, causes.get(date) ?? cause);
+    }
     const all = [...groupBy(dates, (date) => timelines.of(date)).values()];
     const withIds = all.filter((tied) => tied.some((date) => timelines.idsFor(date, true).length > 0));
     const names = new Set<string>();

@@ -3,7 +3,7 @@ import { type Classification, hasLongDigits, LEFT_BY_FIND, mostly } from './clas
 import { namesThings } from './headers.js';
 import { formOf } from './joins.js';
 import { describesPeople, ownIdOf, type TableMember } from './tables.js';
-import { isDictionaryText, isProgramWord } from './words.js';
+import { isDictionaryText, isOrdinaryWord, isProgramWord } from './words.js';
 
 const TIME = /(?:^| )(?:at|on|time|timestamp|ts|date|activity|expires|expiry)$/;
 
@@ -50,6 +50,10 @@ function isPlainSetting({ column: { when, values, sketch } }: TableMember): bool
   return sketch.share((value) => SITE.test(value) || isPlain(value)) === 1;
 }
 
+/** Such as `Printer is out of toner`, but not a name or a street. */
+const isPhrase = (value: string) =>
+  (value.match(/(?<= )[a-z]{2,}(?!\S)/g) ?? []).filter(isOrdinaryWord).length >= 2;
+
 /** A guess protects only in a table that describes people. Elsewhere, text is searched for them. */
 function relaxed(member: TableMember): Classification {
   const { classification, column, table } = member;
@@ -73,6 +77,8 @@ function relaxed(member: TableMember): Classification {
     column.sketch.share(isProgramWord) === 1
   )
     return stays("a program's own words");
+  if (classification.isUnknown && column.when?.split.role !== 'value' && column.sketch.share(isPhrase) > 0.5)
+    return { holds: 'prose', reason: 'short texts', warning: LEFT_BY_FIND };
   if (
     describesPeople(table) ||
     (column.when?.split.role === 'value' && !column.outer && !isPlainSetting(member)) ||

@@ -113,6 +113,22 @@ export class Timelines {
     return id && !isUsable(id, date) ? "some of its rows lack the person's id" : undefined;
   }
 
+  /** A table of history may name its people by their user names or addresses. Says, as a clause, if it tied any so. */
+  tieByHandles(date: TableMember, dated: ReadonlySet<ScannedTable>): string | undefined {
+    const node = this.#nodeOf(date);
+    const isHandle = ({ classification: { holds, identifies }, column }: TableMember) =>
+      holds === 'personal' && identifies && !column.outer && !column.when;
+    const others = (typeOf(date) === undefined ? date.table.members.filter(isHandle) : [])
+      .flatMap(({ joined, column }) =>
+        joined.filter((one) => isHandle(one) && one.column.sketch.overlaps(column.sketch)),
+      )
+      .filter(({ table }) => dated.has(table) && this.#leaderOf(table) !== this.#leaderOf(node))
+      // A customer who is also on the staff has two lives.
+      .filter(({ table }) => !namesPeople(table.name) || !namesPeople(date.table.name));
+    for (const { table } of others) this.#join(node, table);
+    return others.length > 0 ? 'its rows name their people otherwise than by their ids' : undefined;
+  }
+
   #candidatesFor(date: TableMember, isBirth: boolean): TableMember[] {
     const { table, column } = date;
     const type = typeOf(date);
