@@ -583,3 +583,11 @@ test.each([
     expected,
   );
 });
+
+test("a column that mostly repeats another's values is no category, so its own are looked for", async () => {
+  const rows = peopleOf(60).map(({ id }) => ({ login: `zq${id}8841x`, title: `zq${id}8841x`, note: 'Fine' }));
+  rows[3].title = 'Barnakag94';
+  rows[9].note = 'See Barnakag94';
+  const policy = { fields: { login: 'words', title: 'words' }, keep: ['note'] };
+  expect(gistOf(await verified('log.csv', csvOf(rows), policy))).toEqual(['value note title']);
+});

@@ -36,6 +36,7 @@ export interface Match {
 const MOST_WORDS = 10;
 const MOST_UNITS = 256;
 const MOST_NAME_WORDS = 12;
+const FEW = 50;
 const NATIONAL_DIGITS = 10;
 
 /** What else is found in free text, such as a name or a date, is a guess, or may be anyone's. */
@@ -81,7 +82,10 @@ function hashOfInitial({ units, offsets }: Words, first: number, last: number): 
 
 /** What the search needs to know of a protected column. */
 interface Source {
+  /** Its values that no earlier column had. */
   distinct: number;
+  /** Its first different values, whoever else has them. */
+  readonly few: Set<string>;
   count: number;
   /** Of its values that are whole numbers. */
   least: number;
@@ -133,9 +137,10 @@ export class ProtectedValues {
 
   /** Whether a column's values are too few or too close together to be anyone's own. */
   isIndistinct({ id, role }: CheckedColumn, isNumber: boolean): boolean {
-    const { distinct = 0, count = 0, least = 0, most = 0 } = this.#sources[id] ?? {};
+    const { distinct = 0, few, count = 0, least = 0, most = 0 } = this.#sources[id] ?? {};
     if (isNumber) return role === 'id' && distinct > 1 && most - least < 100 * distinct;
-    return role === 'other' && distinct <= 50 && count >= 25 * distinct;
+    const different = few?.size ?? 0;
+    return role === 'other' && different <= FEW && count >= 25 * different;
   }
 
   /** Whether a word is someone's surname, and the one before it their initial. */
@@ -200,9 +205,10 @@ export class ProtectedValues {
     // As in `Garden tips 2`.
     const isProse = digits === 0 || (digits <= 4 && /(?:^|[ -])\p{L}{4,}[ -]/u.test(value));
     if (isProse && !value.includes('@') && !hasDistinctiveWord(words, 0, to)) return false;
-    this.#sources[id] ??= { distinct: 0, count: 0, least: Infinity, most: -Infinity };
+    this.#sources[id] ??= { distinct: 0, few: new Set(), count: 0, least: Infinity, most: -Infinity };
     const source = this.#sources[id];
     source.count++;
+    if (source.few.size <= FEW && !source.few.has(value)) source.few.add(structuredClone(value));
     const end = words.offsets[to];
     if (!this.#put(0, end, Tag.value, column)) return false;
     source.distinct++;
