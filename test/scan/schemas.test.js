@@ -79,6 +79,26 @@ describe('strictly', () => {
     expect(copy.users[0].joined_on).not.toBe(day(0));
   });
 
+  test('dates on one day of each month stay, as their tokens would show the shift', async () => {
+    const rows = each((at) => [at + 1, `20${10 + (at % 9)}-01-01`]);
+    const { policies } = await tablesInCopy({
+      users,
+      policies: { columns: ['user_id integer', 'starts_on date'], rows },
+    });
+    expect(policies.map((row) => row.starts_on)).toEqual(rows.map(([, date]) => date));
+  });
+
+  test('a table that is named in full is joined, and one that only ends a header is not', async () => {
+    const owned = { columns: ['id integer', 'user_id integer'], rows: each((at) => [at + 1, at + 1]) };
+    const copy = await tablesInCopy({
+      users,
+      state_groups: owned,
+      orders: owned,
+      links: { columns: ['state_group integer', 'display_order integer'], rows: [[3, 3]] },
+    });
+    expect(copy.links).toEqual([{ state_group: copy.state_groups[2].id, display_order: '3' }]);
+  });
+
   test('a code joins the one row that has it under the same name', async () => {
     const copy = await tablesInCopy({
       apps: { columns: ['provider text'], rows: [['gitlab']] },
@@ -154,6 +174,36 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
       [],
     ]);
   });
+
+  test('ids in hexadecimal still are, and still join', async () => {
+    const idOf = (at) => `6b2da76f9db7883db9f698${(at + 16).toString(16)}`;
+    const { members, posts } = await copyOf({
+      members: { columns: ['id text', 'email text'], rows: each((at) => [idOf(at), people[at].email]) },
+      posts: { columns: ['published_by text'], rows: each((at) => [idOf(at)]) },
+    });
+    expect(posts.map((row) => row.published_by)).toEqual(members.map(({ id }) => id));
+    for (const [at, { id }] of members.entries())
+      expect([/^[\da-f]{24}$/.test(id), id === idOf(at)]).toEqual([true, isForStaging]);
+  });
+
+  test('the names and slugs of things stay', async () => {
+    const rows = ['Nightly Backup', 'Internal Scheduler', 'Content Export'].map((name) => [
+      name,
+      name.toLowerCase().replace(' ', '-'),
+    ]);
+    const { integrations } = await copyOf({ integrations: { columns: ['name text', 'slug text'], rows } });
+    expect(integrations.map(Object.values)).toEqual(rows);
+  });
+
+  test.each(['born 2001-12-12', 'DOB: 12/31/1987', 'born on 3 March 1979'])(
+    '"%s" does not stay in a note, though no column has it',
+    async (text) => {
+      const { visits } = await copyOf({
+        visits: { columns: ['note text'], rows: [[`Prefers mornings, ${text}.`]] },
+      });
+      expect(visits[0].note).not.toContain(text.slice(-8));
+    },
+  );
 
   test('UUIDs as bytes still join', async () => {
     const bytesOf = (at) => `\\x${uuid(at).replaceAll('-', '')}`;

@@ -154,7 +154,7 @@ function takingWords(take: 'most' | 'all', words: readonly string[]): FieldDefin
 }
 
 /** For text that `find` is not enough for. `take` leaves its markup. `name` changes all words, so slugs and paths still agree. */
-function wholeTextFormats(columns: readonly ScannedColumn[]): FieldDefinition[] {
+function wholeTextFormats(columns: readonly ScannedColumn[], isLookedUp = false): FieldDefinition[] {
   const extensions = extensionsIn(columns);
   const takes = [
     takingWords('most', [...extensions, ...pathWordsIn(columns)]),
@@ -171,7 +171,7 @@ function wholeTextFormats(columns: readonly ScannedColumn[]): FieldDefinition[] 
   const hasMarkupOrSentences = ({ sketch, jsonCells }: ScannedColumn) =>
     jsonCells > 0 || sketch.share((value) => /\s|:\/\/|^mailto:|[<{]/.test(value)) > 0.1;
   // Under `name` each part of a date has a token of its own, which other cells would give away.
-  return extensions.length > 0 || columns.some(hasMarkupOrSentences)
+  return isLookedUp || extensions.length > 0 || columns.some(hasMarkupOrSentences)
     ? [...takes, words]
     : [{ format: 'name' }, words, ...takes];
 }
@@ -208,7 +208,7 @@ function preferredChoices(
     isText && columns.every(({ secrets }) => secrets === 0)
       ? [find, { ...find, find: find.find?.filter((name) => name !== 'ip') }]
       : [];
-  const whole = isText ? wholeTextFormats(columns) : [];
+  const whole = isText ? wholeTextFormats(columns, classification.isLookedUp) : [];
   if (holds === 'nothing' || holds === 'reference')
     return isText ? ['keep', ...finds, ...whole, last] : ['keep'];
   if (classification.take) return [...whole, last];

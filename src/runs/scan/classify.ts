@@ -32,6 +32,8 @@ export interface Classification {
   readonly isUnknown?: boolean;
   /** Its words are a program's or a list's, so one that is also a name is so by chance. */
   readonly isVocabulary?: boolean;
+  /** A program may look rows up by its ordinary words, so those stay if the rest cannot. */
+  readonly isLookedUp?: boolean;
   /** It has a few values, many times each. */
   readonly areCodes?: boolean;
   /** It stays, whatever it is like. */
@@ -62,6 +64,8 @@ export const IF_PERSONAL = 'It stays in clear: if it is personal, give it a form
 export const LEFT_BY_FIND =
   'find can miss a name or a date that no protected column has; erase would remove them.';
 export const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+/** Such as MongoDB's. */
+export const HEX_ID = /^[\da-f]{20,64}$/;
 const AMOUNT =
   /^[-+(]?\p{Sc}? ?(?:\d{1,3}(?:[,.' \u00a0]\d{3})+|\d*)(?:[.,]\d+)?(?:e[-+]?\d+)? ?[%)\p{Sc}]?$/iu;
 /** pandas writes `.0` after whole numbers. */
@@ -218,7 +222,8 @@ function asTypedReference(column: ScannedColumn, { isForStaging }: Tools): Class
 
 function asPeople(column: ScannedColumn): Classification | undefined {
   const { header, sketch } = column;
-  if (column.isWhole || mostly(column, UUID) || column.values === 0 || !column.holdsTokens) return undefined;
+  const isId = column.isWhole || mostly(column, UUID) || mostly(column, HEX_ID);
+  if (isId || mostly(column, FLAG) || column.values === 0 || !column.holdsTokens) return undefined;
   const share = header.isHarmless || header.isProse ? 0 : sketch.share(looksLikePerson);
   if (share > 0.5)
     return (header.isActor || header.isPersonId ? sure : maybe)('name', "people's names, by the contents");
@@ -227,7 +232,8 @@ function asPeople(column: ScannedColumn): Classification | undefined {
     : undefined;
 }
 
-function byFinder({ sketch, finds }: ScannedColumn, { wanted }: Tools): Classification | undefined {
+function byFinder(column: ScannedColumn, { wanted, isForStaging }: Tools): Classification | undefined {
+  const { sketch, finds } = column;
   if (finds === 0) return undefined;
   if (sketch.share((value) => /^\S+@\S+[,;] ?\S+@/.test(value)) > 0.05)
     return { holds: 'prose', reason: 'lists of email addresses' };
@@ -238,14 +244,20 @@ function byFinder({ sketch, finds }: ScannedColumn, { wanted }: Tools): Classifi
   const format = Object.keys(FOUND).find(
     (name) => formats.filter((one) => one === name).length * 2 >= formats.length,
   );
+  // No format takes both an address and a JSON number, as in `[7, "jane@example.org"]`.
+  if (format === 'mailbox' && isForStaging && column.numbers > 0 && column.highest < 10n ** 6n)
+    return { holds: 'prose', reason: 'email addresses and small numbers' };
   if (format) return { ...sure(format, `${FOUND[format]}, by the contents`), identifies: true };
   // Each then gets the token that it has in its own column.
   const isMixed = [...sketch.held.values()].every((value, at) => formats[at] ?? UUID.test(value));
   if (isMixed) return { holds: 'prose', reason: 'addresses, numbers and UUIDs, mixed' };
   // Among other handles, the addresses still join their own column.
   const hasEmails = formats.filter((one) => one === 'mailbox').length * 10 >= formats.length;
-  return hasEmails && sketch.share((value) => /\s/.test(value)) === 0
-    ? { ...sure('mailbox', 'email addresses among other values'), identifies: true }
+  const reason = 'email addresses among other values';
+  if (hasEmails && sketch.share((value) => /\s/.test(value)) === 0)
+    return { ...sure('mailbox', reason), identifies: true };
+  return hasEmails && !isForStaging && !asProse(column) && !column.header.hint
+    ? maybe('mailbox', reason)
     : undefined;
 }
 
@@ -259,12 +271,14 @@ function contradicts(column: ScannedColumn, { format, isWeak }: Hint): boolean {
   // `mail_id` refers to a table of mails.
   const isKey = column.facts.references?.length || ['integer', 'uuid'].includes(column.typeClass);
   if (isKey && ['mailbox', 'name'].includes(format) && header.idOf !== undefined) return true;
+  // An editor's `cards` are blocks of a page.
+  if (format === 'pan-bin6' && column.values > 0 && !mostly(column, /\d/) && all(isSetting)) return true;
   // `content_address` holds `tt:12`.
   if (format === 'name' && all((value) => /^[a-z]+:\d+$/.test(value))) return true;
   // `email_subject` is free text, but `address_details` is an address.
   if (header.isProse && (isWeak || !['words', 'name'].includes(format))) return true;
   // `mail_notification` holds a setting.
-  if (/(?:mail|phone) (?!addr|n[or]$|num)/.test(header.words) && all(isSetting)) return true;
+  if (/(?:mail|phone) (?!addr|n[or]$|num)|reply to$/.test(header.words) && all(isSetting)) return true;
   // A code that every row repeats, such as `file`, is no one's name.
   if (isWeak) return all((value) => isSetting(value) && !isListedName(value)) && !!asCodes(column);
   // `email.html_content` holds a message, and `in_reply_to` its id.
@@ -298,8 +312,9 @@ function byHeader(column: ScannedColumn, { formatOf }: Tools): Classification | 
 function asId(column: ScannedColumn): Classification | undefined {
   const { header, facts, values } = column;
   const isUuid = column.typeClass === 'uuid' || mostly(column, UUID);
-  const format = isUuid ? 'uuid' : 'words';
-  const isActorId = header.isActor && (column.isWhole || isUuid || column.typeClass === 'integer');
+  const isHex = !column.isWhole && mostly(column, HEX_ID);
+  const format = isUuid ? 'uuid' : isHex ? 'hex' : 'words';
+  const isActorId = header.isActor && (column.isWhole || isUuid || isHex || column.typeClass === 'integer');
   // A `subject` may be a study's or a mail's.
   const isText = mostly(column, header.isProse && !isUuid ? /^\D+$|\p{L} \p{L}/u : /\p{L} \p{L}/u);
   if ((header.isPersonId || isActorId) && !isText) {
@@ -399,9 +414,9 @@ function asText(column: ScannedColumn): Classification {
   // A code that differs in every row is an id.
   const isId = column.header.words.endsWith('code') && column.seemsUnique && column.values > MOST_CODES;
   if (column.header.isHarmless && !isId)
-    return (/\bfile\b/.test(column.header.words) ? nothing : vocabulary)(
-      'a category or a thing, by the header',
-    );
+    return (
+      /\bfile\b/.test(column.header.words) || column.sketch.share(isRandomCode) > 0.5 ? nothing : vocabulary
+    )('a category or a thing, by the header');
   if (mostly(column, /^https?:\/\/\S+$/))
     return { ...maybe('name', 'web addresses'), take: true, isUnknown: true };
   // Word by word, so that a slug still stands in its path.

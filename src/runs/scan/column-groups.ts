@@ -1,5 +1,6 @@
 /** The treatment that a scan has in mind for a column, or for several that join. */
-import { groupByEach } from '../../maps.js';
+
+import { groupBy, groupByEach } from '../../maps.js';
 import { type ColumnChoice, choicesFor, markersOfNobody, withoutFindingNames } from './choices.js';
 import { type Classification, EMPTY, LEFT_BY_FIND } from './classify.js';
 import type { ScannedColumn } from './column.js';
@@ -11,6 +12,7 @@ import { shortShapeOf } from './placeholders.js';
 import { DatePlanner } from './shifts.js';
 import { areGeneratedIds, relaxGuesses } from './staging.js';
 import type { ScannedTable, TableMember } from './tables.js';
+import { looksLikePerson } from './words.js';
 
 /** What a dry run saw in one column. */
 export class DryRunTally {
@@ -92,8 +94,8 @@ const PRECEDENCE: readonly Classification['holds'][] = [
 ];
 
 /** A format that the contents or a header chose goes before the general one. */
-const rankOf = ({ classification: { holds, format } }: TableMember) =>
-  PRECEDENCE.indexOf(holds) + (format === 'words' ? 1.5 : 0);
+const rankOf = ({ classification: { holds, format, isGuess } }: TableMember) =>
+  PRECEDENCE.indexOf(holds) + (format === 'words' ? 1.5 : 0) + (isGuess ? 0.1 : 0);
 
 /** Whether only a lack of values speaks for keeping it. The type vouches for a flag, and for a counter's key. */
 function isKeptUnseen({ column, classification: { holds } }: TableMember, isForStaging: boolean): boolean {
@@ -111,12 +113,22 @@ function isKeptUnseen({ column, classification: { holds } }: TableMember, isForS
 
 /** An order's line copies the title of its product. Its tokens would stand beside the same text in clear. */
 function keepCopiesOfThings(members: readonly TableMember[]): void {
-  const things = groupByEach(members, ({ column, classification }) =>
-    classification.holds === 'nothing' && classification.isVocabulary ? [column.header.words] : [],
+  const keyOf = ({ column: { header, when } }: TableMember) =>
+    header.words.endsWith('name') || (when && header.words === 'title') ? 'name' : header.words;
+  const things = groupBy(
+    members.filter(({ classification: { holds, isVocabulary } }) => holds === 'nothing' && isVocabulary),
+    keyOf,
   );
-  for (const member of members.filter(({ classification }) => classification.isUnknown)) {
-    const { header, sketch } = member.column;
-    const thing = things.get(header.words)?.find(({ column }) => sketch.liesIn(column.sketch));
+  for (const member of members) {
+    const {
+      classification,
+      column: { header, sketch },
+    } = member;
+    const isName =
+      classification.isGuess && header.hint?.what === 'a name' && sketch.share(looksLikePerson) === 0;
+    const thing =
+      (classification.isUnknown || isName) &&
+      things.get(keyOf(member))?.find(({ column }) => sketch.liesIn(column.sketch));
     if (thing) member.classification = { ...thing.classification, reason: `as ${thing.column.path}` };
   }
 }

@@ -1,10 +1,18 @@
 /** Finds the columns that join, and so need one format: by foreign keys, by their names, and by the values that they share. */
 import { groupBy, groupByEach } from '../../maps.js';
-import { MOST_CODES, mostly, UUID } from './classify.js';
+import { HEX_ID, MOST_CODES, mostly, UUID } from './classify.js';
 import { namesPeople, wordsOf } from './headers.js';
 import { parentOf } from './splits.js';
 import { TableNames } from './table-names.js';
-import { describesPeople, ownIdOf, preferAsOwnId, type ScannedTable, type TableMember } from './tables.js';
+import {
+  describesPeople,
+  isOwnId,
+  ownIdOf,
+  pluralsOf,
+  preferAsOwnId,
+  type ScannedTable,
+  type TableMember,
+} from './tables.js';
 import { isOrdinaryWord } from './words.js';
 
 export function join(one: TableMember, other: TableMember): void {
@@ -18,6 +26,7 @@ export function join(one: TableMember, other: TableMember): void {
 
 export function formOf({ column }: TableMember): string {
   if (column.isWhole || column.typeClass === 'integer') return 'whole';
+  if (mostly(column, HEX_ID)) return 'hex';
   return column.typeClass === 'uuid' || mostly(column, UUID) ? 'uuid' : 'text';
 }
 
@@ -77,7 +86,10 @@ class References {
     const thing = isBare ? header.words : header.idOf || header.above.replace(/s$/, '');
     if ((/(?:^| )parent$/.test(thing) && !outer) || /reply to$/.test(thing)) return ownIdsOf([table]);
     const isPerson = header.isActor || header.isPersonId;
-    const mayName = !isBare || isPerson || column.facts.initials || (outer && column.path.endsWith('[]'));
+    const isTableName =
+      thing.includes(' ') && this.#names.find(thing).some(({ name }) => pluralsOf(thing).includes(name));
+    const mayName =
+      !isBare || isPerson || isTableName || column.facts.initials || (outer && column.path.endsWith('[]'));
     const tied = !isBare || outer ? (this.#tied.get(thing) ?? []) : [];
     const found = [
       tied.length > 0 && new Set(tied.map(({ joined }) => joined)).size === 1 ? tied : [],
@@ -124,9 +136,11 @@ function joinNamesakes(open: readonly TableMember[]): void {
   const isCopy = ({ column, classification }: TableMember, original: TableMember) =>
     column.header.isSerialNumber
       ? column.outer && !original.column.outer
-      : classification.areCodes && original.classification.isUnknown;
+      : classification.areCodes
+        ? original.classification.isUnknown
+        : column.isWhole && !column.header.isKnown && isOwnId(original);
   for (const group of groupBy(open, ({ column }) => column.header.words).values())
-    for (const copy of group.filter(({ column, classification }) => column.outer || classification.areCodes))
+    for (const copy of group)
       for (const one of group)
         if (isCopy(copy, one) && one.column.sketch.overlaps(copy.column.sketch)) join(one, copy);
 }

@@ -14,7 +14,7 @@ const TIME =
   /(?:time|stamp|(?<!candi|man)date)$| (?:at|on|day)$|(?:^| )(?:ts|unix|epoch|expir(?:es?|y|ation)|deadline|dob|dod|birth(?:day)?|born|died|death|deceased|(?:last ?)?log ?(?:in|on))$/;
 /** These do unless the other words say otherwise, as in `amount_received` or `phone_used`. */
 const EVENT =
-  /^(?:time|date|last |next )|(?<=\w{3})(?<!e|call|diall?)ed$|(?:^| )(?:last|first|current)?(?:sent|seen|read|visit|access|activity|active|log ?in|start|begin|end|due|since|until|before|after|anchor)$|^(?:exp|iat|nbf|valid (?:from|to)|due by)$/;
+  /^(?:time|date|first |last |next )|(?<=\w{3})(?<!e|call|diall?)ed$|(?:^| )(?:last|first|current)?(?:sent|seen|read|visit|access|activity|active|log ?in|start|begin|end|due|since|until|before|after|anchor)$|^(?:exp|iat|nbf|valid (?:from|to)|due by)$/;
 
 export function speaksOfTime(header: HeaderHint): boolean {
   const words = (/^(?:seconds|ms)$/.test(header.words) ? header.above : header.words).replace(UNIT, '');

@@ -4,6 +4,8 @@ import { isReferenceToSubject } from './people.js';
 import { TableNames } from './table-names.js';
 import { isOwnId, type ScannedTable, type TableMember } from './tables.js';
 
+const nameOf = ({ column }: TableMember) => column.header.gluedId ?? column.name;
+
 export class Parents {
   readonly #names: TableNames<ScannedTable>;
 
@@ -29,7 +31,7 @@ export class Parents {
     const possible = joined.filter((one) => one !== member && isOwnId(one)).map((one) => one.table);
     const named = this.#names.find(header.idOf || header.words).filter((one) => possible.includes(one));
     if (named.length > 0) return named;
-    const alike = joined.find((one) => one !== member && isOwnId(one) && one.column.name === column.name);
+    const alike = joined.find((one) => one !== member && isOwnId(one) && nameOf(one) === nameOf(member));
     if (alike && header.idOf !== '') return [alike.table];
     if (header.isActor || header.isPersonId) {
       const people = possible.filter(({ name }) => namesPeople(name));

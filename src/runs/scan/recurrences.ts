@@ -138,6 +138,10 @@ const CAPITALISED_WORD = /(?<![\p{L}\p{M}\d])\p{Lu}\p{Ll}[\p{L}\p{M}]*/gu;
 const STARTS_SENTENCE = /(?:^|\p{Ll}{3}[.!?]|[>\n"])\s*$/u;
 const POSTCODE_LIKE = /(?<![\w.])\d{4,5}(?!\w|\.\d)/g;
 
+/** It is someone's, though no column may have it. */
+const DATE_OF_BIRTH =
+  /\b(?:born|dob|birth(?:day|date)?)\b(?:\W{1,3}(?:on|is))?\W{1,3}(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|(?:\d\d?\w{0,2} )?\p{L}{3,9} (?:\d\d?\w{0,2},? )?\d{4})/iu;
+
 type Depth = 'keep' | 'find' | 'most' | 'all';
 
 /** Nothing for a choice that leaves no text. */
@@ -180,6 +184,7 @@ class Search {
   }
 
   #has(text: string): boolean {
+    if (DATE_OF_BIRTH.test(text)) return true;
     const found = this.index.search(text);
     return found === WHOLE || (found === WORD && !this.#isVocabulary);
   }

@@ -10,7 +10,7 @@ import { initialsOf } from './headers.js';
 import { speaksOfTime } from './numeric-times.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
 import { detached } from './sketch.js';
-import { keyAmong, MOST_CASES_IN_FILE, mayHaveKey, Split, typeAmong } from './splits.js';
+import { keyAmong, MOST_CASES_IN_FILE, mayHaveKey, parentOf, Split, typeAmong } from './splits.js';
 import { looksLikePerson } from './words.js';
 
 const MOST_PATHS = 5000;
@@ -30,6 +30,9 @@ export const passesForRoot = ({ path }: ScannedColumn) => withoutRoot(`${path}.`
 
 const mayBeJson = ({ typeClass, mayBeText }: ScannedColumn, value: string) =>
   typeClass === 'json' || (mayBeText && /^\s*[[{]/.test(value));
+
+const isTypedId = ({ split, path, outer }: ScannedColumn) =>
+  split?.role === 'id' && !outer && !path.includes('[]');
 
 interface Leaf {
   readonly column: ScannedColumn;
@@ -198,14 +201,14 @@ export class RowOpener {
         column.split.selector = keyAmong(column, columns);
       } else if (/^\d{4}-\d\d-\d\d/.test(cell.value) || speaksOfTime(column.header)) dates.push(column);
       else {
-        const selector = typeAmong(column, columns);
+        // The JSON in a log's row is a copy of the row that it logs.
+        const isCopy = column.header.words === 'id' && parentOf(column.path) === column.outer?.path;
+        const selector = isCopy ? columns.find(isTypedId)?.split?.selector : typeAmong(column, columns);
         column.split = selector && new Split(column, 'id', selector);
       }
       if (column.split?.selector) this.#selectors.add(column.split.selector);
     }
-    const type =
-      dates.length > 0 &&
-      columns?.find(({ split, path, outer }) => split?.role === 'id' && !outer && !path.includes('[]'));
+    const type = dates.length > 0 && columns?.find(isTypedId);
     if (type) for (const column of dates) column.split = new Split(column, 'date', type.split?.selector);
   }
 

@@ -56,6 +56,19 @@ const daysOf = (date: TableMember) =>
   samplesOf(date).flatMap((value) => /^\d{4}-\d\d-\d\d/.exec(value) ?? []);
 const isConstant = ({ column }: TableMember) => column.sketch.distinct === 1;
 
+/** Nearly all are one day of their months, as 1 January or a card's expiry is. Their tokens would show the shift. */
+function isMonthly(date: TableMember): boolean {
+  const days = [...new Set(daysOf(date))];
+  const isLast = (day: string) => new Date(Date.parse(day) + 86_400_000).getUTCDate() === 1;
+  const groups = groupBy(days, (day) => (isLast(day) ? '00' : day.slice(8)));
+  return (
+    date.column.values >= 10 &&
+    [...groups].some(
+      ([ofMonth, { length }]) => length >= 0.9 * days.length && length >= (ofMonth <= '01' ? 2 : 3),
+    )
+  );
+}
+
 /** Whether anyone could guess the one day of a column: the data ends about then, or a month starts. Both count days since 1970. */
 export const isGuessableDay = (day: number, lastDay: number) =>
   day >= lastDay - 1 || new Date(day * 86_400_000).getUTCDate() === 1;
@@ -82,7 +95,9 @@ function knownAmong(events: readonly TableMember[], isShared: boolean): TableMem
   const follows = (date: TableMember) =>
     start !== undefined &&
     daysOf(date).filter((day) => day >= start).length >= 0.9 * (samplesOf(date).length || 1);
-  return events.filter((date) => !isDeath(date) && (known.includes(date) || follows(date)));
+  return events.filter(
+    (date) => !isDeath(date) && (known.includes(date) || follows(date) || isMonthly(date)),
+  );
 }
 
 const sharedShift = ({ classification }: TableMember, tweak = SHARED_TWEAK) => ({
@@ -296,7 +311,9 @@ export class DatePlanner {
       this.#plans.set(
         date,
         kept(
-          'dates on or after a day that most rows share, whose tokens would give away the shifts',
+          isMonthly(date)
+            ? 'one day of each month, whose tokens would give away the shifts'
+            : 'dates on or after a day that most rows share, whose tokens would give away the shifts',
           date.column.sketch.distinct > 1 ? IF_PERSONAL : undefined,
         ),
       );

@@ -1,7 +1,9 @@
 /** What `--for staging` keeps, so that an application runs on the copy. */
-import { type Classification, hasLongDigits, LEFT_BY_FIND, mostly } from './classify.js';
+
+import { type Classification, HEX_ID, hasLongDigits, LEFT_BY_FIND, mostly } from './classify.js';
 import { namesThings } from './headers.js';
 import { formOf } from './joins.js';
+import { isRandomCode } from './secrets.js';
 import { describesPeople, ownIdOf, type TableMember } from './tables.js';
 import { isDictionaryText, isOrdinaryWord, isProgramWord } from './words.js';
 
@@ -20,17 +22,18 @@ export function areGeneratedIds(members: readonly TableMember[]): boolean {
     // An `account_id` is no bank's, where it refers to a table of accounts.
     const isReference = isKey && / ids?$/.test(column.header.words) && formOf(member) === 'whole';
     if (classification.holds === 'personal' && !classification.isGuess && !isReference) return false;
+    if (isKey && column.sketch.share((value) => HEX_ID.test(value) || isRandomCode(value)) > 0.9) return true;
     if (formOf(member) === 'uuid' || (column.values === 0 && !column.header.hint)) return true;
     // A lone `key` that nothing refers to may open a shared link.
     if (
-      formOf(member) === 'text' &&
+      formOf(member) !== 'whole' &&
       members.length === 1 &&
       !isKey &&
       column.header.words === 'key' &&
       column.seemsUnique
     )
       return column.sketch.share(isDictionaryText) > 0.5;
-    if (formOf(member) === 'text')
+    if (formOf(member) !== 'whole')
       return (
         classification.holds === 'reference' || !(column.header.isPersonId || describesPeople(member.table))
       );
@@ -90,7 +93,13 @@ function relaxed(member: TableMember): Classification {
     mostly(column, /^\S+$/) &&
     column.sketch.share((value) => /\p{Lu}\p{Ll}+ \p{L}/u.test(value)) === 0
   )
-    return stays('text without spaces, in a table that describes no person');
+    return {
+      ...stays('text without spaces, in a table that describes no person'),
+      // In a path all words change, and a slug must still stand in it.
+      isLookedUp: !table.members.some(
+        (one) => /(?:^| )(?:path|url|permalink|guid)$/.test(one.column.header.words) && one.column.values > 0,
+      ),
+    };
   return { holds: 'prose', reason: 'text, in a table that describes no person', warning: LEFT_BY_FIND };
 }
 

@@ -6,7 +6,7 @@ import { namesPeople, namesThings, wordsOf } from './headers.js';
 import { isFrameworkTable, isGoodsTable, isLookupTable, isPlaceTable } from './programs.js';
 import type { ScannedFile } from './scanned-file.js';
 import { holdsOnlySecrets } from './secrets.js';
-import { isDictionaryText, looksLikePerson } from './words.js';
+import { isDictionaryText, isListedName, looksLikePerson } from './words.js';
 
 export interface ScannedTable {
   /** In words, without a folder, a schema or an extension. */
@@ -60,6 +60,12 @@ export const describesPeople = ({ name, members }: ScannedTable) =>
 const isInWords = ({ sketch }: ScannedColumn) =>
   sketch.share((value) => /\p{L}{2}/u.test(value) && isDictionaryText(value)) > 0.6;
 
+/** All of its values are known, and they are such as `Backup Scheduler`. */
+const areNobodys = ({ sketch }: ScannedColumn) =>
+  sketch.holdsAll &&
+  sketch.share((value) => value.includes(' ') && isDictionaryText(value)) > 0.5 &&
+  sketch.share((value) => looksLikePerson(value) || wordsOf(value).split(' ').some(isListedName)) === 0;
+
 /** Whether a column has all the codes of another table's, as a list of options does. Those stay, so it must too. */
 function listsCodesOf({ members }: ScannedTable, codes: readonly TableMember[]): boolean {
   return members.some(
@@ -88,12 +94,17 @@ function keepLists(table: ScannedTable, listsCodes: boolean): void {
     ((isLookupTable(name) || listsCodes) &&
       !describesPeople(table) &&
       !members.some(({ classification }) => classification.holds === 'id' && classification.isSure));
+  const hasNamesOfThings = members.some(
+    ({ column }) => column.table && column.header.words === 'name' && areNobodys(column),
+  );
   for (const member of members) {
     const { classification, column } = member;
     const isThing =
-      namesThings(name) &&
       !describesPeople(table) &&
-      (isGoodsTable(name) ? /^(?:name|title|slug)$/ : /^name$/).test(column.header.words) &&
+      (namesThings(name) || hasNamesOfThings) &&
+      (isGoodsTable(name) || hasNamesOfThings ? /^(?:name|title|slug)$/ : /^name$/).test(
+        column.header.words,
+      ) &&
       column.sketch.share(looksLikePerson) <= 0.5;
     if (isFramework)
       member.classification = { holds: 'nothing', reason: "a framework's own table", isPinned: true };
