@@ -40,7 +40,11 @@ describe.each([true, false])('settings, with isForStaging %s', (isForStaging) =>
   it('lose their secrets, keep nothing unknown, and stay usable for staging', async () => {
     const copy = await copyOf({ options }, { isForStaging });
     const after = Object.fromEntries(copy.options.map((row) => [row.option_name, row.option_value]));
-    for (const key of Object.keys(SECRET)) expect(after[key], key).toBeNull();
+    for (const [key, value] of Object.entries(SECRET)) {
+      // A random value would be no serialized data.
+      if (!isForStaging || key.startsWith('relay')) expect(after[key], key).toBeNull();
+      else expect([after[key] === value, after[key].length], key).toEqual([false, value.length]);
+    }
     for (const [key, value] of Object.entries(UNKNOWN)) expect(after[key], key).not.toBe(value);
     expect(after).toMatchObject(isForStaging ? PLAIN : { active_plugins: 'a:0:{}' });
   });
@@ -80,13 +84,14 @@ describe('an update', () => {
     await thereAndBack();
     const { options: rows } = tablesIn(folder.read('safe/d.sql'));
     const copied = Object.fromEntries(rows.map((row) => [row.option_name, row.option_value]));
-    expect(copied).toMatchObject({ ...PLAIN, mailgun_key: null });
+    expect(copied).toMatchObject({ ...PLAIN, mailgun_key: expect.stringMatching(/^(?!3ax6xn)\w{32}$/) });
     expect((await update(text)).text).toBe(text);
   });
 
   it('marks a case that hides less than the last one did, and adds none before an erase', async () => {
     expect((await update(policyWith('\n    - words'))).text).toMatch(/keep: true } # CHECK: .*Until now/);
-    expect((await update(policyWith('\n    - erase: true'))).text).not.toContain('when');
+    for (const rest of ['erase: true', 'set: x'])
+      expect((await update(policyWith(`\n    - ${rest}`))).text).not.toContain('when');
   });
 
   it('warns where the field has no cases, and leaves a secret', async () => {

@@ -9,9 +9,10 @@ import { type Classification, mostly } from './classify.js';
 import { type ScannedColumn, YAML_DATA } from './column.js';
 import { extensionsIn, pathWordsIn } from './link-words.js';
 import { positionFormat } from './positions.js';
+import { isApiKey } from './secrets.js';
 
 export type ColumnChoice =
-  FieldDefinition | { readonly set: string | number | { random: true } } | 'keep' | 'erase';
+  FieldDefinition | { readonly set: string | number | { random: true } } | 'keep' | 'erase' | 'empty';
 
 export const fieldOf = (choice: ColumnChoice) =>
   typeof choice === 'string' || 'set' in choice ? undefined : choice;
@@ -126,12 +127,30 @@ function mayCollide({ sketch, values }: ScannedColumn): boolean {
   return sketch.share(isShort) > 0;
 }
 
-/** A secret that cannot be null, where one value in every row would break a key, or let anyone in. */
+/** The shape of a key in PEM, or of JSON, would not be enough for its program. */
+export function canBeRandom(column: ScannedColumn): boolean {
+  const { facts, holdsTokens, pem } = column;
+  if (!holdsTokens || !takesRandomValues(facts) || facts.references?.length) return false;
+  return facts.isUnique ? !mayCollide(column) : !pem && column.serialized === 0;
+}
+
+/** A secret that a key or a program needs, where one value in every row would break the key, or let anyone in. */
 function getsRandomValues(columns: readonly ScannedColumn[], isForStaging: boolean): boolean {
   const [column] = columns;
-  const { facts, when, holdsTokens } = column;
-  if (columns.length > 1 || when || facts.references?.length || !facts.isNotNull) return false;
-  return holdsTokens && takesRandomValues(facts) && (facts.isUnique ? !mayCollide(column) : isForStaging);
+  const { facts, when } = column;
+  if (columns.length > 1 || !canBeRandom(column)) return false;
+  if (isForStaging) return Boolean(facts.isNotNull || when || isApiKey(column));
+  return Boolean(facts.isNotNull && facts.isUnique && !when);
+}
+
+/** For a column of JSON, where an empty text or a null would stop its program. */
+function emptyJsonFor(column: ScannedColumn, isForStaging: boolean): ColumnChoice | undefined {
+  const { facts, table, outer, hasValuesAsKeys, typeClass } = column;
+  if (outer) return hasValuesAsKeys && isForStaging ? 'empty' : undefined;
+  const isNeeded = (facts.isNotNull && typeClass === 'text') || (hasValuesAsKeys && isForStaging);
+  if (!table || !isNeeded || facts.isUnique || facts.isArray || facts.type?.isHstore) return undefined;
+  if (hasValuesAsKeys || mostly(column, /^\{\s*"/)) return { set: '{}' };
+  return mostly(column, /^\[\s*["[{]/) ? { set: '[]' } : undefined;
 }
 
 /** What leaves nothing of the values, if the columns allow it. One value in every row would break a key. */
@@ -143,7 +162,8 @@ function removalFor(columns: readonly ScannedColumn[], isForStaging: boolean): C
   // A program may not expect a null in its JSON.
   if (isForStaging && maySet && first.outer && first.values > 0)
     return { set: first.numbers > 0 ? 0 : 'redacted' };
-  if (columns.every(({ facts }) => canErase(facts))) return 'erase';
+  if (columns.every(({ facts }) => canErase(facts)))
+    return (maySet && emptyJsonFor(first, isForStaging)) || 'erase';
   const blank = maySet && first.table ? blankLike(first) : undefined;
   return blank === undefined ? undefined : { set: blank };
 }
@@ -189,17 +209,18 @@ function preferredChoices(
 ): ColumnChoice[] {
   const { holds, isSure, isPinned, format } = classification;
   const [first] = columns;
-  if (columns.some(({ hasValuesAsKeys }) => hasValuesAsKeys)) return ['erase'];
+  if (columns.some(({ hasValuesAsKeys }) => hasValuesAsKeys))
+    return [(columns.length === 1 && emptyJsonFor(first, isForStaging)) || 'erase'];
   if (isPinned || columns.some(({ facts }) => facts.isPartitionKey)) return ['keep'];
   const removal = removalFor(columns, isForStaging);
   const last = removal ?? 'keep';
   const holdTokens = columns.every((column) => column.holdsTokens);
-  const hash =
-    holds === 'secret' && isForStaging && !first.when && !first.facts.isUnique && first.knownHash?.hash;
+  const hash = holds === 'secret' && isForStaging && !first.facts.isUnique && first.knownHash?.hash;
   if (hash && (!first.facts.type || first.facts.type.write?.(hash, hash))) return [{ set: hash }];
   if (holds === 'secret' && getsRandomValues(columns, isForStaging)) return [{ set: { random: true } }];
+  const isPublicKey = first.pem?.isPrivate === false && first.secrets === 0 && holds === 'opaque';
   if (holds === 'secret' || holds === 'opaque')
-    return removal || !holdTokens ? [last] : [...formatsFor(classification, columns), last];
+    return removal || !holdTokens || isPublicKey ? [last] : [...formatsFor(classification, columns), last];
 
   const isText = columns.every(({ typeClass }) => typeClass === 'text' || typeClass === 'json');
   const find = findFor(columns, !isForStaging);

@@ -9,7 +9,7 @@ import { type DateOptions, dateReadingOf } from './dates.js';
 import { HeaderHint, type Hint } from './headers.js';
 import type { Axis } from './positions.js';
 import { programValuesIn } from './programs.js';
-import { hasSerializedSecret, isAccessCode, isRandomCode, isSecretSetting } from './secrets.js';
+import { hasSerializedSecret, isAccessCode, isApiKey, isRandomCode, isSecretSetting } from './secrets.js';
 import { isDictionaryText, isFullName, isListedName, isOrdinaryWord, looksLikePerson } from './words.js';
 
 export interface Classification {
@@ -155,7 +155,10 @@ function asSecret(column: ScannedColumn): Classification | undefined {
   if (knownHash && mostly(column, /^\S+$/))
     return { holds: 'secret', reason: 'hashes of passwords', isSure: true };
   if (
-    (header.hint?.format === 'secret' || isSecretSetting(column) || isAccessCode(column)) &&
+    (header.hint?.format === 'secret' ||
+      isSecretSetting(column) ||
+      isAccessCode(column) ||
+      isApiKey(column)) &&
     column.typeClass !== 'boolean' &&
     sketch.share((value) => FLAG.test(value)) < 1
   )

@@ -6,6 +6,7 @@ import { type Classification, EMPTY, LEFT_BY_FIND } from './classify.js';
 import type { ScannedColumn } from './column.js';
 import { type EarlierPolicy, earlierShiftOf } from './earlier-policy.js';
 import { joinColumns, joinLooseIds } from './joins.js';
+import { planForKeys } from './key-pairs.js';
 import { fitForFolders } from './partitions.js';
 import { ownersOf, protectOwnId } from './people.js';
 import { shortShapeOf } from './placeholders.js';
@@ -212,11 +213,14 @@ export function groupsOf(
   for (const { joined } of all) {
     if (groups.has(joined[0].column)) continue;
     const [lead] = joined.toSorted((a, b) => rankOf(a) - rankOf(b));
+    const keys = planForKeys(lead, isForStaging);
+    if (keys) lead.classification = keys.classification;
     const seen = classificationOf(joined, lead, isForStaging);
     const plan = seen.holds === 'date' ? planner.planFor(lead) : undefined;
     const classification = plan?.kept ?? (planner.isPartOfMoved(lead) ? PART_OF_DATE : seen);
     const columns = joined.map(({ column }) => column);
     const usual = choicesFor(classification, columns, plan?.choices ?? [], isForStaging);
+    if (keys?.standIn) usual.unshift(keys.standIn);
     const choices = fitForFolders(findsNames ? usual : withoutFindingNames(usual), columns);
     const group = new ColumnGroup(joined, classification, earlier?.adapt(joined, choices) ?? choices);
     if (plan?.setback) group.setbacks.add(plan.setback);

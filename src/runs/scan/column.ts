@@ -7,6 +7,7 @@ import type { Cell, Column } from '../../tables/kind.js';
 import type { TypeClass } from '../../tables/types.js';
 import { HeaderHint } from './headers.js';
 import { NumericTimes } from './numeric-times.js';
+import { type PemKind, pemKindOf } from './pem.js';
 import { isPlaceholder, shortShapeOf } from './placeholders.js';
 import { hasPhpSecret, hasSecret, hasYamlSecret, type KnownHash, knownHashLike } from './secrets.js';
 import { detached, Sketch } from './sketch.js';
@@ -106,6 +107,8 @@ export class ScannedColumn {
   hasRubyObjects = false;
   /** Where it has hashes of passwords: one in the scheme of the last. */
   knownHash: KnownHash | undefined;
+  /** Where it has keys in PEM: the kind of the first. */
+  pem: PemKind | undefined;
   split: Split | undefined;
   triesForSplit = 0;
   /** For a polymorphic id: what the rows say that it is the id of. */
@@ -278,6 +281,7 @@ export class ScannedColumn {
     this.hasRubyObjects ||= YAML_DATA.test(text) && text.includes(' !ruby/object');
     if (text.length > 36 && UUID_INSIDE.test(text)) this.uuids++;
     this.knownHash = knownHashLike(text) ?? this.knownHash;
+    this.pem ??= pemKindOf(text);
   }
 
   #addDay(day: string): void {

@@ -187,7 +187,8 @@ export function summaryOf(
   const set = new Set(having('set'));
   const hasPassword = [...groups].some(([{ path }, group]) => set.has(path) && setsPassword(group));
   const erasedCases = entries.filter(
-    ({ section, lines }) => section === 'fields' && lines.some((line) => line.includes(' erase: true }')),
+    ({ section, lines }) =>
+      section === 'fields' && lines.some((line) => / (?:erase: true }|set: )/.test(line)),
   );
   return {
     rows: files.reduce((sum, { rows }) => sum + rows, 0),

@@ -5,6 +5,7 @@ import type { ReadingOptions } from '../../tables/reading.js';
 import { constantOf, fieldOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import type { ColumnGroup } from './column-groups.js';
+import { isStandInKey } from './key-pairs.js';
 import { passesForRoot } from './row-opener.js';
 import { STAGING_PASSWORD } from './secrets.js';
 
@@ -52,6 +53,10 @@ function warningsOnRemoval(group: ColumnGroup, setbacks: readonly string[]): War
       `Everyone's password becomes ${STAGING_PASSWORD}, hashed by ${scheme}. If yours adds a pepper, put a hash of your own here.`,
     ];
   }
+  if (isStandInKey(constantOf(choice)))
+    return [
+      columns[0].pem?.isPrivate && 'This is a new, throwaway key, and everyone with this policy has it.',
+    ];
   const isPlanned =
     classification.holds === 'secret' || (classification.holds === 'opaque' && classification.isSure);
   if (isPlanned && !columns.some(({ facts }) => facts.isChecked)) return [];
@@ -60,7 +65,7 @@ function warningsOnRemoval(group: ColumnGroup, setbacks: readonly string[]): War
     classification.axis && columns[0].numbers > 0 && 'No format keeps a JSON number on the globe.',
     columns.some(({ secrets }) => secrets > 0) && 'It has secrets in it, which find does not know.',
     ...setbacks,
-    `So it is ${choice === 'erase' ? 'erased' : 'overwritten'}, and cannot be read back.`,
+    `So it is ${choice === 'erase' ? 'erased' : choice === 'empty' ? 'emptied' : 'overwritten'}, and cannot be read back.`,
     setbacks.length > 0 &&
       !wasRaised &&
       classification.holds !== 'date' &&

@@ -88,6 +88,6 @@ export function caseOf(members: readonly ProposedCase[], definition: FieldDefini
   const selector = column.when?.split.selector?.path as string;
   return {
     ...(!keys.includes(undefined) && { when: { [selector]: keys.length === 1 ? keys[0] : keys } }),
-    ...(definition ?? { [sectionOf(group)]: true }),
+    ...(definition ?? { [sectionOf(group)]: constantOf(group.choice) ?? true }),
   };
 }

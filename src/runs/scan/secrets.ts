@@ -1,6 +1,7 @@
 /** Secrets get no tokens, since whoever may detokenize could then use them. */
 import type { ScannedColumn } from './column.js';
 import { namesSecret, wordsOf } from './headers.js';
+import { isDictionaryText } from './words.js';
 
 /** Every user of a staging copy has it. The manual documents it, so it must not change. */
 export const STAGING_PASSWORD = 'croupier-staging';
@@ -121,22 +122,25 @@ const SECOND_FACTOR_TABLE =
 const TOKEN_TABLE =
   /(?:^| )(?:\w*tokens?|password resets?|api ?keys?|access grants?|push subscriptions?|\w*cache(?: entries)?)$/;
 
+const isText = ({ outer, typeClass, isWhole, header }: ScannedColumn, words: RegExp) =>
+  !outer && typeClass !== 'uuid' && typeClass !== 'integer' && !isWhole && words.test(header.words);
+
+const isTokenColumn = (column: ScannedColumn) =>
+  isText(column, /(?:^| )(?:key|token|secret|digest|hash)$|^key/) ||
+  (column.header.words === 'value' && column.sketch.share(isRandomCode) > 0.5);
+
+/** The secret in a table of API keys. Its other columns may be called `key_name` or `key_type`. */
+export const isApiKey = (column: ScannedColumn) =>
+  /api ?(?:key|token)s?$/.test(wordsOf(column.table)) &&
+  isTokenColumn(column) &&
+  column.values > 0 &&
+  (!/^key ./.test(column.header.words) || column.sketch.share(isDictionaryText) < 0.5);
+
 /** `name` is in words. A table of therapy sessions has no such column. */
 export function holdsOnlySecrets(name: string, columns: readonly ScannedColumn[]): boolean {
-  const hasText = (words: RegExp) =>
-    columns.some(
-      (one) =>
-        !one.outer &&
-        one.typeClass !== 'uuid' &&
-        one.typeClass !== 'integer' &&
-        !one.isWhole &&
-        words.test(one.header.words),
-    );
   if (columns.some(({ knownHash, header }) => knownHash && /pass/.test(header.words))) return false;
   if (SECOND_FACTOR_TABLE.test(name)) return true;
-  if (SESSION_TABLE.test(name)) return hasText(/^(?:session (?:id|key|data|token)|sess|payload|token)$/);
-  const hasCodes = columns.some(
-    (one) => one.header.words === 'value' && one.sketch.share(isRandomCode) > 0.5,
-  );
-  return TOKEN_TABLE.test(name) && (hasCodes || hasText(/(?:^| )(?:key|token|secret|digest|hash)$|^key/));
+  if (SESSION_TABLE.test(name))
+    return columns.some((one) => isText(one, /^(?:session (?:id|key|data|token)|sess|payload|token)$/));
+  return TOKEN_TABLE.test(name) && columns.some(isTokenColumn);
 }

@@ -1,11 +1,12 @@
 /** Sees columns in their tables. */
 import { groupBy } from '../../maps.js';
+import { canBeRandom } from './choices.js';
 import { type Classification, classify, type Tools } from './classify.js';
 import type { ScannedColumn } from './column.js';
 import { namesPeople, namesThings, wordsOf } from './headers.js';
 import { isFrameworkTable, isGoodsTable, isLookupTable, isPlaceTable } from './programs.js';
 import type { ScannedFile } from './scanned-file.js';
-import { holdsOnlySecrets } from './secrets.js';
+import { holdsOnlySecrets, isApiKey } from './secrets.js';
 import { isDictionaryText, isListedName, looksLikePerson } from './words.js';
 
 export interface ScannedTable {
@@ -32,14 +33,25 @@ export interface TableMember {
 export const tableNameOf = (key: string, { source }: ScannedFile) =>
   wordsOf(key ? key.replace(/^.*\./, '') : source.name.replace(/^.*\/|\.[^/]*$/g, ''));
 
+/** An application may have keys of its own, and count on their rows. */
+function canReplaceApiKeys(columns: readonly ScannedColumn[]): boolean {
+  const keys = columns.filter(isApiKey);
+  return keys.length > 0 && keys.every(canBeRandom);
+}
+
 /** A table can lose its rows only together with all that refer to it. */
-function findEmptied(file: ScannedFile, byTable: ReadonlyMap<string, ScannedColumn[]>): void {
+function findEmptied(
+  file: ScannedFile,
+  byTable: ReadonlyMap<string, ScannedColumn[]>,
+  { isForStaging }: Tools,
+): void {
   const { emptied, columns } = file;
   for (const [key, own] of byTable)
     if (
       key &&
       !own.some((column) => file.earlier?.decides(column)) &&
-      holdsOnlySecrets(tableNameOf(key, file), own)
+      holdsOnlySecrets(tableNameOf(key, file), own) &&
+      !(isForStaging && canReplaceApiKeys(own))
     )
       emptied.add(key);
   for (let size = -1; size !== emptied.size; ) {
@@ -168,7 +180,7 @@ function keepSchemaNames(members: readonly TableMember[]): void {
 
 export function tablesOf(file: ScannedFile, tools: Tools): ScannedTable[] {
   const byTable = groupBy(file.units, ({ table }) => table);
-  findEmptied(file, byTable);
+  findEmptied(file, byTable, tools);
   const tables = [...byTable]
     .filter(([key]) => !file.emptied.has(key))
     .map(([key, columns]) => {

@@ -155,7 +155,8 @@ function addCases(
   for (const [name, all] of groupBy(lacking, (one) => one.name)) {
     const own = [...groupBy(all, ({ column }) => column.when?.key).values()].map(([first]) => first);
     const [{ rest, column }] = own;
-    const hidesRest = rest === 'erase' || (typeof rest === 'object' && rest.format !== undefined);
+    const destroysRest = rest === 'erase' || rest === 'set';
+    const hidesRest = destroysRest || (typeof rest === 'object' && rest.format !== undefined);
     const leavesText = ({ group: { choice } }: ProposedCase) => choice === 'keep' || fieldOf(choice)?.find;
     const written = valueAt(map, 'fields', name);
     const list = isSeq(written) ? written : valueAt(written, 'cases');
@@ -170,9 +171,9 @@ function addCases(
         );
       continue;
     }
-    // Whoever erases all other keys has chosen to.
+    // Whoever erases or sets all other keys has chosen to.
     const [looser, others] = [true, false].map((isLooser) =>
-      rest === 'erase' ? [] : own.filter((one) => Boolean(hidesRest && leavesText(one)) === isLooser),
+      destroysRest ? [] : own.filter((one) => Boolean(hidesRest && leavesText(one)) === isLooser),
     );
     const parts = [writer.casesOf(others), writer.casesOf(looser, LOOSER)];
     const lines = parts.flatMap((part) => part.lines);
