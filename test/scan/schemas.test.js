@@ -186,6 +186,16 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
       expect([/^[\da-f]{24}$/.test(id), id === idOf(at)]).toEqual([true, isForStaging]);
   });
 
+  test('a slug that names someone leaves the others for staging', async () => {
+    const slugs = [
+      'nightly-backup',
+      'internal-scheduler',
+      `for-${people[3].name.toLowerCase().replace(' ', '-')}`,
+    ];
+    const { hooks } = await copyOf({ hooks: { columns: ['slug text'], rows: slugs.map((slug) => [slug]) } });
+    expect(hooks.map(({ slug }, at) => slug === slugs[at])).toEqual([isForStaging, isForStaging, false]);
+  });
+
   test('the names and slugs of things stay', async () => {
     const rows = ['Nightly Backup', 'Internal Scheduler', 'Content Export'].map((name) => [
       name,

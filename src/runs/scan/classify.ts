@@ -283,7 +283,10 @@ function contradicts(column: ScannedColumn, { format, isWeak }: Hint): boolean {
   // `mail_notification` holds a setting.
   if (/(?:mail|phone) (?!addr|n[or]$|num)|reply to$/.test(header.words) && all(isSetting)) return true;
   // A code that every row repeats, such as `file`, is no one's name.
-  if (isWeak) return all((value) => isSetting(value) && !isListedName(value)) && !!asCodes(column);
+  const isCode = (value: string) =>
+    (isSetting(value) && !isListedName(value)) ||
+    (format === 'name' && /name$/.test(header.words) && value.split(' ').every(isOrdinaryWord));
+  if (isWeak) return all(isCode) && !!asCodes(column);
   // `email.html_content` holds a message, and `in_reply_to` its id.
   const isAddress = (value: string) => value.includes('@') && !value.includes(' ');
   const isOther =

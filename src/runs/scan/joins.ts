@@ -48,7 +48,7 @@ const ownIdsOf = (tables: readonly ScannedTable[]) => tables.flatMap((table) => 
 /** Finds what a column with no foreign key refers to. */
 class References {
   readonly #names: TableNames<ScannedTable>;
-  /** The columns with a foreign key, by what their headers say that they are the id of. */
+  /** The columns with a foreign key or a type beside them, by what their headers say that they are the id of. */
   readonly #tied: Map<string, TableMember[]>;
   readonly #people: TableMember[];
 
@@ -56,7 +56,10 @@ class References {
     this.#names = new TableNames(tables);
     this.#tied = groupByEach(
       tables.flatMap(({ members }) => members),
-      ({ column: { facts, header } }) => (facts.references?.length ? [header.idOf || header.words] : []),
+      ({ column: { facts, header, types } }) =>
+        facts.references?.length || (types.length > 0 && header.idOf === undefined)
+          ? [header.idOf || header.words]
+          : [],
     );
     const named = tables.filter(({ name }) => namesPeople(name));
     this.#people = ownIdsOf(named.length > 0 ? named : tables.filter(describesPeople));

@@ -81,7 +81,7 @@ export const hasSecret = (text: string) => text.length >= 16 && SECRET.test(text
 
 /** A key, a hash, another system's id or Base64: letters and digits in no order, unlike a slug or a class's name. */
 export const isRandomCode = (text: string) =>
-  /^[\w+/=:.-]{16,}$/.test(text) &&
+  /^[$!]?[\w+/=:.-]{16,}$/.test(text) &&
   new Set(text).size >= 8 &&
   (text.match(/[A-Za-z]\d|\d[A-Za-z]|[a-z][A-Z](?![a-z]{2})/g) ?? []).length >= 4;
 

@@ -4,7 +4,7 @@ import { type Classification, HEX_ID, hasLongDigits, LEFT_BY_FIND, mostly } from
 import { namesThings } from './headers.js';
 import { formOf } from './joins.js';
 import { isRandomCode } from './secrets.js';
-import { describesPeople, ownIdOf, type TableMember } from './tables.js';
+import { describesPeople, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
 import { isDictionaryText, isOrdinaryWord, isProgramWord } from './words.js';
 
 const TIME = /(?:^| )(?:at|on|time|timestamp|ts|date|activity|expires|expiry)$/;
@@ -93,15 +93,15 @@ function relaxed(member: TableMember): Classification {
     mostly(column, /^\S+$/) &&
     column.sketch.share((value) => /\p{Lu}\p{Ll}+ \p{L}/u.test(value)) === 0
   )
-    return {
-      ...stays('text without spaces, in a table that describes no person'),
-      // In a path all words change, and a slug must still stand in it.
-      isLookedUp: !table.members.some(
-        (one) => /(?:^| )(?:path|url|permalink|guid)$/.test(one.column.header.words) && one.column.values > 0,
-      ),
-    };
+    return stays('text without spaces, in a table that describes no person');
   return { holds: 'prose', reason: 'text, in a table that describes no person', warning: LEFT_BY_FIND };
 }
+
+/** In a path all words change, and a slug beside it must still stand in it. */
+const hasPaths = ({ members }: ScannedTable) =>
+  members.some(
+    ({ column }) => column.values > 0 && /(?:^| )(?:path|url|permalink|guid)$/.test(column.header.words),
+  );
 
 /** But for a column that repeats people's user names or addresses, which must still join them. */
 export function relaxGuesses(members: readonly TableMember[]): void {
@@ -114,5 +114,7 @@ export function relaxGuesses(members: readonly TableMember[]): void {
     const looser = relaxed(member);
     if (looser !== member.classification && !handles.some(({ column }) => column.sketch.overlaps(sketch)))
       member.classification = looser;
+    if (member.classification.holds === 'nothing' && !hasPaths(member.table))
+      member.classification = { ...member.classification, isLookedUp: true };
   }
 }

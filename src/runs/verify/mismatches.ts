@@ -4,13 +4,10 @@ import type { CheckedColumn } from './columns.js';
 import { type Fault, Tally } from './findings.js';
 import type { Join } from './joins.js';
 import { ENDS_IN_ID } from './key-names.js';
-import { PEOPLE } from './roles.js';
 import type { Samples } from './samples.js';
 
 const FEWEST_DISTINCT = 5;
 const SHARE = 0.8;
-
-const isPersonal = ({ owner, role }: CheckedColumn) => role === 'common' || PEOPLE.test(owner);
 
 class Agreement {
   equal = 0;
@@ -43,7 +40,6 @@ function mismatchesOver(join: Join, samples: Samples): Fault[] {
     // Where the other row has the value twice, one that still agrees is enough.
     if (twins.length === 0 || twins.some(([, { lost }]) => lost.count === 0)) return [];
     const [[other, { lost, equal }]] = twins;
-    if (![at, other].some(isPersonal)) return [];
     return [{ kind: 'mismatch', at, others: [other], tally: lost, sampled: equal, join }];
   });
 }
