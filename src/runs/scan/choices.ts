@@ -5,7 +5,7 @@ import { canErase } from '../../policies/bind.js';
 import { randomShapeOf, takesRandomValues } from '../../policies/random-value.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import type { TypeClass } from '../../tables/types.js';
-import { type Classification, mostly } from './classify.js';
+import { type Classification, mostly } from './classification.js';
 import { type ScannedColumn, YAML_DATA } from './column.js';
 import { extensionsIn, pathWordsIn } from './link-words.js';
 import { positionFormat } from './positions.js';

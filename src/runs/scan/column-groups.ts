@@ -2,11 +2,12 @@
 
 import { groupBy, groupByEach } from '../../maps.js';
 import { type ColumnChoice, choicesFor, markersOfNobody, withoutFindingNames } from './choices.js';
-import { type Classification, EMPTY, LEFT_BY_FIND } from './classify.js';
+import { type Classification, EMPTY, LEFT_BY_FIND } from './classification.js';
 import type { ScannedColumn } from './column.js';
 import { type EarlierPolicy, earlierShiftOf } from './earlier-policy.js';
-import { joinColumns, joinLooseIds } from './joins.js';
+import { joinColumns } from './joins.js';
 import { planForKeys } from './key-pairs.js';
+import { joinLooseIds } from './loose-ids.js';
 import { fitForFolders } from './partitions.js';
 import { ownersOf, protectOwnId } from './people.js';
 import { shortShapeOf } from './placeholders.js';

@@ -1,6 +1,6 @@
 /** Finds the columns that join, and so need one format: by foreign keys, by their names, and by the values that they share. */
 import { groupBy, groupByEach } from '../../maps.js';
-import { HEX_ID, MOST_CODES, mostly, UUID } from './classify.js';
+import { HEX_ID, MOST_CODES, mostly, UUID } from './classification.js';
 import { namesPeople, wordsOf } from './headers.js';
 import { parentOf } from './splits.js';
 import { TableNames } from './table-names.js';
@@ -31,7 +31,7 @@ export function formOf({ column }: TableMember): string {
 }
 
 /** A join that is only a guess must not keep a column from getting tokens. */
-const isOpen = ({ classification: { holds, isPinned }, column }: TableMember) =>
+export const isOpen = ({ classification: { holds, isPinned }, column }: TableMember) =>
   !['date', 'prose', 'secret'].includes(holds) &&
   !isPinned &&
   column.holdsTokens &&
@@ -41,9 +41,10 @@ const isAlike = (one: TableMember, other: TableMember) =>
   formOf(one) === formOf(other) || (one.column.values === 0 && one.column.typeClass === 'text');
 
 /** Whether the column's numbers could all be ids of the other's rows. */
-const liesWithin = ({ column }: TableMember, id: TableMember) => column.highest <= id.column.highest * 2n;
+export const liesWithin = ({ column }: TableMember, id: TableMember) =>
+  column.highest <= id.column.highest * 2n;
 
-const ownIdsOf = (tables: readonly ScannedTable[]) => tables.flatMap((table) => ownIdOf(table) ?? []);
+export const ownIdsOf = (tables: readonly ScannedTable[]) => tables.flatMap((table) => ownIdOf(table) ?? []);
 
 /** Finds what a column with no foreign key refers to. */
 class References {
@@ -150,7 +151,7 @@ function joinNamesakes(open: readonly TableMember[]): void {
 
 const isPlainCode = (value: string) => /^[a-z_]+$/.test(value) && value.split('_').every(isOrdinaryWord);
 
-const PLACE_IN_LIST = /position|order|rank|sort|seq|index|^(?:lft|rgt)$|version/;
+export const PLACE_IN_LIST = /position|order|rank|sort|seq|index|^(?:lft|rgt)$|version/;
 
 /** `pid` or `encounter` names no table. But one table has it as a key, and others repeat it. */
 function joinUnnamedIds(open: readonly TableMember[]): void {
@@ -242,67 +243,5 @@ export function joinColumns(tables: readonly ScannedTable[]): void {
     // One file may hold resources of all types.
     const named = references.idsOfTypes(member.column.prefixes);
     for (const id of named.length > 0 ? named : ownIdsOf([member.table])) if (isOpen(id)) join(id, member);
-  }
-}
-
-const sampledNumbersOf = ({ column }: TableMember) =>
-  [...column.sketch.held.values()].map(Number).filter((number) => number > 0);
-
-/** Whether numbers under a header that says nothing are ids of the other's rows, and from all over its table. */
-function rangesOver(member: TableMember, id: TableMember): boolean {
-  const { header, sketch, table } = member.column;
-  const isTold = header.isKnown || header.dateUnit || PLACE_IN_LIST.test(header.words);
-  if (!table || isTold || member === id || sketch.distinct <= MOST_CODES) return false;
-  const [own, all] = [member, id].map(sampledNumbersOf).map((some) => Math.max(...some) - Math.min(...some));
-  return own >= all / 2 && sketch.liesIn(id.column.sketch, '0');
-}
-
-/**
- * An id that names no table may refer to any. It gets one format with all the ids that it could be, if one of those is
- * protected, so that its join holds whichever it is.
- */
-export function joinLooseIds(tables: readonly ScannedTable[]): void {
-  const ids = ownIdsOf(tables.filter(({ isLookup }) => !isLookup)).filter(
-    (id) => isOpen(id) && formOf(id) === 'whole',
-  );
-  const names = new TableNames(tables);
-  const isProtected = ({ joined }: TableMember) =>
-    joined.some(({ classification }) => classification.holds === 'id');
-  const hasOwnId = ({ joined }: TableMember) => joined.some((one) => one === ownIdOf(one.table));
-  // A list that no header names, such as `enumerations`, is what `priority_id` refers to.
-  const lookups = ownIdsOf(tables.filter(({ isLookup, isFramework }) => isLookup && !isFramework)).filter(
-    (id) => id.joined.every(({ table }) => table === id.table),
-  );
-  const isInLookup = ({ column: { sketch } }: TableMember) =>
-    sketch.distinct <= MOST_CODES && lookups.some((id) => sketch.liesIn(id.column.sketch));
-  for (const member of tables.flatMap(({ members }) => members)) {
-    const { classification, column } = member;
-    if (!isOpen(member) || formOf(member) !== 'whole') continue;
-    // A dump has every table, so even a `group_id` that names none refers to one of them.
-    const isInDump = column.table !== '' && Boolean(column.header.idOf) && !column.header.isSerialNumber;
-    const hasUnknownType = column.types.some((type) => names.find(type).length === 0);
-    // A custom field that goes by a number may hold the id of a user.
-    const isUnnamed = /^\d+$/.test(column.when?.key ?? '') && column.sketch.distinct > MOST_CODES;
-    const isUnsure =
-      classification.holds === 'reference'
-        ? classification.warning || isInDump
-        : classification.holds === 'nothing' && (isUnnamed || ids.some((id) => rangesOver(member, id)));
-    if (!hasUnknownType && (!isUnsure || hasOwnId(member))) {
-      if (isUnsure) member.classification = { ...classification, warning: undefined };
-      continue;
-    }
-    const isThing = (column.header.isHarmless && !isInDump) || (!hasUnknownType && isInLookup(member));
-    const possible = isThing ? [] : ids.filter((id) => id.table !== member.table && liesWithin(member, id));
-    if (!possible.some(isProtected)) continue;
-    for (const id of possible) join(id, member);
-    if (hasUnknownType) continue;
-    const warning = 'It has the format of all the ids that it could be.';
-    member.classification = {
-      holds: 'id',
-      format: 'words',
-      reason: 'an id of something unknown',
-      isGuess: true,
-      warning,
-    };
   }
 }

@@ -1,7 +1,7 @@
 /** A program parses its keys, so tokens would spoil them. For staging they get a new pair. */
 import type { KeyObject } from 'node:crypto';
 import type { ColumnChoice } from './choices.js';
-import { type Classification, mostly } from './classify.js';
+import { type Classification, mostly } from './classification.js';
 import type { ScannedColumn } from './column.js';
 import { newPrivateKey, pemOf } from './pem.js';
 import type { TableMember } from './tables.js';

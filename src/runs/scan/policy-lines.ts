@@ -5,7 +5,7 @@ import { groupBy } from '../../maps.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import { countOf } from '../../tables/errors.js';
 import { constantOf, fieldOf } from './choices.js';
-import { LEFT_BY_FIND } from './classify.js';
+import { LEFT_BY_FIND } from './classification.js';
 import type { ColumnGroup, Groups } from './column-groups.js';
 import { type Remark, remarkOn } from './remarks.js';
 import {

@@ -1,5 +1,5 @@
 /** Decides which columns keep the cases that the profile has gathered for them. */
-import { mostly, UUID } from './classify.js';
+import { mostly, UUID } from './classification.js';
 import type { ScannedColumn } from './column.js';
 import { dateReadingOf } from './dates.js';
 import { isFrameworkTable, isLookupTable } from './programs.js';

@@ -6,9 +6,9 @@ import { groupBy } from '../../maps.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import { countOf } from '../../tables/errors.js';
 import type { ColumnChoice } from './choices.js';
-import { type Classification, IF_PERSONAL, LEFT_BY_FIND } from './classify.js';
+import { type Classification, IF_PERSONAL, LEFT_BY_FIND } from './classification.js';
 import { namesPeople } from './headers.js';
-import { speaksOfTime } from './numeric-times.js';
+import { isBirth, isDeath, isMonthly, knownAmong, mayBeBirth } from './known-days.js';
 import type { Owners } from './people.js';
 import { isSurelyPersonal, type ScannedTable, type TableMember } from './tables.js';
 import { Timelines } from './timelines.js';
@@ -18,9 +18,6 @@ const SHARED_TWEAK = 'all rows';
 const SHIFT = { type: 'timestamp', shiftBackDays: 365 } as const;
 /** Further than any event, so that nothing happens to someone before their birth. */
 const FURTHER_SHIFT = { type: 'timestamp', shiftBackDays: 730, shiftBackAtLeast: 366 } as const;
-const MADE_BY_EXPORT = /export|snapshot|extract|etl|load|sync|import|ingest|dump|as of|batch/;
-const DEATH = /\bdod\b|death|died|deceased|sterbe|todes|storben|deces|defuncion/;
-
 export interface DatePlan {
   /** What to keep it for, if it stays. */
   readonly kept?: Classification;
@@ -35,70 +32,6 @@ const kept = (reason: string, warning?: string): DatePlan => ({
   kept: { holds: 'nothing', reason, warning, isVocabulary: true },
   choices: [],
 });
-
-const isDeath = ({ classification, column }: TableMember) =>
-  classification.isSure === true && DEATH.test(column.header.words);
-const isBirth = (date: TableMember) => date.classification.isSure === true && !isDeath(date);
-
-const samplesOf = ({ column }: TableMember) =>
-  [...column.sketch.held.values()].map((value) => column.times.inIso(value));
-
-/** The header need not say that these are dates of birth. */
-function mayBeBirth(date: TableMember): boolean {
-  const { dates, header } = date.column;
-  const isOld =
-    dates.firstYear < 1990 ||
-    (dates.lastYear > 0 && dates.lastYear < new Date().getUTCFullYear() - 12 && !speaksOfTime(header));
-  return isOld && !samplesOf(date).some((value) => /\d:\d\d/.test(value) && !/00:00:00/.test(value));
-}
-
-const daysOf = (date: TableMember) =>
-  samplesOf(date).flatMap((value) => /^\d{4}-\d\d-\d\d/.exec(value) ?? []);
-const isConstant = ({ column }: TableMember) => column.sketch.distinct === 1;
-
-/** Nearly all are one day of their months, as 1 January or a card's expiry is. Their tokens would show the shift. */
-function isMonthly(date: TableMember): boolean {
-  const days = [...new Set(daysOf(date))];
-  const isLast = (day: string) => new Date(Date.parse(day) + 86_400_000).getUTCDate() === 1;
-  const groups = groupBy(days, (day) => (isLast(day) ? '00' : day.slice(8)));
-  return (
-    date.column.values >= 10 &&
-    [...groups].some(
-      ([ofMonth, { length }]) => length >= 0.9 * days.length && length >= (ofMonth <= '01' ? 2 : 3),
-    )
-  );
-}
-
-/** Whether anyone could guess the one day of a column: the data ends about then, or a month starts. Both count days since 1970. */
-export const isGuessableDay = (day: number, lastDay: number) =>
-  day >= lastDay - 1 || new Date(day * 86_400_000).getUTCDate() === 1;
-
-/** Those that anyone knows, as the day of the export, and those that must stay after them. */
-function knownAmong(events: readonly TableMember[], isShared: boolean): TableMember[] {
-  const today = new Date().toISOString().slice(0, 10);
-  const lastDay = events.flatMap(daysOf).reduce((last, day) => (day > last && day <= today ? day : last), '');
-  const isLast = ({ column }: TableMember) => (column.oneDay as string) >= lastDay;
-  const isGuessed = ({ column: { oneDay } }: TableMember) =>
-    !oneDay || !lastDay || isGuessableDay(Date.parse(oneDay) / 86_400_000, Date.parse(lastDay) / 86_400_000);
-  const known = events.filter(
-    (date) =>
-      date.column.oneDay !== undefined &&
-      (isLast(date) ||
-        MADE_BY_EXPORT.test(date.column.header.words) ||
-        (isConstant(date) && (!isShared || isGuessed(date)))),
-  );
-  // A constant belongs to nobody, so only a CHECK minds if a date passes it.
-  const [start] = known
-    .filter((date) => (isConstant(date) ? date.column.facts.isChecked : isLast(date)))
-    .flatMap(({ column }) => column.oneDay || [])
-    .sort();
-  const follows = (date: TableMember) =>
-    start !== undefined &&
-    daysOf(date).filter((day) => day >= start).length >= 0.9 * (samplesOf(date).length || 1);
-  return events.filter(
-    (date) => !isDeath(date) && (known.includes(date) || follows(date) || isMonthly(date)),
-  );
-}
 
 const sharedShift = ({ classification }: TableMember, tweak = SHARED_TWEAK) => ({
   spec: { ...SHIFT, ...classification.date },

@@ -1,6 +1,6 @@
 /** What `--for staging` keeps, so that an application runs on the copy. */
 
-import { type Classification, HEX_ID, hasLongDigits, LEFT_BY_FIND, mostly } from './classify.js';
+import { type Classification, HEX_ID, hasLongDigits, LEFT_BY_FIND, mostly } from './classification.js';
 import { namesThings } from './headers.js';
 import { formOf } from './joins.js';
 import { isRandomCode } from './secrets.js';

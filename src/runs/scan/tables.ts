@@ -1,7 +1,8 @@
 /** Sees columns in their tables. */
 import { groupBy } from '../../maps.js';
 import { canBeRandom } from './choices.js';
-import { type Classification, classify, type Tools } from './classify.js';
+import type { Classification, Tools } from './classification.js';
+import { classify } from './classify.js';
 import type { ScannedColumn } from './column.js';
 import { namesPeople, namesThings, wordsOf } from './headers.js';
 import { isFrameworkTable, isGoodsTable, isLookupTable, isPlaceTable } from './programs.js';
