@@ -470,6 +470,7 @@ describe('what tells little by itself', () => {
     ],
     ["such a surname after its owner's initial", inRow(5, 'Signed for by J. Glass'), 'name'],
     ['a cell in Base64', inRow(5, btoa('Seen today: Tomasz Kowalczyk')), 'name'],
+    ["a mail's encoded header", inRow(5, `Re: =?UTF-8?B?${btoa('Tomasz Kow')}?= =?UTF-8?Q?alczyk?=`), 'name'],
     ['postcodes all through a text', (index, rows) => `Sent to ${rows[29 - index].zip}`, 'zip'],
   ])('is found as %s', async (_, noteOf, source) => {
     expect(await gistWith(noteOf)).toEqual([`value note ${source}`]);

@@ -1,10 +1,12 @@
 /** Looks for the values of protected columns in the text that would stay in clear: in slugs, paths, logs and notes. */
+
 import { isIPv4 } from 'node:net';
 import { findAll } from '../../finder/find.js';
 import { type FormatLookup, type Wanted, wantedOf } from '../../finder/kinds.js';
 import { replace } from '../../finder/rewrite.js';
 import { withoutPausing } from '../../pausing.js';
 import { countOf } from '../../tables/errors.js';
+import { encodedTextIn } from '../encoded-text.js';
 import { type ColumnChoice, fieldOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import type { ColumnGroup, Groups } from './column-groups.js';
@@ -173,10 +175,13 @@ class Search {
     const hasValue = this.#has(text);
     if (!hasValue && !(this.#wanted.size > 0 && text.includes(' ') && this.#hasLoneName(text))) return;
     this.left.keep++;
+    // `find` may take a piece of it for a name, and the rest is then no longer decoded.
+    const isEncoded = hasValue && this.#has(encodedTextIn(text) ?? '');
     for (const [depth, wanted] of this.#wanted) {
       // The ¤ keeps the words on both sides from joining, and the one after it from starting a sentence.
       const rest = withoutPausing(replace(text, findAll(text, wanted), () => ' 0¤ '));
       const isLeft =
+        (depth === 'find' && isEncoded) ||
         this.#has(rest) ||
         (depth === 'find' && (this.#hasLoneName(rest) || (hasValue && this.#hasPostcode(rest))));
       if (isLeft) this.left[depth]++;
@@ -184,7 +189,8 @@ class Search {
   }
 
   #has(text: string): boolean {
-    if (DATE_OF_BIRTH.test(text)) return true;
+    const encoded = encodedTextIn(text);
+    if (DATE_OF_BIRTH.test(text) || (encoded !== undefined && this.#has(encoded))) return true;
     const found = this.index.search(text);
     return found === WHOLE || (found === WORD && !this.#isVocabulary);
   }

@@ -4,6 +4,7 @@ import { findAll } from '../../finder/find.js';
 import { getOrAdd } from '../../maps.js';
 import { foldPath } from '../../tables/names.js';
 import { partitionOf, partitionsOf } from '../../tables/partitions.js';
+import { encodedTextIn } from '../encoded-text.js';
 import type { CheckedColumn } from './columns.js';
 import type { Copy } from './copies.js';
 import { type Fault, Tally } from './findings.js';
@@ -12,7 +13,7 @@ import type { ShownField } from './open-cells.js';
 import type { CellPair, RowPair } from './pair-rows.js';
 import { type Match, type ProtectedValues, Tag } from './protected-values.js';
 import { Place, type Sightings, shapeOf } from './sightings.js';
-import { clearWords, FEWEST_DIGITS, isTooPlain, textInBase64, Words } from './words.js';
+import { clearWords, FEWEST_DIGITS, isTooPlain, Words } from './words.js';
 
 const MOST_KEYS_COUNTED = 100_000;
 const MOST_DIGITS = 20;
@@ -57,7 +58,7 @@ export class Leaks {
   /** Whether a kept cell with this text has no bearing on any finding, wherever it stands. */
   passesOver(text: string): boolean {
     if (isTooPlain(text)) return true;
-    if (textInBase64(text) || this.#matchesIn(text, false).length > 0) return false;
+    if (encodedTextIn(text) || this.#matchesIn(text, false).length > 0) return false;
     return this.#words.digits(0, this.#words.count) <= 4;
   }
 
@@ -194,8 +195,9 @@ export class Leaks {
     if (column.field.isRandom && isIntact) return;
     const place = getOrAdd(this.#cells, column, () => new Place());
     if (!hasTokens && (place.clean.includes(copy) || isTooPlain(copy))) return;
-    const decoded = hasTokens ? undefined : textInBase64(copy);
-    if (decoded) this.#cell({ field, original: decoded, copy: decoded }, row);
+    const decoded = encodedTextIn(copy);
+    if (decoded && (!hasTokens || decoded === encodedTextIn(original)))
+      this.#cell({ field, original: decoded, copy: decoded }, row);
     const words = this.#words.read(copy);
     const isClear = hasTokens ? clearWords(this.#original.read(original), words) : undefined;
     if (isClear && !isIntact) this.#markWholeValues(isClear, place);

@@ -1,5 +1,4 @@
 /** Cuts text into words, and leaves out what a value can lose and still be known: case, accents and separators. */
-import { isUtf8 } from 'node:buffer';
 
 const ESCAPE = /\\u([\da-f]{4})|\\+[nrt]|(?:%[\da-f]{2})+|&#(x?)([\da-f]{1,5});|&(?:nbsp|apos|amp|quot);/gi;
 const HEX_BYTES = /^\\x(?:[\da-f]{2})+$/;
@@ -24,15 +23,6 @@ function prepared(text: string): string {
   return BEYOND_ASCII.test(plain)
     ? plain.normalize('NFKD').replace(ACCENTS, '').normalize('NFC').replaceAll('ß', 'ss')
     : plain;
-}
-
-const BASE64 = /^[A-Za-z\d+/]{24}[A-Za-z\d+/\r\n]*={0,2}\s*$/;
-
-/** The text that a cell spells in Base64, if it does. */
-export function textInBase64(cell: string): string | undefined {
-  if (cell.length < 24 || !BASE64.test(cell)) return undefined;
-  const bytes = Buffer.from(cell, 'base64');
-  return isUtf8(bytes) ? bytes.toString() : undefined;
 }
 
 export const FEWEST_DIGITS = 7;
