@@ -33,7 +33,7 @@ describe('several files', () => {
     const { policy, expectExactReturn } = await scanned({
       'customers.csv': csvOf(times(30, (index) => ({ id: index + 1, surname: `Lee${index}` }))),
       'orders.csv': csvOf(
-        times(30, (index) => ({ customer_id: index ? index : 'guest', product_id: index })),
+        times(30, (index) => ({ customer_id: index ? index : 'walk-in', product_id: index })),
       ),
       'products.csv': csvOf(times(30, (index) => ({ id: index, price: `${index}.50` }))),
     });

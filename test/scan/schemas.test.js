@@ -99,6 +99,25 @@ describe('strictly', () => {
     expect(copy.links).toEqual([{ state_group: copy.state_groups[2].id, display_order: '3' }]);
   });
 
+  test('a header that is the name of a table, or says who last did something, joins', async () => {
+    const copy = await tablesInCopy({
+      users,
+      queues: {
+        columns: ['id integer', 'email text'],
+        rows: [
+          [1, 'desk@example.org'],
+          [2, 'sales@example.org'],
+        ],
+      },
+      tickets: {
+        columns: ['queue integer', 'last_updated_by integer'],
+        rows: each((at) => [1 + (at % 2), 3]),
+      },
+    });
+    expect(copy.tickets[1]).toEqual({ queue: copy.queues[1].id, last_updated_by: copy.users[2].id });
+    expect(copy.queues[1].id).not.toBe('2');
+  });
+
   test('a code joins the one row that has it under the same name', async () => {
     const copy = await tablesInCopy({
       apps: { columns: ['provider text'], rows: [['gitlab']] },
@@ -196,6 +215,15 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
     expect(hooks.map(({ slug }, at) => slug === slugs[at])).toEqual([isForStaging, isForStaging, false]);
   });
 
+  test("a program's identifiers stay though each occurs once, but not beside an address", async () => {
+    const copy = await copyOf({
+      actions: { columns: ['runner text'], rows: [['NotifyOwner'], ['ExtractSubject'], ['Create']] },
+      players: { columns: ['alias text', 'email text'], rows: [['SunnyMorning', 'a@example.org']] },
+    });
+    expect(copy.actions[1].runner).toBe('ExtractSubject');
+    expect(copy.players[0].alias).not.toBe('SunnyMorning');
+  });
+
   test('the names and slugs of things stay', async () => {
     const rows = ['Nightly Backup', 'Internal Scheduler', 'Content Export'].map((name) => [
       name,
@@ -214,6 +242,59 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
       expect(visits[0].note).not.toContain(text.slice(-8));
     },
   );
+
+  test.each([
+    [
+      'Base64',
+      (text) =>
+        Buffer.from(`saved search for ${text} `.repeat(3)).toString('base64').replace(/.{76}/g, '$&\n'),
+    ],
+    ["a mail's header", (text) => `Re: =?UTF-8?B?${Buffer.from(`Grüße, ${text}`).toString('base64')}?=`],
+    ['quoted words', (text) => `=?utf-8?q?${Buffer.from(text).toString('hex').replace(/../g, '=$&')}?=`],
+  ])('a name does not stay in %s', async (_, encoded) => {
+    const cell = encoded(people[5].name);
+    const { mails } = await copyOf({
+      mails: { columns: ['body text'], rows: [[cell], ['Thank you for the parcel']] },
+    });
+    expect(mails[0].body).not.toContain(cell.slice(16, 40));
+  });
+
+  test('built-in accounts stay, and spoil no permission, but a surname is none', async () => {
+    const copy = await copyOf({
+      logins: {
+        columns: ['username text', 'last_name text'],
+        rows: [
+          ['superadmin', 'Admin'],
+          ['root', 'Okafor'],
+          ['jroot', 'root'],
+        ],
+      },
+      grants: { columns: ['permissions text'], rows: [['Authenticated,SuperAdmin']] },
+    });
+    expect(copy.logins.map(({ username }) => username)).toEqual([
+      'superadmin',
+      'root',
+      expect.not.stringMatching('jroot'),
+    ]);
+    expect(copy.logins[2].last_name).not.toBe('root');
+    expect(copy.grants).toEqual([{ permissions: 'Authenticated,SuperAdmin' }]);
+  });
+
+  test("a parcel's and a payment's codes change, and the country of an address does not", async () => {
+    const rowOf = (at) => [
+      `1Z999AA1012345${1000 + at}`,
+      at % 2 ? `pi_3Mt2x7Qm4Zp1Lw8R${at}` : `6fzo4iqyk${at}`,
+      '{"address": {"countryCode": "US"}}',
+    ];
+    const { shipments } = await copyOf({
+      shipments: { columns: ['tracking_code text', 'transaction_id text', 'more jsonb'], rows: each(rowOf) },
+    });
+    expect(Object.values(shipments[3]).map((cell, at) => cell === rowOf(3)[at])).toEqual([
+      false,
+      false,
+      true,
+    ]);
+  });
 
   test('UUIDs as bytes still join', async () => {
     const bytesOf = (at) => `\\x${uuid(at).replaceAll('-', '')}`;
@@ -284,6 +365,17 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
     });
     expect(ranges[0].hex).not.toBe('CB0A714D');
   });
+});
+
+test('for staging, a connection keeps its scheme, ciphertext goes, and unique names stay', async () => {
+  const columns = ['uri text', 'encrypted_extra text', 'name text'];
+  const rows = [['postgresql://app:hunter2@db.example.org/shop', 'k3J9x2Lq8Zp1Vw7Rt5Yb0Q==', 'Superset']];
+  const { dbs } = await tablesInCopy({ dbs: { columns, rows } }, ['dbs ADD CONSTRAINT one UNIQUE (name)'], {
+    isForStaging: true,
+  });
+  expect(dbs).toEqual([
+    { uri: 'postgresql://redacted.invalid/redacted', encrypted_extra: '\\N', name: 'Superset' },
+  ]);
 });
 
 test('a scan warns of what it would protect and cannot', async () => {

@@ -217,6 +217,9 @@ function preferredChoices(
   const holdTokens = columns.every((column) => column.holdsTokens);
   const hash = holds === 'secret' && isForStaging && !first.facts.isUnique && first.knownHash?.hash;
   if (hash && (!first.facts.type || first.facts.type.write?.(hash, hash))) return [{ set: hash }];
+  const [scheme] = /^[a-z][\w+]{1,30}:\/\//.exec([...first.sketch.held.values()][0] ?? '') ?? [];
+  if (holds === 'secret' && isForStaging && scheme && columns.length === 1 && !first.facts.isUnique)
+    return [{ set: `${scheme}redacted.invalid/redacted` }, last];
   if (holds === 'secret' && getsRandomValues(columns, isForStaging)) return [{ set: { random: true } }];
   const isPublicKey = first.pem?.isPrivate === false && first.secrets === 0 && holds === 'opaque';
   if (holds === 'secret' || holds === 'opaque')

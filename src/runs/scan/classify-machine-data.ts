@@ -59,7 +59,7 @@ export function byType(column: ScannedColumn, { isForStaging }: Tools): Classifi
   return isPlain ? undefined : { holds: 'opaque', reason: 'values that a scan cannot read' };
 }
 
-export function asSecret(column: ScannedColumn): Classification | undefined {
+export function asSecret(column: ScannedColumn, { isForStaging }: Tools): Classification | undefined {
   const { header, knownHash, secrets, values, sketch } = column;
   if (knownHash && mostly(column, /^\S+$/))
     return { holds: 'secret', reason: 'hashes of passwords', isSure: true };
@@ -72,6 +72,13 @@ export function asSecret(column: ScannedColumn): Classification | undefined {
     sketch.share((value) => FLAG.test(value)) < 1
   )
     return { holds: 'secret', reason: 'a secret, by the header', isSure: true };
+  // A program fails on the token of a ciphertext, but not on a null.
+  if (
+    isForStaging &&
+    /^encrypted | (?:encrypted|ciphertext)$/.test(header.words) &&
+    mostly(column, /^\S{16}/)
+  )
+    return { holds: 'secret', reason: 'encrypted data', isSure: true };
   if (secrets * 2 > values && mostly(column, /^(?:Bearer )?\S+$/))
     return { holds: 'secret', reason: 'secrets, by the contents', isSure: true };
   return undefined;

@@ -28,7 +28,7 @@ export function classify(
     return { holds: 'date', date: date.options, reason, warning: date.warning, isSure: isBirth };
   }
   const classification =
-    (column.jsonCells > 0 ? undefined : asSecret(column)) ??
+    (column.jsonCells > 0 ? undefined : asSecret(column, tools)) ??
     byType(column, tools) ??
     asSerialized(column, tools) ??
     byFinder(column, tools) ??

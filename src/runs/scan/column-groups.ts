@@ -52,7 +52,12 @@ export class ColumnGroup {
       this.columns.some((one) => one.shortShapes.has(shortShapeOf(text) ?? ''));
     const placeholders = new Set(this.columns.flatMap((column) => [...column.placeholders]));
     const markers = classification.holds === 'id' ? markersOfNobody(this.columns) : [];
-    this.nulls = [...placeholders, ...markers].filter((text) => !isMimicked(text)).sort();
+    const accounts = ['personal', 'id'].includes(classification.holds)
+      ? this.columns.flatMap((one) => [...one.builtInAccounts])
+      : [];
+    this.nulls = [
+      ...new Set([...[...placeholders, ...markers].filter((text) => !isMimicked(text)), ...accounts]),
+    ].sort();
   }
 
   get choice(): ColumnChoice {

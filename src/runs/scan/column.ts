@@ -8,7 +8,7 @@ import type { TypeClass } from '../../tables/types.js';
 import { HeaderHint } from './headers.js';
 import { NumericTimes } from './numeric-times.js';
 import { type PemKind, pemKindOf } from './pem.js';
-import { isPlaceholder, shortShapeOf } from './placeholders.js';
+import { isBuiltInAccount, isPlaceholder, shortShapeOf } from './placeholders.js';
 import { hasPhpSecret, hasSecret, hasYamlSecret, type KnownHash, knownHashLike } from './secrets.js';
 import { detached, Sketch } from './sketch.js';
 import type { Split } from './splits.js';
@@ -72,6 +72,7 @@ export class ScannedColumn {
   finds = 0;
   readonly sketch = new Sketch();
   readonly placeholders = new Set<string>();
+  readonly builtInAccounts = new Set<string>();
   readonly shortShapes = new Set<string>();
   /** Of the whole numbers among the values. */
   lowest = 1n;
@@ -212,6 +213,7 @@ export class ScannedColumn {
     this.#references += other.#references;
     this.#hasBytes ||= other.#hasBytes;
     for (const prefix of other.#prefixes) this.#prefixes.add(prefix);
+    for (const text of other.builtInAccounts) this.builtInAccounts.add(text);
     for (const shape of other.shortShapes) this.shortShapes.add(shape);
     for (const number of [other.lowest, other.highest]) this.#addWhole(number);
     this.hasCurrencyLetters ||= other.hasCurrencyLetters;
@@ -264,6 +266,7 @@ export class ScannedColumn {
   #addText(text: string): void {
     if (text.length >= 6) this.#addDate(text);
     if (!/[^\d\s.,+-]/.test(text)) return;
+    if (isBuiltInAccount(text, this.header)) this.builtInAccounts.add(detached(text));
     const shape = shortShapeOf(text);
     if (shape && this.shortShapes.size < MOST_SHAPES) this.shortShapes.add(shape);
     if (text.length >= 12 || text === EMPTY_PHP_ARRAY) this.#addLong(text);
@@ -279,6 +282,7 @@ export class ScannedColumn {
     )
       this.secrets++;
     this.hasRubyObjects ||= YAML_DATA.test(text) && text.includes(' !ruby/object');
+    if (this.header.words === 'value' && /^"[\w-]{40,}"$/.test(text)) this.secrets++;
     if (text.length > 36 && UUID_INSIDE.test(text)) this.uuids++;
     this.knownHash = knownHashLike(text) ?? this.knownHash;
     this.pem ??= pemKindOf(text);

@@ -68,7 +68,7 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
   [having('vin'), scheme('vin')],
   [
     having(`passport reisepass fue?hrerschein drivers? licen[cs]e plate mrn nino tin udi mac user_(?:nice)?name login handle iccid imsi
-      (?:account|acct|tax|national|policy|insurance|device|serial|record|badge)_${ID}`),
+      (?:account|acct|tax|national|policy|insurance|device|serial|record|badge|tracking)_${ID} tracking_code`),
     identifier('an identifier', 'words'),
   ],
   [
@@ -117,7 +117,7 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
 
 /** `email_status` and `address.country` are not what their first word says. */
 const CATEGORY = ending(`type kind status state country class category flag count currency gender sex race
-  ethnicity marital language locale brand level verified enabled units? colou?r size`);
+  ethnicity marital language locale brand level verified enabled units? colou?r size (?:country|state|province|region|currency|language)_(?:code|iso)`);
 const THINGS = `product item sku category brand file table event group model department course drug code version
   currency country app application model class role permission plan tag queue field attribute option setting task job`;
 const THING = new RegExp(`(?:^| )${anyOf(THINGS)}(?: (?:name|title|label|${ID}))?$`);
@@ -133,7 +133,7 @@ const PERSON_ID = new RegExp(`(?:^| )(?:${PERSON} ?(?:${ID}|code)|mrn)$|^${PERSO
 const SUBJECT = having('patient person customer client member subject student participant employee mrn');
 /** It names someone who did something to the row. */
 const ACTOR = new RegExp(
-  `^(?!(?:sort|order|group|filter|use|due) )\\w+ by(?: (?:user ?)?${ID}?)?$|^(?:reports|assigned) ?to(?: ${ID})?$|^whodunnit$|(?:^| )(?:actor|author|assignee|reviewer|approver|creator|editor|manager|supervisor)(?: ${ID})?$`,
+  `^(?!(?:\\w+ )*(?:sort|order|group|filter|use|due) by)(?:\\w+ ){1,3}by(?: (?:user ?)?${ID}?)?$|^(?:reports|assigned) ?to(?: ${ID})?$|^whodunnit$|(?:^| )(?:actor|author|assignee|reviewer|approver|creator|editor|manager|supervisor)(?: ${ID})?$`,
 );
 const ANY_ID = new RegExp(`^(?:(.*) )?${ID}$|^(${PERSON})${ID}$`);
 const PEOPLE = new RegExp(`(?:^| )${PERSON}[sn]?$`);

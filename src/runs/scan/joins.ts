@@ -90,8 +90,11 @@ class References {
     const thing = isBare ? header.words : header.idOf || header.above.replace(/s$/, '');
     if ((/(?:^| )parent$/.test(thing) && !outer) || /reply to$/.test(thing)) return ownIdsOf([table]);
     const isPerson = header.isActor || header.isPersonId;
-    const isTableName =
-      thing.includes(' ') && this.#names.find(thing).some(({ name }) => pluralsOf(thing).includes(name));
+    const isTableName = this.#names.find(thing).some((one) => {
+      const id = ownIdOf(one);
+      const isPlain = !PLACE_IN_LIST.test(thing) && id && column.sketch.liesIn(id.column.sketch, '0');
+      return pluralsOf(thing).includes(one.name) && (thing.includes(' ') || isPlain);
+    });
     const mayName =
       !isBare || isPerson || isTableName || column.facts.initials || (outer && column.path.endsWith('[]'));
     const tied = !isBare || outer ? (this.#tied.get(thing) ?? []) : [];

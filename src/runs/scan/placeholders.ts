@@ -1,5 +1,7 @@
 /** The only cells that a proposed policy may quote, under `nulls`. */
 
+import type { HeaderHint } from './headers.js';
+
 /** In these spellings only, since Nan, Na and Null are people's names. */
 const WORDS = `NULL null (null) None none NONE nil NaN nan NaT NA N/A n/a N/a n.a. #N/A <NA> \\N undefined
   unknown Unknown UNKNOWN missing MISSING TBD REDACTED Anonymous anonymous infinity -infinity 999-99-9999 XXX-XX-XXXX xxx-xx-xxxx`;
@@ -31,3 +33,13 @@ export const shortShapeOf = (text: string) =>
   text.length <= 4 && /^(?:[^A-Za-z\d]?[A-Za-z]){1,3}[^A-Za-z\d]?$/.test(text)
     ? text.replace(/[A-Z]/g, 'A').replace(/[a-z]/g, 'a')
     : undefined;
+
+/** Programs look these up by name, and they are nobody's. */
+const BUILT_IN =
+  /^(?:[Aa]dmin(?:istrator)?|[Ss]uper_?(?:[Aa]dmin|[Uu]ser)|(?:[A-Z]{2,3}_)?[Ss]ystem|[Nn]obody|AnonymousUser)$/;
+
+/** Root and Guest are surnames too, so they count only where the header does not speak of people's names or streets. */
+export const isBuiltInAccount = (text: string, { hint }: HeaderHint) =>
+  text.length <= 20 &&
+  (BUILT_IN.test(text) ||
+    (/^(?:root|guest)$/.test(text) && (hint?.format !== 'name' || hint.isWeak === true)));

@@ -6,14 +6,15 @@ import { isDictionaryText, isListedName, isProgramWord, looksLikePerson } from '
 const FRAMEWORK_TABLE =
   /(?:^| )(?:migrations?(?: lock| history| versions)?|ar internal metadata|django content type|auth permission|alembic version|schema (?:history|version|info)|databasechangelog(?:lock)?|sequelize meta|efmigrations history|goose db version|spatial ref sys)$/;
 const LOOKUP_TABLE =
-  /(?:^| )(?:roles?|permissions?|scopes?|countr(?:y|ies)|currenc(?:y|ies)|languages?|locales?|time ?zones?|status(?:es)?|states|types?|kinds?|categor(?:y|ies)|plans?|units|priorit(?:y|ies)|auth group|django site|feature flags?|enumerations?|custom fields?|modules?)$|(?<!geno|pheno|karyo|proto)types?$/;
+  /(?:^| )(?:roles?|permissions?|scopes?|countr(?:y|ies)|regions?|currenc(?:y|ies)|languages?|locales?|time ?zones?|status(?:es)?|states|types?|kinds?|categor(?:y|ies)|plans?|units|priorit(?:y|ies)|auth group|django site|feature flags?|enumerations?|custom fields?|modules?)$|(?<!geno|pheno|karyo|proto)types?$/;
 
 /** Jordan and Georgia are no people here. */
-export const isPlaceTable = (name: string) => /(?:^| )(?:countr(?:y|ies)|states)$/.test(name);
+export const isPlaceTable = (name: string) =>
+  /(?:^| )(?:countr(?:y|ies)|states|regions?)(?: translations?)?$/.test(name);
 /** The titles of these are no one's. */
 export const isGoodsTable = (name: string) => /(?:^| )(?:products?|skus?|brands?)$/.test(name);
 export const isFrameworkTable = (name: string) => FRAMEWORK_TABLE.test(name);
-export const isLookupTable = (name: string) => LOOKUP_TABLE.test(name);
+export const isLookupTable = (name: string) => LOOKUP_TABLE.test(name.replace(/ translations?$/, ''));
 
 const TIME_ZONE =
   /^(?:UTC|GMT|(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|Etc|US)\/[\w/+-]+)$/;

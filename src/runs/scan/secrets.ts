@@ -141,6 +141,8 @@ export function holdsOnlySecrets(name: string, columns: readonly ScannedColumn[]
   if (columns.some(({ knownHash, header }) => knownHash && /pass/.test(header.words))) return false;
   if (SECOND_FACTOR_TABLE.test(name)) return true;
   if (SESSION_TABLE.test(name))
-    return columns.some((one) => isText(one, /^(?:session (?:id|key|data|token)|sess|payload|token)$/));
+    return columns.some((one) =>
+      isText(one, /^(?:session (?:id|key|data|token)|(?:\w )?session|sess|payload|token)$/),
+    );
   return TOKEN_TABLE.test(name) && columns.some(isTokenColumn);
 }

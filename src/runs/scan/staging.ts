@@ -5,11 +5,13 @@ import { namesThings } from './headers.js';
 import { formOf } from './joins.js';
 import { isRandomCode } from './secrets.js';
 import { describesPeople, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
-import { isDictionaryText, isOrdinaryWord, isProgramWord } from './words.js';
+import { isDictionaryText, isOrdinaryWord, isProgramWord, looksLikePerson } from './words.js';
 
 const TIME = /(?:^| )(?:at|on|time|timestamp|ts|date|activity|expires|expiry)$/;
 
 const stays = (reason: string): Classification => ({ holds: 'nothing', reason });
+
+const isMadeUp = (value: string) => /^[A-Za-z\d]{6,}$/.test(value) && !isDictionaryText(value);
 
 /** A database made these, and nobody knows them from elsewhere. */
 export function areGeneratedIds(members: readonly TableMember[]): boolean {
@@ -33,6 +35,9 @@ export function areGeneratedIds(members: readonly TableMember[]): boolean {
       column.seemsUnique
     )
       return column.sketch.share(isDictionaryText) > 0.5;
+    // Such a code may be the payment's or the parcel's in another system.
+    const isIssuedCode = (value: string) => isRandomCode(value) || (!isKey && isMadeUp(value));
+    if (formOf(member) !== 'whole' && column.sketch.share(isIssuedCode) > 0.5) return false;
     if (formOf(member) !== 'whole')
       return (
         classification.holds === 'reference' || !(column.header.isPersonId || describesPeople(member.table))
@@ -66,7 +71,6 @@ function relaxed(member: TableMember): Classification {
   if (isNumber && TIME.test(header.words)) return stays('the times of events');
   const isBareName = /^(?:\w+ )?name$/.test(header.words) && header.hint?.isWeak;
   // A code that is made up for each row may open something, as an invitation's does.
-  const isMadeUp = (value: string) => /^[A-Za-z\d]{6,}$/.test(value) && !isDictionaryText(value);
   if (
     header.words.endsWith('code') &&
     !namesThings(table.name) &&
@@ -94,6 +98,15 @@ function relaxed(member: TableMember): Classification {
     column.sketch.share((value) => /\p{Lu}\p{Ll}+ \p{L}/u.test(value)) === 0
   )
     return stays('text without spaces, in a table that describes no person');
+  // `find` takes an unknown word with a capital for a name, and a program looks such rows up.
+  if (
+    isBareName &&
+    column.values > 0 &&
+    finds + column.secrets === 0 &&
+    column.facts.uniqueKeys?.some(({ length }) => length === 1) &&
+    column.sketch.share(looksLikePerson) < 0.05
+  )
+    return stays('unique names, in a table that describes no person');
   return { holds: 'prose', reason: 'text, in a table that describes no person', warning: LEFT_BY_FIND };
 }
 

@@ -73,11 +73,20 @@ export const describesPeople = ({ name, members }: ScannedTable) =>
 const isInWords = ({ sketch }: ScannedColumn) =>
   sketch.share((value) => /\p{L}{2}/u.test(value) && isDictionaryText(value)) > 0.6;
 
+const hasName = (value: string) => wordsOf(value).split(' ').some(isListedName);
+
 /** All of its values are known, and they are such as `Backup Scheduler`. */
 const areNobodys = ({ sketch }: ScannedColumn) =>
   sketch.holdsAll &&
   sketch.share((value) => value.includes(' ') && isDictionaryText(value)) > 0.5 &&
-  sketch.share((value) => looksLikePerson(value) || wordsOf(value).split(' ').some(isListedName)) === 0;
+  sketch.share((value) => looksLikePerson(value) || hasName(value)) === 0;
+
+/** The same, and such as `NotifyOwner` or `can_read`. */
+const areIdentifiers = ({ sketch, header }: ScannedColumn) =>
+  sketch.holdsAll &&
+  !header.isActor &&
+  sketch.share((value) => /[a-z][A-Z_]/.test(value)) > 0.3 &&
+  sketch.share((value) => /^[A-Za-z_.:,]+$/.test(value) && isDictionaryText(value) && !hasName(value)) === 1;
 
 /** Whether a column has all the codes of another table's, as a list of options does. Those stay, so it must too. */
 function listsCodesOf({ members }: ScannedTable, codes: readonly TableMember[]): boolean {
@@ -125,11 +134,15 @@ function keepLists(table: ScannedTable, listsCodes: boolean): void {
       classification.isGuess &&
       column.finds === 0 &&
       (classification.holds === 'personal' || (listsCodes && isInWords(column))) &&
-      (table.isLookup || isThing)
+      (table.isLookup || isThing || (!describesPeople(table) && areIdentifiers(column)))
     )
       member.classification = {
         holds: 'nothing',
-        reason: isThing ? 'the name of a thing' : 'in a lookup table',
+        reason: isThing
+          ? 'the name of a thing'
+          : table.isLookup
+            ? 'in a lookup table'
+            : "a program's identifiers",
         isVocabulary: true,
       };
   }
