@@ -247,6 +247,11 @@ export class ScannedColumn {
     return this.sketch.share((value) => WHOLE_NUMBER.test(value)) >= 0.95;
   }
 
+  /** A unique key has this column and no other. */
+  get isKeyAlone(): boolean {
+    return this.facts.uniqueKeys?.some(({ length }) => length === 1) ?? false;
+  }
+
   /** As far as the sketch can tell. */
   get seemsUnique(): boolean {
     return this.values > 0 && this.sketch.distinct >= this.values * (this.values > 128 ? 0.7 : 1);

@@ -168,8 +168,7 @@ function joinUnnamedIds(open: readonly TableMember[]): void {
   );
   for (const group of groupBy(unnamed, ({ column: { header } }) => header.gluedId ?? header.words).values()) {
     const filled = group.filter(({ column }) => column.values > 0 && !column.outer);
-    const isDeclared = ({ column }: TableMember) =>
-      column.facts.uniqueKeys?.some(({ length }) => length === 1);
+    const isDeclared = ({ column }: TableMember) => column.isKeyAlone;
     const keys = filled.filter(
       (one) =>
         one.column.seemsUnique &&

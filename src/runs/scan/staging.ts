@@ -4,7 +4,7 @@ import { type Classification, HEX_ID, hasLongDigits, LEFT_BY_FIND, mostly } from
 import { namesThings } from './headers.js';
 import { formOf } from './joins.js';
 import { isRandomCode } from './secrets.js';
-import { describesPeople, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
+import { describesPeople, ownIdOf, type TableMember } from './tables.js';
 import { isDictionaryText, isOrdinaryWord, isProgramWord, looksLikePerson } from './words.js';
 
 const TIME = /(?:^| )(?:at|on|time|timestamp|ts|date|activity|expires|expiry)$/;
@@ -103,7 +103,7 @@ function relaxed(member: TableMember): Classification {
     isBareName &&
     column.values > 0 &&
     finds + column.secrets === 0 &&
-    column.facts.uniqueKeys?.some(({ length }) => length === 1) &&
+    column.isKeyAlone &&
     column.sketch.share(looksLikePerson) < 0.05
   )
     return stays('unique names, in a table that describes no person');
@@ -111,10 +111,8 @@ function relaxed(member: TableMember): Classification {
 }
 
 /** In a path all words change, and a slug beside it must still stand in it. */
-const hasPaths = ({ members }: ScannedTable) =>
-  members.some(
-    ({ column }) => column.values > 0 && /(?:^| )(?:path|url|permalink|guid)$/.test(column.header.words),
-  );
+const isPath = ({ column }: TableMember) =>
+  column.values > 0 && /(?:^| )(?:path|url|permalink|guid)$/.test(column.header.words);
 
 /** But for a column that repeats people's user names or addresses, which must still join them. */
 export function relaxGuesses(members: readonly TableMember[]): void {
@@ -122,12 +120,13 @@ export function relaxGuesses(members: readonly TableMember[]): void {
     ({ classification: { isSure, identifies, holds }, column }) =>
       isSure && identifies && holds === 'personal' && !column.isWhole,
   );
+  const withPaths = new Set(members.filter(isPath).map(({ table }) => table));
   for (const member of members) {
     const { sketch } = member.column;
     const looser = relaxed(member);
     if (looser !== member.classification && !handles.some(({ column }) => column.sketch.overlaps(sketch)))
       member.classification = looser;
-    if (member.classification.holds === 'nothing' && !hasPaths(member.table))
+    if (member.classification.holds === 'nothing' && !withPaths.has(member.table))
       member.classification = { ...member.classification, isLookedUp: true };
   }
 }

@@ -239,7 +239,7 @@ function findOwnId({ members, name }: ScannedTable): TableMember | undefined {
     ids.find(({ column }) => column.header.words === 'id') ??
     ids.find(({ column: { header } }) => header.idOf === '' && header.words !== 'key') ??
     ids.find(({ column }) => isOfTable(column.header.idOf)) ??
-    ids.find(({ column }) => column.facts.uniqueKeys?.some(({ length }) => length === 1));
+    ids.find(({ column }) => column.isKeyAlone);
   const [first] = members;
   const { header, seemsUnique, sketch } = first.column;
   const seemsId =
