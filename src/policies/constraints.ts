@@ -27,8 +27,8 @@ const OPENINGS = {
   halfKey: 'These foreign keys are not treated alike at both ends, so they will no longer hold',
   looseTweaks:
     'The ends of these foreign keys take their tweaks from two columns that no key ties, so they will hold only where those agree',
-  prefixes:
-    'The ends of these foreign keys have different keepPrefixes, so they will hold only for values whose prefix both keep',
+  affixes:
+    'The ends of these foreign keys have different keepPrefixes or keepSuffixes, so they will hold only for values of which both keep the same',
   emptied:
     'These are NOT NULL and were erased to one empty value, so the server may refuse their unique keys',
   constant: 'These are set to one value, so the server may refuse their unique keys',
@@ -113,7 +113,7 @@ export class ConstraintCheck {
     if (!agreement.startsWith('other')) {
       // What is found in free text may well be the rest after the prefix. Tokens that differ already may move to a new key.
       const mayDiffer = one.written.isFreeText || other.written.isFreeText || one.read !== undefined;
-      this.#comparePrefixes(name, ends, mayDiffer);
+      this.#compareAffixes(name, ends, mayDiffer);
       return;
     }
     // Tokens that differed already may still move to a new key.
@@ -124,14 +124,19 @@ export class ConstraintCheck {
     );
   }
 
-  #comparePrefixes(name: string, ends: readonly BoundField[], mayDiffer: boolean): void {
-    const [own, far] = ends.map(({ keepPrefixes }) => new Set(keepPrefixes));
-    if (own.size === far.size && [...own].every((prefix) => far.has(prefix))) return;
-    if (!mayDiffer && (own.size === 0 || far.size === 0))
-      throw new SetupError(
-        `Only one end of the foreign key from ${name} has keepPrefixes, so the dump could not be restored. Give both the same.`,
-      );
-    this.warnings.add('prefixes', name);
+  #compareAffixes(name: string, ends: readonly BoundField[], mayDiffer: boolean): void {
+    for (const [option, side] of [
+      ['keepPrefixes', 'prefixes'],
+      ['keepSuffixes', 'suffixes'],
+    ] as const) {
+      const [own, far] = ends.map(({ affixes }) => new Set(affixes?.[side]));
+      if (own.size === far.size && [...own].every((text) => far.has(text))) continue;
+      if (!mayDiffer && (own.size === 0 || far.size === 0))
+        throw new SetupError(
+          `Only one end of the foreign key from ${name} has ${option}, so the dump could not be restored. Give both the same.`,
+        );
+      this.warnings.add('affixes', name);
+    }
   }
 
   #compare(one: TokenScheme, other: TokenScheme): Agreement {

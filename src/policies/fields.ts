@@ -1,9 +1,11 @@
 /** Checks one entry under a policy's `fields`, and compiles its formats. */
+
 import { CroupierError } from '../errors.js';
 import { type FormatLookup, type Wanted, wantedOf } from '../finder/kinds.js';
 import { type CompiledSpec, compileSpec } from '../formats/spec.js';
 import type { Setting } from '../tables/kind.js';
 import { describeFailure } from '../validation.js';
+import { affixesOf } from './affixes.js';
 import { nullsOf, withoutPadding } from './nulls.js';
 import {
   caseSchema,
@@ -54,11 +56,11 @@ export function settingOf(given: unknown): Setting {
 }
 
 function errorIn(definition: FieldDefinition) {
-  const { format, spec, find, otherwise, keepPrefixes } = definition;
+  const { format, spec, find, otherwise } = definition;
   if ([format, spec, find].filter((given) => given !== undefined).length !== 1)
     return 'Give one of format, spec and find.';
   if (find && otherwise) return 'otherwise does not go with find.';
-  if (find && keepPrefixes) return 'keepPrefixes does not go with find.';
+  if (find && affixesOf(definition)) return 'keepPrefixes or keepSuffixes does not go with find.';
   const stray = (['keepWords', 'finder', 'take'] as const).find((option) => definition[option]);
   return stray && !find ? `${stray} goes only with find.` : undefined;
 }
@@ -119,7 +121,8 @@ export function compileField(
     );
     if (plain && (another || Object.keys(rest).length > 0))
       throw mistake('A case with keep, erase or set takes nothing else but when.');
-    if (rest.keepPrefixes) throw mistake('A case takes no keepPrefixes.');
+    if (rest.keepPrefixes || rest.keepSuffixes)
+      throw mistake('A case takes no keepPrefixes or keepSuffixes.');
     const field = plain
       ? undefined
       : { path, key: caseKeyOf(path, index), ...compileFormat(rest, shared, formatOf) };

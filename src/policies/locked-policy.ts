@@ -27,7 +27,7 @@ const tokenOptionsOf = (spec: object) =>
 
 /** An option that a later release adds must be left out here while it has its default. */
 function lockedField({ path, definition, nulls, format }: PolicyField, catalog: Catalog): LockedField {
-  const { otherwise, finder, keepWords, take, keepPrefixes, tweak, tweakField } = definition;
+  const { otherwise, finder, keepWords, take, keepPrefixes, keepSuffixes, tweak, tweakField } = definition;
   const find = definition.find && [...new Set(definition.find)].sort();
   // The version in effect, so that a new default in a format cannot move a field's stored tokens unseen.
   const versionOf = (name?: string) =>
@@ -40,6 +40,7 @@ function lockedField({ path, definition, nulls, format }: PolicyField, catalog: 
     keepWords: keepWords?.length ? [...new Set(keepWords)].sort() : undefined,
     take,
     keepPrefixes: keepPrefixes && [...new Set(keepPrefixes)].sort(),
+    keepSuffixes: keepSuffixes && [...new Set(keepSuffixes)].sort(),
     otherwise,
     keyVersion: find ? find.map(versionOf) : versionOf(definition.format),
     tweak,

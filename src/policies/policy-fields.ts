@@ -1,7 +1,9 @@
 /** A policy's entries as the fields that a kind of file is told of. */
+
 import type { Field, Treatment } from '../tables/kind.js';
 import { foldPath, outerPaths } from '../tables/names.js';
 import type { Operation } from '../tokenizer/shapes.js';
+import { affixesOf } from './affixes.js';
 import { Binder } from './bind.js';
 import type { Case } from './fields.js';
 import type { Entry, Policy } from './policy.js';
@@ -44,7 +46,7 @@ export function binderOf(policy: Policy, operation: Operation): Binder {
           tweakField === undefined || isInner || policy.isInsideJson(tweakField) ? undefined : tweakField,
         hasCases: cases !== undefined,
         caseSettings: isProtecting ? cases?.flatMap(({ setting }) => setting ?? []) : undefined,
-        keepPrefixes: field?.definition.keepPrefixes,
+        affixes: field && affixesOf(field.definition),
         mayBeErased:
           isProtecting &&
           cases &&

@@ -1,9 +1,11 @@
 /** Checks a policy, and gives it the form that records, files and the lock work from. It needs no key. */
+
 import { CroupierError, SetupError } from '../errors.js';
 import type { FormatLookup } from '../finder/kinds.js';
 import { isSet } from '../tables/kind.js';
 import { outerPaths, withoutRoot } from '../tables/names.js';
 import { describeFailure } from '../validation.js';
+import { affixesOf } from './affixes.js';
 import { type Case, compileField, mistake, type PolicyField, settingOf } from './fields.js';
 import { nullsOf } from './nulls.js';
 import { PathMatcher, type Reach } from './path-matcher.js';
@@ -83,7 +85,7 @@ export class Policy {
   readonly whenPaths = new Set<string>();
   readonly paths = new PathMatcher<Entry>(false, reachOf);
   readonly #jsonPaths = new PathMatcher<string>(true, () => undefined);
-  /** Whether it has `json`, cases or `keepPrefixes`, so that its cells must be resolved before they are converted. */
+  /** Whether it has `json`, cases or affixes, so that its cells must be resolved before they are converted. */
   hasCellRules = false;
   /** Whether it has `json` or patterns, which may match a key that it does not spell out. */
   readonly looksUpAnyKey: boolean;
@@ -188,7 +190,7 @@ export class Policy {
         const { definition, cases, fields: own } = compileField(path, given, this.nulls, formatOf);
         fields.push([path, definition]);
         this.fields.push(...own);
-        this.hasCellRules ||= cases !== undefined || definition.keepPrefixes !== undefined;
+        this.hasCellRules ||= cases !== undefined || affixesOf(definition) !== undefined;
         const field = cases ? undefined : own[0];
         return { treatment: 'convert', field, cases, takesStrings: this.holdsJson(path) };
       });

@@ -1,8 +1,10 @@
 /** Opens a row's JSON cells and chooses each field's case, so that every cell has one field that says what to do. */
+
 import { isPause, type Pausing, withoutPausing } from '../pausing.js';
 import { JsonCells, opensAsJson } from '../tables/json/cells.js';
 import { type Cell, type Field, isSet, type JsonRoot, type Row, type RowError } from '../tables/kind.js';
 import { barePath } from '../tables/names.js';
+import { cutAffixes } from './affixes.js';
 import type { Binder } from './bind.js';
 import { tweakKeyOf } from './cell-columns.js';
 import { caseKeyOf } from './fields.js';
@@ -18,7 +20,8 @@ const NOT_JSON =
 const BECOMES_JSON = 'The token would be taken for JSON, so it would not be read back.';
 const ENCODED_TWICE = 'It is a JSON string that holds JSON in turn, so the paths inside it were not reached.';
 const JSON_IN_A_STRING = /^\s*"(?:\[|\s|\\[nrt]){0,64}\{(?:\s|\\[nrt]){0,64}\\"/;
-const OTHER_PREFIX = 'The token would be taken for one with another prefix, or for one of the nulls.';
+const OTHER_AFFIX =
+  'The token would be taken for one with another prefix or suffix, or for one of the nulls.';
 const MAX_NESTING = 8;
 
 export type Resolving = Pick<Row, 'cells' | 'error' | 'resolved'>;
@@ -45,10 +48,6 @@ function holdsOneOf(source: Cell | undefined, texts: readonly (string | null)[])
   return texts.some((text) => (text ?? '') === own || text === flag);
 }
 
-/** The longest that the text starts with. */
-const prefixOf = (text: string, prefixes: readonly string[]) =>
-  prefixes.reduce((best, one) => (one.length > best.length && text.startsWith(one) ? one : best), '');
-
 export class CellResolver {
   readonly #json: JsonCells;
   readonly #steps = new WeakMap<Resolving, Step[]>();
@@ -70,7 +69,7 @@ export class CellResolver {
   }
 
   *resolveInTurns(row: Resolving): Pausing<readonly Cell[]> {
-    if (!row.cells.some(({ field }) => field.json || field.hasCases || field.keepPrefixes)) return row.cells;
+    if (!row.cells.some(({ field }) => field.json || field.hasCases || field.affixes)) return row.cells;
     const steps: Step[] = [];
     const opened: Cell[] = [];
     row.error ??= yield* this.#openAll(row.cells, { opened, steps }, 0);
@@ -78,7 +77,7 @@ export class CellResolver {
     const cells: Cell[] = [];
     for (const [index, cell] of opened.entries()) {
       if (isPause(index)) yield;
-      if (!cell.field.hasCases) cells.push(this.#withoutPrefix(cell, steps));
+      if (!cell.field.hasCases) cells.push(this.#withoutAffixes(cell, steps));
       if (!cell.field.hasCases || cell.value === null || isNull(cell.value, this.policy.nulls)) continue;
       sources ??= yield* this.#sourcesIn(opened);
       const field = this.#caseOf(cell, sources);
@@ -139,20 +138,21 @@ export class CellResolver {
   }
 
   /** A stand-in for the rest of the value, which so gets the token, and serves as the tweak, that it would alone. */
-  #withoutPrefix(cell: Cell, steps: Step[]): Cell {
+  #withoutAffixes(cell: Cell, steps: Step[]): Cell {
     const { field, value, literal, place } = cell;
-    const { keepPrefixes } = field;
-    if (!keepPrefixes || value === null) return cell;
+    const { affixes } = field;
+    if (!affixes || value === null) return cell;
     const nulls = this.policy.field(field.name)?.nulls ?? [];
     if (isNull(value, nulls)) return cell;
-    const prefix = prefixOf(value, keepPrefixes);
-    const rest: Cell = { field, value: value.slice(prefix.length), literal, place };
+    const { prefix, suffix, rest: text } = cutAffixes(value, affixes);
+    const rest: Cell = { field, value: text, literal, place };
     steps.push(() => {
       if (typeof rest.replacement !== 'string') return undefined;
-      cell.replacement = prefix + rest.replacement;
-      const isRead = prefixOf(cell.replacement, keepPrefixes) === prefix;
+      cell.replacement = prefix + rest.replacement + suffix;
+      const read = cutAffixes(cell.replacement, affixes);
+      const isRead = read.prefix === prefix && read.suffix === suffix;
       const isValue = !isNull(cell.replacement, nulls);
-      return isRead && isValue ? undefined : { column: field.name, cause: OTHER_PREFIX };
+      return isRead && isValue ? undefined : { column: field.name, cause: OTHER_AFFIX };
     });
     return rest;
   }

@@ -19,6 +19,8 @@ export interface FieldDefinition {
   take?: 'most' | 'all';
   /** Texts that stay in clear at the start of a value, such as `Patient/`. The format takes the rest. */
   keepPrefixes?: string[];
+  /** The same for its end, such as `:example.org`. */
+  keepSuffixes?: string[];
   keyVersion?: number;
   /** With a `tweakField` too, it goes before that field's value. */
   tweak?: string;
@@ -33,7 +35,7 @@ export interface FieldDefinition {
 export type Constant = string | number | boolean;
 
 /** How a field is protected in the rows where other fields, which are kept, hold certain values. */
-export interface FieldCase extends Omit<FieldDefinition, 'cases' | 'keepPrefixes'> {
+export interface FieldCase extends Omit<FieldDefinition, 'cases' | 'keepPrefixes' | 'keepSuffixes'> {
   /** By path: a value, or a list of those that it may hold. The last case may leave this out, and take all the rest. */
   when?: Record<string, Constant | null | (Constant | null)[]>;
   keep?: true;
@@ -83,6 +85,7 @@ export const fieldSchema = z.strictObject({
   keepWords: keepWordsShape.optional(),
   take: z.enum(['most', 'all']).optional(),
   keepPrefixes: keepWordsShape.min(1).optional(),
+  keepSuffixes: keepWordsShape.min(1).optional(),
   keyVersion: z
     .int({ error: 'must be a version number, since a record does not say which key made it' })
     .min(1)

@@ -123,7 +123,7 @@ export interface Field {
   /** Other cells of the row decide what becomes of a cell, and `rule` is the case that they chose. */
   readonly hasCases?: boolean;
   readonly rule?: string;
-  readonly keepPrefixes?: readonly string[];
+  readonly affixes?: Affixes;
   /** Though it is converted, a replacement may be null. */
   readonly mayBeErased?: boolean;
   /** Every value becomes this. */
@@ -233,4 +233,10 @@ export interface RowError {
   readonly cause: string;
   /** Options under which the row would be taken. */
   readonly suggestedFlags?: ReadingOptions;
+}
+
+/** The texts that stay in clear at the start and at the end of a value. */
+export interface Affixes {
+  readonly prefixes: readonly string[];
+  readonly suffixes: readonly string[];
 }

@@ -19,6 +19,7 @@ const NEWER = {
   json: { json: ['a'], fields: { 'a.b': 'ssn' } },
   cases: { fields: { a: [{ format: 'ssn' }] } },
   prefixes: { fields: { a: { format: 'ssn', keepPrefixes: ['x/'] } } },
+  suffixes: { fields: { a: { format: 'ssn', keepSuffixes: ['/x'] } } },
   set: { set: { a: 'x' } },
   empty: { empty: ['a'] },
   patterns: { patterns: { erase: ['*a'] } },

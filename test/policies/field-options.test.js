@@ -1,4 +1,4 @@
-// take and keepPrefixes. The tokens here are stored by users, and must never change.
+// take, keepPrefixes and keepSuffixes. The tokens here are stored by users, and must never change.
 import { describe, expect, test } from 'vitest';
 import { Tokenizer } from '../../src/index.js';
 import { Policies } from '../../src/policies/policies.js';
@@ -110,7 +110,46 @@ describe('keepPrefixes', () => {
   });
 });
 
+describe('keepSuffixes', () => {
+  const user = { format: 'words', keepPrefixes: ['@'], keepSuffixes: ['.org', ':example.org', '@x'] };
+  const born = (tweakField) => ({ format: 'date-shift', tweakField });
+  const policy = { fields: { id: 'words', born: born('id'), user, seen: born('user') } };
+
+  test('gives the rest the token and the tweak that it has alone', () => {
+    const day = '1984-03-07';
+    const spellings = (id) => [`@${id}:example.org`, `${id}.org`, `@${id}`, id];
+    const safe = throughPolicy(
+      policy,
+      spellings('annette').map((user) => ({ id: 'annette', born: day, user, seen: day })),
+    );
+    const [{ id, born }] = safe;
+    expect(id).not.toBe('annette');
+    expect(safe).toEqual(spellings(id).map((user) => ({ id, born, user, seen: born })));
+  });
+
+  test('takes no suffix out of the prefix, and keeps nothing of another end', () => {
+    const given = ['@x', '@annette:smith.net', '@:example.org'].map((user) => ({ user }));
+    const [short, other, bare] = throughPolicy(policy, given);
+    expect(short.user).toBe(`@${throughPolicy(policy, [{ id: 'x' }])[0].id}`);
+    expect(other.user).not.toContain('smith');
+    expect(bare.user).toBe('@:example.org');
+  });
+
+  test('refuses a token that would be read with another suffix', () => {
+    const fields = { to: { format: 'digits', keepSuffixes: [...'123456789'] } };
+    const { results } = new Tokenizer({ masterKey, policies: { p: { fields } } }).tokenizeRecords({
+      policy: 'p',
+      records: Array.from({ length: 20 }, (_, at) => ({ to: `${100000 + at}0` })),
+    });
+    const outcomes = results.map(({ record, error }) => record?.to ?? error.detail);
+    for (const outcome of outcomes) expect(outcome).toMatch(/^\d{6}0$|another prefix or suffix/);
+    expect(outcomes.join()).toContain('suffix');
+  });
+});
+
 test.each([
+  [{ find: ['ssn'], keepSuffixes: ['a'] }, /does not go with find/],
+  [[{ format: 'ssn', keepSuffixes: ['a'] }], /A case takes no keepPrefixes or keepSuffixes/],
   [{ format: 'name', take: 'all' }, /take goes only with find/],
   [{ ...taking('all'), find: ['name', 'ssn'] }, /take goes only with find: \[name\]/],
   [{ find: ['ssn'], keepPrefixes: ['a'] }, /does not go with find/],

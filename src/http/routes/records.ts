@@ -47,7 +47,7 @@ const recordsSchema = (operation: 'tokenize' | 'detokenize'): FastifySchema => (
 const texts = z.array(z.string());
 const plainField = z.object({ ...fieldSchema.shape, spec: spec.optional(), nulls: texts.optional() });
 const setting = z.union([z.string(), z.number(), z.boolean(), randomSchema]);
-const fieldCase = plainField.omit({ keepPrefixes: true }).extend({
+const fieldCase = plainField.omit({ keepPrefixes: true, keepSuffixes: true }).extend({
   when: z.record(z.string(), z.array(z.string().nullable())).optional(),
   keep: z.literal(true).optional(),
   erase: z.literal(true).optional(),
@@ -89,7 +89,7 @@ function refuseOldPython({ hasCellRules, definition }: Policy, userAgent = ''): 
   if (!hasNewerRules || !userAgent.startsWith('python-urllib3/')) return;
   throw new CroupierError(
     'forbidden',
-    "This policy has json, cases, keepPrefixes, set, empty or patterns, which release 1.1.0 of Croupier's Python package ignores in Spark. " +
+    "This policy has json, cases, keepPrefixes, keepSuffixes, set, empty or patterns, which release 1.1.0 of Croupier's Python package ignores in Spark. " +
       'Upgrade the package. Any other program that uses urllib3 must send its own User-Agent.',
   );
 }

@@ -1,5 +1,7 @@
 /** What flags may add to a manifest. It has the last word, since a flag that differs gives wrong values in silence. */
+
 import { SetupError } from '../../errors.js';
+import { affixesOf } from '../../policies/affixes.js';
 import type { FieldDefinition } from '../../policies/schema.js';
 import { joinTweaks } from '../../policies/tweaks.js';
 import { foldPath, withoutRoot } from '../../tables/names.js';
@@ -23,12 +25,12 @@ async function columnsOf(settings: RunSettings, backend: Backend, path: string) 
   const { columns = [], tweak, nulls } = settings;
   if (!settings.policy) return columns.map((column) => ({ ...column, tweak, nulls }));
   const policy = await compilePolicy(settings.policy, backend, `The policy in ${path}`);
-  const isPlain = (name: string, { tweakField, otherwise, keepPrefixes }: FieldDefinition) =>
+  const isPlain = (name: string, definition: FieldDefinition) =>
     policy.field(name) &&
     !policy.entries.get(name)?.isPattern &&
     !policy.holdsJson(name) &&
     !policy.isInsideJson(name) &&
-    (tweakField ?? otherwise ?? keepPrefixes) === undefined;
+    (definition.tweakField ?? definition.otherwise ?? affixesOf(definition)) === undefined;
   return policy.fields.map(({ path: name, definition, nulls }) => ({
     name,
     format: isPlain(name, definition) ? definition.format : undefined,

@@ -78,6 +78,7 @@ export function versionFor(manifest: Omit<Manifest, 'croupierManifest'>): Manife
         ('cases' in field ||
           field.finder === 2 ||
           field.keepPrefixes ||
+          field.keepSuffixes ||
           (field.tweak !== undefined && field.tweakField !== undefined)),
     );
   return manifest.partlyRead || [manifest, ...(manifest.earlier ?? [])].some(isNew) ? 2 : 1;

@@ -129,7 +129,7 @@ export class EarlierPolicy {
     const treatments = members.map(treatmentOf);
     const field = treatments.find((one) => typeof one === 'object');
     if (field && field.definition.tweakField === undefined && (members.length > 1 || field.format))
-      return [{ ...field.definition, keepPrefixes: undefined }];
+      return [{ ...field.definition, keepPrefixes: undefined, keepSuffixes: undefined }];
     const isKeyOnly = members.every(({ classification }) => classification.holds !== 'personal');
     if (!field && treatments.includes('keep') && (members.length === 1 || isKeyOnly)) return ['keep'];
     const beside = members[0].table.members

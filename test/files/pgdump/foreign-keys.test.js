@@ -59,20 +59,23 @@ test.each([
   expect(warnings.join().includes('that no key ties')).toBe(isInDoubt);
 });
 
-test('keepPrefixes at one end only leave no file, and different ones give a warning', async () => {
-  const keeping = (...keepPrefixes) => ssn({ keepPrefixes });
-  for (const ends of [
-    [keeping('a/'), 'ssn'],
-    ['ssn', keeping('a/')],
-  ]) {
-    const { run, list } = folderFor(...ends);
-    await expect(run(TOKENIZE)).rejects.toThrow('Only one end of the foreign key from public.bills.payer');
-    expect(list()).toEqual(['in.sql', 'p.json']);
-  }
-  const warningsOf = async (...ends) => (await folderFor(...ends).run(TOKENIZE)).warnings.join();
-  expect(await warningsOf(keeping('a/', 'b/'), keeping('a/'))).toContain('different keepPrefixes');
-  expect(await warningsOf(keeping('a/', 'b/'), keeping('b/', 'a/'))).not.toContain('keepPrefixes');
-});
+test.each(['keepPrefixes', 'keepSuffixes'])(
+  '%s at one end only leave no file, and different ones give a warning',
+  async (option) => {
+    const keeping = (...texts) => ssn({ [option]: texts });
+    for (const ends of [
+      [keeping('a/'), 'ssn'],
+      ['ssn', keeping('a/')],
+    ]) {
+      const { run, list } = folderFor(...ends);
+      await expect(run(TOKENIZE)).rejects.toThrow('Only one end of the foreign key from public.bills.payer');
+      expect(list()).toEqual(['in.sql', 'p.json']);
+    }
+    const warningsOf = async (...ends) => (await folderFor(...ends).run(TOKENIZE)).warnings.join();
+    expect(await warningsOf(keeping('a/', 'b/'), keeping('a/'))).toContain('different keepPrefixes');
+    expect(await warningsOf(keeping('a/', 'b/'), keeping('b/', 'a/'))).not.toContain('keepPrefixes');
+  },
+);
 
 test('--column is held to the same, when tokenizing and when changing formats', async () => {
   const { run } = folderFor();

@@ -6,10 +6,11 @@ from ._errors import SetupError
 from ._json import Fields
 
 ROW_SECTIONS = frozenset({"json", "set", "empty", "patterns"})
+ROW_OPTIONS = frozenset({"cases", "keepPrefixes", "keepSuffixes"})
 SECTIONS = frozenset({"fields", "keep", "erase", "json", "set", "empty"})
 SETTINGS = SECTIONS | {"name", "nulls", "unlisted", "patterns"}
 OPTIONS = frozenset(
-    {"format", "spec", "otherwise", "keepPrefixes", "keyVersion", "tweak", "tweakField", "nulls"}
+    {"format", "spec", "otherwise", "keepPrefixes", "keepSuffixes", "keyVersion", "tweak", "tweakField", "nulls"}
     | {"find", "finder", "keepWords", "take"}
 )
 
@@ -23,7 +24,7 @@ def check_settings(definition: Fields) -> None:
 
 def needs_whole_rows(definition: Fields) -> bool:
     """Whether it has a rule that only the service can lay over a row."""
-    has_row_options = any("cases" in field or "keepPrefixes" in field for field in definition["fields"].values())
+    has_row_options = any(field.keys() & ROW_OPTIONS for field in definition["fields"].values())
     return has_row_options or not ROW_SECTIONS.isdisjoint(definition)
 
 
