@@ -12,7 +12,9 @@ export interface CheckedTable {
   readonly copy: Copy;
   readonly name: string | undefined;
   readonly columns: CheckedColumn[];
+  /** Those met so far in the first pass, and in the second. */
   rows: number;
+  pairedRows: number;
   /** The second pass leaves some of its columns unread. */
   isSkimmed: boolean;
 }
@@ -32,11 +34,17 @@ export interface Entry {
   readonly name: string;
 }
 
+const KEEPS_LENGTH = ['name', 'words', 'ssn', 'pan', 'mailbox', 'uuid'];
+const LEAVES_WORDS = ['name', 'words', 'text', 'regex'];
+
 /** A field with cases is one of these for each case. */
 export class CheckedColumn {
   readonly treatment: ColumnResult['treatment'];
   readonly isKept: boolean;
   readonly rule: TokenRule | undefined;
+  /** Its format's tokens are as long as their values; it leaves some words of a value as they are. */
+  readonly keepsLength: boolean;
+  readonly leavesWords: boolean;
   readonly role: Role;
   /** The words of its own name, and those of the table or object that has it. */
   readonly leaf: string;
@@ -76,6 +84,8 @@ export class CheckedColumn {
     this.rule = table.copy.ruleOf(field);
     this.treatment = treatmentOf(field, this.rule);
     this.isKept = this.treatment === 'kept';
+    this.keepsLength = KEEPS_LENGTH.includes(this.rule?.format?.spec.type ?? '');
+    this.leavesWords = LEAVES_WORDS.includes(this.rule?.format?.spec.type ?? '');
     this.role = roleOf(this.leaf, this.owner, this.rule, declared);
     this.holdsVocabulary = holdsVocabulary(this.leaf, this.owner);
     this.isBinary = declared?.type?.class === 'binary';
@@ -159,7 +169,7 @@ export class Columns {
   #tableOf(copy: Copy, name: string | undefined): CheckedTable {
     let table = this.tables.findLast((one) => one.copy === copy && one.name === name);
     if (!table) {
-      table = { copy, name, columns: [], rows: 0, isSkimmed: false };
+      table = { copy, name, columns: [], rows: 0, pairedRows: 0, isSkimmed: false };
       this.tables.push(table);
     }
     return table;

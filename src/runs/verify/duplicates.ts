@@ -1,8 +1,7 @@
 /** Finds kept columns that repeat a protected one whose values tell little one by one, such as birth dates or postcodes. */
 import { getOrAdd } from '../../maps.js';
-import type { CheckedColumn, CheckedTable } from './columns.js';
+import type { CheckedColumn } from './columns.js';
 import { type Fault, Tally } from './findings.js';
-import type { ShownCell } from './open-cells.js';
 import type { RowPair } from './pair-rows.js';
 import type { ShownRow } from './read-rows.js';
 import type { Samples } from './samples.js';
@@ -24,16 +23,16 @@ function gistOf(value: string): string {
 }
 
 export class Duplicates {
-  readonly #rows = new Map<CheckedTable, number>();
   /** By the column's id. */
   readonly #compared: number[] = [];
   /** By kept column, then by protected column. */
   readonly #equal = new Map<CheckedColumn, Map<CheckedColumn, { tally: Tally; gists: Set<string> }>>();
 
   /** In the first pass: marks the columns that `row` must be shown, though they have nothing to search. */
-  foresee({ cells }: ShownRow, hidden: readonly ShownCell[]): void {
+  foresee({ cells }: ShownRow): void {
     if (cells[0]?.field.checked.table.rows > ROWS_COMPARED) return;
-    const gists = new Set(hidden.map(({ value }) => gistOf(value ?? '')));
+    const gists = new Set<string>();
+    for (const { field, value } of cells) if (value && !field.checked.isKept) gists.add(gistOf(value));
     // Most cells are told from these without a hash.
     const initials = new Uint8Array(0x100);
     for (const gist of gists) if (gist !== '') initials[gist.charCodeAt(0) & 0xff] = 1;
@@ -43,10 +42,7 @@ export class Duplicates {
   }
 
   row({ line, cells }: RowPair): void {
-    const table = cells[0]?.field.checked.table;
-    const rows = this.#rows.get(table) ?? 0;
-    if (rows >= ROWS_COMPARED) return;
-    this.#rows.set(table, rows + 1);
+    if (cells.length === 0 || cells[0].field.checked.table.pairedRows++ >= ROWS_COMPARED) return;
     const hidden = new Map<string, CheckedColumn>();
     for (const { field, original, copy } of cells)
       if (original !== copy && !field.checked.isKept) hidden.set(gistOf(original), field.checked);

@@ -17,9 +17,9 @@ import { clearWords, FEWEST_DIGITS, isTooPlain, Words } from './words.js';
 
 const MOST_KEYS_COUNTED = 100_000;
 const MOST_DIGITS = 20;
+/** How many cells in which nothing was found are remembered for each column. */
+const CLEAN = { fewest: 8, most: 4000, inAll: 100_000 };
 const AFTER_INITIAL = /(?:^|\P{L})\p{Lu}\. ?$/u;
-/** Formats that leave some words of a value as they are. */
-const LEAVES_WORDS = ['name', 'words', 'text', 'regex'];
 
 export class Leaks {
   readonly #cells = new Map<Fault['at'], Place>();
@@ -31,6 +31,7 @@ export class Leaks {
   readonly #original = new Words();
   /** Words that name tables and columns, and the policy's `keepWords`. */
   readonly #exempt = new Set<string>();
+  readonly #mostClean: number;
 
   /** `tokens` are those of the copy's protected columns. They are needed only where the copy was edited. */
   constructor(
@@ -38,6 +39,7 @@ export class Leaks {
     private readonly tokens: ProtectedValues | undefined,
     columns: readonly CheckedColumn[],
   ) {
+    this.#mostClean = Math.max(CLEAN.fewest, Math.min(CLEAN.most, CLEAN.inAll / columns.length));
     for (const { declared, rule } of columns) {
       const names = [declared?.path ?? '', ...(rule?.definition.keepWords ?? [])].join(' ');
       for (const word of names.toLowerCase().split(/[^\p{L}]+/u)) this.#exempt.add(word);
@@ -51,7 +53,7 @@ export class Leaks {
       const { field } = cell;
       if (this.#leakyKeys.size > 0 && cell.copy !== '' && this.#leakyKeys.has(field.path))
         this.#keys.get(field.checked.holder)?.sure.tally.add(row.line);
-      if (cell.copy.length > 1 && !(field.checked.isKept && isTooPlain(cell.copy))) this.#cell(cell, row);
+      if (mayHoldValue(cell)) this.#cell(cell, row);
     }
   }
 
@@ -181,28 +183,25 @@ export class Leaks {
 
   #cell({ field, original, copy }: CellPair, row: RowPair): void {
     const column = field.checked;
-    const { rule, treatment } = column;
+    const { rule } = column;
     const { isIntact } = column.table.copy;
     const hasTokens =
       rule !== undefined &&
       original !== copy &&
       (isIntact || !rule.wanted || findAll(original, rule.wanted).length > 0);
-    // A whole cell that should have changed and has not is a finding of its own.
-    if (treatment !== 'kept' && treatment !== 'searched' && original === copy) return;
-    if (rule?.format && !(LEAVES_WORDS.includes(rule.format.spec.type) && copy.includes(' '))) return;
-    if (treatment === 'set' && copy === String(column.field.constant)) return;
-    // A short random value may be someone's by chance.
-    if (column.field.isRandom && isIntact) return;
     const place = getOrAdd(this.#cells, column, () => new Place());
-    if (!hasTokens && (place.clean.includes(copy) || isTooPlain(copy))) return;
+    if (!hasTokens && (place.isClean(copy) || isTooPlain(copy))) return;
     const decoded = encodedTextIn(copy);
-    if (decoded && (!hasTokens || decoded === encodedTextIn(original)))
-      this.#cell({ field, original: decoded, copy: decoded }, row);
+    if (decoded && (!hasTokens || decoded === encodedTextIn(original))) {
+      const inner = { field, original: decoded, copy: decoded };
+      if (mayHoldValue(inner)) this.#cell(inner, row);
+    }
     const words = this.#words.read(copy);
     const isClear = hasTokens ? clearWords(this.#original.read(original), words) : undefined;
     if (isClear && !isIntact) this.#markWholeValues(isClear, place);
     if (isClear && !isClear.includes(1)) return;
-    if (words.digits(0, words.count) > 4) this.values.shortNumbers.note(words, isClear, column, row.line);
+    const digits = words.digits(0, words.count);
+    if (digits > 4) this.values.shortNumbers.note(words, isClear, column, row.line);
     const isFound = this.#search(place, row.line, isClear, (match, evidence) => {
       if (column.holdsVocabulary && (evidence === 'word' || evidence === 'common')) return undefined;
       if (evidence === 'sure') return evidence;
@@ -225,7 +224,8 @@ export class Leaks {
       else place.commonElsewhere++;
       return undefined;
     });
-    if (!isFound && !hasTokens) place.noteClean(copy);
+    // A long number is counted each time, to say how many would match by chance.
+    if (!isFound && !hasTokens) place.noteClean(copy, digits < FEWEST_DIGITS ? this.#mostClean : 0);
   }
 
   /** An edit can put a value where a token would be. A whole one is in clear, unless a protected column has it as a token. */
@@ -292,6 +292,18 @@ export class Leaks {
       }
     }
   }
+}
+
+function mayHoldValue({ field: { checked }, original, copy }: CellPair): boolean {
+  const { rule, treatment, field } = checked;
+  if (copy.length < 2) return false;
+  if (checked.isKept) return !isTooPlain(copy);
+  // A whole cell that should have changed and has not is a finding of its own.
+  if (original === copy) return treatment === 'searched';
+  if (rule?.format) return checked.leavesWords && copy.includes(' ');
+  if (treatment === 'set' && copy === String(field.constant)) return false;
+  // A short random value may be someone's by chance.
+  return !(field.isRandom && checked.table.copy.isIntact);
 }
 
 const bare = (text: string) => (/\d/.test(text) ? text.replace(/\D/g, '') : text.toLowerCase());

@@ -116,7 +116,8 @@ export class CellOpener {
       cells = opened;
     }
     if (this.copy.resolver && cells.some(hasOwnTreatment)) cells = this.#withCases(cells);
-    return this.#keyColumns.has(cells[0]?.field.checked.table) ? cells.map(this.#asEntry, this) : cells;
+    const hasEntries = this.#keyColumns.size > 0 && this.#keyColumns.has(cells[0]?.field.checked.table);
+    return hasEntries ? cells.map(this.#asEntry, this) : cells;
   }
 
   #asEntry(cell: ShownCell, _: number, cells: readonly ShownCell[]): ShownCell {

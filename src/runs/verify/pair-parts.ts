@@ -12,7 +12,7 @@ import { partKey } from '../datasets/parts.js';
 import { type CheckedColumn, Columns } from './columns.js';
 import type { Copy } from './copies.js';
 import type { ShownCell } from './open-cells.js';
-import { keepsLength, type RowPair } from './pair-rows.js';
+import type { RowPair } from './pair-rows.js';
 import { readRows } from './read-rows.js';
 
 /** Undefined where no key is configured. */
@@ -52,7 +52,7 @@ async function marksOf(path: string, copy: Copy): Promise<string[]> {
       clear.update(
         `${filled.map(({ field, value }) => clearPartOf(field.checked, value)).filter(Boolean)}\n`,
       );
-      const tokens = filled.filter(({ field }) => keepsLength(field.checked));
+      const tokens = filled.filter(({ field }) => field.checked.keepsLength);
       lengths.update(`${tokens.map(({ value }) => value.normalize().length)}\n`);
     }
     count += rows.length;

@@ -3,7 +3,6 @@ import { SetupError } from '../../errors.js';
 import { isNull } from '../../policies/nulls.js';
 import { countOf } from '../../tables/errors.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
-import type { CheckedColumn } from './columns.js';
 import type { Copy } from './copies.js';
 import type { ShownCell, ShownField } from './open-cells.js';
 import type { Batch, ShownRow } from './read-rows.js';
@@ -25,7 +24,7 @@ export interface RowPair {
 const NONE: readonly ShownCell[] = [];
 
 function pairCells(originals: readonly ShownCell[], copies: readonly ShownCell[]): CellPair[] {
-  const pairs: CellPair[] = [];
+  const pairs: CellPair[] = Array(copies.length);
   let at = 0;
   let copyAt = 0;
   for (; copyAt < copies.length; copyAt++) {
@@ -34,9 +33,10 @@ function pairCells(originals: readonly ShownCell[], copies: readonly ShownCell[]
     if (checked.readFrom === 'both' && (at === originals.length || originals[at].field.checked !== checked))
       break;
     const { field, value } = checked.readFrom === 'both' ? originals[at++] : cell;
-    pairs.push({ field, original: value ?? '', copy: cell.value ?? '' });
+    pairs[copyAt] = { field, original: value ?? '', copy: cell.value ?? '' };
   }
   if (at === originals.length && copyAt === copies.length) return pairs;
+  pairs.length = copyAt;
   const keyOf = ({ field, place }: ShownCell) => `${field.path}\0${place}`;
   const unpaired = new Map(originals.slice(at).map((cell) => [keyOf(cell), cell]));
   for (const cell of copies.slice(copyAt)) {
@@ -57,18 +57,15 @@ export const isDropped = ({ cells }: ShownRow) => cells[0]?.field.ruled.dropsRow
 const isAllErased = ({ cells, isBroken }: ShownRow) =>
   !isBroken && cells.every(({ field, value }) => field.checked.treatment === 'erased' || !value?.trim());
 
-const KEEPS_LENGTH = ['name', 'words', 'ssn', 'pan', 'mailbox', 'uuid'];
-export const keepsLength = ({ rule }: CheckedColumn) => KEEPS_LENGTH.includes(rule?.format?.spec.type ?? '');
-
 /** Of the cells that can tell, how many show that the one row was not made from the other. */
 function disagreement(cells: readonly CellPair[]): { differing: number; telling: number } {
   let differing = 0;
   let telling = 0;
   for (const { field, original, copy } of cells) {
-    const { isKept, rule } = field.checked;
+    const { isKept, rule, keepsLength } = field.checked;
     if (original === '' && copy === '') continue;
     if (isKept ? original !== copy : rule && (original === '') !== (copy === '')) differing++;
-    else if (!isKept && !keepsLength(field.checked)) continue;
+    else if (!isKept && !keepsLength) continue;
     else if (original.length !== copy.length && original.normalize().length !== copy.normalize().length)
       differing++;
     telling++;

@@ -5,9 +5,9 @@ import { classOf } from '../../formats/name/classify.js';
 import { isNull } from '../../policies/nulls.js';
 import { isBrand } from '../scan/words.js';
 import type { CheckedColumn } from './columns.js';
-import { HashTable, HIGH_START, LOW_START, MOST_OWNERS, stepHigh, stepLow } from './hash-table.js';
+import { HashTable, HIGH_START, LOW_START, stepHigh, stepLow, stepPrefix } from './hash-table.js';
 import type { ShownCell } from './open-cells.js';
-import { PREFIX, Prefixes, stepPrefix } from './prefixes.js';
+import { PREFIX, Prefixes } from './prefixes.js';
 import { ShortNumbers } from './short-numbers.js';
 import { FEWEST_DIGITS, isUnspaced, Words } from './words.js';
 
@@ -92,6 +92,16 @@ interface Source {
   most: number;
 }
 
+/** A whole value on its way into the table. */
+interface Waiting {
+  readonly high: number;
+  readonly low: number;
+  readonly column: CheckedColumn;
+  /** If it has nothing else. */
+  readonly digits: number;
+  readonly value: string;
+}
+
 export class ProtectedValues {
   count = 0;
   /** How many different numbers there are of each length, which says how often one is met by chance. */
@@ -106,17 +116,39 @@ export class ProtectedValues {
   readonly #lengths = new Uint8Array(MOST_UNITS + 1);
   readonly #sources: Source[] = [];
   readonly #words = new Words();
+  #waiting: Waiting[] = [];
+  /** The halves of what `#hash` last worked out. */
+  #high = 0;
+  #low = 0;
 
   constructor(private readonly columns: readonly CheckedColumn[]) {}
 
-  addRow(cells: readonly ShownCell[]): void {
+  addRows(rows: readonly { readonly cells: readonly ShownCell[] }[]): void {
+    for (const { cells } of rows) this.#addRow(cells);
+    this.#table.prefetch(this.#waiting);
+    for (const { high, low, column, digits, value } of this.#waiting) {
+      if (!this.#table.add(high, low, Tag.value, column.id)) continue;
+      const source = this.#sources[column.id];
+      source.distinct++;
+      if (digits === 0) continue;
+      this.numbersByLength[digits]++;
+      if (column.role !== 'id') continue;
+      const number = Number(value) || 0;
+      source.least = Math.min(source.least, number);
+      source.most = Math.max(source.most, number);
+    }
+    this.#waiting = [];
+  }
+
+  #addRow(cells: readonly ShownCell[]): void {
     let last: { column: CheckedColumn; value: string } | undefined;
     let beforeLast: typeof last;
     for (const { field, value } of cells) {
       const column = field.checked;
       const { treatment, rule, role } = column;
-      if (value && rule?.wanted) this.#addFinds(value, rule.wanted, column);
-      if (!value || treatment === 'searched') continue;
+      if (!value || column.isKept) continue;
+      if (rule?.wanted) this.#addFinds(value, rule.wanted, column);
+      if (treatment === 'searched') continue;
       if (rule ? isNull(value, rule.nulls) : value === String(column.field.constant ?? '')) continue;
       this.count++;
       if (treatment !== 'emptied') this.shortNumbers.add(value, column);
@@ -201,7 +233,8 @@ export class ProtectedValues {
     const length = words.length(0, to);
     const digits = words.digits(0, to);
     const isNumber = digits === length;
-    if (length < (isNumber ? FEWEST_DIGITS : digits > 0 ? 6 : 5) || NO_IDENTIFIER.test(value)) return false;
+    if (length < (isNumber ? FEWEST_DIGITS : digits > 0 ? 6 : 5)) return false;
+    if ((length < words.text.length || value[0] === '0') && NO_IDENTIFIER.test(value)) return false;
     // As in `Garden tips 2`.
     const isProse = digits === 0 || (digits <= 4 && /(?:^|[ -])\p{L}{4,}[ -]/u.test(value));
     if (isProse && !value.includes('@') && !hasDistinctiveWord(words, 0, to)) return false;
@@ -210,22 +243,22 @@ export class ProtectedValues {
     source.count++;
     if (source.few.size <= FEW && !source.few.has(value)) source.few.add(structuredClone(value));
     const end = words.offsets[to];
-    if (!this.#put(0, end, Tag.value, column)) return false;
-    source.distinct++;
-    if (!isNumber) return false;
-    this.numbersByLength[length]++;
-    if (role === 'id') {
-      const number = Number(value) || 0;
-      [source.least, source.most] = [Math.min(source.least, number), Math.max(source.most, number)];
-    }
+    this.#addWhole(0, end, isNumber, value, column);
     // Elsewhere it may lack its country code.
-    if (
-      role === 'phone' &&
-      length > NATIONAL_DIGITS &&
-      this.#put(end - NATIONAL_DIGITS, end, Tag.value, column)
-    )
-      this.numbersByLength[NATIONAL_DIGITS]++;
+    if (role === 'phone' && isNumber && length > NATIONAL_DIGITS)
+      this.#addWhole(end - NATIONAL_DIGITS, end, true, value, column);
     return false;
+  }
+
+  #addWhole(start: number, end: number, isNumber: boolean, value: string, column: CheckedColumn): void {
+    this.#hash(start, end, Tag.value, 0, 0);
+    this.#waiting.push({
+      high: this.#high,
+      low: this.#low,
+      column,
+      digits: isNumber ? end - start : 0,
+      value,
+    });
   }
 
   #addLogin(value: string, column: CheckedColumn): void {
@@ -270,10 +303,16 @@ export class ProtectedValues {
 
   /** Holds the units from `start` to `end`, followed by those from `thenStart` to `thenEnd`. */
   #put(start: number, end: number, tag: number, { id }: CheckedColumn, thenEnd = 0, thenStart = 0): boolean {
+    if (end - start + thenEnd - thenStart > MOST_UNITS) return false;
+    this.#hash(start, end, tag, thenEnd, thenStart);
+    return this.#table.add(this.#high, this.#low, tag, id);
+  }
+
+  /** It also tells the filters that spare the search most looks into the table. */
+  #hash(start: number, end: number, tag: number, thenEnd: number, thenStart: number): void {
     const { units } = this.#words;
     const first = end - start;
     const length = first + thenEnd - thenStart;
-    if (length > MOST_UNITS) return false;
     let high = HIGH_START;
     let low = LOW_START;
     let prefix = 0;
@@ -285,6 +324,7 @@ export class ProtectedValues {
     }
     if (tag > Tag.plainWord) this.#prefixes.add(prefix);
     this.#lengths[length] = 1;
-    return this.#table.add(high, low, tag, id < MOST_OWNERS ? id : 0);
+    this.#high = high;
+    this.#low = low;
   }
 }

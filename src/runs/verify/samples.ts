@@ -3,7 +3,7 @@ import { getOrAdd } from '../../maps.js';
 import type { CheckedColumn } from './columns.js';
 
 import type { DatedCell } from './date-order.js';
-import { HIGH_START, stepHigh } from './hash-table.js';
+import { HashFilter, HIGH_START, stepHigh, stepPrefix } from './hash-table.js';
 import type { RowPair } from './pair-rows.js';
 
 const SIZE = 300;
@@ -74,11 +74,24 @@ function keyOf(value: string): string {
 }
 
 /** A slice would keep its whole chunk of the file alive. V8 makes none of under 13 characters. */
-const detached = (text: string) => (text.length < 13 ? text : structuredClone(text));
+export const detached = (text: string) => (text.length < 13 ? text : structuredClone(text));
+
+/** Far quicker than a map's hash of the whole text, and enough to pass over most values that were not sampled. */
+function markOf(text: string): number {
+  const { length } = text;
+  if (length < 3) return 0;
+  const end =
+    (text.charCodeAt(length - 1) << 16) ^ (text.charCodeAt(length - 2) << 8) ^ text.charCodeAt(length - 3);
+  return stepPrefix(
+    stepPrefix(length, end),
+    text.charCodeAt(length >> 2) ^ (text.charCodeAt(length >> 1) << 8),
+  );
+}
 
 export class Samples {
   readonly #samples: Sample[] = [];
   readonly #occurrences = new Map<string, Map<CheckedColumn, Occurrence>>();
+  readonly #marks = new HashFilter(18);
   #sampled = 0;
   #held = 0;
   #hashed = 0;
@@ -118,8 +131,10 @@ export class Samples {
   follow(column: CheckedColumn, followed: Sample['followed']): void {
     const sample = this.of(column);
     sample.followed = followed;
-    if (followed !== 'none')
-      for (const value of sample.values) getOrAdd(this.#occurrences, value, () => new Map());
+    for (const value of followed === 'none' ? [] : sample.values) {
+      getOrAdd(this.#occurrences, value, () => new Map());
+      this.#marks.add(markOf(value));
+    }
   }
 
   /** Whether another column's value may be found in it, so that it is read to its end. */
@@ -161,8 +176,10 @@ export class Samples {
       const isDone =
         followed === 'none' || (noted === values.size && original === copy && dates.length === 0);
       if (isDone && field.checked.readFrom === 'start of copy') field.treatment = 'keep';
-      if (!isTarget && (isDone || !values.has(keyOf(original)))) continue;
-      const holders = this.#occurrences.get(keyOf(original));
+      if (!isTarget && isDone) continue;
+      const key = keyOf(original);
+      const holders =
+        this.#marks.mayHave(markOf(key)) && (isTarget || values.has(key)) && this.#occurrences.get(key);
       if (!holders) continue;
       const occurrence = holders.get(field.checked);
       if (!occurrence) {

@@ -3,6 +3,7 @@ import { getOrAdd } from '../../maps.js';
 import type { CheckedColumn } from './columns.js';
 import { Tally } from './findings.js';
 import type { Evidence } from './judge-match.js';
+import { detached } from './samples.js';
 import type { Words } from './words.js';
 
 export class Sightings {
@@ -24,7 +25,7 @@ export const shapeOf = (digits: number, groups: number) =>
 /** A column with more different names than this in its sentences has them as names. */
 const MOST_PROSE_WORDS = 50;
 const FEWEST_FOR_ORDINARY = 3;
-const [MOST_CLEAN, LONGEST_CLEAN] = [8, 40];
+const LONGEST_CLEAN = 40;
 
 const isOrdinary = ({ tally, inLowerCase }: Sightings) =>
   tally.count >= FEWEST_FOR_ORDINARY && 2 * inLowerCase >= tally.count;
@@ -42,18 +43,21 @@ export class Place {
   readonly numbersTried = new Map<number, number>();
   /** Names that are also words, in rows that are not their owners'. */
   commonElsewhere = 0;
-  /** Cells in which nothing was found: the first few short ones, since a column often has no others, and the latest. */
-  readonly clean: string[] = [''];
+  /** Cells in which nothing was found: the first short ones, since a column often has no others, and the latest. */
+  readonly #clean = new Set<string>();
+  #lastClean = '';
   readonly #numbers = new Map<number, Sightings>();
   readonly #commonInOwnRow = new Sightings();
   readonly #openings = new Map<string, Sightings>();
   readonly #prose = new Map<string, Sightings>();
 
-  noteClean(text: string): void {
-    // A slice would keep its whole chunk of the file alive.
-    if (this.clean.length <= MOST_CLEAN && text.length <= LONGEST_CLEAN)
-      this.clean.push(structuredClone(text));
-    else this.clean[0] = text;
+  noteClean(text: string, most: number): void {
+    if (this.#clean.size < most && text.length <= LONGEST_CLEAN) this.#clean.add(detached(text));
+    else this.#lastClean = text;
+  }
+
+  isClean(text: string): boolean {
+    return text === this.#lastClean || (text.length <= LONGEST_CLEAN && this.#clean.has(text));
   }
 
   opening(word: string): Sightings {

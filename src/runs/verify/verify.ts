@@ -22,7 +22,6 @@ import type { Fault } from './findings.js';
 import { followRelated, Joins } from './joins.js';
 import { Leaks } from './leaks.js';
 import { mismatches } from './mismatches.js';
-import type { ShownCell } from './open-cells.js';
 import { clearPartOfRow, type KeyOpener } from './pair-parts.js';
 import { isDropped, pairRows } from './pair-rows.js';
 import { ProtectedValues } from './protected-values.js';
@@ -96,13 +95,14 @@ async function tokensOf(copies: readonly Copy[], columns: Columns): Promise<Prot
   const tokens = new ProtectedValues(columns.all);
   for (const copy of copies)
     for await (const { rows } of readRows(copy.path, copy, columns, copy.reading))
-      for (const row of rows) tokens.addRow(row.cells.filter(({ field }) => field.checked.rule?.format));
+      tokens.addRows(
+        rows.map(({ cells }) => ({ cells: cells.filter(({ field }) => field.checked.rule?.format) })),
+      );
   return tokens;
 }
 
-/** Counts and samples a row of the original, and gives the cells that are not kept. */
-function survey({ cells }: ShownRow, samples: Samples | undefined): ShownCell[] {
-  const hidden: ShownCell[] = [];
+/** Counts and samples a row of the original. */
+function survey({ cells }: ShownRow, samples: Samples | undefined): void {
   if (cells.length > 0) cells[0].field.checked.table.rows++;
   for (const cell of cells) {
     const { value } = cell;
@@ -113,10 +113,8 @@ function survey({ cells }: ShownRow, samples: Samples | undefined): ShownCell[] 
     if (column.isBinary) column.hasBytes ||= showsBytes(value);
     samples?.sample(column, value);
     if (column.isKept) column.hasText ||= value.length > 1 && !isTooPlain(value);
-    else hidden.push(cell);
     if (column.rule && column.role === 'id' && isNull(value, column.rule.nulls)) column.nulls++;
   }
-  return hidden;
 }
 
 async function compare(
@@ -138,10 +136,10 @@ async function compare(
     for await (const batch of readOriginal(copy)) {
       for (const row of batch.rows) {
         if (!isDropped(row)) copy.originalRows += row.size;
-        const hidden = survey(row, copy.hasLookalikes ? undefined : samples);
-        duplicates.foresee(row, hidden);
-        values.addRow(hidden);
+        survey(row, copy.hasLookalikes ? undefined : samples);
+        duplicates.foresee(row);
       }
+      values.addRows(batch.rows);
       progress(0, batch);
     }
   }

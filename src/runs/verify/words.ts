@@ -2,7 +2,6 @@
 
 const ESCAPE = /\\u([\da-f]{4})|\\+[nrt]|(?:%[\da-f]{2})+|&#(x?)([\da-f]{1,5});|&(?:nbsp|apos|amp|quot);/gi;
 const HEX_BYTES = /^\\x(?:[\da-f]{2})+$/;
-const NEEDS_PREPARING = /[\\%&\x80-\uffff]/;
 const BEYOND_ASCII = /[\x80-\uffff]/;
 const ACCENTS = /[\u0300-\u036f\u00ad\u200b-\u200d]/g;
 const WORD_CHARACTER = /[\p{L}\p{N}\p{M}]/u;
@@ -16,7 +15,6 @@ function unescaped(match: string, unit?: string, isHex?: string, number?: string
 }
 
 function prepared(text: string): string {
-  if (!NEEDS_PREPARING.test(text)) return text;
   const plain = HEX_BYTES.test(text)
     ? Buffer.from(text.slice(2), 'hex').toString()
     : text.replace(ESCAPE, unescaped);
@@ -27,7 +25,10 @@ function prepared(text: string): string {
 
 export const FEWEST_DIGITS = 7;
 const TIME = /^\d{4}-\d\d-\d\d(?:[ T][\d:.]+(?:Z|[+-][\d:]+)?)?$/;
-const [COMMA, ZERO, NINE] = [...',09'].map((character) => character.charCodeAt(0));
+const [PERCENT, AMPERSAND, COMMA, ZERO, NINE, BACKSLASH] = [0x25, 0x26, 0x2c, 0x30, 0x39, 0x5c];
+
+const needsPreparing = (unit: number) =>
+  unit > 0x7f || unit === BACKSLASH || unit === PERCENT || unit === AMPERSAND;
 
 /** Most kept cells are short numbers, times or flags, which spell no protected value. */
 export function isTooPlain(text: string): boolean {
@@ -67,8 +68,7 @@ export class Words {
   /** How many digits come before each word. */
   digitsBefore = new Uint32Array(257);
 
-  read(given: string): this {
-    const text = prepared(given);
+  read(text: string, isPrepared = false): this {
     if (text.length > this.units.length) {
       this.units = new Uint16Array(2 * text.length);
       [this.offsets, this.starts, this.digitsBefore] = [0, 1, 2].map(
@@ -82,6 +82,7 @@ export class Words {
     let last = SEPARATOR;
     for (let at = 0; at < text.length; at++) {
       const unit = text.charCodeAt(at);
+      if (!isPrepared && needsPreparing(unit)) return this.read(prepared(text), true);
       const sort = SORTS[unit] === UNKNOWN ? learn(unit) : SORTS[unit];
       if (sort !== SEPARATOR) {
         const isNew =

@@ -14,6 +14,8 @@ export interface Encoding {
   reliesOnUtf8?: boolean;
   /** Its text is the file's bytes, one to a character. */
   readonly isBytes?: boolean;
+  /** All that it has decoded is ASCII, so `readCell` would change no piece of it. */
+  readonly isAllAscii?: boolean;
   /** Whether a file read as another encoding goes beyond ASCII, and has been valid UTF-8 all the same. */
   readonly seemsUtf8?: boolean;
   /** Takes the chunks in order, then undefined. With an `error`, the text stops short of it. */
@@ -88,9 +90,11 @@ export function unmarkedEncoding(): Encoding {
     isBytes: true,
     description: 'UTF-8',
     isKnown: true,
+    isAllAscii: true,
     reliesOnUtf8: false,
     decode(chunk: Buffer | undefined) {
       const text = chunk?.toString('latin1') ?? '';
+      if (chunk) encoding.isAllAscii &&= hasOnlyAscii(chunk);
       if (staysUtf8(chunk)) return { text };
       encoding.isKnown = false;
       encoding.description = 'a legacy encoding, copied as it is';

@@ -131,7 +131,7 @@ export class TextSource {
         }
         if (!row) break;
         start += row.text.length;
-        this.#line += countLineEnds(row.text);
+        this.#line += row.isOneLine ? 1 : countLineEnds(row.text);
         this.#batchLength += row.text.length;
         if (this.#batch.push(row) >= maxRows || this.#batchLength >= BATCH_CHARACTERS) return true;
       }

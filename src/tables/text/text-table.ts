@@ -12,6 +12,8 @@ export interface TextRow extends Row {
   readonly text: string;
   /** In the order of the text. */
   readonly cells: readonly TextCell[];
+  /** Where the table knows it, this spares counting its line ends. */
+  readonly isOneLine?: boolean;
 }
 
 export interface TextTable extends FileLayout {

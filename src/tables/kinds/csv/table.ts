@@ -105,7 +105,9 @@ export class CsvTable implements TextTable {
     const raggedness = this.#raggedness(record);
     if (raggedness) return badRow(line, record.text, raggedness);
 
-    const cells: TextCell[] = [];
+    // An empty array would make room for 17 at its first push.
+    const cells: TextCell[] = Array(this.#wanted.length);
+    let count = 0;
     for (const index of this.#wanted) {
       const field = this.#fields[index];
       // A row may lack cells at its end, and a tweak is then empty.
@@ -113,9 +115,11 @@ export class CsvTable implements TextTable {
       if (field.treatment === 'keep' || (end === undefined && field.treatment !== 'read')) continue;
       const value = this.#valueOf(cellText(record, index, dialect), field);
       if (value !== '' && !this.options.allowMultiline) this.#samples[index] = value;
-      cells.push({ field, value, start: startOfCell(record, index), end, replacement: undefined });
+      cells[count++] = { field, value, start: startOfCell(record, index), end, replacement: undefined };
     }
-    return { line, text: record.text, isData: true, cells, error: this.#hiddenRows(record) };
+    if (count < cells.length) cells.length = count;
+    const error = this.#hiddenRows(record);
+    return { line, text: record.text, isData: true, cells, error, isOneLine: !record.spansLines };
   }
 
   spell(replacement: string | null, cell: TextCell, row: TextRow): string | RowError {
@@ -145,7 +149,7 @@ export class CsvTable implements TextTable {
   #valueOf(raw: string, { treatment }: Field): string {
     // What is erased need not be understood.
     if (treatment === 'erase') return this.#encoding.readLoosely(raw);
-    const value = this.#encoding.readCell(raw);
+    const value = this.#encoding.isAllAscii ? raw : this.#encoding.readCell(raw);
     const isEscaped =
       this.options.formulas === 'escape' && this.visitor.readsTokens && treatment === 'convert';
     return isEscaped ? unescapeFormula(value) : value;
