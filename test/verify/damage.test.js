@@ -29,6 +29,95 @@ describe('joins', () => {
     expectMended('db.sql', dumpWith(column), policy, [`join public.posts.${column} public.users.id`]),
   );
 
+  test('a column that is named as a table is, unless that name says a place in a list', () => {
+    const ids = { rows: rowsOf(3, (id) => ({ id })) };
+    const tickets = { rows: rowsOf(30, (id) => ({ queue: id % 3, version: 1 + (id % 3) })) };
+    const fields = { 'public.queues.id': ID, 'public.versions.id': ID };
+    return expectMended(
+      'db.sql',
+      dumpOf({ queues: ids, versions: ids, tickets }),
+      { fields, unlisted: 'keep' },
+      ['join public.tickets.queue public.queues.id'],
+    );
+  });
+
+  test('of several keys that have its numbers, a finding names the likeliest', () => {
+    const ids = { rows: rowsOf(30, (id) => ({ id })) };
+    const tables = { cached_group_members: ids, staff: ids, auth_users: ids, group_users_cache_users: ids };
+    const fields = Object.fromEntries(Object.keys(tables).map((name) => [`public.${name}.id`, ID]));
+    const tickets = { rows: rowsOf(30, (id) => ({ last_updated_by: 1 + (id % 7) })) };
+    return expectMended('db.sql', dumpOf({ ...tables, tickets }), { fields, unlisted: 'keep' }, [
+      'join public.tickets.last_updated_by public.auth_users.id',
+    ]);
+  });
+
+  describe('by an id inside a code', () => {
+    const FOUND = ['join public.posts.source public.users.id'];
+    const codes = (make) => dumpWith('source', make, 'text');
+
+    test.each([
+      ['owner:3', (id) => `owner:${id}`],
+      ['USER:1, in every row', () => 'USER:1'],
+      ['1__user', (id) => `${id}__user`],
+      ['gid://desk/User/3', (id) => `gid://desk/User/${id}`],
+      ['Author/3', (id) => `Author/${id}`],
+      ['two labels among other values', (id) => [`owner:${id}`, `liked_by:${id}`, 'type:chart'][id % 3]],
+    ])('%s stays while the id gets tokens', (_, make) => expectMended('db.sql', codes(make), policy, FOUND));
+
+    test('the code gets tokens while the id stays', () =>
+      expectMended(
+        'db.sql',
+        codes((id) => `owner:${id}`),
+        { fields: { 'public.posts.source': 'words' }, unlisted: 'keep' },
+        FOUND,
+      ));
+
+    test.each([
+      ['level:3', (id) => `level:${id}`],
+      ['user-3', (id) => `user-${id}`],
+      ['a web address', (id) => `https://example.org/users/${id}`],
+      ['numbers that are no ids', (id) => `user:${1000 + id}`],
+      ['mailto:', (id) => `mailto:u${id}@example.org`],
+    ])('%s is none', async (_, make) => {
+      const fields = {
+        'public.users.id': ID,
+        'public.users.email': 'mailbox',
+        'public.posts.source': 'words',
+      };
+      expect(gistOf(await verified('db.sql', codes(make), { fields, unlisted: 'keep' }))).toEqual([]);
+    });
+
+    const chatOn = (server) =>
+      dumpOf({
+        profiles: { rows: rowsOf(20, (id) => ({ login: `annabern${id}` })) },
+        devices: { rows: rowsOf(40, (id) => ({ holder: `@annabern${1 + (id % 20)}:${server}` })) },
+      });
+    const chat = { fields: { 'public.profiles.login': 'words', 'public.devices.holder': 'words' } };
+
+    test('@ann:server gets another token than ann', () =>
+      expectMended('db.sql', chatOn('chat.test'), chat, [
+        'join public.devices.holder public.profiles.login',
+      ]));
+
+    test('an affix that may name someone is not shown', async () => {
+      const result = await verified('db.sql', chatOn('kowalczyk.test'), chat);
+      expect(gistOf(result)).toEqual(['join public.devices.holder public.profiles.login']);
+      expect(JSON.stringify(result)).not.toContain('kowalczyk');
+    });
+
+    test('one case of a field is offered no line, which would replace the others', async () => {
+      const log = rowsOf(40, (id) => ({ what: 'abc'[id % 3], now: id % 3 ? `user:${id}` : 'Kowalczyk' }));
+      const cases = [...'abc'].map((what) => ({ when: { 'public.log.what': what }, format: 'words' }));
+      const { findings } = await verified('db.sql', dumpOf({ log: { rows: log }, users }), {
+        fields: { 'public.log.now': cases },
+        unlisted: 'keep',
+      });
+      expect(findings.map(({ message, policy }) => [message.replace(/.*, in/, 'in'), policy])).toEqual([
+        ['in 27 of 27 sampled values.', undefined],
+      ]);
+    });
+  });
+
   test('an array of ids, and an id inside JSON', async () => {
     await expectMended(
       'db.sql',

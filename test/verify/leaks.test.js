@@ -592,3 +592,49 @@ test("a column that mostly repeats another's values is no category, so its own a
   const policy = { fields: { login: 'words', title: 'words' }, keep: ['note'] };
   expect(gistOf(await verified('log.csv', csvOf(rows), policy))).toEqual(['value note title']);
 });
+
+describe('a field with keepPrefixes or keepSuffixes', () => {
+  const rows = (make) => csvOf(Array.from({ length: 30 }, (_, index) => make(index + 1)));
+  const policyOf = (fields) => ({ fields, unlisted: 'keep' });
+
+  test('has its values looked for without them', async () => {
+    const csv = rows((id) => ({ code: `ssn:123-45-67${10 + id}:us`, note: id === 3 ? 'Was 123456711' : '' }));
+    const code = { format: 'ssn', keepPrefixes: ['ssn:'], keepSuffixes: [':us'] };
+    expect(gistOf(await verified('a.csv', csv, policyOf({ code })))).toEqual(['value note code']);
+  });
+
+  test('has them searched, as they stay in clear', async () => {
+    const csv = rows((id) => ({ surname: 'Kowalczyk', code: `u${id}x:kowalczyk` }));
+    const fields = { surname: 'name', code: { format: 'words', keepSuffixes: [':kowalczyk'] } };
+    expect(gistOf(await verified('a.csv', csv, policyOf(fields)))).toEqual(['value code surname']);
+  });
+
+  test('is paired around a rejected row, and may have nothing between them', async () => {
+    const csv = rows((id) => ({ id, code: `ssn:${{ 2: '', 9: 'none' }[id] ?? `123-45-67${10 + id}`}` }));
+    const policy = policyOf({ code: { format: 'ssn', keepPrefixes: ['ssn:'] } });
+    expect(gistOf(await verified('a.csv', csv, policy, '--rejects ./bad.csv'))).toEqual([]);
+  });
+});
+
+test('what went to `otherwise` beside `number` is looked for', async () => {
+  const csv = csvOf([
+    { login: '@annabern51:chat.test', note: 'Ask @henbrzez14:chat.test' },
+    { login: '@henbrzez14:chat.test', note: '' },
+  ]);
+  const policy = { fields: { login: { format: 'number', otherwise: 'words' } }, unlisted: 'keep' };
+  expect(gistOf(await verified('a.csv', csv, policy))).toEqual(['value note login']);
+});
+
+test("a mail's ordinary opening may stand in its template, and a dump's title is nobody's value", async () => {
+  const opening = 'This message has been sent in response to the creation of a ticket by';
+  const dump = dumpOf({
+    mails: { rows: [{ body: `${opening} jan@example.org`, engine: 'postgresql' }] },
+    templates: { rows: [{ body: `${opening} {sender}` }] },
+  });
+  const policy = {
+    erase: ['public.mails.body'],
+    fields: { 'public.mails.engine': 'words' },
+    unlisted: 'keep',
+  };
+  expect(gistOf(await verified('db.sql', dump, policy))).toEqual([]);
+});

@@ -38,7 +38,8 @@ export class Changes {
     return [...unchanged, ...edited];
   }
 
-  #noteUnchanged({ field: { checked: column }, copy }: CellPair, line: number): void {
+  #noteUnchanged({ field: { checked: column }, copy: cell }: CellPair, line: number): void {
+    const copy = column.withoutAffixes(cell);
     const { rule, field, declared, values, table } = column;
     const tallies = () =>
       getOrAdd(this.#unchanged, column, () => ({ sure: new Tally(), doubtful: new Tally() }));
@@ -50,7 +51,7 @@ export class Changes {
       if (!isExpected && copy.trim() !== '') tallies().sure.add(line);
       return;
     }
-    if (isNull(copy, rule.nulls)) return;
+    if (isNull(cell, rule.nulls) || isNull(copy, rule.nulls)) return;
     // In an intact copy the finder has already had its say on this text.
     if (rule.wanted && !table.copy.isIntact && findAll(copy, rule.wanted).length > 0)
       tallies().sure.add(line);

@@ -1,7 +1,8 @@
 /** The columns of a copy, each with what was to be done to it. A path inside JSON is a column too. */
 
 import { getOrAdd } from '../../maps.js';
-import { type Column, type Field, isSet } from '../../tables/kind.js';
+import { cutAffixes } from '../../policies/affixes.js';
+import { type Affixes, type Column, type Field, isSet } from '../../tables/kind.js';
 import { signOfValueIn } from '../../tables/names.js';
 import type { Copy, TokenRule } from './copies.js';
 import { isKeyName } from './key-names.js';
@@ -45,6 +46,7 @@ export class CheckedColumn {
   /** Its format's tokens are as long as their values; it leaves some words of a value as they are. */
   readonly keepsLength: boolean;
   readonly leavesWords: boolean;
+  readonly affixes: Affixes | undefined;
   readonly role: Role;
   /** The words of its own name, and those of the table or object that has it. */
   readonly leaf: string;
@@ -86,10 +88,21 @@ export class CheckedColumn {
     this.isKept = this.treatment === 'kept';
     this.keepsLength = KEEPS_LENGTH.includes(this.rule?.format?.spec.type ?? '');
     this.leavesWords = LEAVES_WORDS.includes(this.rule?.format?.spec.type ?? '');
+    this.affixes = field.affixes;
     this.role = roleOf(this.leaf, this.owner, this.rule, declared);
     this.holdsVocabulary = holdsVocabulary(this.leaf, this.owner);
     this.isBinary = declared?.type?.class === 'binary';
     this.holdsLogins = holdsLogins(this.leaf);
+  }
+
+  /** What its format was given of a cell. */
+  withoutAffixes(text: string): string {
+    return this.affixes ? cutAffixes(text, this.affixes).rest : text;
+  }
+
+  /** It is one of a field's cases, so a line for its path would replace them all. */
+  get isCase(): boolean {
+    return this.table.columns.some(({ path, field }) => path === this.path && field.hasCases);
   }
 
   /** The column of the file that it is, or that holds it. */

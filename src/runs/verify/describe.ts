@@ -16,7 +16,7 @@ function listOf(names: readonly string[]): string {
 }
 
 function messageOf(
-  { kind, tally: { count }, sampled = 0, at, others: [other] }: Fault,
+  { kind, tally: { count }, sampled = 0, at, others: [other], codes }: Fault,
   own: string,
   others: string,
 ) {
@@ -33,7 +33,7 @@ function messageOf(
     'date-shift': other
       ? `${own} keeps a time that ${others} has shifted, in at least ${countOf(count, 'row')}. That gives the shift away.`
       : `${own} is shifted, though anyone can know its date in ${cells}. That gives the shift away.`,
-    join: `${own} no longer ${other ? `joins ${others}` : 'names a table'}, in ${ofSample}.`,
+    join: `${codes ? 'The id inside ' : ''}${own} no longer ${other ? `joins ${others}` : 'names a table'}, in ${ofSample}.`,
     mismatch: `${own} no longer equals ${others} of the row that it joins, in ${ofSample}.`,
     'date-order':
       other === at
@@ -62,7 +62,9 @@ export class Describer {
         kind === 'value' || others.map((one) => this.#placeOf(one)),
       ]);
       const first = getOrAdd(merged, key, () => fault);
-      if (first !== fault) first.tally.merge(tally);
+      if (first === fault) continue;
+      const sampled = first.sampled && first.sampled + (fault.sampled ?? 0);
+      merged.set(key, { ...first, tally: first.tally.merge(tally), sampled });
     }
     const rankOf = ({ category }: Finding) => Number(category === 'damage');
     return [...merged.values()]

@@ -1,4 +1,5 @@
 /** Findings while they are being counted. Their names are still as the files have them. */
+import type { Code } from './codes.js';
 import type { CheckedColumn } from './columns.js';
 import type { Copy } from './copies.js';
 import type { Join } from './joins.js';
@@ -35,6 +36,10 @@ export interface Fault {
   readonly isWhole?: boolean;
   /** What ties its rows to those of the other column. */
   readonly join?: Join;
+  /** Where the other column's values stand inside codes: one of each form. */
+  readonly codes?: readonly Code[];
+  /** It has 0 for no row. */
+  readonly hasZero?: boolean;
   /** How many were looked at, if they were a sample. */
   readonly sampled?: number;
 }

@@ -2,10 +2,12 @@
 import { getOrAdd, groupBy } from '../../maps.js';
 import { HeaderHint } from '../scan/headers.js';
 import { numericLayoutOf } from '../scan/numeric-times.js';
+import { brokenCodes } from './code-joins.js';
 import type { CheckedColumn } from './columns.js';
 import { type Fault, Tally } from './findings.js';
 import {
   ENDS_IN_ID,
+  fitOf,
   hasTablePrefix,
   holdsPeople,
   isCount,
@@ -86,6 +88,7 @@ export function followRelated(samples: Samples, columns: readonly CheckedColumn[
     (isKeyName(name) && stemOf(name) === 'parent');
   const isRelated = (column: CheckedColumn) =>
     column.references.size > 0 ||
+    samples.of(column).codes.size > 0 ||
     protectedNames.has(column.leaf) ||
     (column.role === 'id' && PEOPLE.test(column.leaf)) ||
     mayRefer(nameOf(column)) ||
@@ -122,6 +125,9 @@ export class Joins {
       if (child.references.size > 0) for (const parent of child.references) this.#check(child, [parent]);
       else if (!holdsTimes(child) && !this.#checkTableNames(child)) this.#checkUndeclared(child, [...values]);
     }
+    const broken = new Set(this.faults.map(({ at }) => at));
+    const unreported = columns.filter((column) => !column.isDestroyed && !broken.has(column));
+    this.faults.push(...brokenCodes(samples, unreported, this.#keys, (column) => this.#isUnique(column)));
   }
 
   #checkUndeclared(child: CheckedColumn, values: readonly string[]): void {
@@ -131,7 +137,7 @@ export class Joins {
       ? []
       : this.#likelyParents(child, values);
     if (parents.length > 0) this.#check(child, parents);
-    else if (!this.#checkCodes(child, values)) this.#checkParts(child, values);
+    else if (!this.#checkLookup(child, values)) this.#checkParts(child, values);
   }
 
   /** Where it is not sure which of several a column refers to, one that still joins is enough. */
@@ -140,7 +146,11 @@ export class Joins {
     const held = results.filter(({ tally }) => tally.count === 0);
     this.holding.push(...held.map(({ parent }) => ({ child, parent })));
     if (held.length > 0) return;
-    const [{ parent, tally }] = results.sort((a, b) => a.tally.count - b.tally.count);
+    // A key that most values still join has only lost some rows.
+    const { size } = this.samples.of(child).values;
+    const rankOf = ({ parent, tally }: (typeof results)[number]) =>
+      2 * tally.count < size * SHARE ? 10 + size - tally.count : fitOf(nameOf(child), parent);
+    const [{ parent, tally }] = results.sort((a, b) => rankOf(b) - rankOf(a));
     if (!this.#isReported(child, parents)) this.#report(child, [parent], tally);
   }
 
@@ -151,7 +161,9 @@ export class Joins {
   }
 
   #report(at: CheckedColumn, others: readonly CheckedColumn[], tally: Tally, isWhole = true): void {
-    this.faults.push({ kind: 'join', at, others, tally, isWhole, sampled: this.samples.of(at).values.size });
+    const { values } = this.samples.of(at);
+    const hasZero = values.has('0') && !this.samples.holdersOf('0').has(others[0]);
+    this.faults.push({ kind: 'join', at, others, tally, isWhole, hasZero, sampled: values.size });
   }
 
   #stillJoins(value: string, child: CheckedColumn, parent: CheckedColumn): boolean {
@@ -190,7 +202,7 @@ export class Joins {
   }
 
   /** A few words that recur, and are all keys of a lookup table. Says whether they are. */
-  #checkCodes(child: CheckedColumn, values: readonly string[]): boolean {
+  #checkLookup(child: CheckedColumn, values: readonly string[]): boolean {
     const isCodes = values.length > 1 && this.samples.of(child).repeats >= values.length;
     if (!isCodes || !values.every((value) => /\p{L}{2}/u.test(value))) return false;
     const isLookup = (other: CheckedColumn) => {
@@ -250,8 +262,10 @@ export class Joins {
     const { table } = child;
     const name = nameOf(child);
     const areDistinctive = values.every(isDistinctive);
+    // Programs write 0 for no row.
+    const ids = new Set(values.filter((value) => value !== '0'));
     const among = (isMeant: (other: CheckedColumn) => boolean) =>
-      this.samples.containersOf(child, SHARE, isMeant);
+      this.samples.containersOf(child, SHARE, isMeant, ids);
     const keys = (isMeant: (key: CheckedColumn) => boolean) =>
       among((other) => this.#keys.has(other) && isMeant(other));
     if (areDistinctive && values.length > 1) return among((other) => this.#isUnique(other));

@@ -1,4 +1,5 @@
 /** What the names of columns say about keys, and about what refers to them. */
+import { PLACE_IN_LIST } from '../scan/joins.js';
 import type { CheckedColumn } from './columns.js';
 import { PEOPLE, POINTS_TO_PERSON } from './roles.js';
 
@@ -50,8 +51,18 @@ export function nameOf(column: CheckedColumn): string {
   return entry?.name ?? (isInner(column) && /^(?:id|pk)$/.test(leaf) ? `${owner} ${leaf}` : leaf);
 }
 
-/** `state_group` may hold the id of a row of `state_groups`, and inside JSON `billing_address` one of `shop_billingaddress`. */
+/** `queue` may hold the id of a row of `queues`, and inside JSON `billing_address` one of `shop_billingaddress`. */
 export function isNamedAfter({ root, leaf }: CheckedColumn, { owner }: CheckedColumn): boolean {
   if (root) return ` ${singular(owner)}`.endsWith(` ${leaf.replaceAll(' ', '')}`);
-  return owner.startsWith(leaf) && leaf.includes(' ') && singular(owner) === leaf;
+  return (
+    owner.startsWith(leaf) && singular(owner) === leaf && (leaf.includes(' ') || !PLACE_IN_LIST.test(leaf))
+  );
+}
+
+/** How well a key suits a column with this name. Small numbers are in many keys, so they cannot tell. */
+export function fitOf(name: string, { owner }: CheckedColumn): number {
+  const table = singular(owner);
+  if (table === singular(name.replace(KEY_NAME, '').trim())) return 3;
+  const isUsers = namesPerson(name) && /\buser$/.test(table);
+  return Number(isUsers) + 1 / table.split(' ').length;
 }

@@ -2,6 +2,7 @@
 
 import { findAll } from '../../finder/find.js';
 import { getOrAdd } from '../../maps.js';
+import { cutAffixes } from '../../policies/affixes.js';
 import { foldPath } from '../../tables/names.js';
 import { partitionOf, partitionsOf } from '../../tables/partitions.js';
 import { encodedTextIn } from '../encoded-text.js';
@@ -19,6 +20,7 @@ const MOST_KEYS_COUNTED = 100_000;
 const MOST_DIGITS = 20;
 /** How many cells in which nothing was found are remembered for each column. */
 const CLEAN = { fewest: 8, most: 4000, inAll: 100_000 };
+const DUMP_TITLE = /^-- (?:PostgreSQL database|MySQL|MariaDB) dump/;
 const AFTER_INITIAL = /(?:^|\P{L})\p{Lu}\. ?$/u;
 
 export class Leaks {
@@ -54,6 +56,11 @@ export class Leaks {
       if (this.#leakyKeys.size > 0 && cell.copy !== '' && this.#leakyKeys.has(field.path))
         this.#keys.get(field.checked.holder)?.sure.tally.add(row.line);
       if (mayHoldValue(cell)) this.#cell(cell, row);
+      else if (field.checked.affixes) {
+        const { prefix, suffix } = cutAffixes(cell.copy, field.checked.affixes);
+        const kept = `${prefix} ${suffix}`;
+        this.#cell({ field, original: kept, copy: kept }, row);
+      }
     }
   }
 
@@ -76,7 +83,7 @@ export class Leaks {
   text(file: Fault['at'], line: number, text: string): void {
     const place = getOrAdd(this.#texts, file, () => new Place());
     for (const [index, part] of text.split('\n').entries()) {
-      const words = this.#words.read(part);
+      const words = this.#words.read(part.replace(DUMP_TITLE, ''));
       const isInProse = ({ from }: Match) =>
         /^\p{Lu}\p{Ll}/u.test(words.slice(from)) ||
         words.text.slice(0, words.starts[from]).split("'").length % 2 === 0;

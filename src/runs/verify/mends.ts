@@ -8,6 +8,7 @@ import { isShifted } from './dates.js';
 import type { Fault } from './findings.js';
 import type { Join } from './joins.js';
 import { holdsPeople } from './key-names.js';
+import { Tag, tagOfWord } from './protected-values.js';
 import type { Finding } from './result.js';
 import { PEOPLE } from './roles.js';
 
@@ -122,15 +123,49 @@ function mendValue({ others, isWhole }: Fault, at: CheckedColumn, pathOf: PathOf
   return destroy(at, pathOf);
 }
 
+const definitionOf = (treatment: unknown) =>
+  typeof treatment === 'string' ? { format: treatment } : (treatment as FieldDefinition);
+
+function mendCodes({ others, codes = [], isWhole }: Fault, at: CheckedColumn, pathOf: PathOf): Mend {
+  const [like, ...unlike] = new Map(
+    others.map((other) => treatmentLike(other, at)).map((one) => [JSON.stringify(one), one]),
+  ).values();
+  if (unlike.length > 0) return { advice: 'Give all the ids that it refers to one format and tweak.' };
+  if (like === 'keep')
+    return isWhole && !at.isCase
+      ? { advice: 'Keep it, as the ids are kept.', policy: linesFor(at, like, pathOf) }
+      : { advice: 'The ids are kept, so keep these values too. That takes a case.' };
+  const { keepPrefixes = [], keepSuffixes = [] } = at.rule?.definition ?? {};
+  const affixes = Object.entries({
+    keepPrefixes: [...keepPrefixes, ...codes.map(({ prefix }) => prefix)],
+    keepSuffixes: [...keepSuffixes, ...codes.map(({ suffix }) => suffix)],
+  }).flatMap(([name, texts]) =>
+    texts.some(Boolean) ? [[name, [...new Set(texts)].filter(Boolean).sort()]] : [],
+  );
+  const advice =
+    "Give it the ids' format, and list what stands around them under keepPrefixes or keepSuffixes.";
+  const around = codes.map(({ prefix, suffix }) => `${prefix} ${suffix}`).join(' ');
+  const mayName = !at.isKept && around.split(/\P{L}+/u).some((word) => tagOfWord(word) > Tag.plainWord);
+  const definition = definitionOf(like);
+  // A finding shows no value, and neither a case nor `find` takes affixes.
+  if (mayName || pathOf({ path: around }) !== around || definition.find || at.isCase) return { advice };
+  const takesAll = isWhole || like === 'words';
+  return {
+    advice: takesAll
+      ? advice
+      : `${advice} Its other values then change too, unless you list them under nulls.`,
+    policy: linesFor(
+      at,
+      { ...definition, ...Object.fromEntries(affixes), ...(!takesAll && { otherwise: 'words' }) },
+      pathOf,
+    ),
+  };
+}
+
 /** For a column that joins by some of its values, or by those of one key. */
 function mendPart({ others }: Fault, at: CheckedColumn, pathOf: PathOf): Mend {
   const like = treatmentLike(others[0], at);
-  const definition =
-    like === 'keep'
-      ? { keep: true }
-      : typeof like === 'string'
-        ? { format: like }
-        : (like as FieldDefinition);
+  const definition = like === 'keep' ? { keep: true } : definitionOf(like);
   if (at.entry) {
     const { keyColumn, key } = at.entry;
     const cases = [{ when: { [pathOf(keyColumn)]: pathOf({ path: key }) }, ...definition }];
@@ -210,6 +245,7 @@ export function mendOf(fault: Fault, pathOf: PathOf): Mend {
       return mendMismatch(at, other, fault.join as Join, pathOf);
     case 'join': {
       if (!other) return { advice: 'Keep it.', policy: lines(at, 'keep') };
+      if (fault.codes) return mendCodes(fault, at, pathOf);
       if (!other.isDestroyed && (at.entry || !fault.isWhole)) return mendPart(fault, at, pathOf);
       // Other columns may refer to the key too, so it is the model.
       const [model, changed] = other.isDestroyed ? [at, other] : [other, at];
@@ -220,9 +256,13 @@ export function mendOf(fault: Fault, pathOf: PathOf): Mend {
         return {
           advice: 'Rows that it refers to were rejected or edited. Mend them, and make the copy again.',
         };
+      if (changed.isCase)
+        return { advice: 'Give both the same format and tweak, in the case that has these values.' };
+      const like = treatmentLike(model, changed);
+      const keepsZero = fault.hasZero && changed === at && model.rule;
       return {
         advice: 'Give both the same format and tweak.',
-        policy: lines(changed, treatmentLike(model, changed)),
+        policy: lines(changed, keepsZero ? { ...definitionOf(like), nulls: ['0'] } : like),
       };
     }
     case 'date-order': {

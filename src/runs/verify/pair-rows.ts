@@ -77,7 +77,8 @@ const hasRefusedValue = ({ cells }: ShownRow, trim: boolean | undefined) =>
   cells.some(({ field: { checked }, value }) => {
     const { format, definition, nulls = [] } = checked.rule ?? {};
     if (!format || definition?.otherwise || value === null || isNull(value, nulls)) return false;
-    return takenBy(format.codec, trim ? value.trim() : value, 'value') === undefined;
+    const rest = checked.withoutAffixes(trim ? value.trim() : value);
+    return !isNull(rest, nulls) && takenBy(format.codec, rest, 'value') === undefined;
   });
 
 const isEdited = ({ field, original, copy }: CellPair) => field.checked.isKept && original !== copy;

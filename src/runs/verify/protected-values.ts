@@ -56,6 +56,10 @@ const CODE = /^(?:[\d\s()+./-]+|[A-Za-z-]{1,6}\d{4}\S*)$/;
 const LONG_CODE = /[A-Za-z\d]{41,}/g;
 const MOST_CODES = 20;
 
+/** Numbers are shared by many, but what went to `otherwise` may be anything. */
+const isTextAmongNumbers = (value: string, { rule }: CheckedColumn) =>
+  rule?.definition.otherwise !== undefined && rule.format?.spec.type === 'number' && /\p{L}/u.test(value);
+
 /** How much one word of a name tells by itself. */
 export function tagOfWord(word: string): number {
   if (word.length < 3 || /\d/.test(word) || CALENDAR.test(word)) return Tag.plainWord;
@@ -143,10 +147,12 @@ export class ProtectedValues {
   #addRow(cells: readonly ShownCell[]): void {
     let last: { column: CheckedColumn; value: string } | undefined;
     let beforeLast: typeof last;
-    for (const { field, value } of cells) {
+    for (const { field, value: cell } of cells) {
       const column = field.checked;
       const { treatment, rule, role } = column;
-      if (!value || column.isKept) continue;
+      if (!cell || column.isKept) continue;
+      const value = column.withoutAffixes(cell);
+      if (value !== cell && isNull(cell, rule?.nulls ?? [])) continue;
       if (rule?.wanted) this.#addFinds(value, rule.wanted, column);
       if (treatment === 'searched') continue;
       if (rule ? isNull(value, rule.nulls) : value === String(column.field.constant ?? '')) continue;
@@ -154,7 +160,10 @@ export class ProtectedValues {
       if (treatment !== 'emptied') this.shortNumbers.add(value, column);
       if (treatment === 'erased' || treatment === 'set') this.#addCodes(value, column);
       // The other cells of an emptied table, such as a log's, are often copies of what may stay.
-      if (role === 'common' || (treatment === 'emptied' && !/^\S+@\S+$/.test(value))) continue;
+      if (treatment === 'emptied' && !/^\S+@\S+$/.test(value)) continue;
+      if (role === 'common' && !isTextAmongNumbers(value, column)) continue;
+      // With its affixes a short value may be long enough to tell. Their words are no part of a name.
+      if (value !== cell && role !== 'name' && role !== 'street') this.#add(cell, column);
       if (!this.#add(value, column)) continue;
       // A full name may be spread over two columns, or three.
       for (const other of [last, beforeLast]) {
@@ -237,7 +246,7 @@ export class ProtectedValues {
     if ((length < words.text.length || value[0] === '0') && NO_IDENTIFIER.test(value)) return false;
     // As in `Garden tips 2`.
     const isProse = digits === 0 || (digits <= 4 && /(?:^|[ -])\p{L}{4,}[ -]/u.test(value));
-    if (isProse && !value.includes('@') && !hasDistinctiveWord(words, 0, to)) return false;
+    if (isProse && !words.slice(0, to).includes('@') && !hasDistinctiveWord(words, 0, to)) return false;
     this.#sources[id] ??= { distinct: 0, few: new Set(), count: 0, least: Infinity, most: -Infinity };
     const source = this.#sources[id];
     source.count++;

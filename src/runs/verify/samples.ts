@@ -1,7 +1,7 @@
 /** The first distinct values of each column, and wherever else they stand. Joins and duplicates are judged on these. */
 import { getOrAdd } from '../../maps.js';
+import { type Code, codeOf } from './codes.js';
 import type { CheckedColumn } from './columns.js';
-
 import type { DatedCell } from './date-order.js';
 import { HashFilter, HIGH_START, stepHigh, stepPrefix } from './hash-table.js';
 import type { RowPair } from './pair-rows.js';
@@ -47,6 +47,8 @@ export interface Occurrence {
 
 export class Sample {
   readonly values = new Set<string>();
+  /** Those of them that have an id inside. */
+  readonly codes = new Map<string, Code>();
   /** One of them for each length. Most cells of a category are found here, with no hash. */
   readonly byLength: string[] = Array(LENGTHS).fill('');
   isFull = false;
@@ -66,7 +68,7 @@ export class Sample {
 const REFERENCE = /^(?:[A-Z][A-Za-z]+\/|urn:uuid:)(?=[\w.-]+$)/;
 
 /** `Patient/123` refers to `123`. */
-function keyOf(value: string): string {
+export function keyOf(value: string): string {
   const first = value.charCodeAt(0);
   return first > 0x40 && value.length > 8 && (first === 0x75 || value.includes('/'))
     ? value.replace(REFERENCE, '')
@@ -122,6 +124,8 @@ export class Samples {
     else {
       const own = detached(key);
       values.add(own);
+      const code = codeOf(key === value ? own : detached(value));
+      if (code) sample.codes.set(own, code);
       byLength[own.length % LENGTHS] = own;
       this.#sampled++;
     }
@@ -131,7 +135,8 @@ export class Samples {
   follow(column: CheckedColumn, followed: Sample['followed']): void {
     const sample = this.of(column);
     sample.followed = followed;
-    for (const value of followed === 'none' ? [] : sample.values) {
+    if (followed === 'none') return;
+    for (const value of [...sample.values, ...Array.from(sample.codes.values(), ({ id }) => id)]) {
       getOrAdd(this.#occurrences, value, () => new Map());
       this.#marks.add(markOf(value));
     }
@@ -198,13 +203,13 @@ export class Samples {
     }
   }
 
-  /** The other columns that hold at least `share` of this one's sample. */
+  /** The other columns that hold at least `share` of these values of its sample. */
   containersOf(
     column: CheckedColumn,
     share: number,
     mayBe: (other: CheckedColumn) => boolean,
+    values: ReadonlySet<string> = this.of(column).values,
   ): CheckedColumn[] {
-    const { values } = this.of(column);
     const counts = new Map<CheckedColumn, number>();
     let seen = 0;
     for (const value of values) {
