@@ -1,9 +1,9 @@
 /** Which dates tell a birth or a death, and which anyone knows, so that their tokens would give a shift away. */
-import { groupBy } from '../../maps.js';
+import { getOrAdd } from '../../maps.js';
 import { speaksOfTime } from './numeric-times.js';
 import type { TableMember } from './tables.js';
 
-const MADE_BY_EXPORT = /export|snapshot|extract|etl|load|sync|import|ingest|dump|as of|batch/;
+export const MADE_BY_EXPORT = /export|snapshot|extract|etl|load|sync|import|ingest|dump|as of|batch/;
 const DEATH = /\bdod\b|death|died|deceased|sterbe|todes|storben|deces|defuncion/;
 
 export const isDeath = ({ classification, column }: TableMember) =>
@@ -26,22 +26,38 @@ const daysOf = (date: TableMember) =>
   samplesOf(date).flatMap((value) => /^\d{4}-\d\d-\d\d/.exec(value) ?? []);
 const isConstant = ({ column }: TableMember) => column.sketch.distinct === 1;
 
-/** Nearly all are one day of their months, as 1 January or a card's expiry is. Their tokens would show the shift. */
+const dayOfMonth = (day: number) => new Date(day * 86_400_000).getUTCDate();
+
+/** Counts days since 1970 by their day of the month, with 0 for its last. */
+export class DaysOfMonth {
+  readonly #alike = new Map<number, { count: number; days: Set<number> }>();
+  #count = 0;
+
+  add(day: number): void {
+    const ofMonth = dayOfMonth(day + 1) === 1 ? 0 : dayOfMonth(day);
+    const alike = getOrAdd(this.#alike, ofMonth, () => ({ count: 0, days: new Set() }));
+    this.#count++;
+    alike.count++;
+    if (alike.days.size < 3) alike.days.add(day);
+  }
+
+  /** Nearly all are one day of their months, as 1 January or a card's expiry is. Two days show that only at a month's ends. */
+  get areAlike(): boolean {
+    return [...this.#alike].some(
+      ([ofMonth, { count, days }]) => count >= 0.9 * this.#count && days.size >= (ofMonth <= 1 ? 2 : 3),
+    );
+  }
+}
+
+/** Their tokens would show the shift. */
 export function isMonthly(date: TableMember): boolean {
-  const days = [...new Set(daysOf(date))];
-  const isLast = (day: string) => new Date(Date.parse(day) + 86_400_000).getUTCDate() === 1;
-  const groups = groupBy(days, (day) => (isLast(day) ? '00' : day.slice(8)));
-  return (
-    date.column.values >= 10 &&
-    [...groups].some(
-      ([ofMonth, { length }]) => length >= 0.9 * days.length && length >= (ofMonth <= '01' ? 2 : 3),
-    )
-  );
+  const days = new DaysOfMonth();
+  for (const day of new Set(daysOf(date))) days.add(Date.parse(day) / 86_400_000);
+  return date.column.values >= 10 && days.areAlike;
 }
 
 /** Whether anyone could guess the one day of a column: the data ends about then, or a month starts. Both count days since 1970. */
-export const isGuessableDay = (day: number, lastDay: number) =>
-  day >= lastDay - 1 || new Date(day * 86_400_000).getUTCDate() === 1;
+export const isGuessableDay = (day: number, lastDay: number) => day >= lastDay - 1 || dayOfMonth(day) === 1;
 
 /** Those that anyone knows, as the day of the export, and those that must stay after them. */
 export function knownAmong(events: readonly TableMember[], isShared: boolean): TableMember[] {

@@ -3,7 +3,7 @@ import { hasDate, layoutSpelling } from '../../formats/timestamp/layout.js';
 import { readIso, type Spelling } from '../../formats/timestamp/spelling.js';
 import { isUnix } from '../../formats/timestamp/unix.js';
 import { getOrAdd } from '../../maps.js';
-import { isGuessableDay } from '../scan/known-days.js';
+import { DaysOfMonth, isGuessableDay, MADE_BY_EXPORT } from '../scan/known-days.js';
 import { isNever } from '../scan/numeric-times.js';
 import type { CheckedColumn, CheckedTable } from './columns.js';
 import { type DatedCell, faultsAcrossRows, Orders } from './date-order.js';
@@ -28,9 +28,6 @@ const PLACEHOLDERS = new Set(
     '9999-12-31',
   ].map((date) => Date.parse(date) / 1000 / DAY),
 );
-const MADE_BY_EXPORT = /export|snapshot|extract|etl|load|sync|import|ingest|dump|as of|batch/;
-const FEWEST_FOR_MONTHLY = 3;
-const newMonthly = () => ({ count: 0, days: new Set<number>() });
 const NO_DATES: readonly DatedCell[] = [];
 
 interface DateSpec {
@@ -68,8 +65,7 @@ class DateColumn {
   readonly placeholders = new Tally();
   /** How many of its dates fall on each day, as long as there are few days. */
   readonly days = new Map<number, number>();
-  /** By the day of the month, with 0 for its last: how many dates fall on it, and the first few days. */
-  readonly #monthly = new Map<number, { count: number; days: Set<number> }>();
+  readonly #ofMonth = new DaysOfMonth();
   readonly spelling: Spelling | undefined;
   readonly isShifted: boolean;
   /** The latest of its dates that have passed, and whether it has more than one. */
@@ -92,19 +88,7 @@ class DateColumn {
     this.#varies ||= text !== this.#first;
     if (PLACEHOLDERS.has(day) || isNever(text)) this.placeholders.add(line);
     if (this.days.size < 100 || this.days.has(day)) this.days.set(day, (this.days.get(day) ?? 0) + 1);
-    const ofMonth =
-      new Date((day + 1) * DAY * 1000).getUTCDate() === 1 ? 0 : new Date(day * DAY * 1000).getUTCDate();
-    const alike = getOrAdd(this.#monthly, ofMonth, newMonthly);
-    alike.count++;
-    if (alike.days.size < FEWEST_FOR_MONTHLY) alike.days.add(day);
-  }
-
-  /** Nearly all are one day of their months, such as each year's 1 January. Two days show that only at a month's ends. */
-  get #isMonthly(): boolean {
-    return [...this.#monthly].some(
-      ([ofMonth, { count, days }]) =>
-        count >= 0.9 * this.all.count && days.size >= (ofMonth <= 1 ? 2 : FEWEST_FOR_MONTHLY),
-    );
+    this.#ofMonth.add(day);
   }
 
   /**
@@ -116,7 +100,8 @@ class DateColumn {
     const [day] = [...days].find(([, count]) => count >= 0.9 * all.count) ?? [];
     const isGuessable = (one: number) =>
       this.#varies ? one >= lastDay : isGuessableDay(one, lastDay) || MADE_BY_EXPORT.test(this.column.leaf);
-    const isKnown = day === undefined ? this.#isMonthly : !isSharedShift(this.column) || isGuessable(day);
+    const isKnown =
+      day === undefined ? this.#ofMonth.areAlike : !isSharedShift(this.column) || isGuessable(day);
     if (all.count >= FEWEST_FOR_SAME_DAY && isKnown) return all;
     return placeholders.count >= Math.max(3, all.count / 100) ? placeholders : undefined;
   }
