@@ -25,8 +25,10 @@ describe('joins', () => {
       users,
     });
 
-  test.each(['user_id', 'created_by', 'commentable_id', 'author_id'])('%s no longer joins', (column) =>
-    expectMended('db.sql', dumpWith(column), policy, [`join public.posts.${column} public.users.id`]),
+  test.each(['user_id', 'created_by', 'commentable_id', 'author_id', 'uid', 'write_uid'])(
+    '%s no longer joins',
+    (column) =>
+      expectMended('db.sql', dumpWith(column), policy, [`join public.posts.${column} public.users.id`]),
   );
 
   test('a column that is named as a table is, unless that name says a place in a list', () => {
@@ -51,6 +53,35 @@ describe('joins', () => {
     ]);
   });
 
+  test.each([
+    ['is kept', {}],
+    ['has tokens', { 'public.users.uuid': 'uuid' }],
+  ])('a UUID without dashes, whose key %s', (_, fields) => {
+    const uuid = (id) => `3f2b8c1e-5a4d-4e6f-9b7a-${String(id).padStart(12, '0')}`;
+    const dump = dumpOf({
+      users: { types: { uuid: 'uuid' }, rows: rowsOf(20, (id) => ({ uuid: uuid(id) })) },
+      senders: { rows: rowsOf(30, (id) => ({ remote_id: uuid(1 + (id % 20)).replaceAll('-', '') })) },
+    });
+    return expectMended(
+      'db.sql',
+      dump,
+      { fields: { ...fields, 'public.senders.remote_id': 'hex' }, unlisted: 'keep' },
+      ['join public.senders.remote_id public.users.uuid'],
+    );
+  });
+
+  test('a secret that ties rows is lost at one end, which a history of the table does not mind', async () => {
+    const token = (id) => `2104ee289f535d02ffc77b11ddda56692${100 + id}`;
+    const pended = { rows: rowsOf(9, (id) => ({ id, token: token(id), ends: 3 })) };
+    const requests = { rows: rowsOf(6, (id) => ({ data_hash: token(id) })) };
+    const result = await verified('db.sql', dumpOf({ pended, pended_history: pended, requests }), {
+      fields: { 'public.requests.data_hash': 'words' },
+      set: { 'public.pended.token': { random: true }, 'public.pended_history.token': { random: true } },
+      unlisted: 'keep',
+    });
+    expect(gistOf(result)).toEqual(['join public.requests.data_hash public.pended.token']);
+  });
+
   describe('by an id inside a code', () => {
     const FOUND = ['join public.posts.source public.users.id'];
     const codes = (make) => dumpWith('source', make, 'text');
@@ -60,6 +91,7 @@ describe('joins', () => {
       ['USER:1, in every row', () => 'USER:1'],
       ['1__user', (id) => `${id}__user`],
       ['gid://desk/User/3', (id) => `gid://desk/User/${id}`],
+      ['res.user,3', (id) => `res.user,${id}`],
       ['Author/3', (id) => `Author/${id}`],
       ['two labels among other values', (id) => [`owner:${id}`, `liked_by:${id}`, 'type:chart'][id % 3]],
     ])('%s stays while the id gets tokens', (_, make) => expectMended('db.sql', codes(make), policy, FOUND));
@@ -98,6 +130,17 @@ describe('joins', () => {
       expectMended('db.sql', chatOn('chat.test'), chat, [
         'join public.devices.holder public.profiles.login',
       ]));
+
+    test('the line for a key has its empty foreign keys too', () => {
+      const keyed = chatOn('chat.test').replace(
+        '--\n-- PostgreSQL database dump complete',
+        'CREATE TABLE public.keys (\n    holder text\n);\nCOPY public.keys (holder) FROM stdin;\n\\.\n' +
+          'ALTER TABLE ONLY public.keys\n    ADD CONSTRAINT k FOREIGN KEY (holder) REFERENCES public.devices(holder);\n$&',
+      );
+      return expectMended('db.sql', keyed, { fields: { ...chat.fields, 'public.keys.holder': 'words' } }, [
+        'join public.devices.holder public.profiles.login',
+      ]);
+    });
 
     test('an affix that may name someone is not shown', async () => {
       const result = await verified('db.sql', chatOn('kowalczyk.test'), chat);
@@ -150,6 +193,8 @@ describe('joins', () => {
     ['pc_aid', (id) => 1 + (id % 6), []],
     ['rating', (id) => 1 + (id % 12), []],
     ['active_users', () => 7, []],
+    ['forward_bounces_to', () => 1, []],
+    ['assigned_to', () => 1, ['join public.events.assigned_to public.users.id']],
   ])(
     '%s, with no name to go by, joins only a key that has the very same numbers',
     (column, make, expected) => {

@@ -188,7 +188,7 @@ describe('a value in kept text', () => {
   });
 
   test('is found though its own column is erased', async () => {
-    const policy = { erase: ['email'], unlisted: 'keep' };
+    const policy = { erase: ['email', 'ssn'], unlisted: 'keep' };
     expect(gistOf(await verified('people.csv', csvOf(withNote('to zk@example.org')), policy))).toEqual([
       'value note email',
     ]);
@@ -637,4 +637,41 @@ test("a mail's ordinary opening may stand in its template, and a dump's title is
     unlisted: 'keep',
   };
   expect(gistOf(await verified('db.sql', dump, policy))).toEqual([]);
+});
+
+describe('what identifies someone, though no protected column has it', () => {
+  const policy = { fields: { name: 'name' }, unlisted: 'keep' };
+  const rows = (make) => csvOf(Array.from({ length: 9 }, (_, id) => ({ name: 'Kowalczyk', ...make(id) })));
+
+  test.each([
+    ['beside their type', (id) => ({ type: 'us_ssn', code: `27180167${id}` }), ['identifier code']],
+    ['under their name', (id) => ({ ssn: `271-80-167${id}` }), ['identifier ssn']],
+    ['beside another type', (id) => ({ type: 'parcel', code: `27180167${id}` }), []],
+    ['as amounts', (id) => ({ type: 'us_ssn', total: `27180167${id}` }), []],
+  ])('nine digits %s', async (_, make, expected) => {
+    const result = await verified('a.csv', rows(make), policy);
+    expect(gistOf(result)).toEqual(expected);
+    expect(gistOf(await verified('a.csv', rows(make), mended(policy, result)))).toEqual([]);
+  });
+
+  test('SSH keys, unless they have tokens', async () => {
+    const csv = rows((id) => ({
+      content: `ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAI${'Jja1sopnpj'.repeat(4)}Am${id} laptop`,
+    }));
+    expect(gistOf(await verified('a.csv', csv, policy))).toEqual(['identifier content']);
+    expect(gistOf(await verified('a.csv', csv, { fields: { name: 'name', content: 'words' } }))).toEqual([]);
+  });
+});
+
+test('a column whose name is masked is offered no line, which would be a pattern for others', async () => {
+  const dump = dumpOf({
+    labels: { rows: [{ src: 'Zorba Ledger' }] },
+    zorba_ledger_lines: { rows: [{ title: 'Zorba Ledger' }] },
+  });
+  const { findings } = await verified('db.sql', dump, {
+    fields: { 'public.labels.src': 'name' },
+    unlisted: 'keep',
+  });
+  const finding = findings.find(({ kind }) => kind === 'value');
+  expect([finding.columns[0].column, finding.policy]).toEqual(['public.*_lines.title', undefined]);
 });

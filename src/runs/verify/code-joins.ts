@@ -3,7 +3,7 @@ import { groupBy } from '../../maps.js';
 import { type Code, labelOf } from './codes.js';
 import type { CheckedColumn } from './columns.js';
 import { type Fault, Tally } from './findings.js';
-import { fitOf, holdsPeople, lastWord, namesPerson } from './key-names.js';
+import { fitOf, holdsPeople, isTableOf, lastWord, namesPerson } from './key-names.js';
 import { wordsOfName } from './roles.js';
 import { keyOf, type Samples } from './samples.js';
 
@@ -45,7 +45,8 @@ export function brokenCodes(
     const named = among((key) => keys.has(key) && lastWord(key.owner) === lastWord(label));
     const found =
       named.length > 0 || !namesPerson(label) ? named : among((key) => keys.has(key) && holdsPeople(key));
-    return found.sort((a, b) => fitOf(label, b) - fitOf(label, a));
+    const exact = found.filter((key) => isTableOf(label, key));
+    return exact.length > 0 ? exact : found.sort((a, b) => fitOf(label, b) - fitOf(label, a));
   }
 
   const lostIn = ({ child, codes }: Group, parent: CheckedColumn) =>

@@ -8,7 +8,7 @@ export interface Code {
 
 const FORMS = [
   // A web address may be another site's, and `page-2` is a slug.
-  /^(?!https?:)([^\s\d]*[a-z](?:::?|[/#|]|__))(\d+)()$/i,
+  /^(?!https?:)([^\s\d]*[a-z](?:::?|[/#|,]|__))(\d+)()$/i,
   /^()(\d+)((?:[:|]|__)[a-z][a-z_]*)$/i,
   /^([@#!])([a-z][\w.=-]*)(:[\w.:-]+|)$/i,
   /^(?!mailto:)([a-z_]+:)(?=.*[a-z])([\w.@-]+)()$/i,
@@ -24,4 +24,4 @@ export function codeOf(value: string): Code | undefined {
 
 /** The part that says what a number is the id of: `Ticket` in `gid://desk/Ticket/3`. */
 export const labelOf = ({ prefix, suffix }: Code) =>
-  (prefix + suffix).split(/[:/#|]|__/).findLast(Boolean) ?? '';
+  (prefix + suffix).split(/[:/#|,]|__/).findLast(Boolean) ?? '';

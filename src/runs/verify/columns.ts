@@ -54,8 +54,10 @@ export class CheckedColumn {
   readonly holdsVocabulary: boolean;
   readonly holdsLogins: boolean;
   readonly isBinary: boolean;
-  /** The columns that its foreign keys refer to. */
+  readonly isUuid: boolean;
+  /** The columns that its foreign keys refer to, and those whose foreign keys refer to it. */
   readonly references = new Set<CheckedColumn>();
+  readonly referrers = new Set<CheckedColumn>();
   /** Cells of the original that are not empty, and those of them that the copy has changed. */
   values = 0;
   changed = 0;
@@ -92,6 +94,7 @@ export class CheckedColumn {
     this.role = roleOf(this.leaf, this.owner, this.rule, declared);
     this.holdsVocabulary = holdsVocabulary(this.leaf, this.owner);
     this.isBinary = declared?.type?.class === 'binary';
+    this.isUuid = declared?.type?.class === 'uuid';
     this.holdsLogins = holdsLogins(this.leaf);
   }
 

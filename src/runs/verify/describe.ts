@@ -16,7 +16,7 @@ function listOf(names: readonly string[]): string {
 }
 
 function messageOf(
-  { kind, tally: { count }, sampled = 0, at, others: [other], codes }: Fault,
+  { kind, tally: { count }, sampled = 0, at, others: [other], codes, format }: Fault,
   own: string,
   others: string,
 ) {
@@ -30,6 +30,9 @@ function messageOf(
     'outside-cells': `${own} has a value of ${others} outside its cells, in ${countOf(count, 'line')}.`,
     name: `The path ${own} has a value of ${others}.`,
     secret: `${own} seems to hold secrets in clear, in ${ofSample}.`,
+    identifier: format
+      ? `${own} seems to hold official numbers (${format}) in clear, in ${ofSample}.`
+      : `${own} holds SSH keys, which name their owners, in ${cells}.`,
     'date-shift': other
       ? `${own} keeps a time that ${others} has shifted, in at least ${countOf(count, 'row')}. That gives the shift away.`
       : `${own} is shifted, though anyone can know its date in ${cells}. That gives the shift away.`,
@@ -120,6 +123,14 @@ export class Describer {
     const [own, ...rest] = columns.map(({ file, column }) =>
       column === undefined ? file : `"${column}"${this.isFolder ? ` of ${file}` : ''}`,
     );
+    const { advice, policy } = mendOf(fault, this.#pathOf);
+    const isMasked = [at, ...others].some(
+      (one) =>
+        one instanceof CheckedColumn &&
+        one.holder.declared &&
+        this.#pathOf(one.holder) !== one.holder.path &&
+        policy?.includes(this.#pathOf(one.holder)),
+    );
     const { unit } = at instanceof CheckedColumn ? at.table.copy : at;
     return {
       category: DAMAGE.includes(kind) ? 'damage' : 'leak',
@@ -129,7 +140,9 @@ export class Describer {
       count: tally.count,
       rows: tally.rows,
       unit: unit === 'Line' ? 'line' : 'row',
-      ...mendOf(fault, this.#pathOf),
+      advice,
+      // With `*` for a part of a column's name, the line would be a pattern that takes other columns too.
+      ...(policy && !isMasked && { policy }),
     };
   }
 }

@@ -38,6 +38,8 @@ export interface Fault {
   readonly join?: Join;
   /** Where the other column's values stand inside codes: one of each form. */
   readonly codes?: readonly Code[];
+  /** The one that takes its identifiers. */
+  readonly format?: string;
   /** It has 0 for no row. */
   readonly hasZero?: boolean;
   /** How many were looked at, if they were a sample. */

@@ -17,10 +17,13 @@ import {
   isOwnKey,
   KEY_NAME,
   lastWord,
+  MAY_BE_SETTING,
   nameOf,
   namesPerson,
   POINTS_ANYWHERE,
+  repeatsColumnsOf,
   stemOf,
+  USER_ID,
 } from './key-names.js';
 import { PEOPLE } from './roles.js';
 import { type Samples, SHORTEST_DISTINCTIVE } from './samples.js';
@@ -39,6 +42,7 @@ const FEWEST_IDS = 5;
 const FEWEST_BY_NAME = 20;
 const COVER = 0.9;
 const SORTS = [/@/, /^[\d+().-]+$/, /^[\da-f-]{32,36}$/i];
+const SECRET = /^(?=.*\d)(?=.*[a-z])[\w-]{20,}$/i;
 const INTEGER = /^-?\d+$/;
 const DATE_OR_AMOUNT = /^(?:\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{4}|-?\d+\.\d+$)/;
 
@@ -121,8 +125,9 @@ export class Joins {
     );
     for (const child of columns) {
       const { values, followed } = samples.of(child);
-      if (child.isDestroyed || followed === 'none' || values.size === 0) continue;
-      if (child.references.size > 0) for (const parent of child.references) this.#check(child, [parent]);
+      if (followed === 'none' || values.size === 0) continue;
+      if (child.isDestroyed) this.#checkSecret(child);
+      else if (child.references.size > 0) for (const parent of child.references) this.#check(child, [parent]);
       else if (!holdsTimes(child) && !this.#checkTableNames(child)) this.#checkUndeclared(child, [...values]);
     }
     const broken = new Set(this.faults.map(({ at }) => at));
@@ -137,7 +142,35 @@ export class Joins {
       ? []
       : this.#likelyParents(child, values);
     if (parents.length > 0) this.#check(child, parents);
-    else if (!this.#checkLookup(child, values)) this.#checkParts(child, values);
+    else if (!this.#checkLookup(child, values) && !this.#checkSecret(child)) this.#checkParts(child, values);
+  }
+
+  /** Rows may be tied by a secret, such as a request's token, that one table loses and another does not. */
+  #checkSecret(child: CheckedColumn): boolean {
+    const values = [...this.samples.of(child).values];
+    const isLeft = child.rule || child.field.isRandom;
+    if (!isLeft || child.root || values.length < FEWEST_IDS || !values.every((value) => SECRET.test(value)))
+      return false;
+    const isLost = (other: CheckedColumn) =>
+      ['erased', 'set'].includes(other.treatment) &&
+      !repeatsColumnsOf(child, other) &&
+      !other.root &&
+      this.samples.of(other).repeats === 0;
+    const parents = this.samples.containersOf(child, SHARE, isLost);
+    if (parents.length > 0) this.#check(child, parents);
+    return parents.length > 0;
+  }
+
+  /** A kept key of UUIDs tells nothing. Where what refers to it has tokens, the fault is their broken join. */
+  explains({ kind, at, others }: Fault): boolean {
+    const isKeptUuid = (one: Fault['at']) => 'isUuid' in one && one.isUuid && one.isKept;
+    const refers = (source: CheckedColumn) =>
+      source.role === 'id' &&
+      !source.isUuid &&
+      this.faults.some(
+        (join) => [join.at, ...join.others].includes(source) && [join.at, ...join.others].some(isKeptUuid),
+      );
+    return kind === 'value' && isKeptUuid(at) && others.every(refers);
   }
 
   /** Where it is not sure which of several a column refers to, one that still joins is enough. */
@@ -280,6 +313,13 @@ export class Joins {
         (!isNamed && isNamedAfter(child, key)),
     );
     if (named.length > 0) return named;
+    const users = USER_ID.test(name)
+      ? keys((key) => lastWord(key.owner) === 'user' && key.table !== table)
+      : [];
+    // The table of users may have a `uid` beside its key.
+    const [main] = users.sort((a, b) => fitOf(name, b) - fitOf(name, a));
+    if (main) return [...users, ...among((other) => other.table === main.table && other.leaf === 'uid')];
+    if (MAY_BE_SETTING.test(name) && !areDistinctive && !mayBeIds) return [];
     if (namesPerson(name))
       return keys((key) => holdsPeople(key) || (key.table === table && /\bto$/.test(name)));
     if (isNamed && stem === 'parent') return keys((key) => key.table === table);

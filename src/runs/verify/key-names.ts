@@ -10,6 +10,10 @@ export const KEY_NAME = /\b(?:ids?|pks?|key|no|number|code|ref|uuid)$/;
 /** Also `pid`, `aid` and `oldid`. */
 export const ENDS_IN_ID = /(?<!\b(?:pa|val|inval|unpa|prepa|vo|gr|hybr|b))id$/;
 
+export const USER_ID = /\buid$/;
+/** `forward_to` may hold a setting, unlike `assigned_to` and `reports_to`. */
+export const MAY_BE_SETTING = /(?<!ed|reports) to$/;
+
 const singular = (words: string) => words.replace(/ies$/, 'y').replace(/(?<=ss|x|ch|sh)es$|(?<!s)s$/, '');
 export const lastWord = (words: string) => singular(words.slice(words.lastIndexOf(' ') + 1));
 export const stemOf = (leaf: string) => lastWord(leaf.replace(KEY_NAME, '').trim());
@@ -42,6 +46,12 @@ export function hasTablePrefix({ leaf, table }: CheckedColumn): boolean {
   return prefix !== undefined && table.columns.every((other) => other.holder.leaf.startsWith(prefix));
 }
 
+/** The first one's table is the second one's, or its history. */
+export function repeatsColumnsOf({ table }: CheckedColumn, { table: { columns } }: CheckedColumn): boolean {
+  const names = new Set(table.columns.map(({ leaf }) => leaf));
+  return columns.filter(({ leaf }) => names.has(leaf)).length >= 0.8 * columns.length;
+}
+
 /** Inside JSON, `user.id` refers to a user. */
 export const isInner = ({ root, table, path }: CheckedColumn) =>
   root !== undefined || (table.name === undefined && path.includes('.'));
@@ -59,10 +69,13 @@ export function isNamedAfter({ root, leaf }: CheckedColumn, { owner }: CheckedCo
   );
 }
 
+export const isTableOf = (name: string, { owner }: CheckedColumn) =>
+  singular(owner) === singular(name.replace(KEY_NAME, '').trim());
+
 /** How well a key suits a column with this name. Small numbers are in many keys, so they cannot tell. */
-export function fitOf(name: string, { owner }: CheckedColumn): number {
-  const table = singular(owner);
-  if (table === singular(name.replace(KEY_NAME, '').trim())) return 3;
-  const isUsers = namesPerson(name) && /\buser$/.test(table);
+export function fitOf(name: string, key: CheckedColumn): number {
+  if (isTableOf(name, key)) return 3;
+  const table = singular(key.owner);
+  const isUsers = (namesPerson(name) || USER_ID.test(name)) && /\buser$/.test(table);
   return Number(isUsers) + 1 / table.split(' ').length;
 }

@@ -9,6 +9,7 @@ import { encodedTextIn } from '../encoded-text.js';
 import type { CheckedColumn } from './columns.js';
 import type { Copy } from './copies.js';
 import { type Fault, Tally } from './findings.js';
+import { keepsPublicKey } from './identifiers.js';
 import { type Evidence, judge } from './judge-match.js';
 import type { ShownField } from './open-cells.js';
 import type { CellPair, RowPair } from './pair-rows.js';
@@ -28,6 +29,7 @@ export class Leaks {
   readonly #keys = new Map<Fault['at'], Place>();
   readonly #texts = new Map<Fault['at'], Place>();
   readonly #names = new Map<Fault['at'], Place>();
+  readonly #publicKeys = new Map<CheckedColumn, Tally>();
   readonly #leakyKeys = new Set<string>();
   readonly #words = new Words();
   readonly #original = new Words();
@@ -148,7 +150,11 @@ export class Leaks {
     );
     const isNew = ({ at }: Fault, index: number, all: Fault[]) =>
       !found.some((fault) => fault.at === at) && all.findIndex((fault) => fault.at === at) === index;
-    return [...found, ...this.values.shortNumbers.faults().filter(isNew)];
+    const keys = Array.from(
+      this.#publicKeys,
+      ([at, tally]): Fault => ({ kind: 'identifier', at, others: [], tally }),
+    );
+    return [...found, ...this.values.shortNumbers.faults().filter(isNew), ...keys];
   }
 
   #faultsAt(kind: Fault['kind'], at: Fault['at'], place: Place): Fault[] {
@@ -198,6 +204,7 @@ export class Leaks {
       (isIntact || !rule.wanted || findAll(original, rule.wanted).length > 0);
     const place = getOrAdd(this.#cells, column, () => new Place());
     if (!hasTokens && (place.isClean(copy) || isTooPlain(copy))) return;
+    if (keepsPublicKey(original, copy)) getOrAdd(this.#publicKeys, column, () => new Tally()).add(row.line);
     const decoded = encodedTextIn(copy);
     if (decoded && (!hasTokens || decoded === encodedTextIn(original))) {
       const inner = { field, original: decoded, copy: decoded };

@@ -115,6 +115,7 @@ function mendValue({ others, isWhole }: Fault, at: CheckedColumn, pathOf: PathOf
       policy: linesFor(at, { find: ['name'], finder: 2, take: 'all' }, pathOf),
     };
   if (isText) return { advice: 'Tokenize all its words.', policy: linesFor(at, format, pathOf) };
+  if (at.isUuid) return { advice: 'Tokenize it.', policy: linesFor(at, 'uuid', pathOf) };
   if (at.declared?.type?.class === 'json')
     return {
       advice: 'Tokenize all its strings.',
@@ -145,20 +146,29 @@ function mendCodes({ others, codes = [], isWhole }: Fault, at: CheckedColumn, pa
   const advice =
     "Give it the ids' format, and list what stands around them under keepPrefixes or keepSuffixes.";
   const around = codes.map(({ prefix, suffix }) => `${prefix} ${suffix}`).join(' ');
-  const mayName = !at.isKept && around.split(/\P{L}+/u).some((word) => tagOfWord(word) > Tag.plainWord);
+  const isName = (word: string) =>
+    tagOfWord(word) > Tag.plainWord &&
+    !others.some(({ owner }) => owner.split(' ').includes(word.toLowerCase()));
+  const mayName = !at.isKept && around.split(/\P{L}+/u).some(isName);
   const definition = definitionOf(like);
   // A finding shows no value, and neither a case nor `find` takes affixes.
   if (mayName || pathOf({ path: around }) !== around || definition.find || at.isCase) return { advice };
   const takesAll = isWhole || like === 'words';
+  const treatment = {
+    ...definition,
+    ...Object.fromEntries(affixes),
+    ...(!takesAll && { otherwise: 'words' }),
+  };
+  // Both ends of a foreign key must have the same affixes, and one with no values has no finding of its own.
+  const emptyReferrers = [...at.referrers].filter(({ values }) => values === 0);
   return {
     advice: takesAll
       ? advice
       : `${advice} Its other values then change too, unless you list them under nulls.`,
-    policy: linesFor(
-      at,
-      { ...definition, ...Object.fromEntries(affixes), ...(!takesAll && { otherwise: 'words' }) },
-      pathOf,
-    ),
+    policy:
+      emptyReferrers.length === 0
+        ? linesFor(at, treatment, pathOf)
+        : `fields: ${flow(Object.fromEntries([at, ...emptyReferrers].map((one) => [pathOf(one), treatment])))}`,
   };
 }
 
@@ -230,6 +240,10 @@ export function mendOf(fault: Fault, pathOf: PathOf): Mend {
         : AGAIN;
     case 'secret':
       return destroy(at, pathOf);
+    case 'identifier':
+      if (!fault.format) return destroy(at, pathOf);
+      if (at.isCase) return { advice: `Give it the format ${fault.format}.` };
+      return { advice: 'Tokenize it.', policy: lines(at, { format: fault.format, otherwise: 'words' }) };
     case 'key':
       return {
         advice: 'Keys are never changed. Erase what holds them.',
@@ -247,8 +261,10 @@ export function mendOf(fault: Fault, pathOf: PathOf): Mend {
       if (!other) return { advice: 'Keep it.', policy: lines(at, 'keep') };
       if (fault.codes) return mendCodes(fault, at, pathOf);
       if (!other.isDestroyed && (at.entry || !fault.isWhole)) return mendPart(fault, at, pathOf);
+      if (other.isDestroyed && at.references.size === 0)
+        return { advice: 'Give both the same format and tweak, or empty their tables.' };
       // Other columns may refer to the key too, so it is the model.
-      const [model, changed] = other.isDestroyed ? [at, other] : [other, at];
+      const [model, changed] = other.isDestroyed || (at.isUuid && !other.isUuid) ? [at, other] : [other, at];
       if (
         JSON.stringify(at.rule?.definition) === JSON.stringify(other.rule?.definition) &&
         !at.rule?.definition.tweakField

@@ -167,14 +167,15 @@ export class CellOpener {
       if (!field.ruled.json) asked[index] = { ...asked[index], field: field.ruled };
     const row: Pick<Row, 'cells' | 'resolved'> = { cells: asked };
     // The resolver leads back to a cell only by its replacement, so each is given its own number as one.
+    // Affixes may be put around that.
     const resolved = this.copy.resolver?.resolve(row) ?? [];
-    for (const [number, cell] of resolved.entries()) cell.replacement = String(number);
+    for (const [number, cell] of resolved.entries()) cell.replacement = `\0${number}\0`;
     row.resolved?.writeBack();
     return cells.map((cell, index) => {
       if (!hasOwnTreatment(cell)) return cell;
       const { replacement } = asked[index];
       const { path, declared, root, field } = cell.field.checked;
-      const ruled = field.hasCases && replacement ? resolved[Number(replacement)].field : KEPT;
+      const ruled = field.hasCases && replacement ? resolved[Number(replacement.split('\0')[1])].field : KEPT;
       return {
         ...cell,
         field: { ...cell.field, checked: this.columns.of(this.copy, path, ruled, declared, root) },

@@ -42,8 +42,10 @@ export class NotUtf8 extends Error {
 function noteReferences(constraints: readonly Constraint[]): void {
   const columnOf = (field: unknown) => (field as ShownField).checked;
   for (const { fields, targets } of constraints)
-    if (targets)
-      for (const [at, field] of fields.entries()) columnOf(field).references.add(columnOf(targets[at]));
+    for (const [at, target] of targets?.entries() ?? []) {
+      columnOf(fields[at]).references.add(columnOf(target));
+      columnOf(target).referrers.add(columnOf(fields[at]));
+    }
 }
 
 function batcher(opener: CellOpener, kind: FileKind, input: Input, reading: ReadingOptions) {

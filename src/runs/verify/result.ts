@@ -1,7 +1,15 @@
 /** What `verify` reports. `--json` prints it as it is, so a name here keeps its meaning. Nothing in it is a value. */
 
 export type LeakKind =
-  'value' | 'unchanged' | 'duplicate' | 'key' | 'outside-cells' | 'name' | 'secret' | 'date-shift';
+  | 'value'
+  | 'unchanged'
+  | 'duplicate'
+  | 'key'
+  | 'outside-cells'
+  | 'name'
+  | 'secret'
+  | 'identifier'
+  | 'date-shift';
 export type DamageKind = 'join' | 'mismatch' | 'date-order' | 'future-date' | 'edited';
 
 export interface Place {

@@ -67,8 +67,11 @@ export class Sample {
 
 const REFERENCE = /^(?:[A-Z][A-Za-z]+\/|urn:uuid:)(?=[\w.-]+$)/;
 
-/** `Patient/123` refers to `123`. */
+const UNDASHED_UUID = /^([\da-f]{8})([\da-f]{4})([\da-f]{4})([\da-f]{4})([\da-f]{12})$/;
+
+/** `Patient/123` refers to `123`, and a UUID is the same without its dashes. */
 export function keyOf(value: string): string {
+  if (value.length === 32 && UNDASHED_UUID.test(value)) return value.replace(UNDASHED_UUID, '$1-$2-$3-$4-$5');
   const first = value.charCodeAt(0);
   return first > 0x40 && value.length > 8 && (first === 0x75 || value.includes('/'))
     ? value.replace(REFERENCE, '')

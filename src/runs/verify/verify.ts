@@ -19,6 +19,7 @@ import { Dates, isSharedShift } from './dates.js';
 import { Describer } from './describe.js';
 import { Duplicates } from './duplicates.js';
 import type { Fault } from './findings.js';
+import { keptIdentifiers } from './identifiers.js';
 import { followRelated, Joins } from './joins.js';
 import { Leaks } from './leaks.js';
 import { mismatches } from './mismatches.js';
@@ -175,7 +176,7 @@ async function compare(
   const unread = searchStrays(opened.strays, copied, leaks);
 
   const joins = new Joins(samples, columns.all);
-  const found = leaks.faults();
+  const found = leaks.faults().filter((leak) => !joins.explains(leak));
   const leaky = new Set(found.map(({ at }) => at));
   const isMendedAsLeak = (at: Fault['at']) => leaky.has(at) && 'isKept' in at && at.isKept;
   const masked = (name: string) => leaks.masked(name);
@@ -184,6 +185,7 @@ async function compare(
     ...found,
     ...duplicates.faults(samples, columns.all).filter(({ at }) => !leaky.has(at)),
     ...keptSecrets(samples, columns.all),
+    ...keptIdentifiers(samples, columns.tables).filter(({ at }) => !leaky.has(at)),
     ...changes.faults(),
     ...joins.faults.filter(({ at, others }) => ![at, ...others].some(isMendedAsLeak)),
     ...mismatches(joins.holding, samples, joins.faults),
