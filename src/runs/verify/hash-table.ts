@@ -39,7 +39,8 @@ export class HashFilter {
 const PARTS = 256;
 const FIRST_SLOTS = 16;
 const MOST_LOAD = 0.75;
-const GROWTH = 1.5;
+/** Growing takes time, and memory matters only once the table is large. */
+const growthOf = (slots: number) => (slots < 16_000 ? 3 : 1.5);
 /** A slot's numbers lie together, so that it takes one read from memory: the hash's halves, and the entry. */
 const [HIGH, LOW, ENTRY, WIDTH] = [0, 1, 2, 3];
 /** An entry is an owner and a tag. It is zero in a free slot. */
@@ -74,7 +75,7 @@ class Part {
   }
 
   grown(): Part {
-    const next = new Part(Math.ceil(this.slots * GROWTH));
+    const next = new Part(Math.ceil(this.slots * growthOf(this.slots)));
     const { numbers } = this;
     for (let at = 0; at < numbers.length; at += WIDTH) {
       if (numbers[at + ENTRY] === 0) continue;

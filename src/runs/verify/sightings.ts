@@ -57,7 +57,10 @@ export class Place {
   }
 
   isClean(text: string): boolean {
-    return text === this.#lastClean || (text.length <= LONGEST_CLEAN && this.#clean.has(text));
+    return (
+      text === this.#lastClean ||
+      (text.length <= LONGEST_CLEAN && this.#clean.size > 0 && this.#clean.has(text))
+    );
   }
 
   opening(word: string): Sightings {

@@ -38,7 +38,7 @@ export function isTooPlain(text: string): boolean {
     if (code < COMMA || code > NINE) return text === 'true' || text === 'false';
     if (code >= ZERO) digits++;
   }
-  return digits < FEWEST_DIGITS || TIME.test(text);
+  return digits < FEWEST_DIGITS || (text[4] === '-' && TIME.test(text));
 }
 
 const [UNKNOWN, SEPARATOR, LETTER, DIGIT, ALONE] = [0, 1, 2, 3, 4];
