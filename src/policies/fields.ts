@@ -121,8 +121,6 @@ export function compileField(
     );
     if (plain && (another || Object.keys(rest).length > 0))
       throw mistake('A case with keep, erase or set takes nothing else but when.');
-    if (rest.keepPrefixes || rest.keepSuffixes)
-      throw mistake('A case takes no keepPrefixes or keepSuffixes.');
     const field = plain
       ? undefined
       : { path, key: caseKeyOf(path, index), ...compileFormat(rest, shared, formatOf) };

@@ -1,10 +1,11 @@
 /** Opens a row's JSON cells and chooses each field's case, so that every cell has one field that says what to do. */
 
 import { isPause, type Pausing, withoutPausing } from '../pausing.js';
+import { NOT_TEXT, showsBytes } from '../tables/bytes.js';
 import { JsonCells, opensAsJson } from '../tables/json/cells.js';
 import { type Cell, type Field, isSet, type JsonRoot, type Row, type RowError } from '../tables/kind.js';
 import { barePath } from '../tables/names.js';
-import { cutAffixes } from './affixes.js';
+import { affixesOf, cutAffixes } from './affixes.js';
 import type { Binder } from './bind.js';
 import { tweakKeyOf } from './cell-columns.js';
 import { caseKeyOf } from './fields.js';
@@ -48,8 +49,14 @@ function holdsOneOf(source: Cell | undefined, texts: readonly (string | null)[])
   return texts.some((text) => (text ?? '') === own || text === flag);
 }
 
+const needsText = ({ treatment, constant }: Field) => treatment === 'convert' && constant === undefined;
+const holdsBytes = ({ field, value }: Cell) =>
+  field.column?.type?.class === 'binary' && showsBytes(value ?? '');
+
 export class CellResolver {
   readonly #json: JsonCells;
+  /** By the key of each field or case. */
+  readonly #nulls: ReadonlyMap<string, readonly string[]>;
   readonly #steps = new WeakMap<Resolving, Step[]>();
 
   /** `isProtecting` is false where the cells hold tokens, and then nothing is erased. */
@@ -60,6 +67,7 @@ export class CellResolver {
     quoteNumbers?: boolean,
     private readonly maxCells = Infinity,
   ) {
+    this.#nulls = new Map(policy.fields.map(({ key, nulls }) => [key, nulls]));
     this.#json = new JsonCells((path) => binder.fieldAt(path), quoteNumbers, maxCells);
   }
 
@@ -82,7 +90,9 @@ export class CellResolver {
       sources ??= yield* this.#sourcesIn(opened);
       const field = this.#caseOf(cell, sources);
       if ('cause' in field) row.error ??= { column: cell.field.name, ...field };
-      else if (field.treatment !== 'keep') cells.push(standIn(cell, field, steps));
+      else if (needsText(field) && holdsBytes(cell)) row.error ??= { column: field.name, cause: NOT_TEXT };
+      else if (field.treatment !== 'keep')
+        cells.push(this.#withoutAffixes(standIn(cell, field, steps), steps));
     }
     this.#steps.set(row, steps);
     row.resolved = { cells, writeBack: () => withoutPausing(this.writeBackInTurns(row)) };
@@ -142,7 +152,7 @@ export class CellResolver {
     const { field, value, literal, place } = cell;
     const { affixes } = field;
     if (!affixes || value === null) return cell;
-    const nulls = this.policy.field(field.name)?.nulls ?? [];
+    const nulls = this.#nulls.get(field.rule ?? field.name) ?? [];
     if (isNull(value, nulls)) return cell;
     const { prefix, suffix, rest: text } = cutAffixes(value, affixes);
     const rest: Cell = { field, value: text, literal, place };
@@ -208,6 +218,7 @@ export class CellResolver {
         stars,
         treatment: 'convert',
         rule: treatment.key,
+        affixes: affixesOf(treatment.definition),
         takesNumbers: takesNumbers(treatment),
       };
     }

@@ -35,7 +35,7 @@ export interface FieldDefinition {
 export type Constant = string | number | boolean;
 
 /** How a field is protected in the rows where other fields, which are kept, hold certain values. */
-export interface FieldCase extends Omit<FieldDefinition, 'cases' | 'keepPrefixes' | 'keepSuffixes'> {
+export interface FieldCase extends Omit<FieldDefinition, 'cases'> {
   /** By path: a value, or a list of those that it may hold. The last case may leave this out, and take all the rest. */
   when?: Record<string, Constant | null | (Constant | null)[]>;
   keep?: true;

@@ -132,3 +132,43 @@ test('a token that would pass for bytes is refused', async () => {
   const [path, dumpWith] = SPELLINGS.bytea;
   await expect(copyOf(dumpWith(texts), { fields: { [path]: 'words' } })).rejects.toThrow('does not fit');
 });
+
+describe.each([
+  [
+    'public.t',
+    dumpOf({
+      t: {
+        columns: ['kind text', 'a bytea'],
+        rows: [
+          ['text', `\\x${hexOf('jane@example.org')}`],
+          ['image', '\\x8950ff00'],
+        ],
+      },
+    }),
+  ],
+  ['t', mysqlOf('`kind` text, `a` blob', ["'text',_binary 'jane@example.org'", "'image',0x8950FF00"])],
+])('a case for the bytes that are no text, in %s', (table, dump) => {
+  const copyWith = (images) =>
+    copyOf(dump, {
+      fields: { [`${table}.a`]: [{ when: { [`${table}.kind`]: 'image' }, ...images }, 'mailbox'] },
+      keep: [`${table}.kind`],
+    });
+
+  test('may keep them', async () => {
+    const { copy, back } = await copyWith({ keep: true });
+    expect(copy).toMatch(/8950ff00/i);
+    expect(copy).not.toMatch(new RegExp(`jane|${hexOf('jane')}`));
+    expect(back).toBe(dump);
+  });
+
+  test.each([{ erase: true }, { set: 'gone' }])('may have %j', async (images) => {
+    const { copy, back } = await copyWith(images);
+    expect(copy + back).not.toMatch(/8950ff00/i);
+    expect(back).toMatch(new RegExp(`jane|${hexOf('jane')}`));
+  });
+
+  test.each([{ format: 'words' }, { find: ['ssn'] }, { set: { random: true } }])(
+    'may not have %j',
+    (images) => expect(copyWith(images)).rejects.toThrow('holds bytes, not text'),
+  );
+});

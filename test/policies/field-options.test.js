@@ -127,6 +127,19 @@ describe('keepSuffixes', () => {
     expect(safe).toEqual(spellings(id).map((user) => ({ id, born, user, seen: born })));
   });
 
+  test('works in a case, with its nulls', () => {
+    const value = [{ when: { key: 'user' }, ...user, nulls: ['@root.org'] }, { format: 'words' }];
+    const rows = [
+      { key: 'user', value: '@annette.org' },
+      { key: 'user', value: '@root.org' },
+      { key: 'other', value: 'annette' },
+      { key: 'other', value: 'annette.org' },
+    ];
+    const [kept, root, bare, other] = throughPolicy({ fields: { value }, keep: ['key'] }, rows);
+    expect([kept.value, root.value]).toEqual([`@${bare.value}.org`, '@root.org']);
+    expect(other.value).not.toMatch(/annette|org/);
+  });
+
   test('takes no suffix out of the prefix, and keeps nothing of another end', () => {
     const given = ['@x', '@annette:smith.net', '@:example.org'].map((user) => ({ user }));
     const [short, other, bare] = throughPolicy(policy, given);
@@ -149,12 +162,10 @@ describe('keepSuffixes', () => {
 
 test.each([
   [{ find: ['ssn'], keepSuffixes: ['a'] }, /does not go with find/],
-  [[{ format: 'ssn', keepSuffixes: ['a'] }], /A case takes no keepPrefixes or keepSuffixes/],
   [{ format: 'name', take: 'all' }, /take goes only with find/],
   [{ ...taking('all'), find: ['name', 'ssn'] }, /take goes only with find: \[name\]/],
   [{ find: ['ssn'], keepPrefixes: ['a'] }, /does not go with find/],
   [{ ...taking('most'), keepWords: ['wp-content'] }, /each of keepWords must be one word/],
-  [[{ format: 'ssn', keepPrefixes: ['a'] }], /A case takes no keepPrefixes/],
 ])('refuses %j', (a, message) => {
   expect(() => new Tokenizer({ masterKey, policies: { p: { fields: { a } } } })).toThrow(message);
 });

@@ -47,7 +47,7 @@ const recordsSchema = (operation: 'tokenize' | 'detokenize'): FastifySchema => (
 const texts = z.array(z.string());
 const plainField = z.object({ ...fieldSchema.shape, spec: spec.optional(), nulls: texts.optional() });
 const setting = z.union([z.string(), z.number(), z.boolean(), randomSchema]);
-const fieldCase = plainField.omit({ keepPrefixes: true, keepSuffixes: true }).extend({
+const fieldCase = plainField.extend({
   when: z.record(z.string(), z.array(z.string().nullable())).optional(),
   keep: z.literal(true).optional(),
   erase: z.literal(true).optional(),

@@ -47,7 +47,8 @@ function readBytes(cell: DumpCell, raw: string, type: ColumnType): string | unde
     cell.tweak = hex && cell.stored;
     return undefined;
   }
-  if (showsBytes(value)) return NOT_TEXT;
+  // Its case may keep or erase it.
+  if (showsBytes(value)) return cell.field.hasCases ? undefined : NOT_TEXT;
   return literalLike(raw, hex) === raw ? undefined : ODD_SPELLING;
 }
 

@@ -100,7 +100,7 @@ export class Block {
     const cell = { field, start, end, stored: stored ?? '', value, place };
     if (type?.class !== 'binary' || value === null) return cell;
     if (field.treatment === 'read') return { ...cell, tweak: cell.stored };
-    if (showsBytes(value) && field.constant === undefined)
+    if (showsBytes(value) && field.constant === undefined && !field.hasCases)
       row.error ??= { column: field.name, cause: NOT_TEXT };
     return cell;
   }
