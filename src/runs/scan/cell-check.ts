@@ -20,6 +20,7 @@ const NO_TOKEN = 'with no token in any format';
 const UNFIT = 'whose token may not fit the type';
 
 const words = compileSpec({ type: 'words' });
+const longestOf = (texts: readonly string[]) => texts.toSorted((a, b) => b.length - a.length)[0] ?? '';
 const longestIp = (ip: string) => (ip.includes(':') ? `${'ffff:'.repeat(7)}ffff` : '255.255.255.255');
 
 const hasRoom = ({ size, tokenCount = size, isOwnToken }: Parsed, { spec }: CompiledSpec) =>
@@ -48,10 +49,11 @@ export class CellCheck {
     // The range of an integer spec was taken from the type.
     const { type } = column.facts;
     const isByType = field.format?.spec.type === 'integer' && type?.range;
-    const [prefix = ''] = column.prefixes.sort((a, b) => b.length - a.length);
+    const { keepPrefixes = [], keepSuffixes = [] } = field.definition;
+    const around = longestOf(keepPrefixes) + longestOf(keepSuffixes);
     this.#fits =
       type?.isSized && !isByType
-        ? (text) => type.write?.(prefix + text, prefix + text) !== undefined
+        ? (text) => type.write?.(around + text, around + text) !== undefined
         : undefined;
     const mayGrow = this.#fits && field.format?.spec.type === 'integer';
     this.#plain = limits.maxValueLength >= 64 && !mayGrow ? plainValuesOf(field.format) : undefined;

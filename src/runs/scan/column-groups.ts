@@ -1,6 +1,8 @@
 /** The treatment that a scan has in mind for a column, or for several that join. */
 
 import { groupBy, groupByEach } from '../../maps.js';
+import type { Affixes } from '../../tables/kind.js';
+import { affixesFor, joinIdsInText } from './affixes.js';
 import { type ColumnChoice, choicesFor, markersOfNobody, withoutFindingNames } from './choices.js';
 import { type Classification, EMPTY, LEFT_BY_FIND } from './classification.js';
 import type { ScannedColumn } from './column.js';
@@ -28,6 +30,7 @@ export class DryRunTally {
 export class ColumnGroup {
   readonly columns: readonly ScannedColumn[];
   readonly nulls: readonly string[];
+  readonly affixes: Affixes;
   /** The first is the present one. */
   #choices: ColumnChoice[];
   /** It is protected because other columns' values stand in it. */
@@ -47,6 +50,7 @@ export class ColumnGroup {
   ) {
     this.columns = members.map(({ column }) => column);
     this.#choices = [...choices];
+    this.affixes = affixesFor(members);
     // A placeholder that a token may well land on gets a token itself instead.
     const isMimicked = (text: string) =>
       this.columns.some((one) => one.shortShapes.has(shortShapeOf(text) ?? ''));
@@ -214,6 +218,7 @@ export function groupsOf(
   const owners = ownersOf(tables);
   for (const [table, { ids }] of owners) protectOwnId(table, ids.length > 0);
   if (!isForStaging) joinLooseIds(tables);
+  joinIdsInText(tables, isForStaging);
   const planner = new DatePlanner(owners, isForStaging, earlierShiftOf);
   const groups = new Map<ScannedColumn, ColumnGroup>();
   for (const { joined } of all) {
@@ -224,14 +229,14 @@ export function groupsOf(
     const seen = classificationOf(joined, lead, isForStaging);
     const plan = seen.holds === 'date' ? planner.planFor(lead) : undefined;
     const classification = plan?.kept ?? (planner.isPartOfMoved(lead) ? PART_OF_DATE : seen);
-    const columns = joined.map(({ column }) => column);
+    const columns = joined.flatMap(({ column, aroundIds }) => (aroundIds ? [] : column));
     const usual = choicesFor(classification, columns, plan?.choices ?? [], isForStaging);
     if (keys?.standIn) usual.unshift(keys.standIn);
     const choices = fitForFolders(findsNames ? usual : withoutFindingNames(usual), columns);
     const group = new ColumnGroup(joined, classification, earlier?.adapt(joined, choices) ?? choices);
     if (plan?.setback) group.setbacks.add(plan.setback);
     group.isExplained = plan?.isExplained ?? false;
-    for (const column of columns) groups.set(column, group);
+    for (const { column } of joined) groups.set(column, group);
   }
   return groups;
 }

@@ -95,6 +95,8 @@ export class ScannedColumn {
   readonly #commonest = { day: '', lead: 0 };
   /** It is a JSON object whose keys are data. */
   hasValuesAsKeys = false;
+  /** The start or end that its values share is a protected value, or leaves no room for a token. */
+  refusesAffixes = false;
 
   /** Cells whose JSON was opened. They count for the columns inside, and not among `values`. */
   jsonCells = 0;

@@ -1,9 +1,11 @@
 /** The policy quotes the keys of JSON objects and of key and value tables. This takes out those that turn out to be values.
  * Each function says whether it found any, and the choices must then be made anew. */
+
 import { groupBy } from '../../maps.js';
 import { ancestorsOf } from '../../policies/paths.js';
+import { fieldOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
-import type { Groups } from './column-groups.js';
+import type { ColumnGroup, Groups } from './column-groups.js';
 import { HeaderHint } from './headers.js';
 import type { ScannedFile } from './scanned-file.js';
 import { type ValueIndex, WHOLE } from './value-index.js';
@@ -40,6 +42,19 @@ export function dropCases({ columns }: ScannedFile, groups: Groups, index: Value
     hasDropped = true;
   }
   return hasDropped;
+}
+
+export const affixesIn = ({ affixes }: ColumnGroup) => [...affixes.prefixes, ...affixes.suffixes];
+
+/** A kept prefix or suffix stands in the policy and in the copy. Nor must it cost the columns that join their format. */
+export function dropAffixes(groups: Groups, index: ValueIndex): boolean {
+  const isUnfit = (group: ColumnGroup) =>
+    affixesIn(group).some((text) => index.search(text) > 0) ||
+    (affixesIn(group).length > 0 && !fieldOf(group.choice)) ||
+    (group.setbacks.size > 0 && group.members.some(({ aroundIds }) => aroundIds));
+  const unfit = [...groups].filter(([column, group]) => !column.refusesAffixes && isUnfit(group));
+  for (const [column] of unfit) column.refusesAffixes = true;
+  return unfit.length > 0;
 }
 
 /** One key that is also a name may be so by chance, but not several in one object. */

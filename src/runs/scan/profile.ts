@@ -55,6 +55,7 @@ function profiler(file: ScannedFile, wanted: Wanted, nulls: readonly string[]): 
 /** Text stays text where few of its cells are JSON, or where keys say what each cell holds. */
 function settleJson({ columns }: ScannedFile): void {
   for (const column of columns.values()) {
+    if (column.split?.role === 'bytes' && column.holdsTokens) column.split = undefined;
     const { jsonCells, values, split, typeClass } = column;
     const hasKeys = split?.selector && jsonCells < values;
     if (column.outer?.jsonCells === 0 || (column.outer && !columns.has(column.outer.path)))

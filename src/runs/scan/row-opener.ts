@@ -10,7 +10,15 @@ import { initialsOf } from './headers.js';
 import { speaksOfTime } from './numeric-times.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
 import { detached } from './sketch.js';
-import { keyAmong, MOST_CASES_IN_FILE, mayHaveKey, parentOf, Split, typeAmong } from './splits.js';
+import {
+  keyAmong,
+  kindOfBytesAmong,
+  MOST_CASES_IN_FILE,
+  mayHaveKey,
+  parentOf,
+  Split,
+  typeAmong,
+} from './splits.js';
 import { looksLikePerson } from './words.js';
 
 const MOST_PATHS = 5000;
@@ -196,7 +204,7 @@ export class RowOpener {
         continue;
       column.triesForSplit++;
       columns ??= [...new Set(leaves.map((leaf) => leaf.column))];
-      if (mayHaveKey(column)) {
+      if (mayHaveKey(column, columns)) {
         column.split ??= new Split(column, 'value');
         column.split.selector = keyAmong(column, columns);
       } else if (/^\d{4}-\d\d-\d\d/.test(cell.value) || speaksOfTime(column.header)) dates.push(column);
@@ -204,7 +212,10 @@ export class RowOpener {
         // The JSON in a log's row is a copy of the row that it logs.
         const isCopy = column.header.words === 'id' && parentOf(column.path) === column.outer?.path;
         const selector = isCopy ? columns.find(isTypedId)?.split?.selector : typeAmong(column, columns);
-        column.split = selector && new Split(column, 'id', selector);
+        const kind = kindOfBytesAmong(column, columns);
+        column.split = selector
+          ? new Split(column, 'id', selector)
+          : kind && new Split(column, 'bytes', kind);
       }
       if (column.split?.selector) this.#selectors.add(column.split.selector);
     }

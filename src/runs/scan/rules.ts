@@ -1,5 +1,7 @@
 /** The choices for a file's columns, as the rules of a policy. */
+
 import type { FieldDefinition } from '../../policies/schema.js';
+import { allAffixesOf, needsAffixes } from './affixes.js';
 import { constantOf, fieldOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import type { ColumnGroup, Groups } from './column-groups.js';
@@ -29,16 +31,26 @@ export function sectionOf({ choice }: ColumnGroup): Section {
   return typeof choice === 'string' ? choice : constantOf(choice) === undefined ? 'fields' : 'set';
 }
 
-export function definitionOf(
-  { choice, nulls, tallies }: ColumnGroup,
-  column: ScannedColumn,
-): FieldDefinition | undefined {
+/** Only these formats take the rest of a value as they would the whole. */
+const takesAffixes = ({ format = '', spec }: FieldDefinition) =>
+  ['words', 'name', 'number'].includes(format) || spec?.type === 'integer';
+
+export function definitionOf(group: ColumnGroup, column: ScannedColumn): FieldDefinition | undefined {
+  const { choice, nulls, tallies, affixes } = group;
   const field = fieldOf(choice);
+  const { prefixes, suffixes } = allAffixesOf([
+    { prefixes: field?.find ? [] : column.prefixes, suffixes: [] },
+    field && takesAffixes(field) && needsAffixes(column, group) ? affixes : undefined,
+  ]);
+  const areNumbers =
+    column.typeClass === 'integer' || (column.values > 0 && column.numbers === column.values);
+  const isDirty = !areNumbers && [...tallies.values()].some(({ dirty }) => dirty > 0);
   return (
     field && {
       ...field,
-      ...(column.prefixes.length > 0 && !field.find && { keepPrefixes: column.prefixes }),
-      ...([...tallies.values()].some(({ dirty }) => dirty > 0) && { otherwise: 'words' }),
+      ...(prefixes.length > 0 && { keepPrefixes: [...prefixes] }),
+      ...(suffixes.length > 0 && { keepSuffixes: [...suffixes] }),
+      ...(isDirty && { otherwise: 'words' }),
       ...(nulls.length > 0 && !field.find && { nulls: [...nulls] }),
     }
   );

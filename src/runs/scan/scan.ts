@@ -14,7 +14,7 @@ import type { ScannedColumn } from './column.js';
 import { type ColumnGroup, type Groups, groupsOf } from './column-groups.js';
 import { type DryRunTools, dryRun, TWEAK_CAUSES } from './dry-run.js';
 import { EarlierPolicy } from './earlier-policy.js';
-import { dropCases, dropMaps, quotesKeys } from './keys.js';
+import { affixesIn, dropAffixes, dropCases, dropMaps, quotesKeys } from './keys.js';
 import { type Proposal, proposalOf, STAGING_COMMAND } from './policy-text.js';
 import { profile } from './profile.js';
 import { isSuspect, raiseWhereValuesRecur } from './recurrences.js';
@@ -140,9 +140,10 @@ export async function scan(sources: readonly ScanSource[], options: ScanOptions 
     if (hasLostCases()) continue;
     const failedTweaks = failedTweaksIn(groups);
     const needsIndex =
-      files.some(quotesKeys) || [...groups].some(([column, group]) => isSuspect(group, column));
+      files.some(quotesKeys) ||
+      [...groups].some(([column, group]) => isSuspect(group, column) || affixesIn(group).length > 0);
     await tryChoices(files, groups, { formatOf, limits, index: needsIndex ? index : undefined }, isByName);
-    if (failedTweaksIn(groups) > failedTweaks) continue;
+    if (failedTweaksIn(groups) > failedTweaks || dropAffixes(groups, index)) continue;
     const raised: ColumnGroup[] = [];
     for (const file of files) raised.push(...(await raiseWhereValuesRecur(file, groups, index, formatOf)));
     if (hasLostCases()) continue;

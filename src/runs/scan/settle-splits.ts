@@ -25,12 +25,15 @@ export function settleSplits(files: readonly ScannedFile[]): void {
     const selectors = new Set<ScannedColumn | undefined>();
     const referenced = new Set([...columns.values()].flatMap(({ facts }) => facts.references ?? []));
     for (const column of columns.values()) {
-      const { holdsTokens, facts, path } = column;
+      const { facts, path } = column;
+      // Cases save the text in a column that has other bytes too.
+      const holdsTokens = [column, ...(column.split?.cases.values() ?? [])].some((one) => one.holdsTokens);
       // Both ends of a foreign key need one format.
       if (!holdsTokens || facts.references?.length || referenced.has(path) || facts.isPartitionKey)
         column.split = undefined;
       const { split } = column;
-      if (split?.role === 'value' && !split.settleKeys()) column.split = undefined;
+      if ((split?.role === 'value' || split?.role === 'bytes') && !split.settleKeys())
+        column.split = undefined;
       if (split?.role !== 'id') continue;
       const cases = [...split.cases].flatMap(([key, one]) =>
         key === undefined ? [] : { one, type: typeNames.get(key) ?? key },

@@ -11,28 +11,43 @@ const MOST_CASES = 200;
 export const MOST_CASES_IN_FILE = 4000;
 
 const VALUE = /^(?:(?:\w+ )?(?:value|val)|answer|value \w+(?: time)?)$/;
+const FIELD_ID = /^(?:custom )?(?:field|attribute|property|question) id$|^(?:custom field|question)$/;
 /** The likeliest first. */
 const KEYS = [
   /^(?:(?:meta|setting|option|config|attribute|attr|field|prop|property|column|param|parameter|variable|preference) ?)?key$/,
   /^(?:meta|setting|option|config|attribute|attr|field|property|column|param|parameter|variable|preference) ?name$/,
   /^(?:system|field|attribute|property|setting|var|url|header)$/,
-  /^(?:custom )?(?:field|attribute|property|question) id$/,
+  FIELD_ID,
   /^(?:type|kind|name|label)$/,
+];
+/** These hold a key's value only beside a column that surely is one. */
+const CONTENT = /^(?:content|response|data)$/;
+/** What says whether a cell of bytes holds text, the likeliest first. */
+const KINDS_OF_BYTES = [
+  /(?:content|mime|media) ?type$|^mime$/,
+  /(?:^| )(?:encoding|format|flags|type|kind)$/,
 ];
 const ANY_OBJECT = /^(?:object|content object|model|record|entity|row|res|item|target)$/;
 const ANY_TYPE = /^(?:content type(?: id)?|(?:res )?model(?: name)?|(?:table|collection)(?: name)?)$/;
 
 export const parentOf = (path: string) => path.slice(0, Math.max(0, path.lastIndexOf('.')));
 
-export const mayHaveKey = ({ header, path }: ScannedColumn) =>
-  VALUE.test(header.words) && !path.endsWith('[]');
+export const mayHaveKey = (column: ScannedColumn, others: readonly ScannedColumn[]) =>
+  !column.path.endsWith('[]') &&
+  (VALUE.test(column.header.words) || (CONTENT.test(column.header.words) && !!keyAmong(column, others)));
 
-export function keyAmong(column: ScannedColumn, others: readonly ScannedColumn[]): ScannedColumn | undefined {
+function siblingAmong(column: ScannedColumn, others: readonly ScannedColumn[], headers: readonly RegExp[]) {
   const siblings = others.filter(
     ({ path }) => parentOf(path) === parentOf(column.path) && !path.endsWith('[]'),
   );
-  return KEYS.flatMap((words) => siblings.filter(({ header }) => words.test(header.words)))[0];
+  return headers.flatMap((words) => siblings.filter(({ header }) => words.test(header.words))).at(0);
 }
+
+export const keyAmong = (column: ScannedColumn, others: readonly ScannedColumn[]) =>
+  siblingAmong(column, others, VALUE.test(column.header.words) ? KEYS : [FIELD_ID]);
+
+export const kindOfBytesAmong = (column: ScannedColumn, others: readonly ScannedColumn[]) =>
+  column.facts.type?.class === 'binary' ? siblingAmong(column, others, KINDS_OF_BYTES) : undefined;
 
 /** `commentable_type` for `commentable_id`, and `content_type_id` for `object_id`. */
 export function typeAmong(
@@ -62,7 +77,7 @@ export class Split {
   constructor(
     readonly column: ScannedColumn,
     /** A date goes by the type of its row too, since that says which column holds the person's id. */
-    readonly role: 'value' | 'id' | 'date',
+    readonly role: 'value' | 'id' | 'date' | 'bytes',
     public selector?: ScannedColumn,
   ) {
     this.caseFor(undefined, true);
@@ -121,8 +136,9 @@ export class Split {
   }
 
   #mayQuote(key: string): boolean {
-    if (/^\d{1,6}$/.test(key)) return this.selector?.header.idOf !== undefined;
-    if (!/^[A-Za-z_][\w:.\\/ -]{0,120}$/.test(key) || signOfValueIn(key) || /\d{4}|[\da-f]{12}/.test(key))
+    if (/^\d{1,6}$/.test(key))
+      return this.selector?.header.idOf !== undefined || FIELD_ID.test(this.selector?.header.words ?? '');
+    if (!/^[A-Za-z_][\w:.,;=+\\/ -]{0,120}$/.test(key) || signOfValueIn(key) || /\d{4}|[\da-f]{12}/.test(key))
       return false;
     return this.role !== 'value' || !looksLikePerson(key);
   }

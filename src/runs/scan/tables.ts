@@ -1,5 +1,7 @@
 /** Sees columns in their tables. */
+
 import { groupBy } from '../../maps.js';
+import type { Affixes } from '../../tables/kind.js';
 import { canBeRandom } from './choices.js';
 import type { Classification, Tools } from './classification.js';
 import { classify } from './classify.js';
@@ -28,6 +30,8 @@ export interface TableMember {
   classification: Classification;
   /** Itself and the columns that it joins. They share the one list, and get one format. */
   joined: TableMember[];
+  /** If it holds other tables' ids inside text: that text. */
+  aroundIds?: Affixes;
 }
 
 /** In words. A file of one table has an empty key. */
