@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { peopleOf } from '../verify/support.js';
 import { dumpOf, recordsOf, scanned, tablesInCopy } from './support.js';
 
-const people = peopleOf(40);
+const people = peopleOf(40).map((one) => ({ ...one, name: `${one.first_name} ${one.last_name}` }));
 const users = {
   columns: ['id integer NOT NULL', 'email text'],
   rows: people.map(({ email }, at) => [at + 1, email]),

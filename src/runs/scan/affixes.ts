@@ -12,7 +12,7 @@ import { TableNames } from './table-names.js';
 import type { ScannedTable, TableMember } from './tables.js';
 import { isListedName, looksLikeUsername } from './words.js';
 
-const TYPE_BEFORE = /^([A-Za-z/][\w.:/-]{0,100}[:/#_-])([1-9]\d{0,14})()$/;
+const TYPE_BEFORE = /^([A-Za-z/][\w.:/-]{0,100}[:/#,_-])([1-9]\d{0,14})()$/;
 const TYPE_AFTER = /^()([1-9]\d{0,14})([:/_-]{1,2}[A-Za-z]{3,30})$/;
 /** What fewer values share may be one person's. */
 const FEWEST_SHARING = 8;

@@ -7,7 +7,7 @@ import type { FieldDefinition } from '../../policies/schema.js';
 import type { TypeClass } from '../../tables/types.js';
 import { type Classification, mostly } from './classification.js';
 import { type ScannedColumn, YAML_DATA } from './column.js';
-import { extensionsIn, pathWordsIn } from './link-words.js';
+import { codeWordsIn, extensionsIn, pathWordsIn } from './link-words.js';
 import { positionFormat } from './positions.js';
 import { isApiKey } from './secrets.js';
 
@@ -177,7 +177,7 @@ function takingWords(take: 'most' | 'all', words: readonly string[]): FieldDefin
 function wholeTextFormats(columns: readonly ScannedColumn[], isLookedUp = false): FieldDefinition[] {
   const extensions = extensionsIn(columns);
   const takes = [
-    takingWords('most', [...extensions, ...pathWordsIn(columns)]),
+    takingWords('most', [...extensions, ...pathWordsIn(columns), ...codeWordsIn(columns)]),
     takingWords('all', extensions),
   ];
   // A secret may be made of ordinary words.

@@ -108,6 +108,12 @@ export function asNumbers(column: ScannedColumn): Classification | undefined {
   if (header.isMeasure || header.isHarmless) {
     // A `tax_code` may be a person's own number.
     const isIssued = column.sketch.share((value) => /^\d{9,}$/.test(value)) >= 0.8;
+    if (isIssued && column.seemsUnique && /^(?:tax )?code$/.test(header.words))
+      return {
+        ...maybe(mostly(column, /^\d{9}$/) ? 'ssn' : 'words', 'long codes that differ in every row'),
+        isCode: true,
+        identifies: true,
+      };
     return isIssued
       ? nothing('long amounts or codes, by the header', IF_PERSONAL)
       : kept('amounts or codes, by the header');

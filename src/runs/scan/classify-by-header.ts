@@ -29,13 +29,21 @@ function contradicts(column: ScannedColumn, { format, isWeak }: Hint): boolean {
   if (all((value) => FLAG.test(value))) return true;
   // `mail_id` refers to a table of mails.
   const isKey = column.facts.references?.length || ['integer', 'uuid'].includes(column.typeClass);
-  if (isKey && ['mailbox', 'name'].includes(format) && header.idOf !== undefined) return true;
+  const isCounter = column.facts.references?.length && ['integer', 'uuid'].includes(column.typeClass);
+  if (['mailbox', 'name'].includes(format) && (isCounter || (isKey && header.idOf !== undefined)))
+    return true;
   // An editor's `cards` are blocks of a page.
   if (format === 'pan-bin6' && column.values > 0 && !mostly(column, /\d/) && all(isSetting)) return true;
   // `content_address` holds `tt:12`.
   if (format === 'name' && all((value) => /^[a-z]+:\d+$/.test(value))) return true;
   // `email_subject` is free text, but `address_details` is an address.
   if (header.isProse && (isWeak || !['words', 'name'].includes(format))) return true;
+  if (
+    format === 'mailbox' &&
+    /(?:mail|smtp|imap) (?:host|server|port|domain)$/.test(header.words) &&
+    column.finds === 0
+  )
+    return true;
   // `mail_notification` holds a setting.
   if (/(?:mail|phone) (?!addr|n[or]$|num)|reply to$/.test(header.words) && all(isSetting)) return true;
   // A code that every row repeats, such as `file`, is no one's name.

@@ -24,6 +24,7 @@ export function byType(column: ScannedColumn, { isForStaging }: Tools): Classifi
   if (typeClass === 'row index') return sure('words', 'the labels of the rows');
   if (typeClass === 'ip') return sure('ip', 'IP addresses, by the type');
   if (typeClass === 'mac') return sure('hex', 'hardware addresses, by the type');
+  if (/^interval\b/.test(column.facts.type?.name ?? '')) return nothing('lengths of time');
   if (typeClass === 'boolean') return nothing('true or false, so tokens would hide nothing');
   if (column.oddCells > 0) return { holds: 'opaque', reason: 'JSON with a key twice, or nested too deep' };
   if (typeClass === 'json' || jsonCells > 0)
@@ -79,7 +80,7 @@ export function asSecret(column: ScannedColumn, { isForStaging }: Tools): Classi
     mostly(column, /^\S{16}/)
   )
     return { holds: 'secret', reason: 'encrypted data', isSure: true };
-  if (secrets * 2 > values && mostly(column, /^(?:Bearer )?\S+$/))
+  if (secrets * 2 > values && mostly(column, /^(?:Bearer )?\S+$|^(?:ssh|ecdsa)-|^-----BEGIN PGP/))
     return { holds: 'secret', reason: 'secrets, by the contents', isSure: true };
   return undefined;
 }

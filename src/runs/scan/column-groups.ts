@@ -9,10 +9,11 @@ import type { ScannedColumn } from './column.js';
 import { type EarlierPolicy, earlierShiftOf } from './earlier-policy.js';
 import { joinColumns } from './joins.js';
 import { planForKeys } from './key-pairs.js';
-import { joinLooseIds } from './loose-ids.js';
+import { detachNarrowIds, joinLooseIds } from './loose-ids.js';
 import { fitForFolders } from './partitions.js';
 import { ownersOf, protectOwnId } from './people.js';
 import { shortShapeOf } from './placeholders.js';
+import { relaxProgramWords } from './program-tables.js';
 import { DatePlanner } from './shifts.js';
 import { areGeneratedIds, relaxGuesses } from './staging.js';
 import type { ScannedTable, TableMember } from './tables.js';
@@ -211,6 +212,7 @@ export function groupsOf(
   const all = tables.flatMap(({ members }) => members);
   // Before staging relaxes the guesses that this goes by. JSON then follows its originals as they end up.
   keepCopiesOfThings(all);
+  relaxProgramWords(tables);
   if (isForStaging) relaxGuesses(all);
   takeFromOriginals(all);
   for (const table of tables) protectOwnId(table);
@@ -218,6 +220,7 @@ export function groupsOf(
   const owners = ownersOf(tables);
   for (const [table, { ids }] of owners) protectOwnId(table, ids.length > 0);
   if (!isForStaging) joinLooseIds(tables);
+  detachNarrowIds(all);
   joinIdsInText(tables, isForStaging);
   const planner = new DatePlanner(owners, isForStaging, earlierShiftOf);
   const groups = new Map<ScannedColumn, ColumnGroup>();

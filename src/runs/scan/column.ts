@@ -3,13 +3,15 @@
 import { findAll } from '../../finder/find.js';
 import type { Wanted } from '../../finder/kinds.js';
 import { showsBytes } from '../../tables/bytes.js';
+import { isJson } from '../../tables/json/syntax.js';
 import type { Cell, Column } from '../../tables/kind.js';
 import type { TypeClass } from '../../tables/types.js';
 import { HeaderHint } from './headers.js';
 import { NumericTimes } from './numeric-times.js';
+import { type KnownHash, knownHashLike } from './password-hashes.js';
 import { type PemKind, pemKindOf } from './pem.js';
 import { isBuiltInAccount, isPlaceholder, shortShapeOf } from './placeholders.js';
-import { hasPhpSecret, hasSecret, hasYamlSecret, type KnownHash, knownHashLike } from './secrets.js';
+import { hasPhpSecret, hasSecret, hasYamlSecret } from './secrets.js';
 import { detached, Sketch } from './sketch.js';
 import type { Split } from './splits.js';
 import { isDictionaryText } from './words.js';
@@ -79,6 +81,8 @@ export class ScannedColumn {
   highest = 1n;
   readonly #prefixes = new Set<string>();
   #references = 0;
+  /** Values that are JSON strings, quotes and all. What is known of the column goes by their texts. */
+  #quoted = 0;
   #hasBytes = false;
   readonly #mayRefer: boolean;
   readonly #near = { lowest: 1, highest: 1 };
@@ -95,6 +99,10 @@ export class ScannedColumn {
   readonly #commonest = { day: '', lead: 0 };
   /** It is a JSON object whose keys are data. */
   hasValuesAsKeys = false;
+  /** Each `*` in its path stands for a key that is an id. */
+  isPattern = false;
+  /** Another path differs from its own only in case or separators, as `M` does from `m`. */
+  hasTwinInCase = false;
   /** The start or end that its values share is a protected value, or leaves no room for a token. */
   refusesAffixes = false;
 
@@ -155,6 +163,12 @@ export class ScannedColumn {
     let text = value?.trim();
     if (!text) return;
     if (text !== value) this.padded++;
+    if (text[0] === '"' && isJson(text)) {
+      this.#quoted++;
+      if (this.header.words === 'value' && /^"[\w-]{40,}"$/.test(text)) this.secrets++;
+      text = (JSON.parse(text) as string).trim();
+      if (!text) return;
+    }
     if (literal === 'number') this.numbers++;
     if (literal === 'boolean') this.booleans++;
     if (this.placeholders.has(text)) return;
@@ -213,6 +227,7 @@ export class ScannedColumn {
     this.times.absorb(other.times);
     for (const text of other.placeholders) this.placeholders.add(text);
     this.#references += other.#references;
+    this.#quoted += other.#quoted;
     this.#hasBytes ||= other.#hasBytes;
     for (const prefix of other.#prefixes) this.#prefixes.add(prefix);
     for (const text of other.builtInAccounts) this.builtInAccounts.add(text);
@@ -233,6 +248,11 @@ export class ScannedColumn {
   /** If it holds references such as `Patient/17`: their types. All else that is known of it goes by the ids alone. */
   get prefixes(): string[] {
     return this.#references * 2 > this.values ? [...this.#prefixes].sort() : [];
+  }
+
+  /** Its program writes each value as JSON, so a token must be written so too. */
+  get isJsonText(): boolean {
+    return this.#quoted * 3 > this.values && this.typeClass === 'text' && this.serialized === 0;
   }
 
   /** The day that nine dates in ten fall on, if there is one. It is empty for a constant in another layout. */
@@ -289,7 +309,6 @@ export class ScannedColumn {
     )
       this.secrets++;
     this.hasRubyObjects ||= YAML_DATA.test(text) && text.includes(' !ruby/object');
-    if (this.header.words === 'value' && /^"[\w-]{40,}"$/.test(text)) this.secrets++;
     if (text.length > 36 && UUID_INSIDE.test(text)) this.uuids++;
     this.knownHash = knownHashLike(text) ?? this.knownHash;
     this.pem ??= pemKindOf(text);

@@ -15,7 +15,7 @@ import { constantOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import { type ColumnGroup, DryRunTally, type Groups } from './column-groups.js';
 import { indexerOf, indexFound } from './recurrences.js';
-import { caseOf, definitionOf, proposedRules, type Section } from './rules.js';
+import { caseOf, definitionOf, type ProposedRule, proposedRules, type Section } from './rules.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
 import type { ValueIndex } from './value-index.js';
 
@@ -30,10 +30,8 @@ export interface DryRunTools {
   readonly index?: ValueIndex;
 }
 
-/** Also gives the column of each field that has a format, by its key. */
-function policyOf(file: ScannedFile, groups: Groups, formatOf: FormatLookup) {
-  for (const column of file.units) groups.get(column)?.tallies.delete(column);
-  const rules = proposedRules(file, groups);
+/** Without `otherwise`, so that the cells that need it are counted. */
+function sectionsOf(rules: readonly ProposedRule[]): object {
   const having = (wanted: Section) => rules.filter(({ section }) => section === wanted);
   const [json, empty, keep, erase] = (['json', 'empty', 'keep', 'erase'] as const).map((section) =>
     having(section).map(({ path }) => path),
@@ -47,21 +45,27 @@ function policyOf(file: ScannedFile, groups: Groups, formatOf: FormatLookup) {
     cases?.map((one) => caseOf([one], plain(one.group, one.column))) ?? plain(group as ColumnGroup, column),
   ]);
   const set = having('set').map(({ path, group }) => [path, group && constantOf(group.choice)]);
+  return { json, empty, keep, erase, fields: Object.fromEntries(fields), set: Object.fromEntries(set) };
+}
+
+/** Also gives the column of each field that has a format, by its key. */
+function policyOf(file: ScannedFile, groups: Groups, formatOf: FormatLookup) {
+  for (const column of file.units) groups.get(column)?.tallies.delete(column);
+  const rules = proposedRules(file, groups);
+  const [exact, patterns] = [false, true].map((isPattern) =>
+    rules.filter(({ column }) => column.isPattern === isPattern),
+  );
   const policy = new Policy(
     {
-      json,
-      empty,
-      keep,
-      erase,
-      fields: Object.fromEntries(fields),
-      set: Object.fromEntries(set),
+      ...sectionsOf(exact),
+      ...(patterns.length > 0 && { patterns: sectionsOf(patterns) }),
       unlisted: file.hasValuesAsKeys ? 'erase' : undefined,
     },
     formatOf,
     'The proposed policy',
   );
   const columns = new Map<string, ScannedColumn>();
-  for (const { path, column, cases } of having('fields')) {
+  for (const { path, column, cases } of rules.filter(({ section }) => section === 'fields')) {
     if (!cases) columns.set(path, column);
     for (const [at, { treatment }] of policy.entries.get(path)?.cases?.entries() ?? [])
       if (typeof treatment === 'object') columns.set(treatment.key, cases?.[at].column as ScannedColumn);

@@ -42,7 +42,7 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
   [
     new RegExp(
       `(?:^| )${anyOf(`pass(?:word|wd|wort|phrase|code)s? (?:user|\\w*mail|box|smtp|imap|db|ftp|ldap|proxy|bind)_(?:pass|pw) pwd kennwort mot_de_passe contrasena secrets? (?:session_tokens|\\w*token) pin cvv cvc otp salt
-      (?:api|access|secret|private|auth|activation|session|signing|encryption|license)_keys? (?:recovery|backup)_codes? (?:t?otp|mfa|twofa)_(?:key|seed) authorization cookie`)}(?: ?${anyOf('hash digest salt value code key encrypted ciphertext')})?$`,
+      (?:api|access|secret|private|auth|activation|session|signing|encryption|license)_keys? (?:recovery|backup)_codes? (?:t?otp|mfa|twofa)_(?:key|seed) authorization cookie`)}(?: ?${anyOf('hash digest salt value code key encrypt(?:ed)? ciphertext')})?$`,
     ),
     { what: 'a secret', format: 'secret' },
   ],
@@ -117,9 +117,9 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
 
 /** `email_status` and `address.country` are not what their first word says. */
 const CATEGORY = ending(`type kind status state country class category flag count currency gender sex race
-  ethnicity marital language locale brand level verified enabled units? colou?r size (?:country|state|province|region|currency|language)_(?:code|iso)`);
+  ethnicity marital language locale brand level method mode visibility verified enabled units? colou?r size (?:country|state|province|region|currency|language)_(?:code|iso)`);
 const THINGS = `product item sku category brand file table event group model department course drug code version
-  currency country app application model class role permission plan tag queue field attribute option setting task job`;
+  currency country app application model class role permission plan tag queue field attribute option setting task job repository`;
 const THING = new RegExp(`(?:^| )${anyOf(THINGS)}(?: (?:name|title|label|${ID}))?$`);
 const MEASURE =
   having(`amount total price cost costs qty quantity count sum balance fee tax rate score age year
@@ -133,7 +133,7 @@ const PERSON_ID = new RegExp(`(?:^| )(?:${PERSON} ?(?:${ID}|code)|mrn)$|^${PERSO
 const SUBJECT = having('patient person customer client member subject student participant employee mrn');
 /** It names someone who did something to the row. */
 const ACTOR = new RegExp(
-  `^(?!(?:\\w+ )*(?:sort|order|group|filter|use|due) by)(?:\\w+ ){1,3}by(?: (?:user ?)?${ID}?)?$|^(?:reports|assigned) ?to(?: ${ID})?$|^whodunnit$|(?:^| )(?:actor|author|assignee|reviewer|approver|creator|editor|manager|supervisor)(?: ${ID})?$`,
+  `^(?!(?:\\w+ )*(?:sort|order|group|filter|use|due) by)(?:\\w+ ){1,3}by(?: (?:user ?)?${ID}?)?$|^(?:reports|assigned) ?to(?: ${ID})?$|^whodunnit$|^(?:create|write) u id$|(?:^| )(?:actor|author|assignee|reviewer|approver|creator|editor|manager|supervisor)(?: ${ID})?$`,
 );
 const ANY_ID = new RegExp(`^(?:(.*) )?${ID}$|^(${PERSON})${ID}$`);
 const PEOPLE = new RegExp(`(?:^| )${PERSON}[sn]?$`);

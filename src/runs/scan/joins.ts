@@ -89,14 +89,15 @@ class References {
     if (isBare && (formOf(member) === 'text' || header.isMeasure || header.isMeaningless)) return [];
     const thing = isBare ? header.words : header.idOf || header.above.replace(/s$/, '');
     if ((/(?:^| )parent$/.test(thing) && !outer) || /reply to$/.test(thing)) return ownIdsOf([table]);
-    const isPerson = header.isActor || header.isPersonId;
-    const isTableName = this.#names.find(thing).some((one) => {
-      const id = ownIdOf(one);
-      const isPlain = !PLACE_IN_LIST.test(thing) && id && column.sketch.liesIn(id.column.sketch, '0');
-      return pluralsOf(thing).includes(one.name) && (thing.includes(' ') || isPlain);
-    });
+    const isPerson = header.isActor || header.isPersonId || header.gluedId === 'uid';
+    const isTableName = () =>
+      this.#names.find(thing).some((one) => {
+        const id = ownIdOf(one);
+        const isPlain = !PLACE_IN_LIST.test(thing) && id && column.sketch.liesIn(id.column.sketch, '0');
+        return pluralsOf(thing).includes(one.name) && (thing.includes(' ') || isPlain);
+      });
     const mayName =
-      !isBare || isPerson || isTableName || column.facts.initials || (outer && column.path.endsWith('[]'));
+      !isBare || isPerson || isTableName() || column.facts.initials || (outer && column.path.endsWith('[]'));
     const tied = !isBare || outer ? (this.#tied.get(thing) ?? []) : [];
     const found = [
       tied.length > 0 && new Set(tied.map(({ joined }) => joined)).size === 1 ? tied : [],
@@ -129,7 +130,7 @@ function joinByHeaders(open: readonly TableMember[]): void {
     const thing = header.idOf === undefined || header.isSerialNumber ? header.words : header.idOf;
     // Other tables call the `id` of a table with the initials `rev` its `rev_id`.
     const things = [thing, ...(facts.initials ? [wordsOf(facts.initials + thing)] : [])];
-    return header.isMeaningless || thing === 'parent'
+    return header.isMeaningless || /^(?:parent|number|num|n[or])$/.test(thing)
       ? []
       : things.flatMap((one) => (one ? `${formOf(member)} ${one}` : []));
   });
@@ -150,6 +151,33 @@ function joinNamesakes(open: readonly TableMember[]): void {
     for (const copy of group)
       for (const one of group)
         if (isCopy(copy, one) && one.column.sketch.overlaps(copy.column.sketch)) join(one, copy);
+}
+
+/** A repository's `default_branch` has one value, which is a row's name in `branch`. If that changes, it must too. */
+function joinCodes(tables: readonly ScannedTable[]): void {
+  const names = new TableNames(tables);
+  const members = tables.flatMap((table) =>
+    table.members.filter((one) => isOpen(one) && formOf(one) === 'text'),
+  );
+  const guesses = groupBy(
+    members.filter(({ classification }) => classification.isUnknown),
+    ({ column }) => column.header.words,
+  );
+  for (const member of members) {
+    const { classification, column } = member;
+    const isSelector = member.table.members.some((one) => one.column.when?.split.selector === column);
+    if (classification.holds !== 'nothing' || !column.sketch.holdsAll || column.facts.isChecked || isSelector)
+      continue;
+    const keys = names
+      .find(column.header.words)
+      .flatMap((table) => (table === member.table || table.isLookup ? [] : table.members))
+      .filter(
+        (one) => isOpen(one) && /^(?:name|code|slug)$/.test(one.column.header.words) && !one.column.outer,
+      );
+    const namesakes = column.header.words.includes(' ') ? (guesses.get(column.header.words) ?? []) : [];
+    const target = [...keys, ...namesakes].find((one) => column.sketch.liesIn(one.column.sketch));
+    if (target) join(target, member);
+  }
 }
 
 const isPlainCode = (value: string) => /^[a-z_]+$/.test(value) && value.split('_').every(isOrdinaryWord);
@@ -240,6 +268,7 @@ export function joinColumns(tables: readonly ScannedTable[]): void {
   }
   joinByHeaders(open);
   joinNamesakes(open);
+  joinCodes(tables);
   joinByValues(open.filter(({ classification }) => !classification.isVocabulary));
   for (const member of open.filter(({ column }) => column.prefixes.length > 0)) {
     // One file may hold resources of all types.

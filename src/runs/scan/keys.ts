@@ -3,6 +3,7 @@
 
 import { groupBy } from '../../maps.js';
 import { ancestorsOf } from '../../policies/paths.js';
+import { foldPath } from '../../tables/names.js';
 import { fieldOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import type { ColumnGroup, Groups } from './column-groups.js';
@@ -26,6 +27,9 @@ function peopleAmong(keys: readonly string[], declared: ReadonlySet<string>): st
     (handles.length >= FEWEST.handles && either.length >= keys.length * 0.9);
   return isMap ? either : [];
 }
+
+const namesCredentials = (path: string) =>
+  /(?:token|session|secret|key|code|invit\w+)s?$/.test(new HeaderHint(path).words);
 
 export const quotesKeys = ({ columns, isSchemaless }: ScannedFile) =>
   isSchemaless || [...columns.values()].some(({ outer, split }) => outer || split);
@@ -73,7 +77,11 @@ export function dropMaps(file: ScannedFile, index: ValueIndex): boolean {
   for (const [parent, inside] of groupBy(paths.keys(), (path) =>
     path.slice(0, Math.max(0, path.lastIndexOf('.'))),
   )) {
-    const found = inside.map((path) => index.search(path.slice(parent.length)));
+    const ids = [...(file.idKeys.get(parent)?.held.values() ?? [])];
+    // Such keys are the secrets themselves, or stand in a column that gets tokens.
+    const hasPrivateIds =
+      ids.some((id) => index.search(id) > 0) || (ids.length > 0 && namesCredentials(parent));
+    const found = inside.map((path) => (hasPrivateIds ? WHOLE : index.search(path.slice(parent.length))));
     const keys = inside.map((path) => path.slice(parent.length).replace(/^\./, ''));
     const people = peopleAmong(keys, declared);
     const values = inside.filter((_, at) => found[at] > 0 || people.includes(keys[at]));
@@ -88,9 +96,26 @@ export function dropMaps(file: ScannedFile, index: ValueIndex): boolean {
       if (path !== parent && [{ path }, ...ancestorsOf(path)].some((one) => gone.includes(one.path)))
         columns.delete(path);
     }
-    (parent ? file.add({ path: parent, table: sample.facts.table }, sample.outer) : file).hasValuesAsKeys =
-      true;
+    const map = parent ? file.add({ path: parent, table: sample.facts.table }, sample.outer) : undefined;
+    if (map) map.isPattern = sample.isPattern && parent.includes('*');
+    (map ?? file).hasValuesAsKeys = true;
     hasDropped = true;
   }
   return hasDropped;
+}
+
+/** The paths into a cell can fail together, as where two objects' keys differ only in case. The cell then goes whole. */
+export function dropRefusedPaths({ columns, refusedPaths }: ScannedFile): boolean {
+  const refused = [...refusedPaths].map((path) => `${foldPath(path)}.`);
+  refusedPaths.clear();
+  const cells = [...columns.values()].filter(
+    ({ path, jsonCells, outer }) =>
+      jsonCells > 0 && !outer && refused.some((one) => one.startsWith(`${foldPath(path)}.`)),
+  );
+  for (const cell of cells) {
+    for (const { path, outer } of columns.values())
+      if (outer && (outer === cell || !columns.has(outer.path))) columns.delete(path);
+    [cell.oddCells, cell.values, cell.jsonCells] = [cell.jsonCells, cell.values + cell.jsonCells, 0];
+  }
+  return cells.length > 0;
 }

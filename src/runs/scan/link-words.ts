@@ -1,6 +1,6 @@
 /** The words that programs need in links and file names, for `take` to leave. The policy quotes them, so none is a name. */
 import type { ScannedColumn } from './column.js';
-import { isOrdinaryWord } from './words.js';
+import { isDictionaryWord, isOrdinaryWord } from './words.js';
 
 const EXTENSION =
   /\.(pdf|jpe?g|png|gif|svg|webp|heic|docx?|xlsx?|pptx?|csv|txt|html?|php|json|xml|ics|vcf|zip|gz)\b/gi;
@@ -23,3 +23,9 @@ export function pathWordsIn(columns: readonly ScannedColumn[]): string[] {
   const least = Math.max(FEWEST_LINKS, paths.length / 5);
   return [...counts].flatMap(([word, count]) => (count >= least && isOrdinaryWord(word) ? word : []));
 }
+
+/** The one value of a column that joins others, as `main` is of `default_branch`. */
+export const codeWordsIn = (columns: readonly ScannedColumn[]) =>
+  samplesOf(columns.filter(({ sketch, values }) => sketch.distinct === 1 && values >= FEWEST_LINKS)).filter(
+    (value) => columns.length > 1 && /^[a-z]+$/.test(value) && isDictionaryWord(value),
+  );

@@ -66,3 +66,20 @@ export function joinLooseIds(tables: readonly ScannedTable[]): void {
     };
   }
 }
+
+/** A `tinyint` cannot refer to thousands of rows, and its range would leave their ids no format. */
+export function detachNarrowIds(members: readonly TableMember[]): void {
+  const referenced = new Set(members.flatMap(({ column }) => column.facts.references ?? []));
+  for (const joined of new Set(members.map((one) => one.joined))) {
+    const [highest] = joined.map(({ column }) => column.highest).sort((a, b) => Number(b - a));
+    const narrow = joined.filter(({ column }) => (column.facts.type?.range?.max ?? highest) < highest);
+    const isTied = ({ column }: TableMember) =>
+      column.facts.references?.some((path) => !narrow.some((one) => one.column.path === path));
+    const isReferredTo = ({ column }: TableMember) =>
+      referenced.has(column.path) &&
+      joined.some((one) => !narrow.includes(one) && one.column.facts.references?.includes(column.path));
+    if (narrow.length === 0 || narrow.some((one) => isTied(one) || isReferredTo(one))) continue;
+    const wide = joined.filter((one) => !narrow.includes(one));
+    for (const part of [narrow, wide]) for (const member of part) member.joined = part;
+  }
+}

@@ -28,6 +28,7 @@ function isPersonId(member: TableMember): boolean {
       one.classification.identifies &&
       (one.column.header.isPersonId ||
         one.column.header.isActor ||
+        one.column.header.gluedId === 'uid' ||
         (namesPeople(one.table.name) && isOwnId(one))),
   );
 }
@@ -79,7 +80,9 @@ function personIdsOf(table: ScannedTable): TableMember[] {
     ids.filter(({ column }) => column.header.isActor === isActor),
   );
   const likeliest = isOwnFirst ? [...ownIds, ...ids] : [...subjects, ...typed, ...actors, ...ownIds];
-  return [...new Set([...likeliest, ...official])].filter(({ column }) => !column.hasValuesAsKeys);
+  return [...new Set([...likeliest, ...official])].filter(
+    ({ column }) => !column.hasValuesAsKeys && !column.isPattern && !column.isJsonText,
+  );
 }
 
 export interface Owners {

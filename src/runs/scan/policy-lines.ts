@@ -26,6 +26,8 @@ export interface PolicyEntry {
   readonly section: Section;
   readonly path: string;
   readonly table: string;
+  /** It goes under `patterns`. */
+  readonly isPattern?: boolean;
   /** The key or the item, and what follows a key. */
   readonly bare: string;
   readonly lines: readonly string[];
@@ -109,7 +111,7 @@ export class LineWriter {
       ? [`${secretKey} is in a key, and can be neither erased nor made random.`]
       : [];
     return this.#plainEntry(
-      { section, path, table: column.table },
+      { section, path, table: column.table, isPattern: column.isPattern },
       group && { group, column },
       group ? remarkOn(group, column) : { reason, warnings },
     );

@@ -6,11 +6,11 @@ import type { ScannedColumn } from './column.js';
 import type { ColumnGroup, Groups } from './column-groups.js';
 import { firstLineOf } from './first-line.js';
 import { namesPeople } from './headers.js';
+import { STAGING_PASSWORD } from './password-hashes.js';
 import { GUESS, keyLines, LineWriter, MARK, oneLine, type PolicyEntry, yamlOf } from './policy-lines.js';
 import { READING_REMARKS, setsPassword } from './remarks.js';
 import { proposedRules, SECTIONS, type Section } from './rules.js';
 import type { ScannedFile } from './scanned-file.js';
-import { STAGING_PASSWORD } from './secrets.js';
 
 export interface Proposal {
   /** YAML. */
@@ -73,6 +73,23 @@ function sectionLines(section: Section, entries: readonly PolicyEntry[]): string
   ]);
 }
 
+const under = (name: string, lines: readonly string[]) =>
+  lines.length > 0 ? [`${name}:`, ...indented(lines)] : [];
+
+const sectionsOf = (entries: readonly PolicyEntry[]) =>
+  SECTIONS.flatMap((name) =>
+    under(
+      name,
+      sectionLines(
+        name,
+        entries.filter(({ section }) => section === name),
+      ),
+    ),
+  );
+
+export const patternLines = (entries: readonly PolicyEntry[]) =>
+  under('patterns', sectionsOf(entries.filter(({ isPattern }) => isPattern)));
+
 /** A framework's own table is kept by one line. */
 export function entriesOf(
   file: ScannedFile,
@@ -105,19 +122,6 @@ export function entriesOf(
 function linesOf(file: ScannedFile, entries: readonly PolicyEntry[], writer: LineWriter): string[] {
   const warnings = warningsOn(file).map((warning) => `${MARK}: ${warning}`);
   writer.marks += warnings.length;
-  const sections = [
-    ['read', readingLines(file, writer)] as const,
-    ...SECTIONS.map(
-      (name) =>
-        [
-          name,
-          sectionLines(
-            name,
-            entries.filter(({ section }) => section === name),
-          ),
-        ] as const,
-    ),
-  ];
   const unlisted = {
     reason: 'some keys of the rows are data',
     warnings: ['What they hold is erased, and the keys themselves stay in clear.'],
@@ -126,7 +130,9 @@ function linesOf(file: ScannedFile, entries: readonly PolicyEntry[], writer: Lin
     ...[`${countOf(file.rows, 'row')}: ${file.description}.`, ...warnings].map(
       (line) => `# ${oneLine(line)}`,
     ),
-    ...sections.flatMap(([name, lines]) => (lines.length > 0 ? [`${name}:`, ...indented(lines)] : [])),
+    ...under('read', readingLines(file, writer)),
+    ...sectionsOf(entries.filter(({ isPattern }) => !isPattern)),
+    ...patternLines(entries),
     ...(file.hasValuesAsKeys ? [`unlisted: erase${writer.commentOn(unlisted)}`] : []),
   ];
 }
@@ -155,7 +161,7 @@ function passwordWarnings(groups: Groups, destroyed: ReadonlySet<string>, hasPas
     destroyed.has(path) &&
     !setsPassword(group) &&
     namesPeople(table) &&
-    /pass(?:word)?(?: hash| digest)?$/.test(header.words);
+    /pass(?:word|wd)?(?: hash| digest)?$/.test(header.words);
   const opening = hasPassword ? 'Some users get no password' : 'Nobody can log in to the copy';
   return [...groups]
     .filter(isLost)

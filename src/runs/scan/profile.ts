@@ -5,7 +5,7 @@ import type { Wanted } from '../../finder/kinds.js';
 import { groupBy } from '../../maps.js';
 import { ancestorsOf } from '../../policies/paths.js';
 import type { Row } from '../../tables/kind.js';
-import { barePath, withoutRoot } from '../../tables/names.js';
+import { barePath, foldPath, withoutRoot } from '../../tables/names.js';
 import type { ScannedColumn } from './column.js';
 import { firstLineOf } from './first-line.js';
 import { RowDates } from './row-dates.js';
@@ -96,7 +96,9 @@ function mergeTwins(file: ScannedFile): void {
     (one) => (isSchemaless || one.outer || one.jsonCells > 0) && !isHolder(one),
   );
   const merged = new Set<ScannedColumn | undefined>();
-  for (const twins of groupBy(inJson, ({ path }) => withoutRoot(path)).values()) {
+  for (const twins of groupBy(inJson, ({ path, isPattern }) =>
+    withoutRoot(isPattern ? path.toLowerCase() : path),
+  ).values()) {
     if (twins.length === 1) continue;
     const [kept, ...others] = twins.toSorted((a, b) => a.path.length - b.path.length);
     for (const other of others) {
@@ -144,6 +146,9 @@ export async function profile(file: ScannedFile, wanted: Wanted, nulls: readonly
   // A merge can leave a cell of JSON with no columns in it, and so make it a twin itself.
   for (let size = -1; size !== file.columns.size; mergeTwins(file)) size = file.columns.size;
   if (file.isSchemaless) dropKeysOfMaps(file);
+  for (const alike of groupBy(file.columns.values(), ({ path }) => foldPath(path)).values())
+    for (const column of alike)
+      column.hasTwinInCase = alike.some(({ path }) => barePath(path) !== barePath(column.path));
   for (const column of new Set([...file.columns.values(), ...file.units])) column.settleTimes();
   if (file.columns.size === 0 && !file.hasValuesAsKeys) {
     throw new SetupError(file.unreadable?.first ?? 'The file has no columns to write a policy for.');

@@ -6,7 +6,7 @@ import { isDictionaryText, isListedName, isProgramWord, looksLikePerson } from '
 const FRAMEWORK_TABLE =
   /(?:^| )(?:migrations?(?: lock| history| versions)?|ar internal metadata|django content type|auth permission|alembic version|schema (?:history|version|info)|databasechangelog(?:lock)?|sequelize meta|efmigrations history|goose db version|spatial ref sys)$/;
 const LOOKUP_TABLE =
-  /(?:^| )(?:roles?|permissions?|scopes?|countr(?:y|ies)|regions?|currenc(?:y|ies)|languages?|locales?|time ?zones?|status(?:es)?|states|types?|kinds?|categor(?:y|ies)|plans?|units|priorit(?:y|ies)|auth group|django site|feature flags?|enumerations?|custom fields?|modules?)$|(?<!geno|pheno|karyo|proto)types?$/;
+  /(?:^| )(?:roles?|permissions?|scopes?|countr(?:y|ies)|regions?|currenc(?:y|ies)|lang(?:uage)?s?|locales?|time ?zones?|status(?:es)?|states|types?|kinds?|categor(?:y|ies)|plans?|units|priorit(?:y|ies)|auth group|django site|feature flags?|enumerations?|custom fields?|modules?)$|(?<!geno|pheno|karyo|proto)types?$/;
 
 /** Jordan and Georgia are no people here. */
 export const isPlaceTable = (name: string) =>

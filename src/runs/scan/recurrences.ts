@@ -74,9 +74,10 @@ export function indexerOf(index: ValueIndex, group: ColumnGroup, column: Scanned
 
 function indexerByFormat(
   index: ValueIndex,
-  { classification, wasRaised }: ColumnGroup,
-  { header }: ScannedColumn,
+  { classification, wasRaised, members }: ColumnGroup,
+  column: ScannedColumn,
 ): Indexer | undefined {
+  const { header } = column;
   const { holds, format, isSure = false, identifies } = classification;
   if (wasRaised || holds === 'prose' || holds === 'opaque') return undefined;
   if (holds === 'date') {
@@ -88,7 +89,9 @@ function indexerByFormat(
       for (const key of keys) if (key.length >= 8) index.add(key, WORD);
     };
   }
-  if (format === 'name' && !classification.isUnknown) {
+  // A column that only joins names may hold much else.
+  const own = members.find((one) => one.column === column)?.classification ?? classification;
+  if (format === 'name' && !classification.isUnknown && own.format === 'name') {
     const flags = GIVEN_HEADER.test(header.words)
       ? GIVEN_NAME
       : FAMILY_HEADER.test(header.words)
@@ -157,6 +160,7 @@ class Search {
   readonly left = { keep: 0, find: 0, most: 0, all: 0 };
   readonly #wanted = new Map<Depth, Wanted>();
   readonly #isVocabulary: boolean;
+  readonly #isOfProgram: boolean;
 
   constructor(
     readonly group: ColumnGroup,
@@ -164,6 +168,7 @@ class Search {
     formatOf: FormatLookup,
   ) {
     this.#isVocabulary = group.classification.isVocabulary === true;
+    this.#isOfProgram = group.members.every(({ table }) => table.isProgramsOwn);
     for (const choice of group.choices) {
       const [depth, field] = [depthOf(choice), fieldOf(choice)];
       if (depth && field?.find && !this.#wanted.has(depth))
@@ -172,14 +177,14 @@ class Search {
   }
 
   look(text: string): void {
-    const hasValue = this.#has(text);
+    const isEncoded = this.#has(encodedTextIn(text));
+    const hasValue = isEncoded || this.#hasPlainly(text);
     if (!hasValue && !(this.#wanted.size > 0 && text.includes(' ') && this.#hasLoneName(text))) return;
     this.left.keep++;
-    // `find` may take a piece of it for a name, and the rest is then no longer decoded.
-    const isEncoded = hasValue && this.#has(encodedTextIn(text) ?? '');
     for (const [depth, wanted] of this.#wanted) {
       // The ¤ keeps the words on both sides from joining, and the one after it from starting a sentence.
       const rest = withoutPausing(replace(text, findAll(text, wanted), () => ' 0¤ '));
+      // `find` may take a piece of encoded text for a name, and the rest is then no longer decoded.
       const isLeft =
         (depth === 'find' && isEncoded) ||
         this.#has(rest) ||
@@ -188,16 +193,19 @@ class Search {
     }
   }
 
-  #has(text: string): boolean {
-    const encoded = encodedTextIn(text);
-    if (DATE_OF_BIRTH.test(text) || (encoded !== undefined && this.#has(encoded))) return true;
+  #has(text: string | undefined): boolean {
+    return text !== undefined && (this.#hasPlainly(text) || this.#has(encodedTextIn(text)));
+  }
+
+  #hasPlainly(text: string): boolean {
+    if (DATE_OF_BIRTH.test(text)) return true;
     const found = this.index.search(text);
     return found === WHOLE || (found === WORD && !this.#isVocabulary);
   }
 
   /** A name that is also a word, as Pastor is. Many surnames are, so those count only where no sentence starts. */
   #hasLoneName(text: string): boolean {
-    if (this.#isVocabulary) return false;
+    if (this.#isVocabulary || this.#isOfProgram) return false;
     const isProse = /[.!?]|(?:\S+\s+){5}/.test(text.slice(0, 200));
     for (const { 0: word, index } of text.matchAll(CAPITALISED_WORD)) {
       const flags = this.index.flagsOf(keyOf(word));

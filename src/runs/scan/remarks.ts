@@ -6,8 +6,8 @@ import { constantOf, fieldOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import type { ColumnGroup } from './column-groups.js';
 import { isStandInKey } from './key-pairs.js';
+import { STAGING_PASSWORD } from './password-hashes.js';
 import { passesForRoot } from './row-opener.js';
-import { STAGING_PASSWORD } from './secrets.js';
 
 export interface Remark {
   readonly reason: string;
@@ -41,7 +41,9 @@ function obstacleIn({ columns }: ColumnGroup): string | false {
 }
 
 export const setsPassword = ({ choice, columns }: ColumnGroup) =>
-  constantOf(choice) !== undefined && constantOf(choice) === columns[0].knownHash?.hash;
+  constantOf(choice) !== undefined &&
+  constantOf(choice) === columns[0].knownHash?.hash &&
+  !/secret|token|key|code/.test(columns[0].header.words);
 
 type Warnings = (string | false | undefined)[];
 

@@ -7,6 +7,7 @@ import type { Cell, Column, Field, Row } from '../../tables/kind.js';
 import { signOfValueIn, withoutRoot } from '../../tables/names.js';
 import type { ScannedColumn } from './column.js';
 import { initialsOf } from './headers.js';
+import { withStars } from './id-keys.js';
 import { speaksOfTime } from './numeric-times.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
 import { detached } from './sketch.js';
@@ -125,6 +126,20 @@ export class RowOpener {
   }
 
   #fieldAt(given: string): Field {
+    const { file } = this;
+    const { pattern, id } = file.keepsIdKeys
+      ? withStars(given, this.#outer?.path.length ?? 0)
+      : { pattern: given, id: undefined };
+    const isPattern = pattern !== given || this.#outer?.isPattern === true;
+    const field = this.#fieldOf(pattern);
+    const column = file.columns.get(field.name);
+    if (column && isPattern) column.isPattern = true;
+    if (column && id && this.#isLearning) file.noteIdKey(parentOf(pattern), id);
+    // Two keys of one object must not share a field.
+    return pattern === given ? field : { ...field };
+  }
+
+  #fieldOf(given: string): Field {
     let field = this.#fields.get(given);
     if (field) return field;
     if (!this.#isLearning) return { name: detached(given), treatment: 'read', hasInner: true };
@@ -200,7 +215,12 @@ export class RowOpener {
     let columns: ScannedColumn[] | undefined;
     const dates: ScannedColumn[] = [];
     for (const { column, cell } of leaves) {
-      if (!cell.value || column.split?.selector || column.triesForSplit >= (column.split ? TRIES_FOR_KEY : 1))
+      if (
+        !cell.value ||
+        column.isPattern ||
+        column.split?.selector ||
+        column.triesForSplit >= (column.split ? TRIES_FOR_KEY : 1)
+      )
         continue;
       column.triesForSplit++;
       columns ??= [...new Set(leaves.map((leaf) => leaf.column))];

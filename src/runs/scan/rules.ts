@@ -66,7 +66,11 @@ function rulesFor(
     const cases = [...split.cases.values()]
       .map((one) => ({ column: one, group: groups.get(one) as ColumnGroup }))
       .sort((a, b) => Number(a.column.when?.key === undefined) - Number(b.column.when?.key === undefined));
-    return [{ section: 'fields', path, column, cases }];
+    const opened: ProposedRule[] =
+      column.isJsonText && cases.some(({ group }) => fieldOf(group.choice))
+        ? [{ section: 'json', path, column }]
+        : [];
+    return [...opened, { section: 'fields', path, column, cases }];
   }
   const group = groups.get(column) as ColumnGroup;
   const json: ProposedRule = { section: 'json', path, column };
@@ -74,7 +78,10 @@ function rulesFor(
   // With no rule for the cell itself, a new key in it fails its row.
   if (holders.has(column)) return column.values + column.placeholders.size > 0 ? [json, own] : [json];
   // Under `json`, find takes the strings at and below the path, and leaves numbers.
-  const isMixed = column.outer && (column.numbers + column.booleans > 0 || column.values === 0);
+  // Its other keys, and those in another case, would be taken for JSON too.
+  const mayBeAny = column.values === 0 && !column.isPattern && !column.hasTwinInCase;
+  const isMixed = column.outer && (column.numbers + column.booleans > 0 || mayBeAny);
+  if (column.isJsonText && fieldOf(group.choice)) return [json, own];
   return fieldOf(group.choice)?.find && (isMixed || column.typeClass === 'json' || column.jsonCells > 0)
     ? [json, own]
     : [own];

@@ -14,7 +14,7 @@ import type { ScannedColumn } from './column.js';
 import { type ColumnGroup, type Groups, groupsOf } from './column-groups.js';
 import { type DryRunTools, dryRun, TWEAK_CAUSES } from './dry-run.js';
 import { EarlierPolicy } from './earlier-policy.js';
-import { affixesIn, dropAffixes, dropCases, dropMaps, quotesKeys } from './keys.js';
+import { affixesIn, dropAffixes, dropCases, dropMaps, dropRefusedPaths, quotesKeys } from './keys.js';
 import { type Proposal, proposalOf, STAGING_COMMAND } from './policy-text.js';
 import { profile } from './profile.js';
 import { isSuspect, raiseWhereValuesRecur } from './recurrences.js';
@@ -122,12 +122,12 @@ export async function scan(sources: readonly ScanSource[], options: ScanOptions 
   const isByName = earlier?.isByName ?? options.isByName ?? false;
   const isForStaging = options.isForStaging || (update?.text.includes(STAGING_COMMAND) ?? false);
   const files = sources.map(
-    (source) => new ScannedFile(source, reading, options, earlier?.entryFor(source.name)),
+    (source) => new ScannedFile(source, reading, options, earlier?.entryFor(source.name), isForStaging),
   );
   for (const file of files) await file.naming(isByName, () => profile(file, wanted, nulls));
   settleSplits(files);
 
-  const index = new ValueIndex();
+  let index = new ValueIndex();
   for (;;) {
     const groups = groupsOf(
       files.flatMap((file) => tablesOf(file, { formatOf, wanted, isForStaging })),
@@ -146,7 +146,11 @@ export async function scan(sources: readonly ScanSource[], options: ScanOptions 
     if (failedTweaksIn(groups) > failedTweaks || dropAffixes(groups, index)) continue;
     const raised: ColumnGroup[] = [];
     for (const file of files) raised.push(...(await raiseWhereValuesRecur(file, groups, index, formatOf)));
-    if (hasLostCases()) continue;
+    if (hasLostCases()) {
+      // What those cases protected, and all that joined them, is judged anew.
+      index = new ValueIndex();
+      continue;
+    }
     await tryChoices(
       filesOf([...raised, ...giveUpLostTweaks(groups)]),
       groups,
@@ -154,7 +158,7 @@ export async function scan(sources: readonly ScanSource[], options: ScanOptions 
       isByName,
     );
     if (failedTweaksIn(groups) > failedTweaks) continue;
-    if (files.filter((file) => dropMaps(file, index)).length > 0) continue;
+    if (files.filter((file) => dropMaps(file, index) || dropRefusedPaths(file)).length > 0) continue;
     const wording = { isByName, isForStaging, isIndexFull: index.isFull };
     if (!earlier) return proposalOf(files, groups, wording);
     const proposal = updated(earlier, files, groups, wording);

@@ -1,4 +1,5 @@
 /** A file under a scan: how it is read, and what is known of it so far. */
+
 import { SetupError } from '../../errors.js';
 import { AmbiguityError, describeRowError } from '../../tables/errors.js';
 import type { FileKind, Row, Visitor } from '../../tables/kind.js';
@@ -8,6 +9,7 @@ import type { Source } from '../convert/sources.js';
 import { readParts } from '../datasets/read.js';
 import { type Facts, ScannedColumn } from './column.js';
 import type { EarlierEntry } from './earlier-policy.js';
+import { Sketch } from './sketch.js';
 
 export interface ScanSource {
   /** Its key under `files`. */
@@ -34,6 +36,8 @@ export interface Inspector extends Pick<Visitor, 'named' | 'bind' | 'fieldAt'> {
   blamesChoice?(row: Row): boolean;
 }
 
+const MOST_REFUSED_PATHS = 100;
+
 export class ScannedFile {
   readonly columns = new Map<string, ScannedColumn>();
   readonly given: ReadingOptions;
@@ -52,6 +56,10 @@ export class ScannedFile {
 
   /** The paths that go by another's column, as `tags[]` does by that of `tags`. */
   readonly twins = new Map<string, ScannedColumn>();
+  /** By the path of a JSON object: those of its keys that a `*` stands for. */
+  readonly idKeys = new Map<string, Sketch>();
+  /** The paths at which the proposed rules could not go on into JSON. */
+  readonly refusedPaths = new Set<string>();
   /** The tables that lose their rows. */
   readonly emptied = new Set<string>();
   /** By table: the secret in a key that it is emptied for, if its name is not the reason. */
@@ -67,6 +75,8 @@ export class ScannedFile {
     private readonly options: PassOptions,
     /** What the policy that is being updated says of it. */
     readonly earlier?: EarlierEntry,
+    /** Generated ids stay, and so may those that are keys in JSON. */
+    readonly keepsIdKeys = false,
   ) {
     this.given = { ...earlier?.reading, ...given };
     this.reading = this.given;
@@ -90,6 +100,12 @@ export class ScannedFile {
     });
     this.columns.set(column.path, scanned);
     return scanned;
+  }
+
+  noteIdKey(object: string, key: string): void {
+    const keys = this.idKeys.get(object) ?? new Sketch();
+    keys.add(key);
+    this.idKeys.set(object, keys);
   }
 
   /** Takes up those of the options that nothing has set yet, and says whether there were any. */
@@ -160,6 +176,8 @@ export class ScannedFile {
     if (Object.keys(error.suggestedFlags ?? {}).some((name) => !(name in this.reading))) {
       throw new AmbiguityError(message, error.suggestedFlags);
     }
+    if (error.column !== undefined && this.refusedPaths.size < MOST_REFUSED_PATHS)
+      this.refusedPaths.add(error.column);
     this.unreadable ??= { count: 0, first: message };
     this.unreadable.count++;
   }

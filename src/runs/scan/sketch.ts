@@ -30,7 +30,8 @@ export class Sketch {
 
   add(value: string): void {
     this.#hasCut ||= value.length > LONGEST_HELD;
-    this.#hold(hashOf(value), value);
+    // A UUID is the same with its dashes or without.
+    this.#hold(hashOf(value.length === 36 && value[8] === '-' ? value.replaceAll('-', '') : value), value);
   }
 
   remove(value: string): void {

@@ -1,13 +1,16 @@
 /** What `--for staging` keeps, so that an application runs on the copy. */
 
+import { groupBy } from '../../maps.js';
 import { type Classification, HEX_ID, hasLongDigits, LEFT_BY_FIND, mostly } from './classification.js';
-import { namesThings } from './headers.js';
+import { namesPeople, namesThings } from './headers.js';
 import { formOf } from './joins.js';
 import { isRandomCode } from './secrets.js';
 import { describesPeople, ownIdOf, type TableMember } from './tables.js';
 import { isDictionaryText, isOrdinaryWord, isProgramWord, looksLikePerson } from './words.js';
 
 const TIME = /(?:^| )(?:at|on|time|timestamp|ts|date|activity|expires|expiry)$/;
+
+const COMMIT = /(?:^| )(?:commit|merge base|sha)(?: |$)/;
 
 const stays = (reason: string): Classification => ({ holds: 'nothing', reason });
 
@@ -25,6 +28,7 @@ export function areGeneratedIds(members: readonly TableMember[]): boolean {
     const isReference = isKey && / ids?$/.test(column.header.words) && formOf(member) === 'whole';
     if (classification.holds === 'personal' && !classification.isGuess && !isReference) return false;
     if (isKey && column.sketch.share((value) => HEX_ID.test(value) || isRandomCode(value)) > 0.9) return true;
+    if (formOf(member) === 'hex' && COMMIT.test(column.header.words)) return true;
     if (formOf(member) === 'uuid' || (column.values === 0 && !column.header.hint)) return true;
     // A lone `key` that nothing refers to may open a shared link.
     if (
@@ -88,6 +92,13 @@ function relaxed(member: TableMember): Classification {
     return { holds: 'prose', reason: 'short texts', warning: LEFT_BY_FIND };
   if (
     describesPeople(table) ||
+    // A table of redirects has the user names that people had before.
+    (isBareName &&
+      namesPeople(table.name.replace(/ \w+$/, '')) &&
+      column.seemsUnique &&
+      column.sketch.share(isProgramWord) < 0.5) ||
+    // Like the values of a key and value table, these have no header.
+    /\*(?:\[\])*$/.test(column.path) ||
     (column.when?.split.role === 'value' && !column.outer && !isPlainSetting(member)) ||
     !(classification.isUnknown || isBareName)
   )
@@ -114,17 +125,33 @@ function relaxed(member: TableMember): Classification {
 const isPath = ({ column }: TableMember) =>
   column.values > 0 && /(?:^| )(?:path|url|permalink|guid)$/.test(column.header.words);
 
+/** As a layout's `children` do. Keys get no tokens. */
+const namesKeys = ({ table, column, classification }: TableMember) =>
+  (column.outer || table.file.isSchemaless) &&
+  !classification.isSure &&
+  column.finds === 0 &&
+  [...table.file.idKeys].some(
+    ([object, keys]) => object.startsWith(column.outer?.path ?? '') && keys.overlaps(column.sketch),
+  );
+
 /** But for a column that repeats people's user names or addresses, which must still join them. */
 export function relaxGuesses(members: readonly TableMember[]): void {
   const handles = members.filter(
     ({ classification: { isSure, identifies, holds }, column }) =>
       isSure && identifies && holds === 'personal' && !column.isWhole,
   );
+  const stillGuessed = groupBy(
+    members.filter(
+      (one) => one.classification.isUnknown && one.column.finds > 0 && relaxed(one) === one.classification,
+    ),
+    ({ column }) => column.header.words,
+  );
   const withPaths = new Set(members.filter(isPath).map(({ table }) => table));
   for (const member of members) {
     const { sketch } = member.column;
-    const looser = relaxed(member);
-    if (looser !== member.classification && !handles.some(({ column }) => column.sketch.overlaps(sketch)))
+    const looser = namesKeys(member) ? stays('the ids that its JSON has as keys') : relaxed(member);
+    const twins = [...handles, ...(stillGuessed.get(member.column.header.words) ?? [])];
+    if (looser !== member.classification && !twins.some(({ column }) => column.sketch.overlaps(sketch)))
       member.classification = looser;
     if (member.classification.holds === 'nothing' && !withPaths.has(member.table))
       member.classification = { ...member.classification, isLookedUp: true };

@@ -3,7 +3,7 @@
 import { groupBy } from '../../maps.js';
 import type { Affixes } from '../../tables/kind.js';
 import { canBeRandom } from './choices.js';
-import type { Classification, Tools } from './classification.js';
+import { type Classification, HEX_ID, mostly, type Tools } from './classification.js';
 import { classify } from './classify.js';
 import type { ScannedColumn } from './column.js';
 import { namesPeople, namesThings, wordsOf } from './headers.js';
@@ -21,6 +21,8 @@ export interface ScannedTable {
   isLookup?: boolean;
   /** It is a framework's own, as that of migrations is. */
   isFramework?: boolean;
+  /** It names nobody, and refers to no table that does. */
+  isProgramsOwn?: boolean;
 }
 
 /** A column in its table. */
@@ -137,6 +139,7 @@ function keepLists(table: ScannedTable, listsCodes: boolean): void {
     else if (
       classification.isGuess &&
       column.finds === 0 &&
+      !mostly(column, HEX_ID) &&
       (classification.holds === 'personal' || (listsCodes && isInWords(column))) &&
       (table.isLookup || isThing || (!describesPeople(table) && areIdentifiers(column)))
     )
@@ -248,7 +251,8 @@ function findOwnId({ members, name }: ScannedTable): TableMember | undefined {
   const { header, seemsUnique, sketch } = first.column;
   const seemsId =
     seemsUnique && !header.isKnown && sketch.share((value) => /^[\w-]*\d[\w-]*$/.test(value)) > 0.9;
-  return named ?? (seemsId && first.classification.holds !== 'date' ? first : undefined);
+  const isOnePerRow = !first.column.isPattern && !first.column.name.includes('[]');
+  return named ?? (seemsId && isOnePerRow && first.classification.holds !== 'date' ? first : undefined);
 }
 
 /** The id of the table's own rows. Without a telling header, a first column whose values all differ is taken for it. */

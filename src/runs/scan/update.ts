@@ -17,7 +17,15 @@ import { fieldOf } from './choices.js';
 import type { Groups } from './column-groups.js';
 import type { EarlierEntry, EarlierPolicy } from './earlier-policy.js';
 import { LineWriter, type PolicyEntry } from './policy-lines.js';
-import { entriesOf, indented, namedLines, type Proposal, summaryOf, type Wording } from './policy-text.js';
+import {
+  entriesOf,
+  indented,
+  namedLines,
+  type Proposal,
+  patternLines,
+  summaryOf,
+  type Wording,
+} from './policy-text.js';
 import { type ProposedCase, SECTIONS, type Section } from './rules.js';
 import type { ScannedFile } from './scanned-file.js';
 
@@ -53,8 +61,21 @@ class Inserter {
     return written + this.text.slice(copied);
   }
 
-  /** New sections go last, since they may start where another section's new lines do. */
   addEntries(map: YAMLMap, entries: readonly PolicyEntry[]): void {
+    const [exact, starred] = [false, true].map((wanted) =>
+      entries.filter(({ isPattern = false }) => isPattern === wanted),
+    );
+    const patterns = pairIn(map, 'patterns');
+    if (isMap(patterns?.value)) this.#addSections(patterns.value, starred);
+    this.#addSections(map, exact);
+    if (isMap(patterns?.value) || starred.length === 0) return;
+    if (patterns || map.flow)
+      throw new SetupError('The policy needs patterns now. Give it `patterns: {}`, and scan again.');
+    this.addLines(map, patternLines(starred));
+  }
+
+  /** New sections go last, since they may start where another section's new lines do. */
+  #addSections(map: YAMLMap, entries: readonly PolicyEntry[]): void {
     const bySection = groupBy(entries, ({ section }) => section);
     const names = SECTIONS.filter((name) => bySection.has(name));
     for (const name of names.toSorted((a, b) => Number(!pairIn(map, a)) - Number(!pairIn(map, b))))
