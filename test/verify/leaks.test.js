@@ -609,6 +609,16 @@ describe('a field with keepPrefixes or keepSuffixes', () => {
     expect(gistOf(await verified('a.csv', csv, policyOf(fields)))).toEqual(['value code surname']);
   });
 
+  test('may be a case', async () => {
+    const csv = rows((id) => ({
+      type: id % 2 ? 'a' : 'b',
+      code: id % 2 ? `ssn:123-45-67${10 + id}` : 'none',
+      note: id === 4 ? 'Was 123456711' : '',
+    }));
+    const code = [{ when: { type: 'a' }, format: 'ssn', keepPrefixes: ['ssn:'] }, { keep: true }];
+    expect(gistOf(await verified('a.csv', csv, policyOf({ code })))).toEqual(['value note code']);
+  });
+
   test('is paired around a rejected row, and may have nothing between them', async () => {
     const csv = rows((id) => ({ id, code: `ssn:${{ 2: '', 9: 'none' }[id] ?? `123-45-67${10 + id}`}` }));
     const policy = policyOf({ code: { format: 'ssn', keepPrefixes: ['ssn:'] } });

@@ -151,7 +151,7 @@ function mendCodes({ others, codes = [], isWhole }: Fault, at: CheckedColumn, pa
     !others.some(({ owner }) => owner.split(' ').includes(word.toLowerCase()));
   const mayName = !at.isKept && around.split(/\P{L}+/u).some(isName);
   const definition = definitionOf(like);
-  // A finding shows no value, and neither a case nor `find` takes affixes.
+  // A finding shows no value, `find` takes no affixes, and a line would replace a field's cases.
   if (mayName || pathOf({ path: around }) !== around || definition.find || at.isCase) return { advice };
   const takesAll = isWhole || like === 'words';
   const treatment = {
