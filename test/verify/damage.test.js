@@ -25,7 +25,7 @@ describe('joins', () => {
       users,
     });
 
-  test.each(['user_id', 'created_by', 'commentable_id', 'author_id', 'uid', 'write_uid'])(
+  test.each(['user_id', 'created_by', 'commentable_id', 'author_id', 'poster_id', 'uid', 'write_uid'])(
     '%s no longer joins',
     (column) =>
       expectMended('db.sql', dumpWith(column), policy, [`join public.posts.${column} public.users.id`]),
@@ -351,6 +351,17 @@ describe('dates', () => {
   test('that move together are clean', async () => {
     const policy = policyOf({ starts: shift('patient_id'), ends: shift('patient_id') });
     expect(gistOf(await verified('stays.csv', csvOf(stays), policy))).toEqual([]);
+  });
+
+  test('that anyone knows are not kept by a line that would keep the other cases too', async () => {
+    const rows = rowsOf(40, (id) => ({
+      id,
+      what: id % 2 ? 'since' : 'who',
+      now: id % 2 ? '1970-01-01' : 'Kowalczyk',
+    }));
+    const now = [{ when: { what: 'since' }, ...shift('id') }, { format: 'name' }];
+    const { findings } = await verified('meta.csv', csvOf(rows), policyOf({ now }));
+    expect(findings.map(({ kind, policy }) => [kind, policy])).toEqual([['date-shift', undefined]]);
   });
 
   test('may pass the day of the export', async () => {

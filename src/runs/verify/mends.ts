@@ -94,6 +94,12 @@ function destroy(at: CheckedColumn, pathOf: PathOf): Mend {
   return { advice: 'Set it to a constant.', policy: `set: ${flow({ [pathOf(at)]: '0' })}` };
 }
 
+/** A line for a field with cases would leave all of them in clear. */
+const keep = (advice: string, at: CheckedColumn, pathOf: PathOf): Mend =>
+  at.isCase
+    ? { advice: `${advice} Change only its case.` }
+    : { advice, policy: linesFor(at, 'keep', pathOf) };
+
 function mendValue({ others, isWhole }: Fault, at: CheckedColumn, pathOf: PathOf): Mend {
   const [source] = others;
   const isText =
@@ -133,8 +139,8 @@ function mendCodes({ others, codes = [], isWhole }: Fault, at: CheckedColumn, pa
   ).values();
   if (unlike.length > 0) return { advice: 'Give all the ids that it refers to one format and tweak.' };
   if (like === 'keep')
-    return isWhole && !at.isCase
-      ? { advice: 'Keep it, as the ids are kept.', policy: linesFor(at, like, pathOf) }
+    return isWhole
+      ? keep('Keep it, as the ids are kept.', at, pathOf)
       : { advice: 'The ids are kept, so keep these values too. That takes a case.' };
   const { keepPrefixes = [], keepSuffixes = [] } = at.rule?.definition ?? {};
   const affixes = Object.entries({
@@ -252,13 +258,13 @@ export function mendOf(fault: Fault, pathOf: PathOf): Mend {
     case 'date-shift':
       if (other && !canShiftLike(other, at)) return mendOf({ ...fault, kind: 'date-order' }, pathOf);
       if (other) return { advice: 'Shift both alike.', policy: lines(at, treatmentLike(other, at)) };
-      return { advice: 'Keep this date, or list a placeholder under nulls.', policy: lines(at, 'keep') };
+      return keep('Keep this date, or list a placeholder under nulls.', at, pathOf);
     case 'future-date':
       return { advice: 'Shift dates only backward.', policy: lines(at, shiftOf(at)) };
     case 'mismatch':
       return mendMismatch(at, other, fault.join as Join, pathOf);
     case 'join': {
-      if (!other) return { advice: 'Keep it.', policy: lines(at, 'keep') };
+      if (!other) return keep('Keep it.', at, pathOf);
       if (fault.codes) return mendCodes(fault, at, pathOf);
       if (!other.isDestroyed && (at.entry || !fault.isWhole)) return mendPart(fault, at, pathOf);
       if (other.isDestroyed && at.references.size === 0)

@@ -27,7 +27,7 @@ export const PEOPLE = anyOf(`user customer person people patient employee member
   author owner student subscriber practitioner doctor profile`);
 export const POINTS_TO_PERSON =
   anyOf(`by to author owner assignee manager creator editor sender recipient actor
-  reporter supervisor whodunnit`);
+  reporter poster supervisor whodunnit`);
 const NAME = anyOf(`(?:first|last|full|given|family|middle|maiden|nick|sur|fore|vor|nach)?name given family
   nom prenom nombre apellido`);
 const STREET = anyOf('street address addr line strasse straße rue calle');
