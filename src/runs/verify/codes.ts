@@ -15,6 +15,7 @@ const FORMS = [
 ];
 
 export function codeOf(value: string): Code | undefined {
+  if (!/[:/#|,@!_]/.test(value)) return undefined;
   for (const form of FORMS) {
     const [whole, prefix, id, suffix] = form.exec(value) ?? [];
     if (whole) return { prefix, id, suffix };
