@@ -87,7 +87,7 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
   });
 
   test("a program's own labels stay, unless a person is in them", async () => {
-    const labels = ['Notify owner', 'Close period', 'Send reminder', 'Open tickets', 'Reply by mail'];
+    const labels = ['Notify users', 'Close draft', 'Send banner', 'Open menu', 'Reply by mail'];
     const copy = await copyOf({
       users: tableOf(['id integer', 'full_name text'], (at) => [at + 1, people[at].name]),
       menus: tableOf(['heading text', 'created_by integer'], (at) => [labels[at], 1], 5),

@@ -10,7 +10,7 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
   test('only the images among messages are erased', async () => {
     const rows = people.map(({ email }, at) =>
       at % 10
-        ? ['text/plain', inHex(`Please write to ${email} soon.`)]
+        ? ['text/plain', inHex(`Please write to ${email} soon.\n1968-01-05`)]
         : ['image/png', inHex([137, 80, 0, at])],
     );
     const dump = dumpOf({ attachments: { columns: ['content_type text', 'content bytea'], rows } });
@@ -20,11 +20,14 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
       Array.from(result.folder.read(name).matchAll(/^\w+\/\w+\t(.*)$/gm), ([, cell]) =>
         cell === '\\N' ? null : Buffer.from(cell.slice(3), 'hex').toString(),
       );
-    const texts = people.map(({ email }, at) => (at % 10 ? `Please write to ${email} soon.` : null));
+    const texts = people.map(({ email }, at) =>
+      at % 10 ? `Please write to ${email} soon.\n1968-01-05` : null,
+    );
     expect(cellsIn('back/d.sql')).toEqual(texts);
     for (const [at, text] of cellsIn('safe/d.sql').entries()) {
       if (at % 10 === 0) continue;
-      expect(text).toMatch(/^Please write to \S+@\S+ soon\.$/);
+      expect(text).toMatch(/^Please write to \S+@\S+ soon\.\n\d{4}-\d\d-\d\d$/);
+      expect(text).not.toContain('1968-01-05');
       expect(text).not.toContain(people[at].email);
     }
   });

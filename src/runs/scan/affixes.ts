@@ -1,5 +1,6 @@
 /** Ids inside other text, as in `owner:3` or `@ann:example.org`. That text stays, so the id gets the token that it has alone. */
 
+import { groupBy } from '../../maps.js';
 import { affixesOf, cutAffixes } from '../../policies/affixes.js';
 import type { Affixes } from '../../tables/kind.js';
 import { MOST_CODES, nothing } from './classification.js';
@@ -7,10 +8,11 @@ import type { ScannedColumn } from './column.js';
 import type { ColumnGroup } from './column-groups.js';
 import { HeaderHint, namesPeople, wordsOf } from './headers.js';
 import { formOf, isOpen, join, ownIdsOf } from './joins.js';
+import { SchemaWords } from './schema-words.js';
 import { areGeneratedIds } from './staging.js';
 import { TableNames } from './table-names.js';
 import type { ScannedTable, TableMember } from './tables.js';
-import { isListedName, looksLikeUsername } from './words.js';
+import { isOrdinaryWord, looksLikeUsername, mayNameSomeone } from './words.js';
 
 const TYPE_BEFORE = /^([A-Za-z/][\w.:/-]{0,100}[:/#,_-])([1-9]\d{0,14})()$/;
 const TYPE_AFTER = /^()([1-9]\d{0,14})([:/_-]{1,2}[A-Za-z]{3,30})$/;
@@ -21,11 +23,11 @@ const sampleOf = ({ column }: TableMember) => [...column.sketch.held.values()];
 const shapeOf = (text: string) => text.replace(/\p{L}/gu, 'a').replace(/\d/g, '0');
 const lettersIn = (text: string) => text.replace(/[^\p{L}\d]/gu, '').length;
 
-/** The policy quotes it. */
+/** It stays in clear, and the policy quotes it. Digits and odd capitals may be a person's number, or a secret. */
 const isNobodys = (affix: string) =>
-  wordsOf(affix)
-    .split(' ')
-    .every((word) => word.length <= 3 || !(isListedName(word) || looksLikeUsername(word)));
+  !/\d{3}|\p{L}\d|\d\p{L}|\p{Ll}\p{Lu}(?!\p{Ll}{2})/u.test(affix.replace(/\/v\d\//, '/')) &&
+  !mayNameSomeone(affix) &&
+  !wordsOf(affix).split(' ').some(looksLikeUsername);
 
 /** Another value's token could land on a short affix, and its row would then be refused. */
 function isMimicked(affixes: Affixes, sample: readonly string[]): boolean {
@@ -47,11 +49,28 @@ export const allAffixesOf = (some: readonly (Affixes | undefined)[]): Affixes =>
   suffixes: [...new Set(some.flatMap((one) => one?.suffixes ?? []))].filter(Boolean).sort(),
 });
 
-const idsIn = (member: TableMember) =>
-  sampleOf(member).flatMap((value) => {
+function isPerson(type: string): boolean {
+  const { isActor, isPersonId } = new HeaderHint(type.replace(/^.*\/(?=.)/, ''));
+  return isActor || isPersonId;
+}
+
+/** The text around an id must be made of the schema's words, or be the same in most values. */
+function idsIn(member: TableMember, schema: SchemaWords) {
+  const sample = sampleOf(member);
+  const found = sample.flatMap((value) => {
     const [, prefix, id, suffix] = TYPE_BEFORE.exec(value) ?? TYPE_AFTER.exec(value) ?? [];
-    return id && isNobodys(prefix + suffix) ? { prefix, id: BigInt(id), suffix } : [];
+    return id ? { prefix, id: BigInt(id), suffix } : [];
   });
+  const isType = (text: string) =>
+    wordsOf(text)
+      .split(' ')
+      .every((word) => schema.has(word)) ||
+    (isPerson(text) && wordsOf(text).split(' ').every(isOrdinaryWord));
+  return [...groupBy(found, ({ prefix, suffix }) => prefix + suffix)].flatMap(([text, alike]) => {
+    const isCommon = alike.length >= Math.max(FEWEST_SHARING, sample.length / 2);
+    return isType(text) || (isCommon && isNobodys(text)) ? alike : [];
+  });
+}
 
 /** Finds the ids that a type such as `owner:` or `__table` stands for. */
 function targetFinder(tables: readonly ScannedTable[]) {
@@ -60,18 +79,17 @@ function targetFinder(tables: readonly ScannedTable[]) {
   const people = ownIdsOf(tables.filter(({ name }) => namesPeople(name)));
   const any = ownIdsOf(tables.filter(({ isLookup }) => !isLookup));
   return (type: string, { column, table }: TableMember): TableMember[] => {
-    const { isActor, isPersonId } = new HeaderHint(type.replace(/^.*\/(?=.)/, ''));
     const named = ownIdsOf(names.find(type));
     // A dump has every table, so even `tt:12` refers to one of them.
     const isLoose = column.table !== '' && /^[a-z]+:$/.test(type) && column.sketch.distinct > MOST_CODES;
-    const others = isActor || isPersonId ? people : isLoose ? any.filter((id) => id.table !== table) : [];
+    const others = isPerson(type) ? people : isLoose ? any.filter((id) => id.table !== table) : [];
     return (named.length > 0 ? named : others).filter(isCounter);
   };
 }
 
 /** Such references take the format of their ids where those get tokens, and stay where those do. */
 export function joinIdsInText(tables: readonly ScannedTable[], isForStaging: boolean): void {
-  const targetsOf = targetFinder(tables);
+  const [targetsOf, schema] = [targetFinder(tables), new SchemaWords(tables)];
   const isProtected = ({ joined }: TableMember) =>
     joined.some(({ classification }) => classification.holds === 'id') &&
     !(isForStaging && areGeneratedIds(joined));
@@ -80,7 +98,7 @@ export function joinIdsInText(tables: readonly ScannedTable[], isForStaging: boo
     if (!isOpen(member) || column.typeClass !== 'text' || column.prefixes.length > 0 || column.refusesAffixes)
       continue;
     if (classification.isSure || member.joined.some((one) => one.column.facts.references?.length)) continue;
-    const references = idsIn(member).flatMap(({ prefix, id, suffix }) => {
+    const references = idsIn(member, schema).flatMap(({ prefix, id, suffix }) => {
       const targets = targetsOf(prefix + suffix, member).filter((one) => id <= one.column.highest * 2n);
       return targets.length > 0 ? { prefixes: [prefix], suffixes: [suffix], targets } : [];
     });
@@ -111,8 +129,7 @@ function sharedBy(member: TableMember): Affixes | undefined {
     .map((at) => first.slice(at))
     .find((end) => sample.every((value) => value.endsWith(end)));
   const whole = `${prefix ?? ''}${suffix ?? ''}`;
-  // Digits may be the first of a number that is someone's.
-  if (lettersIn(whole) < 5 || /\d{3}/.test(whole) || !isNobodys(whole)) return undefined;
+  if (lettersIn(whole) < 5 || !isNobodys(whole)) return undefined;
   return { prefixes: prefix ? [prefix] : [], suffixes: suffix ? [suffix] : [] };
 }
 

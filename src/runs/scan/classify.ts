@@ -41,6 +41,9 @@ export function classify(
     asProse(column) ??
     asNumbers(column) ??
     asText(column);
+  // An attached file may be a whole table of people, with numbers and dates that `find` leaves.
+  if (column.when?.split.role === 'bytes' && ['prose', 'nothing'].includes(classification.holds))
+    return { holds: 'prose', take: true, reason: 'the text of files' };
   const isKept = ['nothing', 'reference'].includes(classification.holds) && !classification.isPinned;
   if (
     isKept &&

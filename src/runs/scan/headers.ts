@@ -41,7 +41,7 @@ const scheme = (format: string) => identifier('an official number', format);
 const HINTS: readonly (readonly [RegExp, Hint])[] = [
   [
     new RegExp(
-      `(?:^| )${anyOf(`pass(?:word|wd|wort|phrase|code)s? (?:user|\\w*mail|box|smtp|imap|db|ftp|ldap|proxy|bind)_(?:pass|pw) pwd kennwort mot_de_passe contrasena secrets? (?:session_tokens|\\w*token) pin cvv cvc otp salt
+      `(?:^| )${anyOf(`pass(?:word|wd|wort|phrase|code)s? (?:user|\\w*mail|box|smtp|imap|db|ftp|ldap|proxy|bind)_(?:pass|pw) pwd psk kennwort mot_de_passe contrasena secrets? (?:session_tokens|\\w*token) pin cvv cvc otp salt
       (?:api|access|secret|private|auth|activation|session|signing|encryption|license)_keys? (?:recovery|backup)_codes? (?:t?otp|mfa|twofa)_(?:key|seed) authorization cookie`)}(?: ?${anyOf('hash digest salt value code key encrypt(?:ed)? ciphertext')})?$`,
     ),
     { what: 'a secret', format: 'secret' },
@@ -85,7 +85,7 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
   ],
   [
     having(`(?:first|last|middle|given|family|full|maiden|sur|fore|nick|display|legal|f|l|${PERSON})_names?
-      maiden vorname nachname prenom apellidos? spouse next_of_kin`),
+      maiden nick vorname nachname prenom apellidos? spouse next_of_kin`),
     { what: 'a name', format: 'name' },
   ],
   [/^(?:first|last|middle|given|family)$|^names? /, { what: 'a name', format: 'name' }],
@@ -117,9 +117,9 @@ const HINTS: readonly (readonly [RegExp, Hint])[] = [
 
 /** `email_status` and `address.country` are not what their first word says. */
 const CATEGORY = ending(`type kind status state country class category flag count currency gender sex race
-  ethnicity marital language locale brand level method mode visibility verified enabled units? colou?r size (?:country|state|province|region|currency|language)_(?:code|iso)`);
+  ethnicity marital language locale brand level verified enabled units? colou?r size (?:country|state|province|region|currency|language)_(?:code|iso)`);
 const THINGS = `product item sku category brand file table event group model department course drug code version
-  currency country app application model class role permission plan tag queue field attribute option setting task job repository`;
+  currency country app application model class role permission plan tag queue field attribute option setting task job`;
 const THING = new RegExp(`(?:^| )${anyOf(THINGS)}(?: (?:name|title|label|${ID}))?$`);
 const MEASURE =
   having(`amount total price cost costs qty quantity count sum balance fee tax rate score age year
@@ -208,6 +208,10 @@ export class HeaderHint {
         (/^(?:num|number of) (?!id)/.test(this.words) && !this.hint?.identifies)) &&
       !this.isMeaningless
     );
+  }
+  /** `uid`, which is a user's id if it is a counter. */
+  get isUid(): boolean {
+    return this.words === 'u id';
   }
   get isUsername(): boolean {
     return /(?:^| )(?:user ?(?:nice)?name|login|handle)$/.test(this.words);

@@ -11,6 +11,8 @@ const TYPED_CODE = /^([A-Za-z]{2,30})[-_:]([\w-]{4,24})$/;
 function isTypedCode(key: string): boolean {
   const [, type, code] = TYPED_CODE.exec(key) ?? [];
   if (!code || !/[a-z]/.test(code) || !/[A-Z]/.test(code) || !isDictionaryText(type)) return false;
+  // A long one may open something, unless its type is a program's constant.
+  if (code.length > 12 && type !== type.toUpperCase()) return false;
   const words = wordsOf(code).split(' ');
   return (
     (/\d/.test(code) || words.length > 2) &&

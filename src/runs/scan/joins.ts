@@ -89,7 +89,7 @@ class References {
     if (isBare && (formOf(member) === 'text' || header.isMeasure || header.isMeaningless)) return [];
     const thing = isBare ? header.words : header.idOf || header.above.replace(/s$/, '');
     if ((/(?:^| )parent$/.test(thing) && !outer) || /reply to$/.test(thing)) return ownIdsOf([table]);
-    const isPerson = header.isActor || header.isPersonId || header.gluedId === 'uid';
+    const isPerson = header.isActor || header.isPersonId || header.isUid;
     const isTableName = () =>
       this.#names.find(thing).some((one) => {
         const id = ownIdOf(one);

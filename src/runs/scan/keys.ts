@@ -7,7 +7,7 @@ import { foldPath } from '../../tables/names.js';
 import { fieldOf } from './choices.js';
 import type { ScannedColumn } from './column.js';
 import type { ColumnGroup, Groups } from './column-groups.js';
-import { HeaderHint } from './headers.js';
+import { HeaderHint, wordsOf } from './headers.js';
 import type { ScannedFile } from './scanned-file.js';
 import { type ValueIndex, WHOLE } from './value-index.js';
 import { isDictionaryText, looksLikePerson, looksLikeUsername } from './words.js';
@@ -29,7 +29,9 @@ function peopleAmong(keys: readonly string[], declared: ReadonlySet<string>): st
 }
 
 const namesCredentials = (path: string) =>
-  /(?:token|session|secret|key|code|invit\w+)s?$/.test(new HeaderHint(path).words);
+  /token|session|secret|password|reset|credential|link|share|grant|auth(?!or)|nonce|confirm|verif|recover|invit|(?:key|code)s?$/.test(
+    wordsOf(path),
+  );
 
 export const quotesKeys = ({ columns, isSchemaless }: ScannedFile) =>
   isSchemaless || [...columns.values()].some(({ outer, split }) => outer || split);
@@ -80,7 +82,9 @@ export function dropMaps(file: ScannedFile, index: ValueIndex): boolean {
     const ids = [...(file.idKeys.get(parent)?.held.values() ?? [])];
     // Such keys are the secrets themselves, or stand in a column that gets tokens.
     const hasPrivateIds =
-      ids.some((id) => index.search(id) > 0) || (ids.length > 0 && namesCredentials(parent));
+      ids.some((id) => index.search(id) > 0) ||
+      (ids.length > 0 &&
+        namesCredentials(parent.slice((paths.get(inside[0]) as ScannedColumn).table.length)));
     const found = inside.map((path) => (hasPrivateIds ? WHOLE : index.search(path.slice(parent.length))));
     const keys = inside.map((path) => path.slice(parent.length).replace(/^\./, ''));
     const people = peopleAmong(keys, declared);

@@ -31,12 +31,17 @@ export class Parents {
     const possible = joined.filter((one) => one !== member && isOwnId(one)).map((one) => one.table);
     const named = this.#names.find(header.idOf || header.words).filter((one) => possible.includes(one));
     if (named.length > 0) return named;
+    // `repo_id` refers to `repository`.
+    const short = header.idOf && header.idOf.length >= 3 ? header.idOf : undefined;
+    const abbreviated = short
+      ? possible.filter(({ name }) => !name.includes(' ') && name.startsWith(short))
+      : [];
+    if (abbreviated.length === 1) return abbreviated;
+    const people = possible.filter(({ name }) => namesPeople(name));
+    if (header.isUid && people.length > 0) return people;
     const alike = joined.find((one) => one !== member && isOwnId(one) && nameOf(one) === nameOf(member));
     if (alike && header.idOf !== '') return [alike.table];
-    if (header.isActor || header.isPersonId) {
-      const people = possible.filter(({ name }) => namesPeople(name));
-      if (people.length > 0) return people;
-    }
+    if ((header.isActor || header.isPersonId) && people.length > 0) return people;
     return possible.length === 1 ? possible : [];
   }
 }

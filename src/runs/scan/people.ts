@@ -28,7 +28,7 @@ function isPersonId(member: TableMember): boolean {
       one.classification.identifies &&
       (one.column.header.isPersonId ||
         one.column.header.isActor ||
-        one.column.header.gluedId === 'uid' ||
+        (one.column.header.isUid && one.column.typeClass === 'integer') ||
         (namesPeople(one.table.name) && isOwnId(one))),
   );
 }

@@ -1,9 +1,11 @@
 /** Tables that a program fills itself, with its menus, labels and rules. Their words stand all over a dump, and are nobody's. */
-import { LEFT_BY_FIND, nothing } from './classification.js';
+
+import { IF_PERSONAL, nothing } from './classification.js';
 import { wordsOf } from './headers.js';
+import { SchemaWords } from './schema-words.js';
 import { TableNames } from './table-names.js';
 import { describesPeople, isSurelyPersonal, type ScannedTable, type TableMember } from './tables.js';
-import { isDictionaryWord, isFullName, looksLikePerson } from './words.js';
+import { isDictionaryWord, mayNameSomeone } from './words.js';
 
 /** The installer, and an administrator. */
 const MOST_AUTHORS = 2;
@@ -43,48 +45,54 @@ function programTablesAmong(tables: readonly ScannedTable[]): Set<ScannedTable> 
   return found;
 }
 
-function isInPlainWords({ column: { sketch, finds, secrets, values } }: TableMember): boolean {
-  const all = new Set([...sketch.held.values()].flatMap((value) => wordsOf(value).split(' ')));
-  const words = [...all].filter(({ length }) => length > 3);
+const STREET = /\b(?:street|road|avenue|lane|drive|cottage|square)\b/i;
+
+/** Not one value of the sample may be someone's. An unknown word may be a name, unless it is part of an identifier. */
+function isInPlainWords(
+  { column: { sketch, finds, secrets, values } }: TableMember,
+  schema: SchemaWords,
+): boolean {
+  const isUnknown = (word: string) => word.length > 2 && !isDictionaryWord(word) && !schema.has(word);
+  const isOdd = (value: string) => wordsOf(value).split(' ').some(isUnknown);
+  const isIdentifier = (value: string) => /^[\w.:,]+$/.test(value) && /_|[a-z][A-Z]/.test(value);
   return (
     values > 0 &&
     finds + secrets === 0 &&
-    words.filter(isDictionaryWord).length >= words.length * 0.7 &&
-    sketch.share((value) => /\d.*\d/.test(value)) < 0.1 &&
-    sketch.share(isFullName) === 0 &&
-    // Four of the months are names too.
-    sketch.share(looksLikePerson) < 0.35
+    sketch.share((value) => mayNameSomeone(value) || STREET.test(value)) === 0 &&
+    sketch.share((value) => isOdd(value) && !isIdentifier(value)) === 0 &&
+    sketch.share((value) => isOdd(value) || /\d.*\d/.test(value)) < 0.3
   );
 }
 
-const isPlainGuess = (member: TableMember) => {
-  const { isUnknown, isGuess, holds } = member.classification;
-  const { header, when, isWhole } = member.column;
-  const isVague = isUnknown || (isGuess && (holds === 'id' || header.hint?.what === 'a name'));
-  return isVague && !when && !isWhole && isInPlainWords(member);
-};
-
-/** Kept columns are still searched for the protected values. */
-function relax(member: TableMember, reason: string): void {
-  const { sketch } = member.column;
-  const isKnownWhole = sketch.holdsAll || sketch.share((value) => value.includes(' ')) === 0;
-  member.classification = isKnownWhole ? nothing(reason) : { holds: 'prose', reason, warning: LEFT_BY_FIND };
+function isVague({ classification: { isUnknown, isGuess, holds }, column }: TableMember): boolean {
+  const { header, when, isWhole } = column;
+  return (
+    !when && !isWhole && Boolean(isUnknown || (isGuess && (holds === 'id' || header.hint?.what === 'a name')))
+  );
 }
 
-/** Ordinary words that only a guess would protect stay in such a table, and wherever other columns keep them too. */
+/** Words that only a guess would protect stay if they speak of the schema in such a table, or if other columns keep them. */
 export function relaxProgramWords(tables: readonly ScannedTable[]): void {
-  for (const table of programTablesAmong(tables)) {
-    table.isProgramsOwn = true;
-    for (const member of table.members.filter(isPlainGuess))
-      relax(member, "ordinary words, in a program's own table");
-  }
+  const [own, schema] = [programTablesAmong(tables), new SchemaWords(tables)];
   const all = tables.flatMap(({ members }) => members);
   const kept = new Set(
     all.flatMap(({ classification, column }) =>
       classification.isVocabulary ? [...column.sketch.held.values()] : [],
     ),
   );
-  for (const member of all)
-    if (member.column.sketch.share((value) => kept.has(value)) > 0.6 && isPlainGuess(member))
-      relax(member, 'ordinary words that other columns keep');
+  const speaksOfSchema = (value: string) =>
+    wordsOf(value)
+      .split(' ')
+      .some((word) => word.length > 2 && schema.has(word));
+  for (const member of all.filter((one) => isVague(one) && isInPlainWords(one, schema))) {
+    const { sketch } = member.column;
+    const isLabel = own.has(member.table) && sketch.share(speaksOfSchema) >= 0.5;
+    if (!isLabel && sketch.share((value) => kept.has(value)) <= 0.6) continue;
+    member.table.isProgramsOwn ||= isLabel;
+    // Kept columns are still searched for the protected values.
+    member.classification = nothing(
+      isLabel ? "a program's own labels" : 'ordinary words that other columns keep',
+      sketch.holdsAll ? undefined : IF_PERSONAL,
+    );
+  }
 }

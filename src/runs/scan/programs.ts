@@ -55,7 +55,8 @@ export function programValuesIn({
   if (SETTING.test(header.words) && !isWhole && all(isShort) && !header.hint?.identifies)
     return 'settings that programs read, by the header';
   const isUnhinted = !header.hint || header.hint.isWeak;
-  if (isUnhinted && OF_SETTINGS.test(header.above) && sketch.share(isProgramWord) === 1)
+  const isOption = OF_SETTINGS.test(header.above) || /(?:^| )(?:method|mode|visibility)$/.test(header.words);
+  if (isUnhinted && isOption && sketch.share(isProgramWord) === 1)
     return 'settings that programs read, by the header';
   if (
     isUnhinted &&

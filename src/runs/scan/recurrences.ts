@@ -44,11 +44,12 @@ function addName(index: ValueIndex, text: string, role: number | undefined, isSu
   // The number and the first words of a street tell it, whatever follows them.
   const start = /\d/.test(text) && text.match(/[\p{L}\p{M}\d]+/gu)?.slice(0, 3);
   if (start && start.length === 3) addWhole(index, start.join(' '), WORD);
+  // Such as a role's account. Its words side by side name nobody.
+  const isLabel = words.length > 6 || words.every(isOrdinaryWord);
   for (const [at, word] of words.entries()) {
     const key = keyOf(word);
     const flags =
-      role ??
-      (words.length > 6 || isBrand(word) ? 0 : at === 0 && words.length <= 3 ? GIVEN_NAME : FAMILY_NAME);
+      role ?? (isLabel || isBrand(word) ? 0 : at === 0 && words.length <= 3 ? GIVEN_NAME : FAMILY_NAME);
     const isTelling =
       key.length >= 4
         ? !isDictionaryWord(word) && !isBrand(word)

@@ -10,6 +10,7 @@ import { initialsOf } from './headers.js';
 import { withStars } from './id-keys.js';
 import { speaksOfTime } from './numeric-times.js';
 import type { Inspector, ScannedFile } from './scanned-file.js';
+import { isRandomCode } from './secrets.js';
 import { detached } from './sketch.js';
 import {
   keyAmong,
@@ -31,7 +32,8 @@ const UNSEEN: Field = { name: '', treatment: 'keep' };
 const isValueLike = (key: string) =>
   key.length > 100 ||
   signOfValueIn(key) !== undefined ||
-  /[\da-f]{8}-[\da-f]{4}-|\d+\.\d+\.\d+\.\d/i.test(key) ||
+  isRandomCode(key) ||
+  /[\da-f]{8}-[\da-f]{4}-|[\da-f]{20}|\d+\.\d+\.\d+\.\d/i.test(key) ||
   (key.includes(' ') && looksLikePerson(key.replace(/^\./, '')));
 
 /** A policy reads `.a` and `$.a` as `a`, so it cannot name what is inside an outermost key that is empty or `$`. */

@@ -6,7 +6,7 @@ import { namesPeople, namesThings } from './headers.js';
 import { formOf } from './joins.js';
 import { isRandomCode } from './secrets.js';
 import { describesPeople, ownIdOf, type TableMember } from './tables.js';
-import { isDictionaryText, isOrdinaryWord, isProgramWord, looksLikePerson } from './words.js';
+import { isDictionaryText, isOrdinaryWord, isProgramWord, looksLikePerson, mayNameSomeone } from './words.js';
 
 const TIME = /(?:^| )(?:at|on|time|timestamp|ts|date|activity|expires|expiry)$/;
 
@@ -66,6 +66,10 @@ function isPlainSetting({ column: { when, values, sketch } }: TableMember): bool
 const isPhrase = (value: string) =>
   (value.match(/(?<= )[a-z]{2,}(?!\S)/g) ?? []).filter(isOrdinaryWord).length >= 2;
 
+/** `find` would leave `rose baker` and `ROSE.BAKER`. */
+const mayBeBareName = (value: string) =>
+  /^\p{L}+(?:[ ,._-]+\p{L}+){0,2}$/u.test(value) && mayNameSomeone(value);
+
 /** A guess protects only in a table that describes people. Elsewhere, text is searched for them. */
 function relaxed(member: TableMember): Classification {
   const { classification, column, table } = member;
@@ -92,6 +96,7 @@ function relaxed(member: TableMember): Classification {
     return { holds: 'prose', reason: 'short texts', warning: LEFT_BY_FIND };
   if (
     describesPeople(table) ||
+    column.sketch.share(mayBeBareName) > 0.5 ||
     // A table of redirects has the user names that people had before.
     (isBareName &&
       namesPeople(table.name.replace(/ \w+$/, '')) &&

@@ -21,7 +21,7 @@ export interface ScannedTable {
   isLookup?: boolean;
   /** It is a framework's own, as that of migrations is. */
   isFramework?: boolean;
-  /** It names nobody, and refers to no table that does. */
+  /** It holds a program's labels, names nobody, and refers to no table that does. */
   isProgramsOwn?: boolean;
 }
 

@@ -72,3 +72,15 @@ export function isFullName(text: string): boolean {
     first !== undefined && GIVEN.includes(classOf(first)?.role ?? '') && classOf(last)?.role === 'surname'
   );
 }
+
+/** A name, or two words side by side that can be names, in any case and with any separators. It errs towards yes. */
+export function mayNameSomeone(text: string): boolean {
+  const words = wordsOf(text).split(' ');
+  const canBeName = (word = '') => word.length > 1 && ['name', 'nameWord'].includes(kindOf(word));
+  return (
+    /(?![\0-\x7f])\p{L}/u.test(text) ||
+    words.some(
+      (word, at) => (word.length > 3 && isListedName(word)) || (canBeName(word) && canBeName(words[at + 1])),
+    )
+  );
+}

@@ -1,0 +1,55 @@
+// Each rule that lets text stay for a program's sake, with a person or a secret that must not stay by it.
+import { describe, expect, test } from 'vitest';
+import { dumpOf, scanned } from './support.js';
+import { times } from './tables.js';
+
+const GIVEN = ['rose', 'hope', 'grace', 'mark', 'bill', 'joy', 'dawn', 'frank', 'jack', 'holly'];
+const FAMILY = ['baker', 'cook', 'hill', 'wood', 'stone', 'fisher', 'hunter', 'mason', 'carter', 'king'];
+const users = {
+  columns: ['id integer', 'email text'],
+  rows: times(200, (at) => [at + 1, `u${at}x@example.org`]),
+};
+const names = (joint) => GIVEN.map((given, at) => given + joint + FAMILY[at]);
+const code = (at) => `Xq${at}Lm2Pz9Rt4Vb7Nc1Kd5Hs`;
+
+async function expectGone(column, values, needles, isForStaging) {
+  const t = { columns: [column], rows: values.map((value) => [value]) };
+  const { text, folder, thereAndBack } = await scanned({ 'd.sql': dumpOf({ users, t }) }, { isForStaging });
+  await thereAndBack();
+  const written = text + folder.read('safe/d.sql');
+  expect(needles.filter((needle) => written.includes(needle))).toEqual([]);
+}
+
+test.each([
+  ['name text', names(' ')],
+  ['entry text', names('.').map((name) => `user ${name}`)],
+  ['label text', ['User list', 'Email users', 'Close user', 'Dr Okonkwo']],
+  ['name text', ['王伟', '李娜', '张敏']],
+  ['dropoff text', ['User Mill Cottage High Street']],
+  ['psk text', ['correct-horse-battery']],
+])('a table with no link to people does not keep them: %s (%#)', (column, values) =>
+  expectGone(column, values, values.slice(-1), false),
+);
+
+describe.each([false, true])('for staging: %s', (isForStaging) => {
+  test.each([
+    ['user_id text', times(20, (at) => `/home/rose.baker/k${at}x`), ['rose.baker']],
+    ['user_id text', times(20, (at) => `tok_Xq7Lm2Pz9Rt:k${at}x`), ['Xq7Lm2Pz9Rt']],
+    ['name text', names(' '), names(' ')],
+    ['name text', ['王伟', '李娜', '张敏'], ['王伟']],
+    ['phone_method text', times(20, (at) => `4155552${100 + at}`), ['4155552100']],
+    ['doc jsonb', times(20, (at) => `{"share_${code(at)}": {"role": "edit"}}`), [code(1)]],
+    [
+      'doc jsonb',
+      times(20, (at) => `{"password_resets": {"${`${at}`.padStart(24, 'ab12')}": {"used": false}}}`),
+      ['1'.padStart(24, 'ab12')],
+    ],
+  ])('%s (%#)', (column, values, needles) => expectGone(column, values, needles, isForStaging));
+});
+
+test.each([
+  [times(20, (at) => `${'bcdfgklmnpqrstvwxzhj'[at]}ozwek:${at + 1}`), ['bozwek']],
+  [names('.').map((name, at) => `/uploads/${name}/user/${at + 1}`), ['rose.baker']],
+])('what stands before an id does not stay if it differs from row to row (%#)', (values, needles) =>
+  expectGone('ref text', values, needles, false),
+);
