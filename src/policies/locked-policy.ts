@@ -92,6 +92,17 @@ function wasKept({ keep, erase, unlisted }: LockedPolicy, path: string): boolean
   return nearest === undefined ? unlisted === 'keep' : keep.includes(nearest);
 }
 
+/** Each setting of each case under a name of its own, so that a message can say which has changed. */
+function flattened({ cases = [], ...settings }: LockedField): Record<string, unknown> {
+  const inCases = (cases as { when: unknown; as: string | LockedField }[]).flatMap(({ when, as }, at) =>
+    Object.entries({
+      when,
+      ...(typeof as === 'string' ? { treatment: as } : { ...as, path: undefined }),
+    }).map(([name, value]) => [`case ${at + 1}'s ${name}`, value]),
+  );
+  return { ...settings, ...Object.fromEntries(inCases) };
+}
+
 /** `differencesIn` words what has changed between two sets of settings. */
 export function policyChanges(
   locked: LockedPolicy,
@@ -107,7 +118,7 @@ export function policyChanges(
     added.delete(before.path);
     const path = JSON.stringify(before.path);
     if (!after) changes.push(`field ${path} is no longer tokenized`);
-    for (const change of after ? differencesIn(before, after) : [])
+    for (const change of after ? differencesIn(flattened(before), flattened(after)) : [])
       pathsByChange.set(change, [...(pathsByChange.get(change) ?? []), path]);
   }
   for (const [change, paths] of pathsByChange) {

@@ -6,6 +6,7 @@ import { CroupierError } from '../errors.js';
 import { wellFormedString } from '../formats/format.js';
 import { isPause } from '../pausing.js';
 import { checkRequest, shortList } from '../request-checks.js';
+import { JSON_NUMBER } from '../tables/json/spelling.js';
 import type { Cell, RowError } from '../tables/kind.js';
 import { type Outcome, type Steps, searchOf } from '../tokenizer/batch.js';
 import { INLINE } from '../tokenizer/catalog.js';
@@ -55,6 +56,7 @@ function fieldsAtOrBelow(policy: Policy, paths: readonly string[]): Set<string> 
   return new Set(policy.fields.map(({ path }) => path).filter(isChosen));
 }
 
+const NO_NUMBER = 'With its prefix or suffix the result is no JSON number. Give the field as a string.';
 const INEXACT = 'A JavaScript number cannot hold the result exactly. Give the field as a string.';
 
 const binders = { tokenize: new WeakMap<Policy, Binder>(), detokenize: new WeakMap<Policy, Binder>() };
@@ -82,7 +84,7 @@ export function* records(
   const binder = binders[operation].get(policy) ?? binderOf(policy, operation);
   binders[operation].set(policy, binder);
   const resolver = policy.hasCellRules
-    ? new CellResolver(policy, binder, purpose === 'protect', false, MAX_RECORD_VALUES)
+    ? new CellResolver(policy, binder, { operation }, MAX_RECORD_VALUES)
     : undefined;
 
   const search = (characters: number) => {
@@ -154,10 +156,15 @@ export function* records(
     if (isPause(at)) yield;
     const { holder, key, field, literal, replacement, setBy, row } = placed[at];
     if (replacement === undefined) continue;
-    const result =
-      setBy?.constant ?? (literal === 'number' && replacement !== null ? numberOf(replacement) : replacement);
-    holder[key] = result;
-    if (result === undefined) fail(row, { code: 'invalid_value', detail: INEXACT, path: field.name });
+    const refuse = (detail: string) => fail(row, { code: 'invalid_value', detail, path: field.name });
+    if (setBy?.constant !== undefined || literal !== 'number' || replacement === null)
+      holder[key] = setBy?.constant ?? replacement;
+    else if (!JSON_NUMBER.test(replacement)) refuse(NO_NUMBER);
+    else {
+      // A random number is not read back, so it need not be exact.
+      holder[key] = numberOf(replacement) ?? ((setBy ?? field).isRandom ? Number(replacement) : undefined);
+      if (holder[key] === undefined) refuse(INEXACT);
+    }
   }
   const failed = results.filter((result) => 'error' in result).length;
   for (const some of failed > 0 ? outcomes : [])

@@ -5,6 +5,7 @@ import { NOT_TEXT, showsBytes } from '../tables/bytes.js';
 import { JsonCells, opensAsJson } from '../tables/json/cells.js';
 import { type Cell, type Field, isSet, type JsonRoot, type Row, type RowError } from '../tables/kind.js';
 import { barePath } from '../tables/names.js';
+import type { Operation } from '../tokenizer/shapes.js';
 import { affixesOf, cutAffixes } from './affixes.js';
 import type { Binder } from './bind.js';
 import { tweakKeyOf } from './cell-columns.js';
@@ -26,6 +27,12 @@ const OTHER_AFFIX =
 const MAX_NESTING = 8;
 
 export type Resolving = Pick<Row, 'cells' | 'error' | 'resolved'>;
+
+interface Run {
+  readonly operation: Operation;
+  readonly quoteNumbers?: boolean;
+  readonly trim?: boolean;
+}
 
 /** What hands a cell's replacement on to the cell that it came from. */
 type Step = () => Pausing<RowError | undefined> | RowError | undefined;
@@ -59,16 +66,14 @@ export class CellResolver {
   readonly #nulls: ReadonlyMap<string, readonly string[]>;
   readonly #steps = new WeakMap<Resolving, Step[]>();
 
-  /** `isProtecting` is false where the cells hold tokens, and then nothing is erased. */
   constructor(
     private readonly policy: Policy,
     private readonly binder: Binder,
-    private readonly isProtecting: boolean,
-    quoteNumbers?: boolean,
+    private readonly run: Run,
     private readonly maxCells = Infinity,
   ) {
     this.#nulls = new Map(policy.fields.map(({ key, nulls }) => [key, nulls]));
-    this.#json = new JsonCells((path) => binder.fieldAt(path), quoteNumbers, maxCells);
+    this.#json = new JsonCells((path) => binder.fieldAt(path), run.quoteNumbers, maxCells);
   }
 
   /** Gives the row an error if a cell cannot be resolved. Once the cells have replacements, call `row.resolved.writeBack`. */
@@ -154,12 +159,14 @@ export class CellResolver {
     if (!affixes || value === null) return cell;
     const nulls = this.#nulls.get(field.rule ?? field.name) ?? [];
     if (isNull(value, nulls)) return cell;
-    const { prefix, suffix, rest: text } = cutAffixes(value, affixes);
+    const { prefix, suffix, rest: text } = cutAffixes(value, affixes, this.run.trim);
     const rest: Cell = { field, value: text, literal, place };
     steps.push(() => {
       if (typeof rest.replacement !== 'string') return undefined;
       cell.replacement = prefix + rest.replacement + suffix;
-      const read = cutAffixes(cell.replacement, affixes);
+      // A value may come back in another spelling, as in NFC, that is cut elsewhere.
+      if (this.run.operation === 'detokenize') return undefined;
+      const read = cutAffixes(cell.replacement, affixes, this.run.trim);
       const isRead = read.prefix === prefix && read.suffix === suffix;
       const isValue = !isNull(cell.replacement, nulls);
       return isRead && isValue ? undefined : { column: field.name, cause: OTHER_AFFIX };
@@ -202,7 +209,9 @@ export class CellResolver {
         isMet &&= holdsOneOf(source, texts);
       }
       if (!isMet) continue;
-      if (typeof treatment === 'string' && !this.isProtecting) return { name, treatment: 'keep' };
+      // What was destroyed is no token, and is not destroyed again.
+      if (typeof treatment === 'string' && this.run.operation !== 'tokenize')
+        return { name, treatment: 'keep' };
       if (treatment === 'set')
         return {
           name,

@@ -41,8 +41,8 @@ export function rulesOfRun(run: FileRun): Rules {
   return compiled.get(run) as Rules;
 }
 
-export const resolverOfRun = ({ policy, operation, quoteNumbers }: FileRun, binder: Binder) =>
-  policy?.hasCellRules ? new CellResolver(policy, binder, operation === 'tokenize', quoteNumbers) : undefined;
+export const resolverOfRun = (run: FileRun, binder: Binder) =>
+  run.policy?.hasCellRules ? new CellResolver(run.policy, binder, run) : undefined;
 
 export function binderOfRun(run: FileRun): Binder {
   if (run.policy) return binderOf(run.policy, run.operation);

@@ -172,3 +172,8 @@ describe.each([
     (images) => expect(copyWith(images)).rejects.toThrow('holds bytes, not text'),
   );
 });
+
+test("a case that sets no bytes in place of MySQL's hexadecimal ones writes an empty string", async () => {
+  const { copy } = await copyOf(mysqlOf('`a` blob', ['0x8950FF00']), { fields: { 't.a': [{ set: '' }] } });
+  expect(copy).toBe(mysqlOf('`a` blob', ["''"]));
+});

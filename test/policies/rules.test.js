@@ -551,3 +551,54 @@ describe('a tweakField with one format to find', () => {
     expectBothFail(policy, { ...record, to }, 'exactly one value'),
   );
 });
+
+describe('kept prefixes and suffixes', () => {
+  const ref = { format: 'ssn', keepPrefixes: ['p/'], keepSuffixes: ['#x'] };
+
+  test('are looked for inside the padding that --trim takes off', async () => {
+    const table = (ssn) => `ref\n p/${ssn}#x  \np/ ${ssn}#x\n${ssn}#x \n ${ssn}\n p/ \n`;
+    const { safe, back } = await throughFile('in.csv', table(SSN), { fields: { ref } }, ' --trim');
+    expect([safe, back]).toEqual([table(T), table(SSN)]);
+  });
+
+  test.each([
+    [{ format: 'words', keepPrefixes: ['jos\u00e9/'] }, 'jose\u0301/notes', 'jos\u00e9/notes'],
+    [{ format: 'words', keepSuffixes: ['/x'], nulls: ['n\u00e9ant'] }, 'ne\u0301ant', 'n\u00e9ant'],
+    [{ format: 'ip', keepSuffixes: [':443'] }, '2001:db8::1:0443', '2001:db8::1:443'],
+  ])('do not stop a value that comes back in another spelling: %j', async (a, given, respelt) => {
+    const { back } = await throughFile('in.csv', `a\n${given}\n`, { fields: { a } });
+    expect(back).toBe(`a\n${respelt}\n`);
+  });
+
+  test('never make a JSON number into something else', () => {
+    const a = { spec: { type: 'integer', min: '-600000', max: '600000' }, keepPrefixes: ['12'] };
+    const tokenizer = new Tokenizer({ masterKey: MASTER_KEY, policies: { p: { fields: { a } } } });
+    const given = Array.from({ length: 20 }, (_, at) => ({ a: 121000 + at }));
+    const { results } = tokenizer.tokenizeRecords({ policy: 'p', records: given });
+    const outcomes = results.map(({ record, error }) => String(record?.a ?? error.detail));
+    for (const outcome of outcomes) expect(outcome).toMatch(/^12\d+$|no JSON number/);
+    expect(outcomes.join()).toContain('no JSON number');
+  });
+
+  test('are locked in a case, which the message names', () => {
+    const locked = (last) =>
+      lockedPolicyOf(
+        compile({ fields: { v: [{ when: { k: 'a' }, keep: true }, last] }, keep: ['k'] }),
+        catalog,
+      );
+    const namesIn = (before, after) =>
+      Object.keys({ ...before, ...after }).filter((name) => `${before[name]}` !== `${after[name]}`);
+    expect(policyChanges(locked(ref), locked({ ...ref, keepSuffixes: ['#y'] }), namesIn)).toEqual([
+      `in field "v", case 2's keepSuffixes`,
+    ]);
+  });
+});
+
+test('a random number in a record may have more digits than JavaScript holds, or end in 0', () => {
+  const random = { random: true };
+  const p = { fields: { a: [{ set: random }] }, set: { b: random } };
+  const given = Array.from({ length: 50 }, () => ({ a: 0.1 + 0.2, b: 0.5 }));
+  const tokenizer = new Tokenizer({ masterKey: MASTER_KEY, policies: { p } });
+  for (const { record } of tokenizer.tokenizeRecords({ policy: 'p', records: given }).results)
+    expect(record).toEqual({ a: expect.toSatisfy((a) => a >= 1), b: expect.toSatisfy((b) => b >= 1) });
+});

@@ -20,7 +20,8 @@ export function hexOf(raw: string): string {
 /** Spells bytes as another literal spells its own: as a string, or in hexadecimal. */
 export function literalLike(other: string, hex: string): string {
   const introducer = other.startsWith('_binary ') ? '_binary ' : '';
-  return other.endsWith("'")
+  // A bare `0x` would be a column's name.
+  return other.endsWith("'") || hex === ''
     ? `${introducer}'${escaped(Buffer.from(hex, 'hex').toString('latin1'))}'`
     : `${introducer}0x${hex.toUpperCase()}`;
 }
