@@ -78,6 +78,57 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
     if (isForStaging) expect(copy.branch[0].name).toBe('main');
   });
 
+  test('vCards, file names and paths keep their form', async () => {
+    const copy = await copyOf({
+      contacts: tableOf(['email text', 'vcard text', 'upload text', 'link text'], (at) => [
+        people[at].email,
+        `BEGIN:VCARD\nFN:${people[at].name}\nEND:VCARD`,
+        `${people[at].last_name}_cv${at}.pdf`,
+        `/uploads/${people[at].last_name}${at}`,
+      ]),
+    });
+    const [{ vcard, upload, link }] = copy.contacts;
+    expect([vcard, upload, link].join()).toMatch(/^BEGIN:VCARD\\nFN:.+\\nEND:VCARD,.+\.pdf,\/uploads\/.+$/);
+    expect(vcard + upload + link).not.toContain(people[0].last_name);
+  });
+
+  test('sessions go, and loopback, a version and an empty pickle stay', async () => {
+    const copy = await copyOf({
+      users: tableOf(['email text', 'ip text', 'config bytea'], (at) => [
+        people[at].email,
+        at ? `203.0.113.${at}` : '127.0.0.1',
+        '\\x80057d942e',
+      ]),
+      session: tableOf(['sess_id text'], (at) => [`k${at}f8c2d9a1b7e4`]),
+      system: { columns: ['name text', 'value text'], rows: [['acmebox-version', '2022081200']] },
+    });
+    expect(copy.users[0]).toMatchObject({ ip: '127.0.0.1', config: '\\\\x80057d942e' });
+    expect([copy.session, copy.system[0].value]).toEqual([[], '2022081200']);
+  });
+
+  test('dates keep their order across a link table', async () => {
+    const day = (at) => new Date(Date.UTC(2020, 0, 3 + at * 11)).toISOString().slice(0, 10);
+    const dated = (later) =>
+      tableOf(['id integer', 'email text', 'created_at date'], (at) => [
+        at + 1,
+        `${later}${people[at].email}`,
+        day(at + later),
+      ]);
+    const copy = await copyOf(
+      {
+        users: dated(0),
+        members: dated(1),
+        links: tableOf(['a_id integer', 'b_id integer'], (at) => [at + 1, at + 1]),
+      },
+      [
+        'links ADD CONSTRAINT a FOREIGN KEY (a_id) REFERENCES public.members(id)',
+        'links ADD CONSTRAINT b FOREIGN KEY (b_id) REFERENCES public.users(id)',
+      ],
+    );
+    expect(copy.members.filter(({ created_at }, at) => created_at <= copy.users[at].created_at)).toEqual([]);
+    expect(copy.users[0].created_at === day(0)).toBe(isForStaging);
+  });
+
   test('lengths of time stay, and second factors go', async () => {
     const copy = await copyOf({
       users: tableOf(['email text', 'grace interval'], (at) => [people[at].email, `${at + 2} days`]),
@@ -119,6 +170,13 @@ test('a narrow column that may be an id does not cost the others their format', 
   await expectExactReturn();
   expect(policy.fields['public.users.id'].spec).toMatchObject({ type: 'integer', max: '2147483647' });
   expect(policy.fields['public.notes.user_id']).toEqual(policy.fields['public.users.id']);
+});
+
+test('a job with an owner keeps its name for staging', async () => {
+  const names = ['billing_daily', 'report_weekly', 'import_orders'];
+  const jobs = tableOf(['job_id text', 'owner_email text'], (at) => [names[at], people[at].email], 3);
+  const copy = await tablesInCopy({ jobs }, [], { isForStaging: true });
+  expect(columnOf(copy.jobs, 'job_id')).toEqual(names);
 });
 
 test('commits keep their hashes for staging', async () => {

@@ -54,7 +54,7 @@ function isPerson(type: string): boolean {
   return isActor || isPersonId;
 }
 
-/** The text around an id must be made of the schema's words, or be the same in most values. */
+/** The text around an id must be made of the schema's words, or be the same in many values. */
 function idsIn(member: TableMember, schema: SchemaWords) {
   const sample = sampleOf(member);
   const found = sample.flatMap((value) => {
@@ -67,7 +67,7 @@ function idsIn(member: TableMember, schema: SchemaWords) {
       .every((word) => schema.has(word)) ||
     (isPerson(text) && wordsOf(text).split(' ').every(isOrdinaryWord));
   return [...groupBy(found, ({ prefix, suffix }) => prefix + suffix)].flatMap(([text, alike]) => {
-    const isCommon = alike.length >= Math.max(FEWEST_SHARING, sample.length / 2);
+    const isCommon = alike.length >= Math.max(FEWEST_SHARING, sample.length / 5);
     return isType(text) || (isCommon && isNobodys(text)) ? alike : [];
   });
 }

@@ -7,7 +7,7 @@ import type { FieldDefinition } from '../../policies/schema.js';
 import type { TypeClass } from '../../tables/types.js';
 import { type Classification, mostly } from './classification.js';
 import { type ScannedColumn, YAML_DATA } from './column.js';
-import { codeWordsIn, extensionsIn, pathWordsIn } from './link-words.js';
+import { areFileNames, codeWordsIn, extensionsIn, pathWordsIn, propertiesIn } from './link-words.js';
 import { positionFormat } from './positions.js';
 import { isApiKey } from './secrets.js';
 
@@ -175,7 +175,7 @@ function takingWords(take: 'most' | 'all', words: readonly string[]): FieldDefin
 
 /** For text that `find` is not enough for. `take` leaves its markup. `name` changes all words, so slugs and paths still agree. */
 function wholeTextFormats(columns: readonly ScannedColumn[], isLookedUp = false): FieldDefinition[] {
-  const extensions = extensionsIn(columns);
+  const extensions = [...extensionsIn(columns), ...propertiesIn(columns)];
   const takes = [
     takingWords('most', [...extensions, ...pathWordsIn(columns), ...codeWordsIn(columns)]),
     takingWords('all', extensions),
@@ -189,7 +189,7 @@ function wholeTextFormats(columns: readonly ScannedColumn[], isLookedUp = false)
   if (columns.some(isStructured)) return takes.length > 1 ? takes : [];
   const words = { format: 'words' };
   const hasMarkupOrSentences = ({ sketch, jsonCells }: ScannedColumn) =>
-    jsonCells > 0 || sketch.share((value) => /\s|:\/\/|^mailto:|[<{]/.test(value)) > 0.1;
+    jsonCells > 0 || sketch.share((value) => /\s|:\/\/|^mailto:|^\/|[<{]/.test(value)) > 0.1;
   // Under `name` each part of a date has a token of its own, which other cells would give away.
   return isLookedUp || extensions.length > 0 || columns.some(hasMarkupOrSentences)
     ? [...takes, words]
@@ -247,6 +247,9 @@ function preferredChoices(
       : [
           ...(isForStaging && isText && columns.some(isUsername) && !columns.some(hasSpaces)
             ? [{ format: 'name' }]
+            : []),
+          ...(isText && classification.isGuess && areFileNames(columns)
+            ? [takingWords('all', extensionsIn(columns))]
             : []),
           ...formatsFor(classification, columns),
         ];

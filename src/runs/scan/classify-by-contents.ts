@@ -1,4 +1,5 @@
 /** What the values of a column show: contact details, people, prose, numbers, codes or unknown text. */
+
 import { findAll } from '../../finder/find.js';
 import { countOf } from '../../tables/errors.js';
 import {
@@ -18,6 +19,7 @@ import {
   vocabulary,
 } from './classification.js';
 import { ENOUGH_FINDS, type ScannedColumn } from './column.js';
+import { CARD_OR_CALENDAR } from './link-words.js';
 import { isRandomCode } from './secrets.js';
 import { isOrdinaryWord, looksLikePerson } from './words.js';
 
@@ -85,6 +87,7 @@ export function byFinder(column: ScannedColumn, { wanted, isForStaging }: Tools)
 
 export function asProse(column: ScannedColumn): Classification | undefined {
   const { finds, header, sketch } = column;
+  if (mostly(column, CARD_OR_CALENDAR)) return { holds: 'prose', take: true, reason: 'vCards or calendars' };
   const isProse = header.isProse
     ? !mostly(column, AMOUNT)
     : sketch.share(isSentence) > 0.3 || mostly(column, HTML);
@@ -160,7 +163,7 @@ export function asText(column: ScannedColumn): Classification {
     return (
       /\bfile\b/.test(column.header.words) || column.sketch.share(isRandomCode) > 0.5 ? nothing : vocabulary
     )('a category or a thing, by the header');
-  if (mostly(column, /^https?:\/\/\S+$/))
+  if (mostly(column, /^(?:https?:\/\/|\/)\S+$/))
     return { ...maybe('name', 'web addresses'), take: true, isUnknown: true };
   // Word by word, so that a slug still stands in its path.
   const format = /(?:^| )(?:slug|path|url|title|permalink)$/.test(column.header.words) ? 'name' : 'words';

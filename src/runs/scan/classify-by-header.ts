@@ -16,10 +16,11 @@ import {
 } from './classification.js';
 import { asCodes, asProse } from './classify-by-contents.js';
 import type { ScannedColumn } from './column.js';
-import type { Hint } from './headers.js';
-import { isDictionaryText, isListedName, isOrdinaryWord, looksLikePerson } from './words.js';
+import { HeaderHint, type Hint, wordsOf } from './headers.js';
+import { isDictionaryText, isListedName, isOrdinaryWord, looksLikePerson, mayNameSomeone } from './words.js';
 
 const OF_MESSAGE = /^(?:to|from|b?cc) addr(?:ess(?:es)?)?$/;
+const IDENTIFIER = /^[a-z][a-z\d]*(?:[._][a-z\d]+)+$/;
 const isSetting = (value: string) => /^[a-z_]+$/.test(value) && isDictionaryText(value);
 
 /** Whether the contents show that the column is not what a word of its header says. */
@@ -46,6 +47,16 @@ function contradicts(column: ScannedColumn, { format, isWeak }: Hint): boolean {
     return true;
   // `mail_notification` holds a setting.
   if (/(?:mail|phone) (?!addr|n[or]$|num)|reply to$/.test(header.words) && all(isSetting)) return true;
+  // A program's settings for its field `email` have a `label`, and its loggers and indexes a `name`.
+  const isPlainWords = (value: string) =>
+    /^[a-z][A-Za-z]*$/.test(value) && wordsOf(value).split(' ').every(isOrdinaryWord);
+  if (column.outer && !new HeaderHint(header.words).hint && all(isPlainWords)) return true;
+  const isIdentifier = (value: string) =>
+    IDENTIFIER.test(value) &&
+    !mayNameSomeone(value) &&
+    (isWeak ? /[._].+[._]/.test(value) : value.split(/[._]/).every(isOrdinaryWord));
+  if (format === 'name' && /name$/.test(header.words) && sketch.share(isIdentifier) > (isWeak ? 0.8 : 0.99))
+    return true;
   // A code that every row repeats, such as `file`, is no one's name.
   const isCode = (value: string) =>
     (isSetting(value) && !isListedName(value)) ||

@@ -157,10 +157,10 @@ function joinNamesakes(open: readonly TableMember[]): void {
 function joinCodes(tables: readonly ScannedTable[]): void {
   const names = new TableNames(tables);
   const members = tables.flatMap((table) =>
-    table.members.filter((one) => isOpen(one) && formOf(one) === 'text'),
+    table.members.filter((one) => isOpen(one) && formOf(one) !== 'whole'),
   );
   const guesses = groupBy(
-    members.filter(({ classification }) => classification.isUnknown),
+    members.filter(({ classification }) => classification.isGuess),
     ({ column }) => column.header.words,
   );
   for (const member of members) {
@@ -231,7 +231,9 @@ function joinByValues(open: readonly TableMember[]): void {
     // A log's label repeats a page's title.
     const named = group.find(({ classification }) => classification.format === 'name');
     for (const member of group) {
-      const other = id ?? (member.classification.isUnknown ? named : undefined);
+      const { words } = member.column.header;
+      const namesake = group.find((one) => one.classification.isUnknown && one.column.header.words === words);
+      const other = id ?? (member.classification.isUnknown ? named : undefined) ?? namesake;
       if (other && other.joined !== member.joined && other.column.sketch.overlaps(member.column.sketch))
         join(other, member);
     }

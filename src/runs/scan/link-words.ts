@@ -29,3 +29,17 @@ export const codeWordsIn = (columns: readonly ScannedColumn[]) =>
   samplesOf(columns.filter(({ sketch, values }) => sketch.distinct === 1 && values >= FEWEST_LINKS)).filter(
     (value) => columns.length > 1 && /^[a-z]+$/.test(value) && isDictionaryWord(value),
   );
+
+export const CARD_OR_CALENDAR = /^BEGIN:V(?:CARD|CALENDAR)\b/;
+const PROPERTIES =
+  `begin end vcard vcalendar vevent vtodo valarm version prodid uid rev n fn nickname email tel adr org title
+  note bday url type pref internet home work cell voice fax summary description location dtstart dtend dtstamp organizer attendee
+  cn mailto tzid status sequence`.split(/\s+/);
+
+export const propertiesIn = (columns: readonly ScannedColumn[]) =>
+  samplesOf(columns).some((text) => CARD_OR_CALENDAR.test(text)) ? PROPERTIES : [];
+
+export const areFileNames = (columns: readonly ScannedColumn[]) =>
+  columns.every(
+    ({ sketch }) => sketch.share((value) => new RegExp(`${EXTENSION.source}$`, 'i').test(value)) > 0.9,
+  );

@@ -1,4 +1,5 @@
 /** Finds the tables whose rows a column refers to. Columns that join share one format, which does not say that. */
+import { getOrAdd } from '../../maps.js';
 import { namesPeople } from './headers.js';
 import { isReferenceToSubject } from './people.js';
 import { TableNames } from './table-names.js';
@@ -8,9 +9,25 @@ const nameOf = ({ column }: TableMember) => column.header.gluedId ?? column.name
 
 export class Parents {
   readonly #names: TableNames<ScannedTable>;
+  readonly #linked = new Map<ScannedTable, ScannedTable[]>();
 
   constructor(tables: readonly ScannedTable[]) {
     this.#names = new TableNames(tables);
+    for (const { members } of tables) {
+      const keys = members.filter(({ column }) => column.facts.references?.length && column.values > 0);
+      if (
+        keys.length !== 2 ||
+        members.some(({ column }) => !['integer', 'uuid', 'decimal', 'other'].includes(column.typeClass))
+      )
+        continue;
+      for (const [child, parent] of [keys, keys.toReversed()].filter(([key]) => key.column.seemsUnique))
+        for (const table of this.of(child)) getOrAdd(this.#linked, table, () => []).push(...this.of(parent));
+    }
+  }
+
+  /** Some programs keep every relation in a table of two foreign keys. A row that is in it once belongs to the other. */
+  linkedTo(table: ScannedTable): ScannedTable[] {
+    return this.#linked.get(table) ?? [];
   }
 
   /** For a polymorphic id in the rows of one type. */

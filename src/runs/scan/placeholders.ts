@@ -4,7 +4,8 @@ import type { HeaderHint } from './headers.js';
 
 /** In these spellings only, since Nan, Na and Null are people's names. */
 const WORDS = `NULL null (null) None none NONE nil NaN nan NaT NA N/A n/a N/a n.a. #N/A <NA> \\N undefined
-  unknown Unknown UNKNOWN missing MISSING TBD REDACTED Anonymous anonymous infinity -infinity 999-99-9999 XXX-XX-XXXX xxx-xx-xxxx`;
+  unknown Unknown UNKNOWN missing MISSING TBD REDACTED Anonymous anonymous infinity -infinity 999-99-9999 XXX-XX-XXXX xxx-xx-xxxx
+  127.0.0.1`;
 const PLAIN = new Set(WORDS.split(/\s+/));
 
 /** With no time, it may be someone's birthday. */

@@ -87,7 +87,7 @@ export function relaxProgramWords(tables: readonly ScannedTable[]): void {
   for (const member of all.filter((one) => isVague(one) && isInPlainWords(one, schema))) {
     const { sketch } = member.column;
     const isLabel = own.has(member.table) && sketch.share(speaksOfSchema) >= 0.5;
-    if (!isLabel && sketch.share((value) => kept.has(value)) <= 0.6) continue;
+    if (!isLabel && (!sketch.holdsAll || sketch.share((value) => kept.has(value)) <= 0.6)) continue;
     member.table.isProgramsOwn ||= isLabel;
     // Kept columns are still searched for the protected values.
     member.classification = nothing(

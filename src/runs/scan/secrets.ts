@@ -73,7 +73,7 @@ export function holdsOnlySecrets(name: string, columns: readonly ScannedColumn[]
   if (SECOND_FACTOR_TABLE.test(name)) return true;
   if (SESSION_TABLE.test(name))
     return columns.some((one) =>
-      isText(one, /^(?:session (?:id|key|data|token)|(?:\w )?session|sess|payload|token|key)$/),
+      isText(one, /^(?:sess(?:ion)? (?:id|key|data|token)|(?:\w )?session|sess|payload|token|key)$/),
     );
   return TOKEN_TABLE.test(name) && columns.some(isTokenColumn);
 }

@@ -118,7 +118,12 @@ export class Split {
     const { hint } = selector.header;
     const mayBePeople = hint && !(hint.isWeak && selector.sketch.share((key) => /^\w+_\w+$/.test(key)) > 0.7);
     for (const [key, { cells }] of this.cases) {
-      if (key === undefined || isDictionaryText(key) || new HeaderHint(key).hint || key.includes('://'))
+      if (
+        key === undefined ||
+        isDictionaryText(key) ||
+        new HeaderHint(key).hint ||
+        /:\/\/|[-_]version$/.test(key)
+      )
         continue;
       const hasName = wordsOf(key)
         .split(' ')

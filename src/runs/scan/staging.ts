@@ -16,6 +16,17 @@ const stays = (reason: string): Classification => ({ holds: 'nothing', reason })
 
 const isMadeUp = (value: string) => /^[A-Za-z\d]{6,}$/.test(value) && !isDictionaryText(value);
 
+const isNamedThing = ({ table, column: { header, sketch } }: TableMember) =>
+  !header.isPersonId &&
+  !header.isActor &&
+  !namesPeople(table.name) &&
+  sketch.share(
+    (value) =>
+      /[a-z]{4}/.test(value) &&
+      isDictionaryText(value.replace(/(?<![a-z])[a-z]{3}(?![a-z])/g, '')) &&
+      !mayNameSomeone(value),
+  ) === 1;
+
 /** A database made these, and nobody knows them from elsewhere. */
 export function areGeneratedIds(members: readonly TableMember[]): boolean {
   const isKey = members.some((one) => one === ownIdOf(one.table) || one.column.facts.references?.length);
@@ -42,6 +53,8 @@ export function areGeneratedIds(members: readonly TableMember[]): boolean {
     // Such a code may be the payment's or the parcel's in another system.
     const isIssuedCode = (value: string) => isRandomCode(value) || (!isKey && isMadeUp(value));
     if (formOf(member) !== 'whole' && column.sketch.share(isIssuedCode) > 0.5) return false;
+    // A job with an owner is called `billing_daily`, and its program finds it by that name.
+    if (formOf(member) !== 'whole' && isNamedThing(member)) return true;
     if (formOf(member) !== 'whole')
       return (
         classification.holds === 'reference' || !(column.header.isPersonId || describesPeople(member.table))

@@ -121,7 +121,10 @@ function keepLists(table: ScannedTable, listsCodes: boolean): void {
     isFramework ||
     ((isLookupTable(name) || listsCodes) &&
       !describesPeople(table) &&
-      !members.some(({ classification }) => classification.holds === 'id' && classification.isSure));
+      !members.some(
+        ({ classification, column }) =>
+          classification.holds === 'id' && classification.isSure && !column.header.isActor,
+      ));
   const hasNamesOfThings = members.some(
     ({ column }) => column.table && column.header.words === 'name' && areNobodys(column),
   );

@@ -103,7 +103,9 @@ export class Timelines {
     const referred = this.referredToBy(table, type !== undefined).filter(
       (parent) => !id || people.includes(parent) || !namesPeople(parent.name),
     );
-    const strays = [...logged, ...referred].filter((one) => this.#owned.has(one) && !sharesPerson(one));
+    const strays = [...logged, ...referred, ...this.#parents.linkedTo(table)].filter(
+      (one) => this.#owned.has(one) && !sharesPerson(one),
+    );
     for (const parent of strays) this.#tieUpward(node, parent);
     const first = this.#firstIdOf(table);
     if (!id && first) for (const person of this.#peopleOf(first, logged)) this.#join(node, person);
@@ -161,7 +163,8 @@ export class Timelines {
       .filter(
         ({ classification: { holds, format } }) => /^(?:id|reference)$/.test(holds) || format === 'uuid',
       )
-      .flatMap((one) => this.#parents.of(one));
+      .flatMap((one) => this.#parents.of(one))
+      .concat(this.#parents.linkedTo(table));
   }
 
   #peopleOf(id: TableMember, logged: readonly ScannedTable[] = []): Node[] {

@@ -79,8 +79,6 @@ export function mayNameSomeone(text: string): boolean {
   const canBeName = (word = '') => word.length > 1 && ['name', 'nameWord'].includes(kindOf(word));
   return (
     /(?![\0-\x7f])\p{L}/u.test(text) ||
-    words.some(
-      (word, at) => (word.length > 3 && isListedName(word)) || (canBeName(word) && canBeName(words[at + 1])),
-    )
+    words.some((word, at) => isPersonsName(word, 4) || (canBeName(word) && canBeName(words[at + 1])))
   );
 }
