@@ -47,6 +47,20 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
   ])('%s (%#)', (column, values, needles) => expectGone(column, values, needles, isForStaging));
 });
 
+test('a street among phone numbers is looked for in notes', async () => {
+  const street = (at) => `${at + 11} Alderwick Street`;
+  const t = {
+    columns: ['answer text', 'note text'],
+    rows: times(30, (at) => [
+      at % 3 ? `+1 617 725 ${4600 + at}` : street(at),
+      `They moved away from ${street(at - (at % 3)).toLowerCase()} last year.`,
+    ]),
+  };
+  const { folder, thereAndBack } = await scanned({ 'd.sql': dumpOf({ t }) });
+  await thereAndBack();
+  expect(folder.read('safe/d.sql')).not.toMatch(/alderwick/i);
+});
+
 test.each([
   [times(20, (at) => `${'bcdfgklmnpqrstvwxzhj'[at]}ozwek:${at + 1}`), ['bozwek']],
   [names('.').map((name, at) => `/uploads/${name}/user/${at + 1}`), ['rose.baker']],

@@ -84,7 +84,7 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
         people[at].email,
         `BEGIN:VCARD\nFN:${people[at].name}\nEND:VCARD`,
         `${people[at].last_name}_cv${at}.pdf`,
-        `/uploads/${people[at].last_name}${at}`,
+        `/uploads/${people[at].last_name}${at}.png`,
       ]),
     });
     const [{ vcard, upload, link }] = copy.contacts;

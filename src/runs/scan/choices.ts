@@ -189,7 +189,7 @@ function wholeTextFormats(columns: readonly ScannedColumn[], isLookedUp = false)
   if (columns.some(isStructured)) return takes.length > 1 ? takes : [];
   const words = { format: 'words' };
   const hasMarkupOrSentences = ({ sketch, jsonCells }: ScannedColumn) =>
-    jsonCells > 0 || sketch.share((value) => /\s|:\/\/|^mailto:|^\/|[<{]/.test(value)) > 0.1;
+    jsonCells > 0 || sketch.share((value) => /\s|:\/\/|^mailto:|[<{]/.test(value)) > 0.1;
   // Under `name` each part of a date has a token of its own, which other cells would give away.
   return isLookedUp || extensions.length > 0 || columns.some(hasMarkupOrSentences)
     ? [...takes, words]
@@ -249,7 +249,7 @@ function preferredChoices(
             ? [{ format: 'name' }]
             : []),
           ...(isText && classification.isGuess && areFileNames(columns)
-            ? [takingWords('all', extensionsIn(columns))]
+            ? [takingWords('all', [...extensionsIn(columns), ...pathWordsIn(columns)])]
             : []),
           ...formatsFor(classification, columns),
         ];

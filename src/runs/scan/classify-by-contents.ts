@@ -163,7 +163,7 @@ export function asText(column: ScannedColumn): Classification {
     return (
       /\bfile\b/.test(column.header.words) || column.sketch.share(isRandomCode) > 0.5 ? nothing : vocabulary
     )('a category or a thing, by the header');
-  if (mostly(column, /^(?:https?:\/\/|\/)\S+$/))
+  if (mostly(column, /^https?:\/\/\S+$/))
     return { ...maybe('name', 'web addresses'), take: true, isUnknown: true };
   // Word by word, so that a slug still stands in its path.
   const format = /(?:^| )(?:slug|path|url|title|permalink)$/.test(column.header.words) ? 'name' : 'words';

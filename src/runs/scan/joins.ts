@@ -160,7 +160,7 @@ function joinCodes(tables: readonly ScannedTable[]): void {
     table.members.filter((one) => isOpen(one) && formOf(one) !== 'whole'),
   );
   const guesses = groupBy(
-    members.filter(({ classification }) => classification.isGuess),
+    members.filter(({ classification }) => classification.isUnknown || classification.isCode),
     ({ column }) => column.header.words,
   );
   for (const member of members) {
@@ -220,6 +220,10 @@ function joinUnnamedIds(open: readonly TableMember[]): void {
   }
 }
 
+/** Such as a path or a hash, which is equal in two columns only if it is the same thing. */
+const isOpaqueText = ({ column: { when, sketch } }: TableMember) =>
+  !when && sketch.share((value) => /^\S{12,}$/.test(value)) === 1;
+
 function joinByValues(open: readonly TableMember[]): void {
   // Small numbers and short codes are shared by chance.
   const telling = open.filter(
@@ -231,8 +235,14 @@ function joinByValues(open: readonly TableMember[]): void {
     // A log's label repeats a page's title.
     const named = group.find(({ classification }) => classification.format === 'name');
     for (const member of group) {
-      const { words } = member.column.header;
-      const namesake = group.find((one) => one.classification.isUnknown && one.column.header.words === words);
+      const namesake = isOpaqueText(member)
+        ? group.find(
+            (one) =>
+              one.classification.isUnknown &&
+              isOpaqueText(one) &&
+              one.column.header.words === member.column.header.words,
+          )
+        : undefined;
       const other = id ?? (member.classification.isUnknown ? named : undefined) ?? namesake;
       if (other && other.joined !== member.joined && other.column.sketch.overlaps(member.column.sketch))
         join(other, member);

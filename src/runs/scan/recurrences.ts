@@ -113,7 +113,10 @@ function indexerByFormat(
       addWhole(index, text, flag);
       if (isIPv4(text)) index.add(Buffer.from(text.split('.').map(Number)).toString('hex'), WORD);
     };
-  if (format === 'tel') return (text) => addWhole(index, text.replace(/\D/g, '').slice(-10), flag);
+  // Other text may stand among the numbers.
+  if (format === 'tel')
+    return (text) =>
+      addWhole(index, /\p{L}{4}/u.test(text) ? text : text.replace(/\D/g, '').slice(-10), flag);
   if (format !== 'mailbox') return (text) => addWhole(index, text, flag);
   return (text) => {
     addWhole(index, text, flag, text.includes('@'));
