@@ -40,7 +40,13 @@ export function byType(column: ScannedColumn, { isForStaging }: Tools): Classifi
       isForStaging ? undefined : 'They may lead back to a person.',
     );
   // Such as an empty pickle.
-  if (typeClass === 'binary' && values >= 10 && sketch.distinct === 1 && mostly(column, /^\\x[\da-f]{0,16}$/))
+  if (
+    typeClass === 'binary' &&
+    values >= 10 &&
+    sketch.holdsAll &&
+    sketch.distinct === 1 &&
+    mostly(column, /^\\x[\da-f]{0,16}$/)
+  )
     return nothing('the same few bytes in every row');
   if (typeClass === 'search index')
     return {
