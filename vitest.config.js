@@ -76,7 +76,7 @@ export default defineConfig({
     globalSetup: ['test/support/build.js', 'test/support/temporary-folder.js'],
     sequence: { sequencer: ServersFirst },
     // Many tests wait on other processes, so the default of one fewer than the cores leaves them idle.
-    maxWorkers: availableParallelism() + 1,
+    maxWorkers: availableParallelism() + 2,
     projects: [shared, { test: { ...common, name: 'isolated', include: NEEDING_A_PROCESS } }],
   },
 });
