@@ -1,6 +1,7 @@
 // Columns whose cells are of several kinds, where another cell of the row tells which.
 import { describe, expect, test } from 'vitest';
-import { peopleOf } from '../verify/support.js';
+import { verify } from '../../src/runs/verify/verify.js';
+import { gistOf, peopleOf } from '../verify/support.js';
 import { dumpOf, scanned, tablesInCopy } from './support.js';
 
 const people = peopleOf(40);
@@ -16,6 +17,7 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
     const dump = dumpOf({ attachments: { columns: ['content_type text', 'content bytea'], rows } });
     const result = await scanned({ 'd.sql': dump }, { isForStaging });
     await result.thereAndBack();
+    expect(gistOf(await verify(result.folder.path('in'), result.folder.path('safe')))).toEqual([]);
     const cellsIn = (name) =>
       Array.from(result.folder.read(name).matchAll(/^\w+\/\w+\t(.*)$/gm), ([, cell]) =>
         cell === '\\N' ? null : Buffer.from(cell.slice(3), 'hex').toString(),
