@@ -35,6 +35,17 @@ describe.each(
   });
 });
 
+test.each([false, true])(
+  'such references join under a header that says whose they are (staging: %s)',
+  async (isForStaging) => {
+    const { tags } = withRefs((id) => `user:${id}`);
+    const copy = await tablesInCopy({ users, tags: { ...tags, columns: ['owner text'] } }, [], {
+      isForStaging,
+    });
+    expect(copy.tags.map(({ owner }) => owner)).toEqual(copy.users.map(({ id }) => `user:${id}`));
+  },
+);
+
 test('other values beside such references get tokens', async () => {
   const copy = await tablesInCopy(withRefs((id) => (id % 4 ? `owner:${id}` : people[id - 1].name)));
   for (const [at, { label }] of copy.tags.entries())

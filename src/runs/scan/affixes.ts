@@ -97,7 +97,11 @@ export function joinIdsInText(tables: readonly ScannedTable[], isForStaging: boo
     const { column, classification } = member;
     if (!isOpen(member) || column.typeClass !== 'text' || column.prefixes.length > 0 || column.refusesAffixes)
       continue;
-    if (classification.isSure || member.joined.some((one) => one.column.facts.references?.length)) continue;
+    if (
+      (classification.isSure && classification.holds !== 'id') ||
+      member.joined.some((one) => one.column.facts.references?.length)
+    )
+      continue;
     const references = idsIn(member, schema).flatMap(({ prefix, id, suffix }) => {
       const targets = targetsOf(prefix + suffix, member).filter((one) => id <= one.column.highest * 2n);
       return targets.length > 0 ? { prefixes: [prefix], suffixes: [suffix], targets } : [];
