@@ -26,6 +26,7 @@ test.each([
   ['label text', ['User list', 'Email users', 'Close user', 'Dr Okonkwo']],
   ['name text', ['王伟', '李娜', '张敏']],
   ['dropoff text', ['User Mill Cottage High Street']],
+  ['label text', ['User list', 'Email users', 'Close user', 'Open user', 'User account 48291377']],
   ['psk text', ['correct-horse-battery']],
 ])('a table with no link to people does not keep them: %s (%#)', (column, values) =>
   expectGone(column, values, values.slice(-1), false),
@@ -37,6 +38,17 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
     ['user_id text', times(20, (at) => `tok_Xq7Lm2Pz9Rt:k${at}x`), ['Xq7Lm2Pz9Rt']],
     ['name text', names(' '), names(' ')],
     ['name text', ['王伟', '李娜', '张敏'], ['王伟']],
+    ['body text', ['2024-01-03', ...times(23, () => '{"name": "Okonkwo"}')], ['Okonkwo']],
+    ['body text', ['{"name": "Okonkwo"}', ...times(28, (at) => `2024-01-${10 + (at % 19)}`)], ['Okonkwo']],
+    [
+      'doc jsonb',
+      times(24, (at) => JSON.stringify({ phone: at % 2 ? 4155552600 + at : '"5686887857"' })),
+      ['4155552601'],
+    ],
+    ['doc jsonb', times(12, () => '{"username": {"to": "nightingale"}}'), ['nightingale']],
+    ['vcard text', ['BEGIN:VCARD\nNICKNAME:lazy otter\nEND:VCARD'], ['otter']],
+    ['age interval', times(20, (at) => `43 years 2 mons ${at + 2} days`), ['43 years']],
+    ['user_id text', times(20, (at) => `/home/mark/k${at}x`), ['mark/']],
     ['phone_method text', times(20, (at) => `4155552${100 + at}`), ['4155552100']],
     ['doc jsonb', times(20, (at) => `{"share_${code(at)}": {"role": "edit"}}`), [code(1)]],
     [
@@ -45,6 +57,35 @@ describe.each([false, true])('for staging: %s', (isForStaging) => {
       ['1'.padStart(24, 'ab12')],
     ],
   ])('%s (%#)', (column, values, needles) => expectGone(column, values, needles, isForStaging));
+});
+
+test.each([false, true])(
+  "a user's plans are no lookup table, nor her handles a job's name (staging: %s)",
+  async (isForStaging) => {
+    const tables = {
+      travel_plans: {
+        columns: ['id integer', 'share_slug text', 'author_id integer'],
+        rows: times(24, (at) => [at + 1, code(at), at + 1]),
+      },
+      applications: {
+        columns: ['id integer', 'email text', 'document_id text'],
+        rows: times(24, (at) => [at + 1, `a${at}x@example.org`, `passport:4829137${10 + at}`]),
+      },
+    };
+    const { folder, thereAndBack } = await scanned(
+      { 'd.sql': dumpOf({ users, ...tables }) },
+      { isForStaging },
+    );
+    await thereAndBack();
+    expect(folder.read('safe/d.sql')).not.toMatch(/Lm2Pz9Rt|48291371/);
+  },
+);
+
+test("players' handles are no program's identifiers", async () => {
+  const players = { columns: ['name text'], rows: [['purple_tiger'], ['golden_turtle'], ['frozen_cactus']] };
+  const { folder, thereAndBack } = await scanned({ 'd.sql': dumpOf({ players }) });
+  await thereAndBack();
+  expect(folder.read('safe/d.sql')).not.toContain('purple_tiger');
 });
 
 test('a street among phone numbers is looked for in notes', async () => {

@@ -27,6 +27,7 @@ const lettersIn = (text: string) => text.replace(/[^\p{L}\d]/gu, '').length;
 const isNobodys = (affix: string) =>
   !/\d{3}|\p{L}\d|\d\p{L}|\p{Ll}\p{Lu}(?!\p{Ll}{2})/u.test(affix.replace(/\/v\d\//, '/')) &&
   !mayNameSomeone(affix) &&
+  !/\b(?:home|users)[/\\][^/\\]+[/\\]/i.test(affix) &&
   !wordsOf(affix).split(' ').some(looksLikeUsername);
 
 /** Another value's token could land on a short affix, and its row would then be refused. */

@@ -180,8 +180,8 @@ function wholeTextFormats(columns: readonly ScannedColumn[], isLookedUp = false)
     takingWords('most', [...extensions, ...pathWordsIn(columns), ...codeWordsIn(columns)]),
     takingWords('all', extensions),
   ];
-  // A secret may be made of ordinary words.
-  if (columns.some(({ secrets }) => secrets > 0)) takes.shift();
+  // A secret may be made of ordinary words, and so may a vCard's nickname.
+  if (columns.some(({ secrets }) => secrets > 0) || propertiesIn(columns).length > 0) takes.shift();
   const isStructured = ({ serialized, values, typeClass }: ScannedColumn) =>
     (serialized > 0 && serialized * 10 >= values) || typeClass !== 'text';
   // `all` would change its keys.

@@ -16,7 +16,7 @@ import {
 } from './classification.js';
 import { asCodes, asProse } from './classify-by-contents.js';
 import type { ScannedColumn } from './column.js';
-import { HeaderHint, type Hint, wordsOf } from './headers.js';
+import { HeaderHint, type Hint, namesPeople, wordsOf } from './headers.js';
 import { isDictionaryText, isListedName, isOrdinaryWord, looksLikePerson, mayNameSomeone } from './words.js';
 
 const OF_MESSAGE = /^(?:to|from|b?cc) addr(?:ess(?:es)?)?$/;
@@ -50,12 +50,20 @@ function contradicts(column: ScannedColumn, { format, isWeak }: Hint): boolean {
   // A program's settings for its field `email` have a `label`, and its loggers and indexes a `name`.
   const isPlainWords = (value: string) =>
     /^[a-z][A-Za-z]*$/.test(value) && wordsOf(value).split(' ').every(isOrdinaryWord);
-  if (column.outer && !new HeaderHint(header.words).hint && all(isPlainWords)) return true;
+  if (column.outer && /^(?:label|placeholder|description|icon)$/.test(header.words) && all(isPlainWords))
+    return true;
   const isIdentifier = (value: string) =>
     IDENTIFIER.test(value) &&
     !mayNameSomeone(value) &&
     (isWeak ? /[._].+[._]/.test(value) : value.split(/[._]/).every(isOrdinaryWord));
-  if (format === 'name' && /name$/.test(header.words) && sketch.share(isIdentifier) > (isWeak ? 0.8 : 0.99))
+  const isOfThing =
+    !namesPeople(column.table) && (isWeak || new HeaderHint(header.words.split(' ')[0]).isHarmless);
+  if (
+    format === 'name' &&
+    isOfThing &&
+    /name$/.test(header.words) &&
+    sketch.share(isIdentifier) > (isWeak ? 0.8 : 0.99)
+  )
     return true;
   // A code that every row repeats, such as `file`, is no one's name.
   const isCode = (value: string) =>

@@ -24,7 +24,9 @@ export function byType(column: ScannedColumn, { isForStaging }: Tools): Classifi
   if (typeClass === 'row index') return sure('words', 'the labels of the rows');
   if (typeClass === 'ip') return sure('ip', 'IP addresses, by the type');
   if (typeClass === 'mac') return sure('hex', 'hardware addresses, by the type');
-  if (/^interval\b/.test(column.facts.type?.name ?? '')) return nothing('lengths of time');
+  const mayBeAge =
+    column.header.hint || /(?:^| )age(?: |$)/.test(column.header.words) || mostly(column, /year.*day/);
+  if (/^interval\b/.test(column.facts.type?.name ?? '') && !mayBeAge) return nothing('lengths of time');
   if (typeClass === 'boolean') return nothing('true or false, so tokens would hide nothing');
   if (column.oddCells > 0) return { holds: 'opaque', reason: 'JSON with a key twice, or nested too deep' };
   if (typeClass === 'json' || jsonCells > 0)

@@ -23,7 +23,9 @@ export function classify(
   const { header, finds, values } = column;
   const isBirth = header.hint?.format === 'date';
   const date = dateReadingOf(column, neighbours) ?? (isBirth && values === 0 ? { options: {} } : undefined);
-  if (date && (isBirth || header.idOf === undefined)) {
+  // The sample has no cells of JSON, so it does not speak for them.
+  if (date && column.jsonCells > 0) return { holds: 'prose', take: true, reason: 'JSON and dates' };
+  if (date && column.oddCells === 0 && (isBirth || header.idOf === undefined)) {
     const reason = isBirth ? 'dates of birth or death' : 'dates';
     return { holds: 'date', date: date.options, reason, warning: date.warning, isSure: isBirth };
   }

@@ -252,7 +252,9 @@ export class ScannedColumn {
 
   /** Its program writes each value as JSON, so a token must be written so too. */
   get isJsonText(): boolean {
-    return this.#quoted * 3 > this.values && this.typeClass === 'text' && this.serialized === 0;
+    return (
+      this.#quoted * 3 > this.values && this.typeClass === 'text' && this.serialized + this.numbers === 0
+    );
   }
 
   /** The day that nine dates in ten fall on, if there is one. It is empty for a constant in another layout. */

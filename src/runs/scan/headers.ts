@@ -31,7 +31,8 @@ const ending = (list: string) => new RegExp(`(?:^| )${anyOf(list)}$`);
 const PERSON =
   anyOf(`patient person people customer cust client user member employee emp staff subject student
   participant subscriber beneficiary applicant resident guest contact owner holder author buyer passenger doctor physician nurse manager driver
-  guardian sender recipient kunde cliente assignee reviewer approver creator editor requester reporter supervisor`);
+  guardian sender recipient kunde cliente assignee reviewer approver creator editor requester reporter supervisor
+  player pupil attendee volunteer`);
 const ID = anyOf('ids? uuids? guid pk key no nr num number ref');
 
 const identifier = (what: string, format: string) => ({ what, format, identifies: true });

@@ -119,6 +119,7 @@ export function dropRefusedPaths({ columns, refusedPaths }: ScannedFile): boolea
   for (const cell of cells) {
     for (const { path, outer } of columns.values())
       if (outer && (outer === cell || !columns.has(outer.path))) columns.delete(path);
+    cell.sketch.markPartial();
     [cell.oddCells, cell.values, cell.jsonCells] = [cell.jsonCells, cell.values + cell.jsonCells, 0];
   }
   return cells.length > 0;

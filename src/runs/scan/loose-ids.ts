@@ -3,7 +3,7 @@
 import { MOST_CODES } from './classification.js';
 import { formOf, isOpen, join, liesWithin, ownIdsOf, PLACE_IN_LIST } from './joins.js';
 import { TableNames } from './table-names.js';
-import { ownIdOf, type ScannedTable, type TableMember } from './tables.js';
+import { isOwnId, ownIdOf, type ScannedTable, type TableMember } from './tables.js';
 
 const sampledNumbersOf = ({ column }: TableMember) =>
   [...column.sketch.held.values()].map(Number).filter((number) => number > 0);
@@ -71,7 +71,11 @@ export function joinLooseIds(tables: readonly ScannedTable[]): void {
 export function detachNarrowIds(members: readonly TableMember[]): void {
   const referenced = new Set(members.flatMap(({ column }) => column.facts.references ?? []));
   for (const joined of new Set(members.map((one) => one.joined))) {
-    const [highest] = joined.map(({ column }) => column.highest).sort((a, b) => Number(b - a));
+    // One stray reference does not part a table from the others.
+    const [highest = 0n] = joined
+      .filter(isOwnId)
+      .map(({ column }) => column.highest)
+      .sort((a, b) => Number(b - a));
     const narrow = joined.filter(({ column }) => (column.facts.type?.range?.max ?? highest) < highest);
     const isTied = ({ column }: TableMember) =>
       column.facts.references?.some((path) => !narrow.some((one) => one.column.path === path));

@@ -4,13 +4,14 @@ import { IF_PERSONAL, nothing } from './classification.js';
 import { wordsOf } from './headers.js';
 import { SchemaWords } from './schema-words.js';
 import { TableNames } from './table-names.js';
-import { describesPeople, isSurelyPersonal, type ScannedTable, type TableMember } from './tables.js';
-import { isDictionaryWord, mayNameSomeone } from './words.js';
-
-/** The installer, and an administrator. */
-const MOST_AUTHORS = 2;
-
-const isAuthor = ({ column }: TableMember) => column.header.isActor && column.sketch.distinct <= MOST_AUTHORS;
+import {
+  describesPeople,
+  isAuthor,
+  isSurelyPersonal,
+  type ScannedTable,
+  type TableMember,
+} from './tables.js';
+import { isDictionaryWord, looksLikeUsername, mayNameSomeone } from './words.js';
 
 const namesSomeone = (member: TableMember) => {
   const { header, types, values } = member.column;
@@ -58,7 +59,13 @@ function isInPlainWords(
   return (
     values > 0 &&
     finds + secrets === 0 &&
-    sketch.share((value) => mayNameSomeone(value) || STREET.test(value)) === 0 &&
+    sketch.share(
+      (value) =>
+        mayNameSomeone(value) ||
+        STREET.test(value) ||
+        /\d{3}/.test(value) ||
+        wordsOf(value).split(' ').some(looksLikeUsername),
+    ) === 0 &&
     sketch.share((value) => isOdd(value) && !isIdentifier(value)) === 0 &&
     sketch.share((value) => isOdd(value) || /\d.*\d/.test(value)) < 0.3
   );

@@ -159,7 +159,9 @@ export class DatePlanner {
   /** Up to half of a column of dates may be other text, which must not stay with them. */
   planFor(member: TableMember): DatePlan {
     const plan = this.#plans.get(member) as DatePlan;
-    const { finds, secrets, sketch } = member.column;
+    const { finds, secrets, serialized, sketch } = member.column;
+    if (plan.kept && serialized > 0)
+      return { kept: { holds: 'prose', take: true, reason: 'dates and serialized data' }, choices: [] };
     if (!plan.kept || finds + secrets + sketch.share(isFullName) === 0) return plan;
     const reason = `${plan.kept.reason}, and other text`;
     return { kept: { holds: 'prose', reason, warning: LEFT_BY_FIND, isVocabulary: true }, choices: [] };

@@ -10,7 +10,7 @@ import { isDictionaryText, isOrdinaryWord, isProgramWord, looksLikePerson, mayNa
 
 const TIME = /(?:^| )(?:at|on|time|timestamp|ts|date|activity|expires|expiry)$/;
 
-const COMMIT = /(?:^| )(?:commit|merge base|sha)(?: |$)/;
+const COMMIT = /(?:^| )(?:commit|merge base)(?: |$)|^sha$/;
 
 const stays = (reason: string): Classification => ({ holds: 'nothing', reason });
 
@@ -23,6 +23,7 @@ const isNamedThing = ({ table, column: { header, sketch } }: TableMember) =>
   sketch.share(
     (value) =>
       /[a-z]{4}/.test(value) &&
+      !/\d\d/.test(value.replace(/\d{4}-\d\d-\d\d[T\d:.+]*/, '')) &&
       isDictionaryText(value.replace(/(?<![a-z])[a-z]{3}(?![a-z])/g, '')) &&
       !mayNameSomeone(value),
   ) === 1;
@@ -54,7 +55,7 @@ export function areGeneratedIds(members: readonly TableMember[]): boolean {
     const isIssuedCode = (value: string) => isRandomCode(value) || (!isKey && isMadeUp(value));
     if (formOf(member) !== 'whole' && column.sketch.share(isIssuedCode) > 0.5) return false;
     // A job with an owner is called `billing_daily`, and its program finds it by that name.
-    if (formOf(member) !== 'whole' && isNamedThing(member)) return true;
+    if (formOf(member) !== 'whole' && isKey && isNamedThing(member)) return true;
     if (formOf(member) !== 'whole')
       return (
         classification.holds === 'reference' || !(column.header.isPersonId || describesPeople(member.table))

@@ -73,6 +73,9 @@ function findEmptied(
 export const isSurelyPersonal = ({ classification: { isSure, holds } }: TableMember) =>
   isSure === true && (holds === 'personal' || holds === 'date');
 
+/** It names no more than the installer and an administrator. */
+export const isAuthor = ({ column }: TableMember) => column.header.isActor && column.sketch.distinct <= 2;
+
 export const describesPeople = ({ name, members }: ScannedTable) =>
   namesPeople(name) || members.some((one) => isSurelyPersonal(one) && !one.column.outer && !one.column.when);
 
@@ -122,8 +125,7 @@ function keepLists(table: ScannedTable, listsCodes: boolean): void {
     ((isLookupTable(name) || listsCodes) &&
       !describesPeople(table) &&
       !members.some(
-        ({ classification, column }) =>
-          classification.holds === 'id' && classification.isSure && !column.header.isActor,
+        (one) => one.classification.holds === 'id' && one.classification.isSure && !isAuthor(one),
       ));
   const hasNamesOfThings = members.some(
     ({ column }) => column.table && column.header.words === 'name' && areNobodys(column),
