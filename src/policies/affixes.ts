@@ -5,7 +5,7 @@ import type { FieldDefinition } from './schema.js';
 export const affixesOf = ({ keepPrefixes, keepSuffixes }: FieldDefinition): Affixes | undefined =>
   (keepPrefixes ?? keepSuffixes) && { prefixes: keepPrefixes ?? [], suffixes: keepSuffixes ?? [] };
 
-const longest = (texts: readonly string[], test: (text: string) => boolean) =>
+export const longest = (texts: readonly string[], test: (text: string) => boolean = () => true) =>
   texts.reduce((best, one) => (one.length > best.length && test(one) ? one : best), '');
 
 /** Cuts off the longest prefix, and then the longest suffix of what is left. Under `trim`, each takes the padding beyond it. */

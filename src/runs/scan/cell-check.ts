@@ -1,4 +1,5 @@
 /** Tells, with no key, whether a field would take a cell and give it back, whatever token the key picks. */
+
 import { MAX_DOMAIN } from '../../cipher/parameters.js';
 import { CroupierError } from '../../errors.js';
 import { findAll, type Match } from '../../finder/find.js';
@@ -9,6 +10,7 @@ import { replace } from '../../finder/rewrite.js';
 import type { Parsed } from '../../formats/format.js';
 import { type CompiledSpec, compileSpec } from '../../formats/spec.js';
 import { withoutPausing } from '../../pausing.js';
+import { longest } from '../../policies/affixes.js';
 import type { PolicyField } from '../../policies/policy.js';
 import type { Limits } from '../../tokenizer/limits.js';
 import { takenBy } from '../../tokenizer/otherwise.js';
@@ -20,7 +22,6 @@ const NO_TOKEN = 'with no token in any format';
 const UNFIT = 'whose token may not fit the type';
 
 const words = compileSpec({ type: 'words' });
-const longestOf = (texts: readonly string[]) => texts.toSorted((a, b) => b.length - a.length)[0] ?? '';
 const longestIp = (ip: string) => (ip.includes(':') ? `${'ffff:'.repeat(7)}ffff` : '255.255.255.255');
 
 const hasRoom = ({ size, tokenCount = size, isOwnToken }: Parsed, { spec }: CompiledSpec) =>
@@ -50,7 +51,7 @@ export class CellCheck {
     const { type } = column.facts;
     const isByType = field.format?.spec.type === 'integer' && type?.range;
     const { keepPrefixes = [], keepSuffixes = [] } = field.definition;
-    const around = longestOf(keepPrefixes) + longestOf(keepSuffixes);
+    const around = longest(keepPrefixes) + longest(keepSuffixes);
     this.#fits =
       type?.isSized && !isByType
         ? (text) => type.write?.(around + text, around + text) !== undefined

@@ -175,13 +175,14 @@ function takingWords(take: 'most' | 'all', words: readonly string[]): FieldDefin
 
 /** For text that `find` is not enough for. `take` leaves its markup. `name` changes all words, so slugs and paths still agree. */
 function wholeTextFormats(columns: readonly ScannedColumn[], isLookedUp = false): FieldDefinition[] {
-  const extensions = [...extensionsIn(columns), ...propertiesIn(columns)];
+  const properties = propertiesIn(columns);
+  const extensions = [...extensionsIn(columns), ...properties];
   const takes = [
     takingWords('most', [...extensions, ...pathWordsIn(columns), ...codeWordsIn(columns)]),
     takingWords('all', extensions),
   ];
   // A secret may be made of ordinary words, and so may a vCard's nickname.
-  if (columns.some(({ secrets }) => secrets > 0) || propertiesIn(columns).length > 0) takes.shift();
+  if (columns.some(({ secrets }) => secrets > 0) || properties.length > 0) takes.shift();
   const isStructured = ({ serialized, values, typeClass }: ScannedColumn) =>
     (serialized > 0 && serialized * 10 >= values) || typeClass !== 'text';
   // `all` would change its keys.

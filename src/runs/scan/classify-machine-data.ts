@@ -19,14 +19,16 @@ import { hasSerializedSecret, isAccessCode, isApiKey, isSecretSetting } from './
 const PLAIN = /^(?:[-+\w .:]+|\p{L}[\p{L} /-]*)$/u;
 const RANGE_OF_TIME = /^[[(]"?(?:\d{4}-\d\d-\d\d[^,]*)?,"?(?:\d{4}-\d\d-\d\d[^,]*)?[\])]$|^empty$/;
 
+const mayBeAge = (column: ScannedColumn) =>
+  column.header.hint || /(?:^| )age(?: |$)/.test(column.header.words) || mostly(column, /year.*day/);
+
 export function byType(column: ScannedColumn, { isForStaging }: Tools): Classification | undefined {
   const { typeClass, sketch, values, jsonCells } = column;
   if (typeClass === 'row index') return sure('words', 'the labels of the rows');
   if (typeClass === 'ip') return sure('ip', 'IP addresses, by the type');
   if (typeClass === 'mac') return sure('hex', 'hardware addresses, by the type');
-  const mayBeAge =
-    column.header.hint || /(?:^| )age(?: |$)/.test(column.header.words) || mostly(column, /year.*day/);
-  if (/^interval\b/.test(column.facts.type?.name ?? '') && !mayBeAge) return nothing('lengths of time');
+  if (/^interval\b/.test(column.facts.type?.name ?? '') && !mayBeAge(column))
+    return nothing('lengths of time');
   if (typeClass === 'boolean') return nothing('true or false, so tokens would hide nothing');
   if (column.oddCells > 0) return { holds: 'opaque', reason: 'JSON with a key twice, or nested too deep' };
   if (typeClass === 'json' || jsonCells > 0)

@@ -159,14 +159,21 @@ function joinCodes(tables: readonly ScannedTable[]): void {
   const members = tables.flatMap((table) =>
     table.members.filter((one) => isOpen(one) && formOf(one) !== 'whole'),
   );
+  const selectors = new Set(
+    tables.flatMap((table) => table.members.map(({ column }) => column.when?.split.selector)),
+  );
   const guesses = groupBy(
     members.filter(({ classification }) => classification.isUnknown || classification.isCode),
     ({ column }) => column.header.words,
   );
   for (const member of members) {
     const { classification, column } = member;
-    const isSelector = member.table.members.some((one) => one.column.when?.split.selector === column);
-    if (classification.holds !== 'nothing' || !column.sketch.holdsAll || column.facts.isChecked || isSelector)
+    if (
+      classification.holds !== 'nothing' ||
+      !column.sketch.holdsAll ||
+      column.facts.isChecked ||
+      selectors.has(column)
+    )
       continue;
     const keys = names
       .find(column.header.words)
@@ -224,6 +231,14 @@ function joinUnnamedIds(open: readonly TableMember[]): void {
 const isOpaqueText = ({ column: { when, sketch } }: TableMember) =>
   !when && sketch.share((value) => /^\S{12,}$/.test(value)) === 1;
 
+function namesakeOf(member: TableMember, others: readonly TableMember[]): TableMember | undefined {
+  if (!isOpaqueText(member)) return undefined;
+  const { words } = member.column.header;
+  return others.find(
+    (one) => one.classification.isUnknown && one.column.header.words === words && isOpaqueText(one),
+  );
+}
+
 function joinByValues(open: readonly TableMember[]): void {
   // Small numbers and short codes are shared by chance.
   const telling = open.filter(
@@ -235,15 +250,7 @@ function joinByValues(open: readonly TableMember[]): void {
     // A log's label repeats a page's title.
     const named = group.find(({ classification }) => classification.format === 'name');
     for (const member of group) {
-      const namesake = isOpaqueText(member)
-        ? group.find(
-            (one) =>
-              one.classification.isUnknown &&
-              isOpaqueText(one) &&
-              one.column.header.words === member.column.header.words,
-          )
-        : undefined;
-      const other = id ?? (member.classification.isUnknown ? named : undefined) ?? namesake;
+      const other = id ?? (member.classification.isUnknown ? named : undefined) ?? namesakeOf(member, group);
       if (other && other.joined !== member.joined && other.column.sketch.overlaps(member.column.sketch))
         join(other, member);
     }

@@ -58,8 +58,10 @@ export function dropAffixes(groups: Groups, index: ValueIndex): boolean {
     affixesIn(group).some((text) => index.search(text) > 0) ||
     (affixesIn(group).length > 0 && !fieldOf(group.choice)) ||
     (group.setbacks.size > 0 && group.members.some(({ aroundIds }) => aroundIds));
-  const unfit = [...groups].filter(([column, group]) => !column.refusesAffixes && isUnfit(group));
-  for (const [column] of unfit) column.refusesAffixes = true;
+  const unfit = [...new Set(groups.values())]
+    .filter(isUnfit)
+    .flatMap(({ columns }) => columns.filter((column) => !column.refusesAffixes));
+  for (const column of unfit) column.refusesAffixes = true;
   return unfit.length > 0;
 }
 

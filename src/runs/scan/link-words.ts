@@ -4,6 +4,7 @@ import { isDictionaryWord, isOrdinaryWord } from './words.js';
 
 const EXTENSION =
   /\.(pdf|jpe?g|png|gif|svg|webp|heic|docx?|xlsx?|pptx?|csv|txt|html?|php|json|xml|ics|vcf|zip|gz)\b/gi;
+const FILE_NAME = new RegExp(`${EXTENSION.source}$`, 'i');
 const PATH = /(?<=:\/\/[^\s/"<>]+|(?:^|[\s"])(?=\/))\/[^\s"<>?#]+/g;
 /** A word of fewer links may tell something of the one whose link it is. */
 const FEWEST_LINKS = 5;
@@ -40,6 +41,4 @@ export const propertiesIn = (columns: readonly ScannedColumn[]) =>
   samplesOf(columns).some((text) => CARD_OR_CALENDAR.test(text)) ? PROPERTIES : [];
 
 export const areFileNames = (columns: readonly ScannedColumn[]) =>
-  columns.every(
-    ({ sketch }) => sketch.share((value) => new RegExp(`${EXTENSION.source}$`, 'i').test(value)) > 0.9,
-  );
+  columns.every(({ sketch }) => sketch.share((value) => FILE_NAME.test(value)) > 0.9);

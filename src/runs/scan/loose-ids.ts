@@ -69,7 +69,6 @@ export function joinLooseIds(tables: readonly ScannedTable[]): void {
 
 /** A `tinyint` cannot refer to thousands of rows, and its range would leave their ids no format. */
 export function detachNarrowIds(members: readonly TableMember[]): void {
-  const referenced = new Set(members.flatMap(({ column }) => column.facts.references ?? []));
   for (const joined of new Set(members.map((one) => one.joined))) {
     // One stray reference does not part a table from the others.
     const [highest = 0n] = joined
@@ -80,7 +79,6 @@ export function detachNarrowIds(members: readonly TableMember[]): void {
     const isTied = ({ column }: TableMember) =>
       column.facts.references?.some((path) => !narrow.some((one) => one.column.path === path));
     const isReferredTo = ({ column }: TableMember) =>
-      referenced.has(column.path) &&
       joined.some((one) => !narrow.includes(one) && one.column.facts.references?.includes(column.path));
     if (narrow.length === 0 || narrow.some((one) => isTied(one) || isReferredTo(one))) continue;
     const wide = joined.filter((one) => !narrow.includes(one));

@@ -77,9 +77,9 @@ function rulesFor(
   const own: ProposedRule = { section: sectionOf(group), path, column, group };
   // With no rule for the cell itself, a new key in it fails its row.
   if (holders.has(column)) return column.values + column.placeholders.size > 0 ? [json, own] : [json];
-  // Under `json`, find takes the strings at and below the path, and leaves numbers.
-  // Its other keys, and those in another case, would be taken for JSON too.
+  // Under `json`, a pattern or a path with a twin would have other keys taken for JSON too.
   const mayBeAny = column.values === 0 && !column.isPattern && !column.hasTwinInCase;
+  // Under `json`, find takes the strings at and below the path, and leaves numbers.
   const isMixed = column.outer && (column.numbers + column.booleans > 0 || mayBeAny);
   if (column.isJsonText && fieldOf(group.choice)) return [json, own];
   return fieldOf(group.choice)?.find && (isMixed || column.typeClass === 'json' || column.jsonCells > 0)

@@ -1,6 +1,7 @@
 /** A file under a scan: how it is read, and what is known of it so far. */
 
 import { SetupError } from '../../errors.js';
+import { getOrAdd } from '../../maps.js';
 import { AmbiguityError, describeRowError } from '../../tables/errors.js';
 import type { FileKind, Row, Visitor } from '../../tables/kind.js';
 import { readFile } from '../../tables/read-file.js';
@@ -103,9 +104,7 @@ export class ScannedFile {
   }
 
   noteIdKey(object: string, key: string): void {
-    const keys = this.idKeys.get(object) ?? new Sketch();
-    keys.add(key);
-    this.idKeys.set(object, keys);
+    getOrAdd(this.idKeys, object, () => new Sketch()).add(key);
   }
 
   /** Takes up those of the options that nothing has set yet, and says whether there were any. */

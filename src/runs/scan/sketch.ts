@@ -1,7 +1,9 @@
 const SIZE = 128;
 const RANGE = 2 ** 53;
 
-function hashOf(text: string): number {
+function hashOf(value: string): number {
+  // A UUID is the same with its dashes or without.
+  const text = value.length === 36 && value[8] === '-' ? value.replaceAll('-', '') : value;
   let [high, low] = [0x811c9dc5, 0x2545f491];
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
@@ -13,8 +15,8 @@ function hashOf(text: string): number {
   return ((high ^ (high >>> 13)) >>> 0) * 2 ** 21 + (low >>> 11);
 }
 
-/** A slice of a file's text would keep its whole chunk alive. */
-export const detached = (text: string): string => structuredClone(text);
+/** A slice of a file's text would keep its whole chunk alive. A short one is a copy already. */
+export const detached = (text: string): string => (text.length < 13 ? text : structuredClone(text));
 
 const LONGEST_HELD = 200;
 
@@ -30,8 +32,7 @@ export class Sketch {
 
   add(value: string): void {
     this.#hasCut ||= value.length > LONGEST_HELD;
-    // A UUID is the same with its dashes or without.
-    this.#hold(hashOf(value.length === 36 && value[8] === '-' ? value.replaceAll('-', '') : value), value);
+    this.#hold(hashOf(value), value);
   }
 
   remove(value: string): void {

@@ -1,5 +1,7 @@
 /** The first distinct values of each column, and wherever else they stand. Joins and duplicates are judged on these. */
+
 import { getOrAdd } from '../../maps.js';
+import { detached } from '../scan/sketch.js';
 import { type Code, codeOf } from './codes.js';
 import type { CheckedColumn } from './columns.js';
 import type { DatedCell } from './date-order.js';
@@ -77,9 +79,6 @@ export function keyOf(value: string): string {
     ? value.replace(REFERENCE, '')
     : value;
 }
-
-/** A slice would keep its whole chunk of the file alive. V8 makes none of under 13 characters. */
-export const detached = (text: string) => (text.length < 13 ? text : structuredClone(text));
 
 /** Far quicker than a map's hash of the whole text, and enough to pass over most values that were not sampled. */
 function markOf(text: string): number {

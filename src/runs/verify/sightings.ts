@@ -1,9 +1,9 @@
 /** Counts the matches in one place. Some can be told from chance only once all are known. */
 import { getOrAdd } from '../../maps.js';
+import { detached } from '../scan/sketch.js';
 import type { CheckedColumn } from './columns.js';
 import { Tally } from './findings.js';
 import type { Evidence } from './judge-match.js';
-import { detached } from './samples.js';
 import type { Words } from './words.js';
 
 export class Sightings {
